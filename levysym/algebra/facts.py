@@ -1,0 +1,245 @@
+"""What follows from a list of conditions: signs of expressions and truth of inequalities.
+
+Every answer is sound and may be "unknown". Symbols are real unless they say otherwise.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property, lru_cache, reduce
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from levysym.algebra.inputs import open_conditions
+from levysym.algebra.linear import CONSTANT, Form, Row, infeasible
+
+Signs = frozenset[int]
+NOT_REAL = 2
+POSITIVE, NEGATIVE, ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
+NONNEGATIVE, REAL = POSITIVE | ZERO, POSITIVE | ZERO | NEGATIVE
+ANY = REAL | {NOT_REAL}
+ALLOWED = {">": POSITIVE, ">=": NONNEGATIVE, "<": NEGATIVE, "<=": NEGATIVE | ZERO, "==": ZERO, "!=": ANY - ZERO}
+LARGEST_EXPANSION = 120  # in operations; a larger expression is judged by its outer structure alone
+
+
+class Facts:
+    """A set of conditions on real symbols.
+
+    >>> a, b = sp.symbols("a b")
+    >>> Facts([a > 0, b > a]).holds(b / a > 1)
+    True
+    """
+
+    def __init__(self, conditions: Iterable[Boolean] = ()) -> None:
+        self.conditions = open_conditions(*conditions)
+        self._signs: dict[Expr, Signs] = {}
+        self._rows: list[Row] = []
+        self._stated: dict[Expr, Signs] = {}
+        self._relations = [c for c in self.conditions if isinstance(c, Relational) and not c.has(sp.oo, -sp.oo)]
+        # Simple conditions come first: they give the signs that clear the denominators of the others.
+        for relation in sorted(self._relations, key=sp.count_ops):
+            self._learn(relation.lhs - relation.rhs, ALLOWED[relation.rel_op])
+
+    def __hash__(self) -> int:
+        return hash(self.conditions)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Facts) and self.conditions == other.conditions
+
+    def plus(self, *conditions: Boolean) -> "Facts":
+        return facts_from(open_conditions(*self.conditions, *conditions))
+
+    def _learn(self, expr: Expr, signs: Signs) -> None:
+        variants = [(expr, signs)]
+        if not expr.is_Symbol and sp.count_ops(expr) < LARGEST_EXPANSION:
+            unknown, flip = sp.S.One, 1
+            for factor in sp.Mul.make_args(sp.factor(expr)):
+                known = self.signs(factor)
+                if known in (POSITIVE, NEGATIVE):
+                    flip *= min(known)
+                else:
+                    unknown *= factor
+            if unknown != 1:
+                variants.append((unknown, signs if flip > 0 else _negated(signs)))
+        for form_of, allowed in variants:
+            self._stated[form_of] = self._stated.get(form_of, ANY) & allowed
+            self._stated[-form_of] = _negated(self._stated[form_of])
+            if NOT_REAL not in allowed:
+                self._rows += _rows_for(_linear_form(form_of), allowed)
+        self._signs.clear()
+
+    @cached_property
+    def contradictory(self) -> bool:
+        if sp.false in self.conditions or not all(self._stated.values()) or infeasible(self._system({})):
+            return True
+        return any(self.decide(condition) is False for condition in self.conditions)
+
+    def positive(self, expr: Expr) -> bool:
+        return self.signs(expr) == POSITIVE
+
+    def negative(self, expr: Expr) -> bool:
+        return self.signs(expr) == NEGATIVE
+
+    def nonnegative(self, expr: Expr) -> bool:
+        return self.signs(expr) <= NONNEGATIVE
+
+    def holds(self, condition: Boolean) -> bool:
+        return self.decide(condition) is True
+
+    def decide(self, condition: Boolean) -> bool | None:
+        if condition in (sp.true, sp.false):
+            return bool(condition)
+        if isinstance(condition, Relational):
+            signs, allowed = self.signs(condition.lhs - condition.rhs), ALLOWED[condition.rel_op]
+            return False if not signs & allowed else True if signs <= allowed else None
+        if isinstance(condition, (sp.And, sp.Or)):
+            decisive = isinstance(condition, sp.Or)
+            answers = [self.decide(part) for part in condition.args]
+            return decisive if decisive in answers else None if None in answers else not decisive
+        rewritten = condition.to_nnf(simplify=False) if isinstance(condition, (sp.Not, sp.ITE)) else condition
+        return None if rewritten == condition else self.decide(rewritten)
+
+    def signs(self, expr: Expr) -> Signs:
+        """The signs that the expression can have."""
+        if expr.is_Number:
+            return ANY if expr is sp.nan else frozenset({int(sp.sign(expr))})
+        if expr not in self._signs:
+            # Entered before the search, so that a question that depends on itself gets "unknown".
+            self._signs[expr] = self._stated.get(expr, ANY)
+            self._signs[expr] = signs = self._by_structure(expr) & self._signs[expr]
+            if len(signs) > 1 and NOT_REAL not in signs:
+                self._signs[expr] = signs & self._by_inequalities(expr)
+        return self._signs[expr]
+
+    def _by_structure(self, expr: Expr) -> Signs:
+        if hasattr(expr, "signs"):
+            return frozenset(expr.signs(self))
+        if expr.is_Symbol:
+            declared_complex = expr.is_extended_real is False or (expr.is_complex and not expr.is_extended_real)
+            return ANY if declared_complex else _by_assumptions(expr) & REAL
+        if expr.is_number and (known := _by_assumptions(expr)) in (POSITIVE, NEGATIVE, ZERO):
+            return known
+        parts = [self.signs(arg) if isinstance(arg, Expr) else ANY for arg in expr.args]
+        if isinstance(expr, sp.Abs):
+            return NONNEGATIVE if 0 in parts[0] else POSITIVE
+        if isinstance(expr, sp.Piecewise):
+            return frozenset().union(*(self.signs(pair.expr) for pair in expr.args))
+        if not parts or any(NOT_REAL in signs for signs in parts):
+            return ANY
+        if expr.is_Add:
+            return reduce(_sum_signs, parts)
+        if expr.is_Mul:
+            return reduce(lambda s, t: frozenset(a * b for a in s for b in t), parts)
+        if expr.is_Pow:
+            return _power_signs(parts[0], expr.exp, parts[1])
+        if isinstance(expr, (sp.Max, sp.Min)):
+            pick = max if isinstance(expr, sp.Max) else min
+            return reduce(lambda s, t: frozenset(pick(a, b) for a in s for b in t), parts)
+        if isinstance(expr, (sp.exp, sp.cosh, sp.erfc)):
+            return POSITIVE
+        if isinstance(expr, (sp.sinh, sp.tanh, sp.erf, sp.atan, sp.sign)):
+            return parts[0]
+        if isinstance(expr, sp.log) and parts[0] == POSITIVE:
+            return self.signs(expr.args[0] - 1)
+        if isinstance(expr, (sp.gamma, sp.factorial)):
+            return POSITIVE if self.positive(expr.args[0] + isinstance(expr, sp.factorial) * sp.S.One) else REAL
+        return REAL if isinstance(expr, (sp.sin, sp.cos, sp.floor, sp.ceiling, sp.core.function.AppliedUndef)) else ANY
+
+    def _by_inequalities(self, expr: Expr) -> Signs:
+        if sp.count_ops(expr) > LARGEST_EXPANSION:
+            return REAL
+        form = _linear_form(expr)
+        system = self._system(form)
+        possible = frozenset(s for s in REAL if not infeasible(system + _rows_for(form, frozenset({s}))))
+        if len(possible) > 1 and expr.is_Add and any(not getattr(key, "is_Symbol", True) for key in form):
+            factored = sp.factor(expr) if expr.is_rational_function() else sp.together(expr)
+            if not factored.is_Add:
+                possible &= self.signs(factored)
+        return possible & self._by_squares(expr) if len(possible) > 1 and expr.is_Add else possible
+
+    def _by_squares(self, expr: Expr) -> Signs:
+        """For a + k·√D: the root decides the sign if it outweighs the part of a that may oppose it."""
+        roots = [power for power in expr.atoms(sp.Pow) if power.exp == sp.S.Half and power.free_symbols]
+        if len(roots) != 1:
+            return REAL
+        root, mark = roots[0], sp.Dummy()
+        marked = expr.xreplace({root: mark})
+        weight, rest = sp.expand_mul(marked.diff(mark)), sp.expand(marked.xreplace({mark: 0}))
+        if (
+            weight.has(mark, root.base)
+            or rest.has(root.base)
+            or (sign := self.signs(weight)) not in (POSITIVE, NEGATIVE)
+        ):
+            return REAL
+        related = sp.Add(
+            *(term for term in sp.Add.make_args(rest) if term.free_symbols <= root.free_symbols | weight.free_symbols)
+        )
+        for part in dict.fromkeys((rest, related)):
+            if self.signs(rest - part) <= sign | ZERO and self.positive(sp.factor(weight**2 * root.base - part**2)):
+                return sign
+        return REAL
+
+    def _system(self, form: Form) -> list[Row]:
+        """The stated rows, and the sign of each product that they or the form mention."""
+        rows = list(self._rows)
+        for key in dict.fromkeys(k for each in (form, *(row[0] for row in self._rows)) for k in each):
+            if key != CONSTANT:
+                rows += _rows_for({key: Fraction(1)}, self.signs(key))
+        return rows
+
+
+@lru_cache(maxsize=2048)
+def facts_from(conditions: tuple[Boolean, ...]) -> Facts:
+    return Facts(conditions)
+
+
+def _by_assumptions(expr: Expr) -> Signs:
+    excluded = {1: expr.is_extended_positive, 0: expr.is_zero, -1: expr.is_extended_negative}
+    signs = frozenset(sign for sign, answer in excluded.items() if answer is not False)
+    return signs if expr.is_extended_real else signs | {NOT_REAL}
+
+
+def _negated(signs: Signs) -> Signs:
+    return frozenset(s if s == NOT_REAL else -s for s in signs)
+
+
+def _sum_signs(first: Signs, second: Signs) -> Signs:
+    if any(a * b < 0 for a in first for b in second):
+        return REAL
+    return frozenset(a or b for a in first for b in second)
+
+
+def _power_signs(base: Signs, exponent: Expr, exponent_signs: Signs) -> Signs:
+    if exponent_signs == NEGATIVE and base != ZERO:
+        base -= ZERO
+    if base == POSITIVE or (exponent.is_odd and exponent.is_integer):
+        return base
+    if base <= NONNEGATIVE:
+        return NONNEGATIVE
+    if exponent.is_even and exponent.is_nonzero:
+        return frozenset(s * s for s in base)
+    return REAL if exponent.is_integer else ANY
+
+
+@lru_cache(maxsize=8192)
+def _linear_form(expr: Expr) -> Form:
+    """The expression as a rational combination of its monomials."""
+    expanded = expr if sp.count_ops(expr) > LARGEST_EXPANSION else sp.expand_mul(expr, deep=False)
+    form: Form = {}
+    for term in sp.Add.make_args(expanded):
+        weight, monomial = term.as_coeff_Mul(rational=True)
+        key = CONSTANT if monomial == 1 else monomial
+        form[key] = form.get(key, 0) + Fraction(weight.p, weight.q)
+    return {key: weight for key, weight in form.items() if weight}
+
+
+def _rows_for(form: Form, signs: Signs) -> list[Row]:
+    if NOT_REAL in signs:
+        return []
+    rows = [] if -1 in signs else [(form, 0 not in signs)]
+    return rows if 1 in signs else [*rows, ({key: -weight for key, weight in form.items()}, 0 not in signs)]
+
+
+NO_FACTS = Facts()

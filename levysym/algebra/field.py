@@ -1,0 +1,274 @@
+"""Rational functions of the atoms of some expressions, in FLINT's arithmetic.
+
+Exponentials whose exponents are dependent over the rationals share generators, and roots are
+reduced by their defining equation. So a numerator that comes out as 0 is 0 wherever it is defined.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+from sympy import Expr
+
+from levysym.errors import LimitError
+
+MOST_TERMS = 60_000
+HIGHEST_POWER = 3000  # of a sum
+HIGHEST_DEGREE = 100_000  # FLINT aborts the process on a greatest common divisor of a huge degree
+FINEST_SHARE = 1000  # of a root, and of an exponent that exponentials have in common
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A quotient of polynomials in lowest terms."""
+
+    top: fmpq_mpoly
+    bottom: fmpq_mpoly
+
+    @staticmethod
+    def of(top: fmpq_mpoly, bottom: fmpq_mpoly) -> "Ratio":
+        if bottom.is_zero():
+            raise ZeroDivisionError("a denominator is identically zero")
+        if len(top) + len(bottom) > MOST_TERMS:
+            raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
+        common = top.gcd(bottom) * bottom.leading_coefficient()
+        return Ratio(top / common, bottom / common)
+
+    def __add__(self, other: "Ratio") -> "Ratio":
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        return Ratio.of(self.top * theirs + other.top * mine, mine * other.bottom)
+
+    def __neg__(self) -> "Ratio":
+        return Ratio(-self.top, self.bottom)
+
+    def __sub__(self, other: "Ratio") -> "Ratio":
+        return self + -other
+
+    def __mul__(self, other: "Ratio") -> "Ratio":
+        if len(self.top) * len(other.top) > 100 * MOST_TERMS:
+            raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
+        return Ratio.of(self.top * other.top, self.bottom * other.bottom)
+
+    def __truediv__(self, other: "Ratio") -> "Ratio":
+        return self * other**-1
+
+    def __pow__(self, n: int) -> "Ratio":
+        if abs(n) * max(self.top.total_degree(), self.bottom.total_degree()) > HIGHEST_DEGREE:
+            raise LimitError(f"The algebra needs a degree above {HIGHEST_DEGREE}.")
+        size = max(len(self.top), len(self.bottom))
+        variables = sum(1 for pair in zip(self.top.degrees(), self.bottom.degrees(), strict=True) if max(pair) > 0)
+        if size > 1 and (abs(n) > HIGHEST_POWER or math.comb(abs(n) + min(size - 1, variables), abs(n)) > MOST_TERMS):
+            raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
+        return Ratio.of(self.top**n, self.bottom**n) if n >= 0 else Ratio.of(self.bottom**-n, self.top**-n)
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+
+class Field:
+    """The field that holds the given expressions.
+
+    >>> x = sp.Symbol("x")
+    >>> difference = (sp.exp(x) + 1) ** 2 - sp.exp(2 * x) - 2 * sp.exp(x) - 1
+    >>> bool(Field([difference]).ratio(difference))
+    False
+    """
+
+    def __init__(self, exprs: Iterable[Expr]) -> None:
+        atoms = sorted(_atoms(exprs), key=_order)
+        exponentials = [atom for atom in atoms if _is_exponential(atom)]
+        self._root_degree: dict[Expr, int] = {}
+        for atom in filter(_is_root, atoms):
+            self._root_degree[atom.base] = math.lcm(self._root_degree.get(atom.base, 1), atom.exp.q)
+        basis, powers = _exponent_basis([sp.S.One if e is sp.E else e.exp for e in exponentials])
+        plain = [atom for atom in atoms if not _is_exponential(atom) and not _is_root(atom)]
+        # An outer root is listed before the roots in its radicand, and so is reduced first.
+        radicands = sorted(self._root_degree, key=lambda base: -sp.count_ops(base))
+        roots = [sp.Pow(b, sp.Rational(1, self._root_degree[b]), evaluate=False) for b in radicands]
+        self.generators: list[Expr] = [*plain, *roots, *(sp.exp(e, evaluate=False) for e in basis)]
+        self.context = fmpq_mpoly_ctx.get(("g", max(1, len(self.generators))), "lex")
+        self._one = self.context.constant(1)
+        gens = [self.lift(gen) for gen in self.context.gens()]
+        self._root_index = {base: len(plain) + i for i, base in enumerate(radicands)}
+        self._known: dict[Expr, Ratio] = dict(zip(plain, gens, strict=False))
+        for atom, row in zip(exponentials, powers, strict=True):
+            factors = (gens[len(plain) + len(roots) + i] ** n for i, n in enumerate(row) if n)
+            self._known[atom] = math.prod(factors, start=self.number(1))
+        self._relations = [(self._root_index[b], self._root_degree[b], self._convert(b)) for b in radicands]
+        if sp.I in plain:
+            self._relations.append((plain.index(sp.I), 2, self.number(-1)))
+
+    def number(self, top: int, bottom: int = 1) -> Ratio:
+        return self.lift(self.context.constant(fmpq(top, bottom)))
+
+    def lift(self, polynomial: fmpq_mpoly) -> Ratio:
+        return Ratio(polynomial, self._one)
+
+    def ratio(self, expr: Expr) -> Ratio:
+        return self.reduced(self._convert(expr))
+
+    def _convert(self, expr: Expr) -> Ratio:
+        if expr.is_Rational:
+            return self.number(expr.p, expr.q)
+        if expr not in self._known:
+            if expr.is_Add:
+                value = sum(map(self._convert, expr.args), start=self.number(0))
+            elif expr.is_Mul:
+                value = math.prod(map(self._convert, expr.args), start=self.number(1))
+            elif _is_root(expr):
+                root = self.lift(self.context.gen(self._root_index[expr.base]))
+                value = root ** int(expr.exp * self._root_degree[expr.base])
+            else:
+                value = self._convert(expr.base) ** int(expr.exp)
+            self._known[expr] = value
+        return self._known[expr]
+
+    def reduced(self, value: Ratio) -> Ratio:
+        """Apply the equations of the roots to numerator and denominator."""
+        for index, degree, radicand in self._relations:
+            if max(value.top.degrees()[index], value.bottom.degrees()[index]) >= degree:
+                top, bottom = (self._lowered(p, index, degree, radicand) for p in (value.top, value.bottom))
+                value = top / bottom
+        return value
+
+    def _lowered(self, polynomial: fmpq_mpoly, index: int, degree: int, radicand: Ratio) -> Ratio:
+        gen = self.context.gen(index)
+        terms = enumerate(self.coefficients(polynomial, index))
+        return sum(
+            (self.lift(c * gen ** (k % degree)) * radicand ** (k // degree) for k, c in terms if c),
+            start=self.number(0),
+        )
+
+    def rationalised(self, value: Ratio) -> Ratio:
+        """Clear square roots from the denominator. This can add removable singularities."""
+        for index, degree, _ in self._relations:
+            if degree == 2 and value.bottom.degrees()[index] == 1:
+                even, odd = self.coefficients(value.bottom, index)
+                conjugate = even - odd * self.context.gen(index)
+                norm = self.reduced(self.lift(value.bottom * conjugate))
+                if norm:
+                    value = self.reduced(self.lift(value.top * conjugate)) / norm
+        return value
+
+    def grouped(self, polynomial: fmpq_mpoly, indices: Iterable[int]) -> dict[tuple[int, ...], fmpq_mpoly]:
+        """The polynomial's coefficient of each monomial in the generators with these indices."""
+        chosen = set(indices)
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+        for powers, weight in polynomial.terms():
+            key = tuple(int(n) if i in chosen else 0 for i, n in enumerate(powers))
+            groups.setdefault(key, {})[tuple(0 if i in chosen else n for i, n in enumerate(powers))] = weight
+        return {key: self.context.from_dict(terms) for key, terms in groups.items()}
+
+    def coefficients(self, polynomial: fmpq_mpoly, index: int) -> list[fmpq_mpoly]:
+        """Coefficients of the powers of one generator, lowest first."""
+        by_power = {key[index]: value for key, value in self.grouped(polynomial, [index]).items()}
+        return [by_power.get(k, self._one * 0) for k in range(max(by_power, default=0) + 1)]
+
+    def monomial(self, powers: Iterable[int]) -> Expr:
+        factors, exponent = [], sp.S.Zero
+        for generator, n in zip(self.generators, powers, strict=False):
+            if n and isinstance(generator, sp.exp):
+                exponent += int(n) * generator.exp
+            elif n:
+                factors.append(
+                    generator.base ** (generator.exp * int(n)) if _is_root(generator) else generator ** int(n)
+                )
+        return sp.Mul(*factors, sp.exp(exponent if exponent.is_Atom else factored(exponent)))
+
+    def expanded(self, polynomial: fmpq_mpoly) -> Expr:
+        return sp.Add(*(_rational(weight) * self.monomial(powers) for powers, weight in polynomial.terms()))
+
+    def factors(self, value: Ratio) -> tuple[Expr, list[tuple[fmpq_mpoly, int]]]:
+        """A rational constant and irreducible polynomials with their powers."""
+        (above, upper), (below, lower) = value.top.factor(), value.bottom.factor()
+        return _rational(above / below), [*((p, int(n)) for p, n in upper), *((p, -int(n)) for p, n in lower)]
+
+    def expr(self, value: Ratio) -> Expr:
+        """The value as a product of irreducible factors."""
+        constant, factors = self.factors(value)
+        return sp.Mul(constant, *(self.expanded(p) ** n for p, n in factors))
+
+
+def factored(expr: Expr) -> Expr:
+    field = Field([expr])
+    return field.expr(field.ratio(expr))
+
+
+def _rational(number: fmpq) -> Expr:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def _order(atom: Expr) -> tuple[Any, ...]:
+    # Sorting must not evaluate anything, and must be the same from run to run.
+    return (0, atom.name) if atom.is_Symbol else (1, sp.srepr(atom))
+
+
+def _is_exponential(atom: Expr) -> bool:
+    return atom is sp.E or isinstance(atom, sp.exp)
+
+
+def _is_root(atom: Expr) -> bool:
+    return bool(atom.is_Pow and atom.exp.is_Rational and 1 < atom.exp.q <= FINEST_SHARE)
+
+
+def _atoms(exprs: Iterable[Expr]) -> Iterator[Expr]:
+    stack, seen = list(exprs), set()
+    while stack:
+        expr = stack.pop()
+        if expr in seen or expr.is_Rational:
+            continue
+        seen.add(expr)
+        if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise ZeroDivisionError("the expression is not finite")
+        if expr.is_Add or expr.is_Mul:
+            stack += expr.args
+            continue
+        if expr.is_Pow and expr.exp.is_Rational:
+            stack.append(expr.base)
+        if not (expr.is_Pow and expr.exp.is_Integer):
+            yield expr
+
+
+def _exponent_basis(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]:
+    """Exponents for the generators, and the whole multiples of them that add up to each given one.
+
+    Exponents such as x and 1.000001·x would need huge multiples, so they are treated as unrelated.
+    """
+    if not exponents:
+        return [], []
+    basis, multiples = _lattice(exponents)
+    if _are_small(multiples):
+        return basis, multiples
+    related: list[Expr] = []
+    for exponent in sorted(exponents, key=lambda e: max((n.q for n in e.atoms(sp.Rational)), default=1)):
+        if _are_small(_lattice([*related, exponent])[1]):
+            related.append(exponent)
+    others = [exponent for exponent in exponents if exponent not in related]
+    (basis, multiples), (more, further) = _lattice(related), _exponent_basis(others)
+    rows = {exponent: row + [0] * len(more) for exponent, row in zip(related, multiples, strict=True)}
+    rows |= {exponent: [0] * len(basis) + row for exponent, row in zip(others, further, strict=True)}
+    return basis + more, [rows[exponent] for exponent in exponents]
+
+
+def _are_small(multiples: list[list[int]]) -> bool:
+    return all(abs(n) <= FINEST_SHARE for row in multiples for n in row)
+
+
+def _lattice(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]:
+    """The same with exponents that are independent over the rationals."""
+    field = Field(exponents)
+    values = [field.rationalised(field.ratio(exponent)) for exponent in exponents]
+    common = values[0].bottom
+    for value in values:
+        common *= value.bottom / common.gcd(value.bottom)
+    vectors = [(value.top * (common / value.bottom)).to_dict() for value in values]
+    keys = list(dict.fromkeys(key for vector in vectors for key in vector))
+    echelon, rank = fmpq_mat(len(keys), len(vectors), [v.get(key, 0) for key in keys for v in vectors]).rref()
+    rows = echelon.tolist()[:rank]
+    scales = [math.lcm(*(int(entry.q) for entry in row)) for row in rows]
+    basis = [exponents[[bool(entry) for entry in row].index(True)] / n for row, n in zip(rows, scales, strict=True)]
+    return basis, [[int(row[j] * n) for row, n in zip(rows, scales, strict=True)] for j in range(len(exponents))]

@@ -1,0 +1,113 @@
+"""Turn what users pass into exact SymPy values, and check the rules on them."""
+
+import numbers
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from levysym.errors import ParameterError
+
+
+def exact(value: Any, name: str = "the value", infinite: bool = False) -> Expr:
+    """The exact form of a number or expression. A float is the decimal that it prints as.
+
+    >>> exact(0.1)
+    1/10
+    """
+    if isinstance(value, sp.Rational) or type(value) is int:
+        return sp.S(value)
+    if isinstance(value, Expr) and not (value.is_Matrix or isinstance(value, sp.Lambda)):
+        result = without_floats(value)
+    elif isinstance(value, bool) or not isinstance(value, (numbers.Complex, Decimal)):
+        raise ParameterError(f"{name} must be a number or a SymPy expression, not {value!r:.60}.")
+    elif isinstance(value, numbers.Rational):
+        result = sp.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, (numbers.Real, Decimal)):
+        result = _decimal(str(value))
+    else:
+        result = _decimal(str(value.real)) + sp.I * _decimal(str(value.imag))
+    if result in (sp.nan, sp.zoo) or (result in (sp.oo, -sp.oo) and not infinite):
+        raise ParameterError(f"{name} is {value}, but it must be a finite number.")
+    return result
+
+
+def without_floats(expr: sp.Basic) -> Any:
+    floats = expr.atoms(sp.Float)
+    return expr.xreplace(
+        {f: _decimal(repr(float(f)) if f._prec == 53 and 1e-300 < abs(f) < 1e300 else str(f)) for f in floats}
+    )
+
+
+def _decimal(text: str) -> Expr:
+    number = Decimal(text)
+    if number.is_nan():
+        return sp.nan
+    if number.is_infinite():
+        return sp.oo if number > 0 else -sp.oo
+    return sp.Rational(*Fraction(number).as_integer_ratio())
+
+
+def exact_list(values: Any, name: str) -> sp.Tuple:
+    if isinstance(values, (str, bytes, dict, set)) or not isinstance(values, (Iterable, sp.MatrixBase)):
+        raise ParameterError(f"{name} must be a list, not {values!r:.60}.")
+    return sp.Tuple(*(exact(value, f"an entry of {name}") for value in values))
+
+
+def require(condition: Boolean, name: str, value: Any, rule: str) -> None:
+    """Refuse a value for which the condition is known to fail."""
+    if condition is False or condition is sp.false:
+        raise ParameterError(f"{name} is {value}, but it must be {rule}.")
+
+
+def real(value: Any, name: str, infinite: bool = False) -> Expr:
+    result = exact(value, name, infinite)
+    if not result.is_Rational and (result.is_extended_real is False or result.has(sp.nan, sp.zoo)):
+        raise ParameterError(f"{name} is {result}, but it must be real.")
+    return result
+
+
+def positive(value: Any, name: str, infinite: bool = False) -> Expr:
+    result = real(value, name, infinite)
+    require(result.p > 0 if result.is_Rational else result > 0, name, result, "positive")
+    return result
+
+
+def nonnegative(value: Any, name: str, infinite: bool = False) -> Expr:
+    result = real(value, name, infinite)
+    require(result.p >= 0 if result.is_Rational else result >= 0, name, result, "at least 0")
+    return result
+
+
+def probability(value: Any, name: str) -> Expr:
+    result = real(value, name)
+    require((result >= 0) & (result <= 1), name, result, "between 0 and 1")
+    return result
+
+
+def whole(value: Any, name: str, least: int) -> int:
+    result = exact(value, name)
+    if not result.is_Integer or result < least:
+        raise ParameterError(f"{name} is {result}, but it must be a whole number, at least {least}.")
+    return int(result)
+
+
+def open_conditions(*conditions: Boolean) -> tuple[Boolean, ...]:
+    """The conditions that are not true already, each once."""
+    parts = (
+        part for condition in conditions for part in (condition.args if isinstance(condition, sp.And) else [condition])
+    )
+    return tuple(dict.fromkeys(part for part in parts if part != sp.true))
+
+
+def conditions_from(given: Any) -> tuple[Boolean, ...]:
+    """The `given` argument of a tool, as a tuple of conditions."""
+    listed = list(given) if isinstance(given, (list, tuple, set, frozenset, sp.Tuple)) else [given]
+    for condition in listed:
+        if not isinstance(condition, (Boolean, bool)) or isinstance(condition, sp.Symbol):
+            raise ParameterError(f"given must list conditions such as m2 < m1, not {condition!r:.60}.")
+    return open_conditions(*(sp.true if c is True else sp.false if c is False else without_floats(c) for c in listed))

@@ -1,0 +1,210 @@
+"""Definite integrals, sums and products as nodes with error control."""
+
+import itertools
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import acb, fmpq
+from sympy import Expr
+
+from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
+from levysym.algebra.normal import with_args
+from levysym.calculus.breakpoints import breaking_parts, breakpoints
+from levysym.calculus.causal import Causal
+from levysym.calculus.limit import Limit
+from levysym.calculus.node import Node, Slope, argument, fresh
+from levysym.numerics.functions import Value
+from levysym.numerics.plans import symbols_in
+from levysym.numerics.quadrature import integral
+from levysym.numerics.scope import Scope, rational
+from levysym.numerics.series import infinite_sum
+
+FARTHEST_TURN = 10**12
+
+
+class Ranged(Node):
+    """A node with arguments (body, variable, low, high)."""
+
+    bound = (1,)
+    name = "y"
+
+    @classmethod
+    def of(cls, body: Expr, variable: sp.Symbol, low: Any, high: Any) -> Expr:
+        node = cls(body, variable, low, high)
+        if not isinstance(node, cls):
+            return node
+        new = fresh(cls.name, _without(node.body, variable), node.low, node.high)
+        return cls(node.body.xreplace({variable: new}), new, low, high)
+
+    body = argument(0)
+    variable = argument(1)
+    low = argument(2)
+    high = argument(3)
+
+    def within(self, facts: Facts) -> Facts:
+        """The facts that hold for the variable, if the range runs upwards."""
+        if not facts.holds(self.low <= self.high):
+            return facts
+        return facts.plus(*(c for c in self.range_conditions() if not c.has(sp.oo, -sp.oo)))
+
+    def range_conditions(self) -> list[sp.Basic]:
+        return [self.variable >= self.low, self.variable <= self.high]
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{type(self).__name__}({printer.doprint(self.body)}, {printer.doprint(sp.Tuple(*self.args[1:]))})"
+
+
+def _without(expr: Expr, variable: sp.Symbol) -> sp.Tuple:
+    return sp.Tuple(*(expr.atoms(sp.Dummy) - {variable}))
+
+
+class Integral(Ranged):
+    """The integral of the body against Lebesgue measure."""
+
+    def __new__(cls, body: Expr, variable: sp.Symbol, low: Any, high: Any) -> Any:
+        return sp.S.Zero if body == 0 or low == high else super().__new__(cls, body, variable, low, high)
+
+    def range_conditions(self) -> list[sp.Basic]:
+        return [self.variable > self.low, self.variable < self.high]
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        signs = self.within(facts).signs(self.body)
+        if signs <= NONNEGATIVE and facts.holds(self.low <= self.high):
+            return NONNEGATIVE
+        return REAL if signs <= REAL else ANY
+
+    def at_its_ends(self) -> list[Expr]:
+        """The formulas whose kinks are kinks of the integral."""
+        finite = [end for end in (self.low, self.high) if end.is_finite is not False]
+        return [*(self.body.xreplace({self.variable: end}) for end in finite), self.low, self.high]
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
+        body, y, low, high = self.args
+        total = Integral(body.diff(symbol), y, low, high)
+        for end, direction in ((high, 1), (low, -1)):
+            if symbol in end.free_symbols:
+                total += direction * end.diff(symbol) * body.xreplace({y: end})
+        for part in breaking_parts(body, y):
+            if symbol in part.free_symbols:
+                jump = self._jump(part, symbol)
+                if jump is None:
+                    return Slope.of(self, symbol)
+                total += jump
+        return Slope.of(self, symbol) if total.has(sp.nan, sp.zoo, sp.Derivative) else total
+
+    def _jump(self, part: Expr, symbol: sp.Symbol) -> Expr | None:
+        """What the moving edge of a causal factor adds to Leibniz's rule, or None if that is not simple."""
+        body, y, low, high = self.args
+        if isinstance(part, (sp.Min, sp.Max, sp.Abs)) or (isinstance(part, Causal) and part.order < 0):
+            return sp.S.Zero
+        if not isinstance(part, Causal) or (slope := part.point.diff(y)) not in (1, -1):
+            return None
+        edge = (y - part.point * slope).expand()
+        if part.order > 0 and (not part.is_smooth or edge in (low, high)):
+            return None
+        if edge in (low, high) or symbol not in edge.free_symbols:
+            return sp.S.Zero
+        step = (body - body.xreplace({part: sp.S.Zero})).xreplace({y: edge})
+        return sp.Piecewise((step * part.point.diff(symbol), (edge > low) & (edge < high)), (0, True))
+
+    def ball(self, scope: Scope) -> Value:
+        body, y, low, high = self.args
+        if low == -sp.oo or high == -sp.oo or low == sp.oo:
+            return scope(self._rightwards())
+        direction = 1 if high == sp.oo else scope.sign(high - low)
+        if direction <= 0:
+            return -scope(Integral(body, y, high, low)) if direction else fmpq(0)
+        start, end = scope.value(low), None if high == sp.oo else scope.value(high)
+        points = [start, *breakpoints(body, y, start, end, scope), end]
+        f = scope.function(body, y)
+        return sum((integral(f, a, b) for a, b in itertools.pairwise(points)), start=acb(0))
+
+    def _rightwards(self) -> Expr:
+        """The same integral, made of ranges that are bounded below."""
+        body, y, low, high = self.args
+        if low != -sp.oo:
+            return -Integral(body, y, high, low)
+        middle = sp.S.Zero if high == sp.oo else high
+        return Integral(body.xreplace({y: -y}), y, -middle, sp.oo) + Integral(body, y, middle, high)
+
+
+class Sum(Ranged):
+    """The sum of the body over whole numbers. It is 0 on an empty range."""
+
+    name = "k"
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
+        return self.with_arg(0, self.body.diff(symbol))
+
+    def ball(self, scope: Scope) -> Value:
+        first = scope.integer(self.low)
+        if self.high != sp.oo:
+            indices = range(first, scope.integer(self.high) + 1)
+            terms = (scope.bind(self.variable, fmpq(k)).value(self.body) for k in indices)  # these may stay exact
+            return sum(terms, start=fmpq(0))
+        # A series is judged by its last branch.
+        term, tail = scope.function(self.body, self.variable), first
+        if self.body.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs):
+            turns = breakpoints(self.body, self.variable, fmpq(first), fmpq(first + FARTHEST_TURN), scope)
+            tail = int(rational(turns[-1]).floor()) + 1 if turns else first
+        head = sum((term(fmpq(k)) for k in range(first, tail)), start=acb(0))
+        return head + infinite_sum(lambda k: acb(term(fmpq(tail + k))), not self.body.has(Node))
+
+    def closed(self, facts: Facts) -> Expr:
+        count = self.high - self.low + 1
+        if not count.is_Integer or count > 64:
+            return self
+        return self.combined(*(self.body.xreplace({self.variable: self.low + k}) for k in range(count)))
+
+    combined: Any = sp.Add
+
+
+class Product(Sum):
+    """The product of the body over whole numbers. It is 1 on an empty range."""
+
+    name = "j"
+    combined = sp.Mul
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
+        return self * Sum(self.body.diff(symbol) / self.body, *self.args[1:])
+
+    def ball(self, scope: Scope) -> Value:
+        if self.high == sp.oo:
+            term, start = scope.function(self.body, self.variable), scope.integer(self.low)
+            return infinite_sum(lambda k: acb(term(fmpq(start + k))).log(), not self.body.has(Node)).exp()
+        # Partial products are kept, so that a series of them costs one factor a term.
+        symbols = symbols_in(sp.Tuple(self.body, self.low)) - {self.variable}
+        factor, partial = scope.cached(
+            ("partial", self.body, self.low),
+            symbols,
+            lambda owner: (owner.function(self.body, self.variable), [acb(1)]),
+        )
+        first, count = scope.integer(self.low), max(0, scope.integer(self.high - self.low + 1))
+        while len(partial) <= count:
+            partial.append(partial[-1] * factor(fmpq(first + len(partial) - 1)))
+        return partial[count]
+
+
+@lru_cache(maxsize=20_000)
+def with_our_nodes(expr: Any) -> Any:
+    """Replace SymPy's definite integrals, sums, products and unevaluated derivatives."""
+    expr = with_args(expr, [with_our_nodes(arg) for arg in expr.args])
+    for theirs, ours in ((sp.Integral, Integral), (sp.Sum, Sum), (sp.Product, Product)):
+        if type(expr) is theirs and all(len(limit) == 3 for limit in expr.limits):
+            result = expr.function
+            for variable, low, high in expr.limits:
+                result = ours.of(result, variable, low, high)
+            return result
+    if isinstance(expr, sp.Limit):
+        body, variable, point, side = expr.args
+        new = fresh("v", body)
+        return Limit(
+            body.xreplace({variable: new}), new, point, -1 if str(side) == "-" else 0 if str(side) == "+-" else 1
+        )
+    if isinstance(expr, sp.Derivative):
+        return expr.expr.diff(*expr.variable_count)
+    if isinstance(expr, sp.Subs) and not expr.expr.has(sp.Derivative):
+        return expr.expr.subs(list(zip(expr.variables, expr.point, strict=True)))
+    return expr

@@ -1,0 +1,1 @@
+"""Numbers with error control, in Arb's ball arithmetic."""

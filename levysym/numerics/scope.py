@@ -1,0 +1,233 @@
+"""The evaluator: it walks any formula and returns a ball that holds its value.
+
+A node takes part by having a method `ball(scope)`. A ball that is not finite means "not at this
+precision". Rational arithmetic stays exact, so that a point on a kink is known to be on it.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Hashable, Iterable
+from functools import lru_cache, reduce
+from typing import Any, TypeVar
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+from sympy import Expr
+
+from levysym.errors import ParameterError, PrecisionError
+from levysym.numerics.functions import CONSTANTS, FUNCTIONS, Value, power
+from levysym.numerics.plans import plan_of, symbols_in
+
+Result = TypeVar("Result")
+BUDGET = 1_500_000  # evaluations of an integrand or transform, counted at 128 bits
+SIGNS = {">": (1,), ">=": (0, 1), "<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1)}
+
+
+class TooCloseError(Exception):
+    """Two balls overlap, so their order is not known at this precision."""
+
+
+def unknown() -> acb:
+    return acb(arb.nan())
+
+
+def widened(value: acb, error: arb) -> acb:
+    """The ball grown by an error. A real ball stays real."""
+    spread = arb(0, error.abs_upper())
+    return value + (acb(spread) if value.imag.is_zero() else acb(spread, spread))
+
+
+def midpoint(value: arb) -> fmpq:
+    return value.mid().fmpq()
+
+
+def as_rational(value: fmpq) -> Expr:
+    return sp.Rational(int(value.p), int(value.q))
+
+
+def rational(value: Value) -> fmpq:
+    """The value if it is exact, and else the centre of its real part."""
+    return value if isinstance(value, fmpq) else midpoint(value.real)
+
+
+def exact_value(scope: "Scope", symbol: sp.Symbol) -> Expr:
+    return as_rational(rational(scope.value(symbol)))
+
+
+def sign_of(value: Value) -> int:
+    if isinstance(value, fmpq):
+        return int(value > 0) - int(value < 0)
+    if value.is_zero():
+        return 0
+    if not value.imag.contains(0) or not (value.real > 0 or value.real < 0):
+        raise TooCloseError
+    return 1 if value.real > 0 else -1
+
+
+class Scope:
+    """Exact values of symbols, and the balls found so far at each precision."""
+
+    def __init__(self, values: dict[sp.Symbol, Value | Expr] | None = None, budget: int = BUDGET) -> None:
+        self._values = values or {}
+        self._parent: Scope | None = None
+        self._memo: dict[Hashable, Any] = {}
+        self._left = [float(budget)]
+
+    def bind(self, symbol: sp.Symbol, value: Value) -> "Scope":
+        """A scope with one more symbol. What does not depend on it is computed once, in this scope."""
+        self.spend(1)
+        child = Scope({symbol: value})
+        child._parent, child._left = self, self._left
+        return child
+
+    def at(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
+        """The scope of one more point, with the budget renewed. The constants are computed once, in this scope."""
+        child, self._left[0] = Scope(values), float(BUDGET)
+        child._parent, child._left = self, self._left
+        return child
+
+    def spend(self, evaluations: float) -> None:
+        self._left[0] -= evaluations * max(1.0, ctx.prec / 128)
+        if self._left[0] < 0:
+            raise PrecisionError(
+                "The digits asked for need more work than the budget allows. Ask for fewer. If that fails too, "
+                "an integral or a sum may diverge, as in a model with no steady state."
+            )
+
+    @property
+    def exhausted(self) -> bool:
+        return self._left[0] < 0
+
+    def function(self, expr: Expr, symbol: sp.Symbol) -> Callable[[Value], acb]:
+        """The formula as a function of one more symbol."""
+        plan = plan_of(expr, symbol)
+        starts: dict[int, list[Any]] = {}  # the constants at each precision
+
+        def at(value: Value) -> acb:
+            if ctx.prec not in starts:
+                constants = {place: self.value(part) for place, part in plan.constants}
+                starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
+            values, inner = starts[ctx.prec].copy(), self.bind(symbol, value)
+            values[0] = value
+            for place, part in plan.others:
+                values[place] = inner.value(part)
+            return plan.run(values)
+
+        return at
+
+    def cached(self, key: Hashable, symbols: Iterable[sp.Basic], compute: Callable[["Scope"], Result]) -> Result:
+        """Compute once for all scopes that agree on these symbols."""
+        owner = self
+        while owner._parent is not None and owner._values.keys().isdisjoint(symbols):
+            owner = owner._parent
+        if (key, ctx.prec) not in owner._memo:
+            owner._memo[key, ctx.prec] = compute(owner)
+        return owner._memo[key, ctx.prec]
+
+    def __call__(self, expr: Expr) -> acb:
+        return acb(self.value(expr))
+
+    def value(self, expr: Expr) -> Value:
+        key = (expr, ctx.prec)
+        found = self._memo.get(key)
+        if found is None:
+            if self._parent is not None and symbols_in(expr).isdisjoint(self._values):
+                return self._parent.value(expr)
+            found = self._memo[key] = self._compute(expr)
+        return found
+
+    def sign(self, expr: Expr) -> int:
+        if expr in (sp.oo, -sp.oo):
+            return int(sp.sign(expr))
+        try:
+            return sign_of(self.value(expr))
+        except TooCloseError:
+            exact = {s: v for s, v in self._values.items() if isinstance(v, Expr)}
+            if expr.xreplace(exact) == 0:
+                return 0
+            raise
+
+    def holds(self, condition: sp.Basic) -> bool:
+        if condition in (sp.true, sp.false):
+            return bool(condition)
+        if condition.is_Relational:
+            return self.sign(_difference(condition)) in SIGNS[condition.rel_op]
+        if isinstance(condition, (sp.And, sp.Or)):
+            return (all if isinstance(condition, sp.And) else any)(map(self.holds, condition.args))
+        return self.holds(condition.to_nnf(simplify=False))
+
+    def integer(self, expr: Expr) -> int:
+        value = self.value(expr)
+        if not isinstance(value, fmpq) or value.q != 1:
+            raise ParameterError(f"{expr} must be a whole number.")
+        return int(value.p)
+
+    def _compute(self, expr: Expr) -> Value:
+        if expr.is_Mul:
+            return reduce(operator.mul, map(self.value, expr.args))
+        if expr.is_Add:
+            return reduce(operator.add, map(self.value, expr.args))
+        if expr.is_Pow:
+            return power(self.value(expr.base), self.value(expr.exp))
+        if expr.is_Rational:
+            return fmpq(expr.p, expr.q)
+        if expr.is_Symbol:
+            if expr not in self._values:
+                raise ParameterError(f"The symbol {expr} has no value.")
+            given = self._values[expr]
+            return Scope().value(given) if isinstance(given, Expr) else given
+        if (function := FUNCTIONS.get(type(expr))) is not None:
+            return function(*map(self, expr.args))
+        if hasattr(expr, "ball"):
+            return expr.ball(self)
+        if expr in CONSTANTS:
+            return CONSTANTS[expr]()
+        if expr.is_Float:
+            return self.value(sp.Rational(expr))
+        return self._by_order(expr)
+
+    def _by_order(self, expr: Expr) -> Value:
+        """The functions that need comparisons."""
+        if isinstance(expr, sp.Piecewise):
+            return next((self.value(value) for value, condition in expr.args if self.holds(condition)), unknown())
+        if isinstance(expr, (sp.Max, sp.Min)):
+            values, larger = [self.value(arg) for arg in expr.args], isinstance(expr, sp.Max)
+            if all(isinstance(value, fmpq) for value in values):
+                return max(values) if larger else min(values)
+            parts = [acb(value).real if acb(value).imag.contains(0) else arb.nan() for value in values]
+            return acb(reduce(arb.max if larger else arb.min, parts))
+        if isinstance(expr, sp.Abs):
+            value = self.value(expr.args[0])
+            return abs(value) if isinstance(value, fmpq) else acb(abs(value))
+        if isinstance(expr, (sp.sign, sp.Heaviside)):
+            sign = self.sign(expr.args[0])
+            return (
+                fmpq(sign) if isinstance(expr, sp.sign) else fmpq(int(sign > 0)) if sign else self.value(expr.args[1])
+            )
+        if isinstance(expr, sp.KroneckerDelta):
+            return fmpq(int(self.sign(expr.args[0] - expr.args[1]) == 0))
+        if isinstance(expr, (sp.floor, sp.ceiling)):
+            direction = 1 if isinstance(expr, sp.floor) else -1
+            return fmpq(direction * floor_of(direction * self.value(expr.args[0])))
+        raise ParameterError(f"{type(expr).__name__} has no numerical value: {str(expr)[:80]}.")
+
+
+def floor_of(value: Value) -> int:
+    whole = value.floor() if isinstance(value, fmpq) else value.real.floor().unique_fmpz()
+    if whole is None:
+        raise TooCloseError
+    return int(whole)
+
+
+@lru_cache(maxsize=5000)
+def _difference(relation: sp.Basic) -> Expr:
+    return relation.lhs - relation.rhs
+
+
+def tolerance() -> arb:
+    """The relative error that the working precision aims at."""
+    return arb(2) ** -ctx.prec
+
+
+def nats() -> float:
+    return ctx.prec * math.log(2)

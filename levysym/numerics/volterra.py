@@ -1,0 +1,269 @@
+"""Solve the level-crossing equation by adaptive collocation. Its error is estimated, not bounded.
+
+    speed(x)·f(x) = Σ outer(x)·∫ K(x − y)·inner(y)·F(dy),     F(dy) = δ(dy) + f(y)·dy.
+
+Each kernel K is a sum of delayed exponentials. Their convolutions solve linear differential equations,
+so a panel needs the state at its left end and not the whole past.
+"""
+
+import bisect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from flint import acb, acb_mat, arb, arb_mat, arb_poly, ctx, fmpq
+
+from levysym.errors import PrecisionError
+from levysym.numerics.functions import Value
+from levysym.numerics.quadrature import integral
+from levysym.numerics.scope import midpoint, widened
+
+MOST_STEPS = 6000
+MOST_BITS = 700
+SAFETY = 2**8
+Function = Callable[[Value], acb]
+
+
+@dataclass
+class Piece:
+    """outer(x)·∫ Re Σ weight·exp(rate·(x − delay − y))·inner(y)·F(dy), over y ≤ x − delay."""
+
+    outer: Function
+    inner: Function
+    delay: fmpq
+    modes: Sequence[tuple[acb, acb]]  # rate and weight
+    state: acb_mat = None
+    history: list[arb_poly] = field(default_factory=list)  # the undelayed integral on each panel
+    responses: dict[fmpq, tuple[acb_mat, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Gauss–Legendre collocation on [0, 1], with the eigenvectors of its integration matrix."""
+
+    nodes: list[fmpq]
+    weights: list[arb]
+    to_powers: arb_mat
+    to_last_coefficients: arb_mat
+    eigenvalues: list[acb]
+    vectors: acb_mat
+    inverse_vectors: acb_mat
+    to_end: acb_mat
+
+
+@lru_cache(maxsize=8)
+def _rule(n: int, bits: int) -> Rule:
+    with ctx.workprec(bits + 8 * n):
+        pairs = [arb.legendre_p_root(n, k, weight=True) for k in reversed(range(n))]
+        nodes, weights = [(x + 1) / 2 for x, _ in pairs], [w / 2 for _, w in pairs]
+        to_powers = arb_mat([[x**k for k in range(n)] for x in nodes]).solve(_identity(n), algorithm="approx")
+        integrate = acb_mat(arb_mat([[x ** (k + 1) / (k + 1) for k in range(n)] for x in nodes]) * to_powers).mid()
+        values, vectors = integrate.eig(right=True, algorithm="approx")
+        inverse = vectors.solve(acb_mat(_identity(n)), algorithm="approx")
+        last = [
+            [(2 * k + 1) * w * (2 * x - 1).legendre_p(k) for x, w in zip(nodes, weights, strict=True)]
+            for k in (n - 2, n - 1)
+        ]
+        return Rule(
+            [*map(midpoint, nodes)],
+            weights,
+            to_powers,
+            arb_mat(last),
+            values,
+            vectors,
+            inverse,
+            acb_mat([weights]) * vectors,
+        )
+
+
+def _identity(n: int) -> arb_mat:
+    return arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
+
+
+def _diagonal(entries: Sequence[acb]) -> acb_mat:
+    matrix = acb_mat(len(entries), len(entries))
+    for i, entry in enumerate(entries):
+        matrix[i, i] = entry
+    return matrix
+
+
+def _column(entries: Sequence[arb]) -> arb_mat:
+    return arb_mat(len(entries), 1, entries)
+
+
+def working_bits(goal: int) -> int:
+    """Modes that stand for a repeated pole cancel, and the eigenvectors are ill-conditioned."""
+    return 3 * goal + 64
+
+
+class Solution:
+    """The measure with mass 1 at `start`, from there to `end` or until the rest is negligible."""
+
+    def __init__(
+        self, speed: Function, pieces: list[Piece], start: fmpq, end: fmpq | None, breaks: Sequence[fmpq], goal: int
+    ) -> None:
+        if goal > MOST_BITS:
+            raise PrecisionError(
+                f"The digits asked for need the level-crossing equation at more than {MOST_BITS} bits."
+            )
+        self.speed, self.pieces, self.bits, self.tolerance = speed, pieces, working_bits(goal), arb(2) ** -goal
+        self.rule = _rule(goal // 4 + 6, self.bits)
+        self.edges, self.masses = [start], [arb(1)]
+        self.densities: list[arb_poly] = []
+        self.errors: list[arb] = []
+        self.drift = self.tolerance  # the relative error of the masses
+        self.complete = end is not None
+        with ctx.workprec(self.bits):
+            for piece in pieces:
+                piece.state = acb_mat([[piece.inner(start).mid()] for _ in piece.modes])
+            self._march(end, sorted({b for b in breaks if b > start}))
+
+    def _march(self, end: fmpq | None, breaks: list[fmpq]) -> None:
+        lags = sorted({piece.delay for piece in self.pieces} - {0})
+        settled = max([4 * self.edges[0], *breaks]) + max([fmpq(0), *lags])
+        breaks = [*(b for b in breaks if end is None or b < end), *([] if end is None else [end])]
+        sources, width, failures = {self.edges[0], *breaks}, self.edges[0] or fmpq(1), 0
+        for _ in range(MOST_STEPS):
+            left = self.edges[-1]
+            if left == end or (end is None and left > settled and self._rest() < self.tolerance * self.masses[-1]):
+                return
+            if left in sources:  # a kink comes back after each delay
+                sources |= {left + lag for lag in lags}
+            room = min([*(b - left for b in sources if b > left), *lags[:1], width])
+            quality = self._step(left, room)
+            failures = failures + 1 if quality > 1 else 0
+            if failures:
+                width = _power_of_two(room) / 2**failures
+            elif quality < 2.0 ** -min(len(self.rule.nodes), 12) or room < width:
+                width = width * 2 if room == width else width
+        raise PrecisionError(
+            f"The level-crossing equation needs more than {MOST_STEPS} panels. "
+            "The tail may be too heavy, or the queue may have no steady state."
+        )
+
+    def _rest(self) -> arb:
+        """The mass of the last third of the range, which stands for all that is beyond it."""
+        return abs(self.masses[-1] - self.masses[max(0, bisect.bisect(self.edges, self.edges[-1] * fmpq(2, 3)) - 1)])
+
+    def _response(self, piece: Piece, width: fmpq) -> tuple[acb_mat, ...]:
+        """How the integral on a panel and the state at its end depend on the state at its start and on the input."""
+        if width not in piece.responses:
+            rule, w = self.rule, arb(width)
+            ones = (rule.inverse_vectors * acb_mat([[1]] * len(rule.nodes))).entries()
+            resolvent = acb_mat([[1 / (1 - w * value * rate) for rate, _ in piece.modes] for value in rule.eigenvalues])
+            weights = acb_mat([[weight] for _, weight in piece.modes])
+            gains = [
+                w * value * gain for value, gain in zip(rule.eigenvalues, (resolvent * weights).entries(), strict=True)
+            ]
+            from_input = rule.vectors * _diagonal(gains) * rule.inverse_vectors
+            # The end state is s + w·bᵀ(rate·(the state at the nodes) + input), which simplifies to these two maps.
+            to_end = resolvent.transpose() * _diagonal([w * e for e in rule.to_end.entries()])
+            piece.responses[width] = (
+                rule.vectors * _diagonal(ones),
+                resolvent,
+                from_input.real.mid(),
+                to_end,
+                to_end * acb_mat([[u] for u in ones]),
+            )
+        return piece.responses[width]
+
+    def _step(self, left: fmpq, width: fmpq) -> arb:
+        """Try one panel, and keep it if it is good. Returns its error as a multiple of the tolerance."""
+        rule, n = self.rule, len(self.rule.nodes)
+        points = [left + width * node for node in rule.nodes]
+        matrix, right, parts = _diagonal([self.speed(x) for x in points]).real, [arb(0)] * n, []
+        for piece in self.pieces:
+            spread, resolvent, from_input, _, _ = self._response(piece, width)
+            weighted = acb_mat(
+                [[weight * s] for (_, weight), s in zip(piece.modes, piece.state.entries(), strict=True)]
+            )
+            from_past = (spread * (resolvent * weighted)).real
+            inner, outer = (_diagonal([f(x) for x in points]).real for f in (piece.inner, piece.outer))
+            parts.append((from_past, from_input * inner, inner))
+            known = from_past if piece.delay == 0 else _column([self._past(piece, x - piece.delay) for x in points])
+            right = [a + b for a, b in zip(right, (outer * known).entries(), strict=True)]
+            matrix -= outer * parts[-1][1] if piece.delay == 0 else 0 * outer
+        density = matrix.mid().solve(_column(right).mid(), algorithm="approx")
+        integrals = [(from_past + coupling * density).mid() for from_past, coupling, _ in parts]
+        error = sum((abs(c) for c in (rule.to_last_coefficients * density).entries()), start=arb(0)).mid()
+        mass = self.masses[-1] + arb(width) * (arb_mat([rule.weights]) * density)[0, 0]
+        if not error.is_finite():
+            raise PrecisionError(f"speed or join has no finite value near the workload {float(left):.6g}.")
+        quality = (error * width / (self.tolerance * min(abs(mass), self.masses[-1] * 2**20))).mid()
+        if quality <= 1:
+            for piece, values, (_, _, inner) in zip(self.pieces, integrals, parts, strict=True):
+                _, _, _, to_end, decay = self._response(piece, width)
+                fed = (to_end * (rule.inverse_vectors * acb_mat(inner * density))).entries()
+                moved = zip(piece.modes, piece.state.entries(), decay.entries(), fed, strict=True)
+                piece.state = acb_mat([[s * (1 + rate * d) + extra] for (rate, _), s, d, extra in moved]).mid()
+                piece.history.append(self._polynomial(values))
+            self.edges.append(left + width)
+            self.masses.append(mass.mid())
+            self.densities.append(self._polynomial(density))
+            self.errors.append(error)
+            self.drift += quality * self.tolerance
+        return quality
+
+    def _polynomial(self, values: arb_mat) -> arb_poly:
+        return arb_poly((self.rule.to_powers * values).mid().entries())
+
+    def _locate(self, x: fmpq) -> tuple[int, arb]:
+        i = min(bisect.bisect(self.edges, x), len(self.densities)) - 1
+        return i, arb((x - self.edges[i]) / (self.edges[i + 1] - self.edges[i]))
+
+    def _past(self, piece: Piece, x: fmpq) -> arb:
+        if x < self.edges[0]:
+            return arb(0)
+        i, position = self._locate(x)
+        return piece.history[i](position)
+
+    @property
+    def _error(self) -> arb:
+        """Of a probability."""
+        return SAFETY * self.drift
+
+    def density(self, x: fmpq) -> acb:
+        """The normalised density."""
+        with ctx.workprec(self.bits):
+            if x < self.edges[0] or x > self.edges[-1]:
+                return acb(arb.nan()) if x < self.edges[0] else widened(acb(0), self._error / arb(x))
+            i, position = self._locate(x)
+            width = arb(self.edges[i + 1] - self.edges[i])
+            error = SAFETY * self.errors[i] + self._error * self.masses[i + 1] / max(width, arb(x) / 16)
+            return widened(acb(self.densities[i](position)), error) / self.masses[-1]
+
+    def expectation(self, weight: Function, upto: fmpq | None) -> acb:
+        """The normalised integral of the weight over [0, upto]."""
+        if upto is not None and upto < self.edges[0]:
+            return widened(acb(0), abs(weight(self.edges[0])) / self.masses[-1])
+        goal, total, size, late = ctx.prec, acb(weight(self.edges[0])), abs(weight(self.edges[0])), arb(0)
+        for i, (left, right) in enumerate(zip(self.edges, self.edges[1:], strict=False)):
+            if upto is not None and upto <= left:
+                break
+            part = self._panel_integral(weight, i, left, right if upto is None else min(right, upto), size, goal)
+            total, size = total + part, size + abs(part)
+            late += abs(part) if right > self.edges[-1] * fmpq(2, 3) and not self.complete else 0
+        beyond = late if upto is None or upto > self.edges[-1] else 0
+        return widened(total, self._error * size + 4 * beyond) / self.masses[-1]
+
+    def _panel_integral(self, weight: Function, i: int, left: fmpq, right: fmpq, size: arb, goal: int) -> acb:
+        start, width = self.edges[i], self.edges[i + 1] - self.edges[i]
+
+        def integrand(x: Value) -> acb:
+            with ctx.workprec(self.bits):
+                value = self.densities[i](arb((x - start) / width))
+            return weight(x) * value
+
+        values = acb_mat([[integrand(left + (right - left) * node)] for node in self.rule.nodes])
+        total = (acb_mat([self.rule.weights]) * values)[0, 0] * arb(right - left)
+        error = sum(
+            (abs(c.mid()) for c in (acb_mat(self.rule.to_last_coefficients) * values).entries()), start=arb(0)
+        ) * arb(right - left)
+        if error < (size + abs(total)) * arb(2) ** (-goal * 2 // 3):
+            # Gauss's rule has twice the order of the interpolant whose last coefficients these are.
+            return total
+        return integral(integrand, left, right)
+
+
+def _power_of_two(width: fmpq) -> fmpq:
+    return fmpq(2) ** (int(width.p).bit_length() - int(width.q).bit_length())
