@@ -1,0 +1,1 @@
+"""Probability distributions on [0, ∞): jump sizes, epochs and results."""

@@ -1,0 +1,125 @@
+"""The named quantities of a distribution: its transform, its distribution function and its quantiles."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from flint import acb
+from sympy import Expr
+
+from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
+from levysym.algebra.tidy import tidy
+from levysym.calculus.causal import Causal, S
+from levysym.calculus.node import Node, argument, generics
+from levysym.numerics.functions import Value
+from levysym.numerics.roots import crossing
+from levysym.numerics.scope import Scope, rational, sign_of, unknown
+
+
+class Transform(Node):
+    """Transform(B, α, k): the k-th derivative of E exp(−α·B)."""
+
+    law, point, order = argument(0), argument(1), argument(2)
+
+    def __new__(cls, law: Any, point: Any, order: Any) -> Any:
+        if point == 0 and order == 0:
+            return sp.S.One
+        if point == S and not law.is_generic:
+            return law._transform.diff(S, order)
+        return super().__new__(cls, law, point, order)
+
+    def partial(self, position: int) -> Expr:
+        return Transform(self.law, self.point, self.order + 1)
+
+    def derivative_in_parameter(self, symbol: sp.Symbol) -> Expr:
+        return self._written().diff(symbol)
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        if not facts.signs(self.point) <= REAL:
+            return ANY
+        return {(-1) ** int(self.order)}
+
+    def closed(self, facts: Facts) -> Expr:
+        return self if self.law.is_generic else self._written()
+
+    def ball(self, scope: Scope) -> Value:
+        if self.law.is_generic:
+            return super().ball(scope)
+        if not acb(scope.value(self.point)).is_zero():
+            return scope.value(self._written())
+        return scope.value(self.with_arg(1, sp.S.Zero)._written() if self.order else sp.S.One)
+
+    def _written(self) -> Expr:
+        if self.point == 0:
+            return (-1) ** self.order * self.law._moment(int(self.order))
+        alpha = sp.Dummy("alpha")
+        return self.law._lst(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
+
+    def _sympystr(self, printer: Any) -> str:
+        name = self.law.args[0].name if self.law.is_generic else printer.doprint(self.law)
+        return f"{name}.lst{chr(39) * int(self.order)}({printer.doprint(self.point)})"
+
+
+class Cumulative(Causal):
+    """Cumulative(x, order, from_left, B): order 1 is the distribution function of B, and order 2 its density."""
+
+    law = argument(3)
+    poles = ()
+
+    @property
+    def transform(self) -> Expr:
+        return Transform(self.law, S, 0) / S**2
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        return NONNEGATIVE if self.order <= 2 else REAL
+
+    def closed(self, facts: Facts) -> Expr:
+        if generics(self) or self.order not in (1, 2) or (self.from_left and self.order == 2):
+            return super().closed(facts)
+        value = self.law.cdf(self.point) if self.order == 1 else self.law.pdf(self.point)
+        return value - self.law.atom(self.point) if self.from_left else value
+
+    def _sympystr(self, printer: Any) -> str:
+        name = self.law.args[0].name if self.law.is_generic else printer.doprint(self.law)
+        kind = {1: "cdf", 2: "pdf"}.get(self.order, f"cdf[{self.order - 1}]")
+        return f"{name}.{kind}({printer.doprint(self.point)}{'-' * self.from_left})"
+
+
+class Quantile(Node):
+    """Quantile(tail, x, p, lower, upper): the least x between the bounds at which the tail is at most 1 − p."""
+
+    bound = (1,)
+
+    def closed(self, facts: Facts) -> Expr:
+        tail, x, p, lower, upper = self.args
+        tail = tidy(tail, facts)
+        if x not in tail.free_symbols:
+            return sp.Piecewise((lower, tail <= 1 - p), (upper, True))
+        if tail.has(Node, sp.Piecewise):
+            return self
+        start, slope = tail.xreplace({x: lower}), tail.diff(x)
+        if x not in slope.free_symbols:
+            root = lower + (1 - p - start) / slope
+        elif x not in (rate := tidy(-slope.diff(x) / slope, facts)).free_symbols:
+            floor = tidy(tail + slope / rate, facts)
+            root = lower + sp.log((start - floor) / (1 - p - floor)) / rate
+        else:
+            return self
+        return sp.Max(lower, root) if upper == sp.oo else sp.Min(upper, sp.Max(lower, root))
+
+    def ball(self, scope: Scope) -> Value:
+        tail, x, p, lower, upper = self.args
+        level, start = 1 - scope.value(p), scope.value(lower)
+        end = None if upper == sp.oo else scope.value(upper)
+        if scope.holds(sp.Eq(p, 0)) or (end is not None and scope.holds(sp.Eq(p, 1))):
+            return start if scope.holds(sp.Eq(p, 0)) else end
+        if not scope.holds((p > 0) & (p < 1)):
+            return unknown()
+        if sign_of(level - scope.bind(x, start).value(tail)) >= 0:
+            return start
+
+        def excess(y: Value) -> acb:
+            past = end is not None and not acb(y - end).real < 0
+            return acb(level) if past else level - scope.bind(x, y)(tail)
+
+        return crossing(excess, rational(start))

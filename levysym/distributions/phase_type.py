@@ -1,0 +1,205 @@
+"""Phase-type distributions. All that is known of them follows from their rational transform."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+from sympy.polys.matrices import DomainMatrix
+
+from levysym.algebra.field import factored
+from levysym.algebra.inputs import exact_list, nonnegative, positive, probability, require, whole
+from levysym.calculus.causal import S
+from levysym.calculus.node import argument
+from levysym.calculus.poles import SlowestDecay
+from levysym.distributions.base import Distribution, sum_to_one
+from levysym.errors import LimitError, ParameterError
+
+MOST_PHASES = 5000
+LARGEST_GENERATOR = 60
+
+
+class Phased(Distribution):
+    """The time until a Markov chain leaves its phases."""
+
+    @property
+    def _decay(self) -> Expr:
+        return SlowestDecay(self._transform)
+
+
+def _rates(values: Any) -> sp.Tuple:
+    rates = exact_list(values, "rates")
+    if not rates:
+        raise ParameterError("rates is empty, but a distribution needs at least one phase.")
+    _limit_phases(len(rates), MOST_PHASES)
+    return sp.Tuple(*(positive(rate, "a rate") for rate in rates))
+
+
+def _probabilities(values: Any, name: str, count: int, rule: str) -> sp.Tuple:
+    listed = exact_list(values, name)
+    if len(listed) != count:
+        raise ParameterError(f"{name} has {len(listed)} entries, but it must have {count}: {rule}.")
+    return sp.Tuple(*(probability(p, f"an entry of {name}") for p in listed))
+
+
+def _limit_phases(count: int, most: int) -> None:
+    if count > most:
+        raise LimitError(f"The distribution has {count} phases, but the limit is {most}.")
+
+
+def _bounds(probabilities: Iterable[Expr], rates: Iterable[Expr]) -> list[Boolean]:
+    return [*(rate > 0 for rate in rates), *((p >= 0) & (p <= 1) for p in probabilities)]
+
+
+class Exponential(Phased):
+    """The exponential distribution with this rate.
+
+    >>> Exponential(2).sf(1)
+    exp(-2)
+    """
+
+    rate = argument(0)
+
+    def __new__(cls, rate: Any) -> Any:
+        return cls._of(positive(rate, "rate"))
+
+    def _rules(self) -> Iterable[Boolean]:
+        return [self.rate > 0]
+
+    def _lst(self, alpha: Expr) -> Expr:
+        return self.rate / (self.rate + alpha)
+
+
+class Erlang(Phased):
+    """The sum of k exponential phases, each with this rate."""
+
+    k, rate = argument(0), argument(1)
+
+    def __new__(cls, k: Any, rate: Any) -> Any:
+        _limit_phases(whole(k, "k", 1), MOST_PHASES)
+        return cls._of(sp.Integer(whole(k, "k", 1)), positive(rate, "rate"))
+
+    def _rules(self) -> Iterable[Boolean]:
+        return [self.rate > 0]
+
+    def _lst(self, alpha: Expr) -> Expr:
+        return (self.rate / (self.rate + alpha)) ** self.k
+
+    def _moment(self, k: int) -> Expr:
+        return sp.rf(self.k, k) / self.rate**k
+
+
+class Hypoexponential(Phased):
+    """The sum of exponential phases with these rates, which may repeat."""
+
+    rates = argument(0)
+
+    def __new__(cls, rates: Any) -> Any:
+        return cls._of(_rates(rates))
+
+    def _rules(self) -> Iterable[Boolean]:
+        return _bounds((), self.rates)
+
+    def _lst(self, alpha: Expr) -> Expr:
+        return sp.Mul(*(rate / (rate + alpha) for rate in self.rates))
+
+
+class Hyperexponential(Phased):
+    """One exponential phase, whose rate is drawn with these probabilities."""
+
+    probabilities, rates = argument(0), argument(1)
+
+    def __new__(cls, probabilities: Any, rates: Any) -> Any:
+        rates = _rates(rates)
+        probabilities = _probabilities(probabilities, "probabilities", len(rates), "one for each rate")
+        sum_to_one(probabilities, "the probabilities")
+        return cls._of(probabilities, rates)
+
+    def _rules(self) -> Iterable[Boolean]:
+        return [*_bounds(self.probabilities, self.rates), sum_to_one(self.probabilities, "the probabilities")]
+
+    def _lst(self, alpha: Expr) -> Expr:
+        # The last probability is what the others leave, so that the mass is 1 with symbols too.
+        weights = [*self.probabilities[:-1], 1 - sum(self.probabilities[:-1])]
+        return sp.Add(*(p * rate / (rate + alpha) for p, rate in zip(weights, self.rates, strict=True)))
+
+
+class Coxian(Phased):
+    """Exponential phases in a row. After each but the last, the next follows with its probability."""
+
+    rates, continue_probabilities = argument(0), argument(1)
+
+    def __new__(cls, rates: Any, continue_probabilities: Any) -> Any:
+        rates = _rates(rates)
+        _limit_phases(len(rates), LARGEST_GENERATOR)
+        chances = _probabilities(
+            continue_probabilities, "continue_probabilities", len(rates) - 1, "one fewer than rates"
+        )
+        return cls._of(rates, chances)
+
+    def _rules(self) -> Iterable[Boolean]:
+        return _bounds(self.continue_probabilities, self.rates)
+
+    def _lst(self, alpha: Expr) -> Expr:
+        rest = sp.S.One
+        for rate, p in reversed(list(zip(self.rates, [*self.continue_probabilities, 0], strict=True))):
+            rest = rate / (rate + alpha) * (1 - p + p * rest)
+        return rest
+
+
+class PhaseType(Phased):
+    """The time to absorption from the initial probabilities, with the generator restricted to the phases."""
+
+    initial, generator = argument(0), argument(1)
+
+    def __new__(cls, initial: Any, generator: Any) -> Any:
+        rows = generator.tolist() if hasattr(generator, "tolist") else generator
+        if not isinstance(rows, (list, tuple, sp.Tuple)) or not rows:
+            raise ParameterError(f"generator must be a square matrix or a list of its rows, not {generator!r:.60}.")
+        _limit_phases(len(rows), LARGEST_GENERATOR)
+        matrix = sp.Tuple(*(exact_list(row, "a row of generator") for row in rows))
+        if any(len(row) != len(matrix) for row in matrix):
+            raise ParameterError(f"generator has {len(matrix)} rows, so each must have {len(matrix)} entries.")
+        initial = _probabilities(initial, "initial", len(matrix), "one for each phase")
+        sum_to_one(initial, "initial")
+        _check_generator(matrix)
+        return cls._of(initial, matrix)
+
+    def _rules(self) -> Iterable[Boolean]:
+        moves = (
+            rate >= 0 if i != j else rate < 0 for i, row in enumerate(self.generator) for j, rate in enumerate(row)
+        )
+        return [
+            *_bounds(self.initial, ()),
+            sum_to_one(self.initial, "initial"),
+            *moves,
+            *(sum(row) <= 0 for row in self.generator),
+        ]
+
+    def _lst(self, alpha: Expr) -> Expr:
+        """1 − det(α − T − t·a)/det(α − T), by the matrix determinant lemma."""
+        moves = sp.Matrix(self.generator.args)
+        start = sp.Matrix([[*self.initial[:-1], 1 - sum(self.initial[:-1])]])
+        restarted = moves - moves * sp.ones(moves.rows, 1) * start
+        return factored(1 - _characteristic(restarted) / _characteristic(moves)).xreplace({S: alpha})
+
+
+def _characteristic(matrix: sp.Matrix) -> Expr:
+    domain_matrix = DomainMatrix.from_Matrix(matrix)
+    weights = reversed(domain_matrix.charpoly())
+    return sp.Add(*(domain_matrix.domain.to_sympy(weight) * S**k for k, weight in enumerate(weights)))
+
+
+def _check_generator(matrix: sp.Tuple) -> None:
+    for i, row in enumerate(matrix):
+        for j, rate in enumerate(row):
+            if i != j:
+                nonnegative(rate, f"generator[{i}][{j}], off the diagonal,")
+        require(row[i] < 0, f"generator[{i}][{i}]", row[i], "negative")
+        require(sum(row) <= 0, f"The sum of row {i} of generator", sum(row), "at most 0")
+    leaving = {i for i, row in enumerate(matrix) if sp.expand(sum(row)) != 0}
+    for _ in matrix:
+        leaving |= {i for i, row in enumerate(matrix) if any(row[j] != 0 for j in leaving)}
+    if trapped := sorted(set(range(len(matrix))) - leaving):
+        raise ParameterError(f"generator never leaves phase {trapped[0]}, but absorption must be certain.")

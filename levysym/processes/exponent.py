@@ -1,0 +1,200 @@
+"""The nodes φ and ψ, and the root of φ on the negative side."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import acb, ctx, fmpq
+from sympy import Expr
+
+from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, Facts
+from levysym.calculus.causal import S
+from levysym.calculus.closed_form import closed_form
+from levysym.calculus.node import Node, argument, generics
+from levysym.numerics.functions import Value
+from levysym.numerics.plans import symbols_in
+from levysym.numerics.roots import crossing, newton
+from levysym.numerics.scope import Scope, midpoint, unknown
+from levysym.processes import root_forms
+
+ROUGH_BITS = 40
+
+
+def upright(process: Any) -> Any:
+    """X, given X or −X: both have the same named functions."""
+    return getattr(process, "process", process)
+
+
+def name_of(letter: str, process: Any, printer: Any) -> str:
+    if process.is_generic:
+        return letter + (f"_{process.args[0].name}" if process.args[0].name else "")
+    return f"{letter}[{printer.doprint(process)}]"
+
+
+@lru_cache(maxsize=2000)
+def written(process: Any, order: int) -> Expr:
+    """The derivative of the exponent as a formula in S."""
+    return closed_form(process._phi(S), process._facts.plus(S > 0)).diff(S, order)
+
+
+class Exponent(Node):
+    """Exponent(X, α, k): the k-th derivative of φ."""
+
+    process, point, order = argument(0), argument(1), argument(2)
+
+    def __new__(cls, process: Any, point: Any, order: Any) -> Any:
+        process = upright(process)
+        if order == 0 and point == 0:
+            return sp.S.Zero
+        if order == 0 and isinstance(point, RightInverse) and point.process == process:
+            return point.q
+        if order == 0 and isinstance(root := -point, DecayRate) and root.process == process:
+            return root.q
+        if point == S and not process.is_generic:
+            return written(process, int(order))
+        return super().__new__(cls, process, point, order)
+
+    def partial(self, position: int) -> Expr:
+        return Exponent(self.process, self.point, self.order + 1)
+
+    def derivative_in_parameter(self, symbol: sp.Symbol) -> Expr:
+        return self._written().diff(symbol)
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        if not facts.signs(self.point) <= REAL:
+            return ANY
+        if self.order == 1 and isinstance(self.point, RightInverse) and self.point.process == self.process:
+            return POSITIVE if facts.positive(self.point.q) else NONNEGATIVE
+        if self.order == 0 and facts.positive(self.point) and facts.positive(Exponent(self.process, 0, 1)):
+            return POSITIVE
+        return {0, (-1) ** int(self.order)} if self.order >= 2 else REAL
+
+    def closed(self, facts: Facts) -> Expr:
+        return self if self.process.is_generic else self._written()
+
+    def _written(self) -> Expr:
+        if self.point == 0:
+            return self.process._phi_at_zero(int(self.order))
+        alpha = sp.Dummy("alpha")
+        return self.process._phi(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
+
+    def ball(self, scope: Scope) -> Value:
+        if generics(self.process):
+            return super().ball(scope)
+        point = scope.value(self.point)
+        if acb(point).is_zero():
+            return scope.value(self.process._phi_at_zero(int(self.order))) if self.order else fmpq(0)
+        return scope.bind(S, point).value(written(self.process, int(self.order)))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{name_of('phi', self.process, printer)}{chr(39) * int(self.order)}({printer.doprint(self.point)})"
+
+
+class Gaussian(Node):
+    """Gaussian(X): the variance σ² of the Brownian part of X."""
+
+    def __new__(cls, process: Any) -> Any:
+        return super().__new__(cls, upright(process)) if upright(process).is_generic else upright(process)._variance
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        return NONNEGATIVE
+
+    def _sympystr(self, printer: Any) -> str:
+        return name_of("variance", self.args[0], printer)
+
+
+class Root(Node):
+    """A root of φ(±α) = q, which moves with q and with the parameters by the implicit function theorem."""
+
+    process, q = argument(0), argument(1)
+    side = 1
+    letter = ""
+
+    def __new__(cls, process: Any, q: Any) -> Any:
+        return super().__new__(cls, upright(process), q)
+
+    def partial(self, position: int) -> Expr:
+        return self.side / Exponent(self.process, self.side * self, 1)
+
+    def derivative_in_parameter(self, symbol: sp.Symbol) -> Expr:
+        moved = written(self.process, 0).diff(symbol).xreplace({S: self.side * self})
+        return self.partial(1) * (self.q.diff(symbol) - moved)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{name_of(self.letter, self.process, printer)}({printer.doprint(self.q)})"
+
+
+class RightInverse(Root):
+    """RightInverse(X, q): ψ(q). For complex q it is the one root in the right half-plane."""
+
+    letter = "psi"
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        signs = facts.signs(self.q)
+        if signs == POSITIVE or (signs <= NONNEGATIVE and facts.negative(self._slope_at_zero(facts))):
+            return POSITIVE
+        return NONNEGATIVE if signs <= NONNEGATIVE else ANY
+
+    def _slope_at_zero(self, facts: Facts) -> Expr:
+        return closed_form(Exponent(self.process, 0, 1), facts)
+
+    def closed(self, facts: Facts) -> Expr:
+        if self.q == 0 and facts.nonnegative(self._slope_at_zero(facts)):
+            return sp.S.Zero
+        # The principal branch of a closed form is the right one for real q alone.
+        if generics(self.process) or not facts.signs(self.q) <= REAL:
+            return self
+        form = root_forms.largest_root(written(self.process, 0), self.q, facts.plus(*self.process.conditions))
+        return self if form is None else form
+
+    def ball(self, scope: Scope) -> Value:
+        if generics(self.process):
+            return super().ball(scope)
+        q = scope(self.q)
+        if q.is_zero() and scope.sign(self.process._phi_at_zero(1)) >= 0:
+            return fmpq(0)
+        if not (q.is_zero() or q.real > 0):
+            return unknown()
+        phi, slope = (scope.function(written(self.process, k), S) for k in (0, 1))
+
+        def excess(alpha: Value) -> acb:
+            return phi(alpha) - q
+
+        if q.is_zero():
+            return crossing(excess, fmpq(0))
+        # Neighbouring points of a contour have neighbouring roots, so the last one is a good guess.
+        last: list[acb] = scope.cached(("last root", self.process), symbols_in(self.process), lambda owner: [])
+        root = newton(excess, slope, last[0]) if last and not q.imag.is_zero() else None
+        if root is None:
+            with ctx.workprec(min(ctx.prec, ROUGH_BITS + 2 * max(0, -int(float(abs(q).log()))))):
+                size = acb(abs(q)).mid()
+                rough = crossing(lambda alpha: phi(alpha) - size, fmpq(0)).mid()
+                guess = rough * (q / size) ** (size / (rough * slope(rough))).mid() if not q.imag.is_zero() else rough
+            root = newton(excess, slope, guess) if guess.is_finite() else None
+        if root is None:
+            return crossing(excess, fmpq(0)) if q.imag.is_zero() else unknown()
+        last[:] = [root]
+        return root
+
+
+class DecayRate(Root):
+    """DecayRate(X, q): the γ > 0 with φ(−γ) = q, where there is one."""
+
+    side = -1
+    letter = "gamma"
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        return POSITIVE
+
+    def closed(self, facts: Facts) -> Expr:
+        form = None if generics(self.process) else root_forms.decay_root(written(self.process, 0), self.q, facts)
+        return self if form is None else form
+
+    def ball(self, scope: Scope) -> Value:
+        if generics(self.process):
+            return super().ball(scope)
+        phi, q = scope.function(written(self.process, 0), S), scope(self.q)
+        decay = closed_form(self.process._decay, self.process._facts)
+        edge = None if decay == sp.oo else midpoint((scope(decay).real * (1 - fmpq(1, 2 ** (ctx.prec // 2)))).lower())
+        return crossing(lambda theta: phi(-theta) - q, fmpq(0), edge)

@@ -1,0 +1,145 @@
+"""The scale functions W and Z as nodes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.algebra.delays import delays
+from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, ZERO, Facts
+from levysym.calculus.causal import Causal, S, inverse
+from levysym.calculus.closed_form import closed_form
+from levysym.calculus.integral import Sum
+from levysym.calculus.node import Node, argument, fresh, generics
+from levysym.numerics.functions import Value
+from levysym.numerics.scope import Scope
+from levysym.processes.exponent import Exponent, RightInverse, name_of, upright
+
+
+class ScaleW(Causal):
+    """ScaleW(x, order, from_left, X, q): a derivative or a repeated integral of W⁽q⁾."""
+
+    process, q = argument(3), argument(4)
+
+    def __new__(cls, point: Any, order: Any, from_left: Any, process: Any, q: Any) -> Any:
+        # W⁽q⁾(0) does not depend on q.
+        return super().__new__(cls, point, order, from_left, upright(process), 0 if point == 0 and order == 0 else q)
+
+    @property
+    def transform(self) -> Expr:
+        return 1 / (Exponent(self.process, S, 0) - self.q)
+
+    @property
+    def poles(self) -> tuple[Expr, ...]:
+        return (RightInverse(self.process, self.q),)
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        if facts.negative(self.point):
+            return ZERO
+        if not facts.nonnegative(self.q) or self.order > 1:
+            return REAL if facts.signs(self.q) <= REAL else ANY
+        return POSITIVE if facts.positive(self.point) and self.order <= 0 else NONNEGATIVE
+
+    def _at_zero(self) -> Expr | None:
+        """W(0) and W′(0), from the way in which the paths start."""
+        process, speed = self.process, self.process._speed
+        if speed is None or self.order not in (0, 1) or self.from_left:
+            return None
+        if self.order == 0:
+            return 1 / speed
+        if speed == sp.oo:
+            return sp.oo if process._variance == 0 else 2 / process._variance
+        return None if process._jump_rate is None else (process._jump_rate + self.q) / speed**2
+
+    def closed(self, facts: Facts) -> Expr:
+        start = self._at_zero() if facts.signs(self.point) == ZERO else None
+        if start is not None:
+            return start
+        left_slope = self.from_left and self.order == 1 and facts.positive(self.point) and not generics(self)
+        if left_slope and (self.process._speed == sp.oo or not delays(self.transform, S)):
+            return self.at(self.point)  # W has no kink
+        return super().closed(facts)
+
+    def ball(self, scope: Scope) -> Value:
+        if not generics(self) and scope.sign(self.point) == 0 and (start := self._at_zero()) is not None:
+            return scope.value(start)
+        return super().ball(scope)
+
+    def written_out(self) -> Expr:
+        """The finite sums of M/D/1, the convolution series of a generic M/G/1, or the node itself."""
+        process, speed, rate = self.process, self.process._speed, self.process._jump_rate
+        if speed in (None, sp.oo) or rate in (None, sp.oo):
+            return self
+        if generics(process):
+            # 1/(c·s − (c·s − φ + q)) as a geometric series.
+            k, ratio = fresh("k", self), sp.expand_mul(speed * S - Exponent(process, S, 0) + self.q) / (speed * S)
+            is_plain = self.order == 0 and not self.from_left
+            return Sum(inverse(ratio**k / S, self.point), k, 0, sp.oo) / speed if is_plain else self
+        atoms = process._jump_atoms()
+        is_fixed = len(atoms) == 1 and atoms[0][1] == rate
+        return self._finite_sums(atoms[0][0], rate, speed) if is_fixed and abs(self.order) <= 1 else self
+
+    def _finite_sums(self, size: Expr, rate: Expr, speed: Expr) -> Expr:
+        """For jumps of one size d, where c·W′(x) = (λ + q)·W(x) − λ·W(x − d)."""
+        x, total, k = self.point, rate + self.q, fresh("k", self)
+        last = sp.ceiling(x / size) - 1 if self.from_left else sp.floor(x / size)
+
+        def scale(point: Expr) -> Expr:
+            return self.at(point, 0, self.from_left).written_out()
+
+        if self.order == 1:
+            return (total * scale(x) - rate * scale(x - size)) / speed
+        if self.order == -1:
+            return Sum((rate / total) ** k * (speed * scale(x - k * size) - 1), k, 0, last) / total
+        elapsed = (x - k * size) / speed
+        return Sum((-rate * elapsed) ** k / sp.factorial(k) * sp.exp(total * elapsed), k, 0, last) / speed
+
+    def doit(self, **hints: Any) -> Expr:
+        return self.written_out()
+
+    def _sympystr(self, printer: Any) -> str:
+        marks = "'" * self.order if self.order >= 0 else "_integral" * -self.order
+        rate = "" if self.q == 0 else f", q={printer.doprint(self.q)}"
+        return (
+            f"{name_of('W', self.process, printer)}{marks}({printer.doprint(self.point)}{'-' * self.from_left}{rate})"
+        )
+
+
+class ScaleZ(Node):
+    """ScaleZ(x, X, q) = 1 + q·∫₀ˣ W⁽q⁾."""
+
+    point, process, q = argument(0), argument(1), argument(2)
+
+    def __new__(cls, point: Any, process: Any, q: Any) -> Any:
+        return sp.S.One if q == 0 or point == 0 else super().__new__(cls, point, upright(process), q)
+
+    @property
+    def _integral(self) -> ScaleW:
+        return ScaleW(self.point, -1, False, self.process, self.q)
+
+    def unfolded(self) -> Expr:
+        return 1 + self.q * self._integral
+
+    def written_out(self) -> Expr:
+        integral = self._integral.written_out()
+        return self if integral == self._integral else 1 + self.q * integral
+
+    def kinks(self, scope: Scope, horizon: Any) -> list[Value]:
+        return self._integral.kinks(scope, horizon)
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
+        return self.unfolded().diff(symbol)
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        return POSITIVE if facts.nonnegative(self.q) else facts.signs(self.unfolded())
+
+    def closed(self, facts: Facts) -> Expr:
+        integral = closed_form(self._integral, facts)
+        return self if integral == self._integral else 1 + self.q * integral
+
+    def ball(self, scope: Scope) -> Value:
+        return 1 + scope.value(self.q) * scope.value(self._integral)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{name_of('Z', self.process, printer)}({printer.doprint(self.point)}, q={printer.doprint(self.q)})"
