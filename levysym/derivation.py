@@ -1,0 +1,155 @@
+"""A list of claims about formulas. A claim is data; `levysym.checking` gives the verdicts."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Basic
+from sympy.core.symbol import Str
+
+from levysym import hooks
+from levysym.algebra.inputs import conditions_from, exact
+from levysym.calculus.node import Named
+from levysym.errors import ParameterError
+
+KINDS_OF_ERRATUM = ("result", "proof", "transcription")
+_MADE: ContextVar[list["Derivation"] | None] = ContextVar("made", default=None)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Formulas that should be equal. With `cases`, each may be a function of the case."""
+
+    label: str
+    sides: tuple[Any, ...] = ()
+    given: tuple[Any, ...] = ()
+    cases: tuple[str, tuple[Any, ...]] | None = None
+    is_erratum: bool = False
+    corrected: Any = None
+    kind: str = ""
+    note: str = ""
+    symbol: str = ""  # for a step of a model: the LaTeX of the quantity that it finds
+    file: str = ""
+    line: int = 0
+
+    def at(self, side: Any, case: Any) -> Any:
+        """The value of a side, which may be a function, in one case."""
+        if not callable(side) or isinstance(side, Basic):
+            return side
+        return side(case) if self.cases else side()
+
+
+class Derivation:
+    """The claims of a paper, or the steps of a model.
+
+    >>> import sympy as sp
+    >>> x, paper = sp.Symbol("x"), Derivation("A note")
+    >>> paper.claim("(1)", (x + 1) ** 2, x**2 + 2 * x + 1)
+    >>> [result.status for result in paper.check()]
+    ['proved']
+    """
+
+    def __init__(self, title: str, note: str = "") -> None:
+        self.title, self.note = _text(title, "title"), _text(note, "note")
+        self.claims: list[Claim] = []
+        if (made := _MADE.get()) is not None:
+            made.append(self)
+
+    def claim(
+        self, label: str, derived: Any, printed: Any, given: Any = (), *, cases: Any = None, note: str = ""
+    ) -> None:
+        """The printed formula should equal the derived one. A text such as "0.964" is held to its digits."""
+        self._add(label, (derived, printed), given, cases, note)
+
+    def chain(self, label: str, *links: Any, given: Any = (), cases: Any = None, note: str = "") -> None:
+        """Each formula should equal the next."""
+        if len(links) < 2:
+            raise ParameterError(f"The chain {label} has {len(links)} formulas, but it needs at least 2.")
+        self._add(label, links, given, cases, note)
+
+    def erratum(
+        self,
+        label: str,
+        derived: Any,
+        printed: Any,
+        corrected: Any = None,
+        given: Any = (),
+        *,
+        cases: Any = None,
+        note: str = "",
+        kind: str = "result",
+    ) -> None:
+        """The printed formula must fail and the corrected one must hold.
+
+        `kind` says where the error lies: in a stated "result", in a "proof", or likely in the "transcription".
+        """
+        if kind not in KINDS_OF_ERRATUM:
+            raise ParameterError(f"kind is {kind!r}, but it must be one of {', '.join(KINDS_OF_ERRATUM)}.")
+        self._add(label, (derived, printed), given, cases, note, is_erratum=True, corrected=corrected, kind=kind)
+
+    def unchecked(self, label: str, reason: str) -> None:
+        """List a statement that is not checked, with the reason."""
+        self._add(label, (), (), None, reason)
+
+    def named(self, name: str, formula: Any) -> Any:
+        r"""The formula, which reports then show by this name, such as r"\mathrm{E}T"."""
+        return Named(exact(formula, "The formula"), Str(_text(name, "name")))
+
+    def check(self) -> Any:
+        """The result of each claim, as a list that displays as a table."""
+        return hooks.call("check_derivation", self)
+
+    def latex(self, notation: Any = None, width: int | None = None) -> str:
+        """An `align*` block with the reason for each step."""
+        return str(hooks.call("align", self, notation, width))
+
+    def _add(self, label: str, sides: tuple[Any, ...], given: Any, cases: Any, note: str, **more: Any) -> None:
+        caller = sys._getframe(2)
+        more |= {"note": _text(note, "note"), "file": caller.f_code.co_filename, "line": caller.f_lineno}
+        self.claims.append(Claim(_text(label, "label"), sides, conditions_from(given), _cases(cases), **more))
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def __iter__(self) -> Iterator[Claim]:
+        return iter(self.claims)
+
+    def __getitem__(self, index: int) -> Claim:
+        return self.claims[index]
+
+    def __repr__(self) -> str:
+        rows = (f"{c.label}: {' = '.join(map(str, c.sides))}" + (f"   [{c.note}]" if c.note else "") for c in self)
+        return "\n".join([self.title, *rows])
+
+    def _repr_latex_(self) -> str:
+        return self.latex()
+
+
+def _text(value: Any, name: str) -> str:
+    if not isinstance(value, str):
+        raise ParameterError(f"{name} must be a text, not {value!r:.60}.")
+    return value
+
+
+def _cases(cases: Any) -> tuple[str, tuple[Any, ...]] | None:
+    if cases is None:
+        return None
+    if isinstance(cases, Mapping) and len(cases) == 1:
+        ((name, values),) = cases.items()
+        if isinstance(values, Iterable) and (listed := tuple(values)):
+            return _text(name, "The name of the cases"), listed
+    raise ParameterError(f'cases must name one list of values, as in {{"n": range(1, 6)}}, not {cases!r:.60}.')
+
+
+@contextmanager
+def collecting() -> Iterator[list[Derivation]]:
+    """The derivations that are made meanwhile."""
+    made: list[Derivation] = []
+    token = _MADE.set(made)
+    try:
+        yield made
+    finally:
+        _MADE.reset(token)

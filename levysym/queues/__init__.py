@@ -1,0 +1,1 @@
+"""The models. Each reads like its derivation, from the identities in `identities.py`."""

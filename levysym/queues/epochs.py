@@ -1,0 +1,110 @@
+"""One operator turns a quantity F(q) at an exponential time into the same quantity at any other time.
+
+F(q)/q is its Laplace transform in time. A phase-type epoch takes residues of that, and a fixed time its inverse.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from flint import acb, ctx
+from sympy import Expr
+
+from levysym.algebra.facts import Facts
+from levysym.algebra.fractions import is_rational, partial_fractions, pole_factors
+from levysym.algebra.inputs import nonnegative
+from levysym.calculus.causal import S
+from levysym.calculus.closed_form import closed_form, limit_at
+from levysym.calculus.node import Node, argument, fresh, generics
+from levysym.calculus.poles import poles_of
+from levysym.calculus.square_root import inverse_in_square_root
+from levysym.distributions.foreign import distribution
+from levysym.distributions.named import Deterministic
+from levysym.errors import ParameterError
+from levysym.numerics.functions import Value
+from levysym.numerics.inversion import Line
+from levysym.numerics.scope import Scope
+from levysym.numerics.series import residue_sum
+from levysym.processes.exponent import RightInverse
+from levysym.queues.growth import sampled
+
+MOST_WRITTEN_PHASES = 4
+MOST_WRITTEN_SYMBOLIC_RATES = 6
+MOST_TERMS_IN_TIME = 16_000
+
+
+def epoch(time: Any) -> Any:
+    """A time as a number or formula, or as a phase-type distribution."""
+    law = distribution(time, "time", numbers=True)
+    if isinstance(law, Deterministic):
+        return nonnegative(law.value, "time")
+    if generics(law) or not is_rational(law._transform, S):
+        raise ParameterError(f"time is {law}, but a random time must be of phase type, such as Erlang or Coxian.")
+    return law
+
+
+def at_epoch(quantity: Callable[[Expr], Expr], time: Any, facts: Facts) -> Expr:
+    q = fresh("q", time, complex=True)
+    transform = quantity(q) / q
+    if isinstance(time, Expr):
+        return AtTime(transform, q, time)
+    factors = pole_factors(time._transform, S)
+    distinct_symbols = time.free_symbols and all(order == 1 for _, order in factors)
+    most = MOST_WRITTEN_SYMBOLIC_RATES if distinct_symbols else MOST_WRITTEN_PHASES
+    if sum(order for _, order in factors) > most or any(len(factor) > 2 for factor, _ in factors):
+        return AtEpoch(transform, q, time)
+    facts = facts.plus(*time.conditions)
+    poles = partial_fractions(time._transform, S, facts).poles
+    return sp.Add(*(w * (-1) ** (n - 1) * limit_at(transform, q, -root, facts, n - 1) for root, n, w in poles))
+
+
+class InTime(Node):
+    """A node with arguments (transform in time, its variable, time)."""
+
+    bound = (1,)
+    transform, variable, time = argument(0), argument(1), argument(2)
+
+    def __new__(cls, transform: Expr, variable: sp.Symbol, *more: Any) -> Any:
+        constant = transform * variable
+        return constant if variable not in constant.free_symbols else super().__new__(cls, transform, variable, *more)
+
+    def derivative_in_parameter(self, symbol: sp.Symbol) -> Expr:
+        if any(symbol in arg.free_symbols for arg in self.args[2:]):
+            return super().derivative_in_parameter(symbol)
+        return self.with_arg(0, self.transform.diff(symbol))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{type(self).__name__}({', '.join(map(printer.doprint, self.args))})"
+
+
+class AtEpoch(InTime):
+    """−Σ Res transform(q)·E exp(q·T), over the poles of the second factor."""
+
+    def ball(self, scope: Scope) -> Value:
+        in_time, lst = scope.function(self.transform, self.variable), scope.function(self.time._transform, S)
+        with ctx.extraprec(ctx.prec):
+            poles = [(-pole, order) for pole, order in poles_of(self.time._transform, scope)]
+        return -residue_sum(lambda q: in_time(q) * lst(-q), poles)
+
+
+class AtTime(InTime):
+    """The inverse Laplace transform at a fixed time."""
+
+    def closed(self, facts: Facts) -> Expr:
+        roots = [psi for psi in self.transform.atoms(RightInverse) if psi.q == self.variable and not generics(psi)]
+        if len(roots) != 1 or not roots[0].process._phi(S).is_polynomial(S):
+            return self
+        q = sp.Dummy("q", positive=True)
+        transform = closed_form(self.transform.xreplace({self.variable: q}), facts)
+        form = inverse_in_square_root(transform, q, self.time, facts.plus(self.time > 0))
+        return self if form is None else form
+
+    def ball(self, scope: Scope) -> Value:
+        return inverse_in_time(sampled(self.transform, self.variable, scope), self.time, scope)
+
+
+def inverse_in_time(in_time: Callable[[acb], acb], time: Expr, scope: Scope) -> acb:
+    with ctx.extraprec(ctx.prec):
+        t = scope(time)
+    real = in_time(acb(1.234375) / t.real.mid()).imag.contains(0)
+    return Line(in_time, t, [], real).inverse(MOST_TERMS_IN_TIME)

@@ -1,0 +1,11 @@
+"""The identities that are taken on trust. Every formula of a model is computed from them."""
+
+SCALE = "the Laplace transform 1/(φ − q) of W"
+KILLED = "the resolvent of the reflected process, killed at a level"
+EXIT = "the two-sided exit problem"
+SUPREMUM = "the Wiener–Hopf factorisation at an exponential time"
+KELLA_WHITT = "the Kella–Whitt martingale"
+COMPENSATION = "the compensation formula for jumps"
+CROSSING = "level crossing"
+MARKOV = "the Markov property"
+REGENERATION = "the renewal-reward theorem"

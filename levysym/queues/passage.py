@@ -1,0 +1,217 @@
+"""The reflected process until it first reaches a level: where it spends its time, and where it lands."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from levysym.algebra.delays import delayed_pieces
+from levysym.algebra.inputs import real
+from levysym.calculus.causal import S, inverse
+from levysym.calculus.closed_form import closed_form, finished
+from levysym.calculus.integral import Integral
+from levysym.calculus.node import argument, fresh, generics
+from levysym.distributions.base import moment_from
+from levysym.errors import ParameterError
+from levysym.processes.exponent import Exponent
+from levysym.processes.scale import ScaleW
+from levysym.queues.model import Law, with_moments
+
+
+def W(process: Any, x: Expr, q: Any = 0, order: int = 0, from_left: bool = False) -> Expr:
+    """W⁽q⁾, its derivative (order 1) or its integral (order −1), left open."""
+    return ScaleW(x, order, from_left, process, q)
+
+
+def against_scale(process: Any, weight: Callable[[Expr], Expr], upto: Expr, q: Any = 0) -> Expr:
+    """The integral of the weight against W⁽q⁾(dy) over [0, upto], with the atom at 0."""
+    y = fresh("y", weight(upto), upto, process, sp.S(q))
+    start = closed_form(W(process, sp.S.Zero, q), process._facts)
+    return (start * weight(sp.S.Zero) if start != 0 else 0) + Integral.of(weight(y) * W(process, y, q, 1), y, 0, upto)
+
+
+@dataclass(frozen=True)
+class Occupation:
+    """The expected time, discounted at rate q, spent in dy before the workload is at or above the level:
+
+    push·W(dy) − W(y − start)·dy on [0, level).
+    """
+
+    process: Any
+    level: Expr
+    start: Expr
+    q: Expr = sp.S.Zero
+
+    @property
+    def push(self) -> Expr:
+        """The expected push at 0. A jump that lands on the level ends the passage, hence the left derivative."""
+        return W(self.process, self.level - self.start, self.q) / W(self.process, self.level, self.q, 1, True)
+
+    def density(self, y: Expr) -> Expr:
+        return self.push * W(self.process, y, self.q, 1) - W(self.process, y - self.start, self.q)
+
+    def cumulative(self, y: Expr) -> Expr:
+        return self.push * W(self.process, y, self.q) - W(self.process, y - self.start, self.q, -1)
+
+    @property
+    def total(self) -> Expr:
+        return self.cumulative(self.level)
+
+    def atoms(self) -> list[tuple[Expr, Expr]]:
+        mass = closed_form(W(self.process, sp.S.Zero, self.q), self.process._facts)
+        return [(sp.S.Zero, self.push * mass)] if mass != 0 else []
+
+    def integral(self, weight: Callable[[Expr], Expr]) -> Expr:
+        y = fresh("y", weight(self.level), self.level, self.start, self.process)
+        after_start = Integral.of(weight(y) * W(self.process, y - self.start, self.q), y, self.start, self.level)
+        return self.push * against_scale(self.process, weight, self.level, self.q) - after_start
+
+    def landing_on_level(self) -> Expr:
+        """The chance of reaching the level exactly: by creeping, or by a jump of a fixed size from an atom."""
+        variance = self.process._variance
+        slope = self.push * W(self.process, self.level, self.q, 2) - W(self.process, self.level - self.start, self.q, 1)
+        return (-variance / 2 * slope if variance != 0 else 0) + self.jumping_to(self.level)
+
+    def jumping_to(self, x: Expr) -> Expr:
+        return sp.Add(*(mass * self.process._jumps_of_size(x - place) for place, mass in self.atoms()))
+
+
+class RisingOccupation(Occupation):
+    """The same for a process that never decreases. There is no push, and the time has the transform 1/(q − φ)."""
+
+    push = sp.S.Zero
+
+    def _renewal(self, y: Expr, order: int = 1, from_left: bool = False) -> Expr:
+        transform = 1 / (S * (self.q - Exponent(self.process, S, 0)))
+        return inverse(transform, y - self.start, order=1).at(y - self.start, order, from_left)
+
+    def density(self, y: Expr) -> Expr:
+        return self._renewal(y, 2)
+
+    def cumulative(self, y: Expr) -> Expr:
+        return self._renewal(y)
+
+    @property
+    def total(self) -> Expr:
+        return self._renewal(self.level, from_left=True)
+
+    def atoms(self) -> list[tuple[Expr, Expr]]:
+        return [(place, mass) for place, mass in self._resting_places() if place != self.level]
+
+    def _resting_places(self) -> list[tuple[Expr, Expr]]:
+        """The atoms of the time that the free process spends up to the level, which is included."""
+        process = self.process
+        if not process._rests:
+            return []
+        _require_known_atoms(process)
+        jumps = process._jump_atoms()
+        if not all(length.is_number for size, _ in jumps for length in (size, self.level - self.start)):
+            raise ParameterError(
+                f"{process} rests between jumps of a fixed size, so the sizes and levels must be numbers."
+            )
+        resting = 1 / (self.q + process._jump_rate - sp.Add(*(rate * sp.exp(-size * S) for size, rate in jumps)))
+        pieces = delayed_pieces(resting, S, self.level - self.start)
+        return [(self.start + z, mass) for z, mass in pieces.items()]
+
+    def integral(self, weight: Callable[[Expr], Expr]) -> Expr:
+        y = fresh("y", weight(self.level), self.level, self.start, self.process)
+        if self.process._rests and generics(self.process):  # by parts, which holds whatever the atoms are
+            by_parts = Integral.of(weight(y).diff(y) * self.cumulative(y), y, self.start, self.level)
+            return weight(self.level) * self.total - by_parts
+        at_rest = sp.Add(*(mass * weight(place) for place, mass in self.atoms()))
+        rest = 1 / (self.q - Exponent(self.process, S, 0)) - sp.Add(
+            *(m * sp.exp(-(z - self.start) * S) for z, m in self._resting_places())
+        )
+        density = inverse(rest, y - self.start, order=1) if rest != 0 else 0
+        return at_rest + Integral.of(weight(y) * density, y, self.start, self.level)
+
+    def landing_on_level(self) -> Expr:
+        drift = -self.process._speed
+        return self.jumping_to(self.level) if drift == 0 else drift * self._renewal(self.level, 2, True)
+
+
+def _require_known_atoms(process: Any) -> None:
+    if process._rests and generics(process):
+        raise ParameterError(
+            f"{process} rests between jumps, so this formula depends on their atoms. Give their distribution."
+        )
+
+
+def occupation(process: Any, level: Expr, start: Expr, q: Expr = sp.S.Zero) -> Occupation:
+    return (RisingOccupation if process._never_falls else Occupation)(process, level, start, q)
+
+
+class ExitPosition(Law):
+    """ExitPosition(model, process, level, start): the workload when it is first at or above the level."""
+
+    process, level, start = argument(1), argument(2), argument(3)
+    _lower = argument(2)
+    _upper = property(lambda self: sp.oo if self.process._has_jumps else self.level)
+    _decay = property(lambda self: self.process._decay)
+    _before = property(lambda self: occupation(self.process, self.level, self.start))
+
+    def _rules(self) -> Iterable[Boolean]:
+        return [self.start >= 0, self.start < self.level, *self.process._falling()]
+
+    def _lst(self, alpha: Expr) -> Expr:
+        """The Kella–Whitt martingale, stopped at the level."""
+        time = self._before.integral(lambda y: sp.exp(-alpha * y))
+        return sp.exp(-alpha * self.start) - alpha * self._before.push + Exponent(self.process, alpha, 0) * time
+
+    def _beyond(self, x: Expr) -> Expr:
+        """The compensation formula: a jump from y passes x at the rate of jumps larger than x − y."""
+        _require_known_atoms(self.process)  # the tail may have steps, so it cannot be integrated by parts
+        return self._before.integral(lambda y: self.process._jump_tail(x - y))
+
+    def _sf(self, x: Expr) -> Expr:
+        return sp.Piecewise((1 - self._before.landing_on_level(), x <= self.level), (self._beyond(x), True))
+
+    def _cdf(self, x: Expr) -> Expr:
+        return 1 - self._sf(x)
+
+    def _pdf(self, x: Expr) -> Expr:
+        y = sp.Dummy("x")
+        return -closed_form(self._beyond(y), self._facts.plus(y >= self.level)).diff(y).xreplace({y: x})
+
+    def _atom(self, x: Expr) -> Expr:
+        return sp.Piecewise(
+            (self._before.landing_on_level(), sp.Eq(x, self.level)),
+            (self._before.jumping_to(x), x > self.level),
+            (0, True),
+        )
+
+    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+        places = {place + size for place, _ in self._before.atoms() for size, _ in self.process._jump_atoms()}
+        return [(place, self.atom(place)) for place in sorted(places | {self.level}, key=sp.srepr)]
+
+    def _moment(self, k: int) -> Expr:
+        return with_moments(k, [self.process], lambda: moment_from(self._lst, k, self._facts))
+
+
+class Resolvent:
+    """The measure ∫ exp(−q·t)·P(Q(t) ∈ dy) dt. Its mass is not 1, so it is no distribution."""
+
+    def __init__(
+        self, density: Callable[[Expr], Expr], cumulative: Callable[[Expr], Expr], mass: Expr, upto: Expr, facts: Any
+    ) -> None:
+        self._density, self._cumulative, self._mass, self._upto, self._facts = density, cumulative, mass, upto, facts
+
+    def _inside(self, formula: Callable[[Expr], Expr], y: Any, above: Expr) -> Expr:
+        y = real(y, "y")
+        return finished(
+            sp.Piecewise((0, y < 0), *([(above, y >= self._upto)] if self._upto != sp.oo else []), (formula(y), True)),
+            self._facts,
+        )
+
+    def density(self, y: Any) -> Expr:
+        return self._inside(self._density, y, sp.S.Zero)
+
+    def cumulative(self, y: Any) -> Expr:
+        """The measure of [0, y]. At 0 it is the atom."""
+        return self._inside(self._cumulative, y, self._mass)
+
+    def mass(self) -> Expr:
+        return finished(self._mass, self._facts)

@@ -1,0 +1,121 @@
+"""The workload at a phase-type epoch or at a fixed time."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.logic.boolalg import Boolean
+
+from levysym.calculus.closed_form import closed_form
+from levysym.calculus.node import argument, generics
+from levysym.distributions.base import mass_at, moment_from
+from levysym.errors import ParameterError
+from levysym.queues.epochs import AtTime, at_epoch
+from levysym.queues.fixed_time import Paths, Uncut
+from levysym.queues.kernels import Kernel, RisingKernel, kernel_of
+from levysym.queues.kinks_in_time import KinkedAtTime
+from levysym.queues.model import Law, with_moments
+
+# Inversion in time converges slowly until this multiple of the first time at which the queue can be empty.
+CLOSE_TO_EMPTYING = sp.Rational(11, 10)
+
+
+class Transient(Law):
+    """Transient(queue, time, start)."""
+
+    time, start = argument(1), argument(2)
+    process = property(lambda self: self.model._upright)
+
+    def _rules(self) -> Iterable[Boolean]:
+        bounded = [] if self.model.capacity == sp.oo else [self.start <= self.model.capacity]
+        return [self.start >= 0, *bounded, *([self.time > 0] if isinstance(self.time, Expr) else [])]
+
+    @property
+    def _has_speed(self) -> bool:
+        """Whether the time is fixed and the paths have bounded variation, so that they have a reach."""
+        return isinstance(self.time, Expr) and self.process._speed not in (None, sp.oo) and not generics(self.process)
+
+    @property
+    def _lower(self) -> Expr:
+        if not self._has_speed or self.model._mirrored:
+            return self.start if self.process._never_falls else sp.S.Zero
+        return sp.Min(self.model.capacity, sp.Max(0, self.start - self.process._speed * self.time))
+
+    @property
+    def _upper(self) -> Expr:
+        if self._has_speed and self.model._mirrored:
+            return self.start + self.process._speed * self.time
+        return self.model.capacity
+
+    def _at(self, one_epoch: Callable[[Kernel], Expr], by_paths: Callable[[Paths], Expr]) -> Expr:
+        """A quantity from its value at an exponential time or, where that has kinks in time, from the free paths."""
+        if self._has_speed and self.process._never_falls:
+            return by_paths(Paths(self.process, self.time, self.start, self.model.capacity))
+        inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self._facts)
+        if not self._has_speed or not isinstance(inverted, AtTime):
+            return inverted
+        if self.model._mirrored or self.model.capacity != sp.oo:
+            # Between jumps −X rises, so what holds just above a level held at it just before.
+            return KinkedAtTime(*inverted.args, self.process, self.model._mirrored)
+        paths, reach = Paths(self.process, self.time, self.start, self.model.capacity), self.process._speed * self.time
+        if paths.has_fixed_sizes:
+            return by_paths(paths)
+        return (
+            inverted
+            if self.start == 0
+            else sp.Piecewise((by_paths(paths), reach < CLOSE_TO_EMPTYING * self.start), (inverted, True))
+        )
+
+    def _cdf(self, x: Expr) -> Expr:
+        return self._at(lambda kernel: kernel.cdf(x), lambda paths: paths.cdf(x))
+
+    def _pdf(self, x: Expr) -> Expr:
+        return self._at(lambda kernel: kernel.pdf(x), lambda paths: paths.pdf(x))
+
+    def _lst(self, alpha: Expr) -> Expr:
+        return self._at(lambda kernel: kernel.lst(alpha), lambda paths: paths.lst(alpha))
+
+    def _moment(self, k: int) -> Expr:
+        if self.model.capacity != sp.oo:
+            return self._at(
+                lambda kernel: kernel.expectation(lambda y: y**k), lambda paths: super(Transient, self)._moment(k)
+            )
+
+        def of(law: Any) -> Expr:
+            return moment_from(law.lst, k, self._facts)
+
+        return self._at(of, of) if self.model._mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
+
+    def _atom(self, x: Expr) -> Expr:
+        if self.process._never_falls:
+            return self._at(lambda kernel: RisingKernel.atom(kernel, x), lambda paths: paths.atom(x))  # type: ignore[arg-type]
+        if self.process._speed == sp.oo:
+            return sp.S.Zero
+        empty = sp.S.Zero if x.is_positive else self._at(lambda kernel: kernel.empty(), lambda paths: paths.empty())
+        if not self._has_speed:
+            return mass_at(x, sp.S.Zero, empty)
+        return sp.Piecewise((empty, sp.Eq(x, 0)), (self._uncut(x), True))
+
+    def _uncut(self, x: Expr) -> Expr:
+        """An atom away from 0 comes from the paths that no barrier has touched."""
+        if self.model._mirrored:
+            top = self._upper + 1
+            return Uncut(self.process, self.time, top - self.start, top - x, top)
+        return Uncut(self.process, self.time, self.start, x, self.model.capacity)
+
+    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+        if self.process._speed == sp.oo:
+            return []
+        places = {sp.S.Zero, self.start, self.model.capacity} - {sp.oo}
+        if self._has_speed:
+            side = -1 if self.model._mirrored else 1
+            totals = {k * size for size, _ in self.process._jump_atoms() for k in range(20)} | {sp.S.Zero}
+            places |= {self.start + side * (total - self.process._speed * self.time) for total in totals}
+        return [(place, mass) for place in sorted(places, key=sp.srepr) if (mass := self.atom(place)) != 0]
+
+    @property
+    def _decay(self) -> Expr:
+        if isinstance(self.time, Expr):
+            return sp.oo if self.model._mirrored else closed_form(self.process._decay, self._facts)
+        raise ParameterError("At a random time the transform is given for alpha ≥ 0 only.")

@@ -1,0 +1,248 @@
+"""The 2ⁿ terms of Starreveld, Bekker and Mandjes, "Transient analysis of one-sided Lévy-driven queues".
+
+Each epoch splits a term in two. Bit i − 1 of a term's index is the turn that it takes at epoch i.
+"""
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+
+from levysym import hooks
+from levysym.algebra.facts import Facts
+from levysym.calculus.causal import S, inverse
+from levysym.calculus.closed_form import closed_form, finished, guarded
+from levysym.calculus.node import Guarded, generics
+from levysym.errors import LimitError, ParameterError
+from levysym.processes.base import LevyProcess
+from levysym.processes.exponent import Exponent, RightInverse
+from levysym.processes.scale import ScaleZ
+from levysym.queues.joint import MOST_SYMBOLIC_EPOCHS, Born, has_infinite_term
+from levysym.queues.passage import W
+
+MOST_WRITTEN_TERMS = 4096
+MOST_DISPLAYED_TERMS = 16
+MOST_EPOCHS = 62  # the length of a Python sequence is below 2⁶³; `collected` and indexing need no length
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term: sign·coefficient·basis. `indices` is the paper's (l, j), and None for the first term."""
+
+    label: int
+    sign: int
+    path: str  # the turns from the root, "L" or "R"
+    indices: tuple[int, int] | None
+    coefficient: Expr
+    basis: Expr
+
+    @property
+    def expr(self) -> Expr:
+        return self.sign * self.coefficient * self.basis
+
+    def _repr_latex_(self) -> str:
+        return f"$\\displaystyle {hooks.call('latex', self.expr)}$"
+
+
+class Tree:
+    """A lazy sequence of terms."""
+
+    def __init__(self, queue: Any, rates: sp.Tuple, start: Expr) -> None:
+        self.process, self.rates, self.start = queue._upright, rates, start
+        self._facts: Facts = queue._facts.plus(start >= 0, *(q > 0 for q in rates))
+
+    def __len__(self) -> int:
+        if len(self.rates) > MOST_EPOCHS:
+            raise LimitError(f"The tree has 2^{len(self.rates)} terms, more than len() can count. Use .collected().")
+        return 2 ** len(self.rates)
+
+    def __iter__(self) -> Iterator[Term]:
+        # A plain generator gives no length hint, so list(tree) is checked below and not by running out of memory.
+        for index in range(2 ** len(self.rates)):
+            if index == MOST_WRITTEN_TERMS:
+                self._check_size()
+            yield self[index]
+
+    def __getitem__(self, index: Any) -> Any:
+        count = 2 ** len(self.rates)
+        if isinstance(index, slice):
+            chosen = range(count)[index]
+            if chosen[MOST_WRITTEN_TERMS:]:
+                self._check_size()
+            return [self[j] for j in chosen]
+        if not -count <= operator.index(index) < count:
+            raise IndexError(f"The tree has {count} terms, so there is no term {index}.")
+        term = self._term(operator.index(index) % count)
+        return Term(
+            term.label, term.sign, term.path, term.indices, self._closed(term.coefficient), self._closed(term.basis)
+        )
+
+    def sum(self) -> Expr:
+        """All 2ⁿ terms, written out and added."""
+        self._check_size()
+        return self._added([self._term(index).expr for index in range(len(self))])
+
+    def collected(self) -> Expr:
+        """The same sum in n + 1 terms, one for each function of the starting level."""
+        terms = self._collected()
+        if generics(self.process) or len(self.rates) > MOST_SYMBOLIC_EPOCHS:
+            return self._added(terms)
+        closed = [closed_form(term, self._facts) for term in terms]
+        # SymPy would add up terms that are numbers.
+        return sp.Add(*(Guarded(term) if term.is_number else guarded(term) for term in closed))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the tree on a Matplotlib `ax`, and return that."""
+        return hooks.call("plot_tree", self, ax)
+
+    def tikz(self, notation: Any = None) -> str:
+        """The tree as a TikZ picture."""
+        return str(hooks.call("tikz", self, notation))
+
+    def _added(self, terms: list[Expr]) -> Expr:
+        total = sp.Add(*terms)
+        return guarded(closed_form(total, self._facts) if len(self.rates) <= 5 or generics(total) else total)
+
+    def _closed(self, expr: Expr) -> Expr:
+        return finished(expr, self._facts) if len(self.rates) <= 3 else guarded(expr)
+
+    def _check_size(self) -> None:
+        if 2 ** len(self.rates) > MOST_WRITTEN_TERMS:
+            raise LimitError(
+                f"The tree has 2^{len(self.rates)} terms, but at most {MOST_WRITTEN_TERMS} are written out. "
+                "Use .collected()."
+            )
+
+    def _term(self, index: int) -> Term:
+        turns = [bool(index >> i & 1) for i in range(len(self.rates))]
+        sign, coefficient, basis, order = self._grown(turns)
+        first = (index & -index).bit_length()
+        indices = (first, (index >> first) + 1) if index else None
+        return Term(
+            index + 1, sign, "".join("R" if turn else "L" for turn in turns[::order]), indices, coefficient, basis
+        )
+
+    def _grown(self, turns: list[bool]) -> tuple[int, Expr, Expr, int]:
+        """Sign, coefficient and basis after these turns, and 1 or −1 as the epochs are taken forwards or backwards."""
+        raise AssertionError("each kind of tree has its own step")
+
+    def _collected(self) -> list[Expr]:
+        raise AssertionError("each kind of tree has its own step")
+
+    def _node_text(self, path: str, notation: Any = None) -> str:
+        """The LaTeX of the node at the end of this path, as the paper's figures label it."""
+        raise AssertionError("each kind of tree has its own step")
+
+    def _refuse_infinite_term(self) -> ParameterError:
+        return ParameterError(
+            f"With the rates {tuple(self.rates)} a single term is infinite, though their sum is not. "
+            "Use joint_lst or transient."
+        )
+
+    def __repr__(self) -> str:
+        return f"<tree of 2^{len(self.rates)} terms for {self.process}>"
+
+    def _repr_latex_(self) -> str:
+        terms = self[:MOST_DISPLAYED_TERMS]
+        rows = [
+            rf"{t.label} & \text{{{t.path}}} & {t.indices or ''} & {'+' if t.sign > 0 else '-'} & \displaystyle "
+            rf"{hooks.call('latex', t.coefficient)} & {hooks.call('latex', t.basis)}"
+            for t in terms
+        ]
+        head = r"\text{label} & \text{path} & (l, j) & \text{sign} & \text{coefficient} & \text{basis} \\ \hline "
+        more = [r"\vdots"] if 2 ** len(self.rates) > len(terms) else []
+        return r"$$\begin{array}{rlccll}" + head + r" \\ ".join(rows + more) + r"\end{array}$$"
+
+
+class TransformTree(Tree):
+    """The joint transform for input X. It grows from the last epoch back."""
+
+    def __init__(self, queue: Any, rates: sp.Tuple, start: Expr, alphas: sp.Tuple) -> None:
+        super().__init__(queue, rates, start)
+        self.alphas = alphas
+        if has_infinite_term(self.process, alphas, rates, self._facts):
+            raise self._refuse_infinite_term()
+
+    def _growth(self, i: int, beta: Expr) -> Expr:
+        return self.rates[i] / (self.rates[i] - Exponent(self.process, beta, 0))
+
+    def _grown(self, turns: list[bool]) -> tuple[int, Expr, Expr, int]:
+        factors, exponent = [], sp.S.Zero
+        for i in reversed(range(len(turns))):
+            exponent += self.alphas[i]
+            factors.append(self._growth(i, exponent))
+            if turns[i]:
+                factors.append(exponent / (exponent := RightInverse(self.process, self.rates[i])))
+        return (-1) ** sum(turns), sp.Mul(*factors), sp.exp(-exponent * self.start), -1
+
+    def _collected(self) -> list[Expr]:
+        terms = [self._term(0).expr]
+        for first in range(len(self.rates)):
+            factors, exponent = (
+                [Born(self.process, self.alphas, self.rates, first + 1)],
+                RightInverse(self.process, self.rates[first]),
+            )
+            for i in reversed(range(first)):
+                exponent += self.alphas[i]
+                factors.append(self._growth(i, exponent))
+            terms.append(sp.Mul(*factors, sp.exp(-exponent * self.start)))
+        return terms
+
+    def _node_text(self, path: str, notation: Any = None) -> str:
+        # As in the paper, row k numbers its epochs from 1 to k.
+        plain = len(path) - len(path.rstrip("L"))
+        terms = [rf"\alpha_{{{i}}}" for i in range(1, plain + 1)]
+        terms[1:-1] = [r"\dots"] if plain > 2 else []
+        root = hooks.call("latex", RightInverse(LevyProcess(), sp.Symbol(f"q_{plain + 1}")), notation)
+        return "+".join(terms + ([root] if "R" in path else []))
+
+
+class DensityTree(Tree):
+    """The density at `at` for input −X. It grows from the first epoch on."""
+
+    def __init__(self, queue: Any, rates: sp.Tuple, start: Expr, at: Expr) -> None:
+        super().__init__(queue, rates, start)
+        self.at, self._facts = at, self._facts.plus(at >= 0)
+        if len({sp.expand(q) for q in rates}) < len(rates):
+            raise self._refuse_infinite_term()
+
+    def _convolution(self, count: int, point: Expr, with_z: bool) -> Expr:
+        """W ⋆ … ⋆ W over the first epochs, with Z in the place of the last if asked."""
+        rates, phi = self.rates[:count], Exponent(self.process, S, 0)
+        if count == 1:
+            return ScaleZ(point, self.process, rates[0]) if with_z else W(self.process, point, rates[0])
+        transform = (phi / S if with_z else 1) * sp.Mul(*(1 / (phi - q) for q in rates))
+        return inverse(transform, point, [RightInverse(self.process, q) for q in rates])
+
+    def _exponential(self, i: int) -> Expr:
+        psi = RightInverse(self.process, self.rates[i])
+        return psi * sp.exp(-psi * self.at)
+
+    def _grown(self, turns: list[bool]) -> tuple[int, Expr, Expr, int]:
+        q, sign = self.rates, (-1) ** turns.count(False)
+        if not any(turns):
+            return sign, sp.Mul(*q), self._convolution(len(q), self.start - self.at, False), 1
+        first = last = turns.index(True)
+        factors = list(q[:first])
+        # Against the density ψ·exp(−ψ·z) of the last right turn, W and Z integrate to their transforms at that ψ.
+        for k in range(first + 1, len(q)):
+            factors.append((q[last] if turns[k] else q[k]) / (q[last] - q[k]))
+            last = k if turns[k] else last
+        return sign, sp.Mul(*factors, self._exponential(last)), self._convolution(first + 1, self.start, True), 1
+
+    def _collected(self) -> list[Expr]:
+        q, terms = self.rates, []
+        weights: dict[int, Expr] = {}
+        # What follows the first right turn adds up to the density from an empty queue, over the remaining epochs.
+        for first in reversed(range(len(q))):
+            weights = {m: w * q[first] / (q[first] - q[m]) for m, w in weights.items()}
+            weights[first] = sp.Mul(*(q[k] / (q[k] - q[first]) for k in weights))
+            from_empty = sp.Add(*(w * self._exponential(m) for m, w in weights.items()))
+            terms.append(sp.Mul((-1) ** first, *q[:first], self._convolution(first + 1, self.start, True), from_empty))
+        return [self._term(0).expr, *reversed(terms)]
+
+    def _node_text(self, path: str, notation: Any = None) -> str:
+        return f"Z^{{(q_{{{path.index('R') + 1}}})}}(x)" if "R" in path else f"W^{{(q_{{{len(path)}}})}}(x-y)"
