@@ -1,0 +1,263 @@
+"""Write straight-line code for a formula and for a bound, to first order, on its rounding error.
+
+Errors count units of roundoff. The code holds only generated names: no name or text of the user's.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy import Expr
+from sympy.codegen.cfunctions import expm1
+
+from levysym.codegen.functions import ELEMENTARY, SPECIAL
+from levysym.codegen.passes import Either
+from levysym.codegen.rescue import constant
+
+SUM_ERROR = 3  # for each term
+LIBRARY_ERROR = 3  # of exp, log and their kin
+SPECIAL_ERROR = 500  # of SciPy's functions, with the effect of rounding their parameters
+FIRST_ORDER = 1e-3  # past this relative error of a divisor or an argument, the bound means nothing
+
+
+class NoCodeError(Exception):
+    """The formula has a part that this kind of number cannot compute."""
+
+
+@dataclass
+class Value:
+    """Its error is `absolute`, if that is set, and else (static + dynamic)·|value|."""
+
+    name: str
+    static: float = 0.0
+    dynamic: str | None = None
+    absolute: str | None = None
+    size: str | None = None
+    is_constant: bool = False
+
+
+class Emitter:
+    """`kind` is a NumPy type, or Python's float. `kernel` gives the function that computes a node or a case."""
+
+    def __init__(self, args: Sequence[sp.Symbol], kind: Any, kernel: Callable[[Any], Callable[..., Any]]) -> None:
+        self.kind, self.kernel, self.is_scalar = kind, kernel, kind is float
+        self.is_complex = np.issubdtype(kind, np.complexfloating)
+        self.parameters = ", ".join(f"a{i}" for i in range(len(args)))
+        self.values: dict[Any, Value] = {arg: Value(f"a{i}", 1.0) for i, arg in enumerate(args)}
+        self.lines: list[str] = []
+        self.computed: dict[str, str] = {}
+        self.risks: list[str] = []
+        self.names: dict[str, Any] = {
+            "maximum": max if self.is_scalar else np.maximum,
+            "where": np.where,
+            "inf": math.inf,
+        }
+
+    def function(self, expr: Expr) -> Callable[..., tuple[Any, Any]]:
+        result = self.emit(expr)
+        error, limit = self.absolute(result), FIRST_ORDER / np.finfo(self.kind).eps
+        for risk in dict.fromkeys(self.risks):
+            if self.is_scalar:
+                self.lines.append(f"if not {risk} < {limit}: raise ArithmeticError")
+            else:
+                self.lines.append(f"if not {risk}.max() < {limit}: {error} = where({risk} < {limit}, {error}, inf)")
+        lines = [*self.lines, f"return {result.name}, {error}"]
+        body = "".join(f"    {line}\n" for line in (lines if self.is_scalar else _with_releases(lines)))
+        exec(compile(f"def formula({self.parameters}):\n{body}", "<levysym>", "exec"), self.names)
+        return self.names["formula"]
+
+    def line(self, code: str) -> str:
+        if code not in self.computed:
+            self.computed[code] = f"v{len(self.lines)}"
+            self.lines.append(f"{self.computed[code]} = {code}")
+        return self.computed[code]
+
+    def named(self, thing: Any) -> str:
+        self.names[name := f"k{len(self.names)}"] = thing
+        return name
+
+    def in_range(self, value: Value) -> Value:
+        """NumPy flags overflow and underflow. Python does not."""
+        if self.is_scalar:
+            self.lines.append(f"if not 1e-280 < {self.size(value)} < 1e280: raise ArithmeticError")
+        return value
+
+    def size(self, value: Value) -> str:
+        value.size = value.size or self.line(f"abs({value.name})")
+        return value.size
+
+    def absolute(self, value: Value, more: float = 0.0) -> str:
+        if value.absolute is not None:
+            return self.line(f"{value.absolute} + {more} * {self.size(value)}") if more else value.absolute
+        factor = f"({value.dynamic} + {value.static + more})" if value.dynamic else str(value.static + more)
+        return self.line(f"{factor} * {self.size(value)}")
+
+    def relative(self, value: Value, risky: bool = False) -> tuple[float, str | None]:
+        if value.absolute is not None and value.dynamic is None:
+            value.dynamic = self.line(f"{value.absolute} / {self.size(value)}")
+        if risky and value.dynamic:
+            self.risks.append(value.dynamic)
+        return value.static, value.dynamic
+
+    def emit(self, expr: Expr) -> Value:
+        if expr not in self.values:
+            self.values[expr] = self._new(expr)
+        return self.values[expr]
+
+    def _new(self, expr: Expr) -> Value:
+        if not expr.free_symbols:
+            number = constant(expr, self.kind)
+            return Value(
+                self.named(number),
+                1.0,
+                size=self.named(abs(number) if math.isfinite(abs(number)) else 0.0),
+                is_constant=True,
+            )
+        if expr.is_Add or expr.is_Mul:
+            fixed = expr.func(*(arg for arg in expr.args if not arg.free_symbols))
+            parts = [arg for arg in expr.args if arg.free_symbols]
+            return self._sum(fixed, parts) if expr.is_Add else self._product(fixed, parts)
+        if expr.is_Pow:
+            return self._power(*expr.args)
+        if isinstance(expr, (sp.Abs, sp.Max, sp.Min, Either)):
+            return self._choice(expr)
+        if type(expr) in ELEMENTARY or type(expr) in SPECIAL:
+            return self._call(expr)
+        call = self.line(f"{self.named(self.kernel(expr))}({self.parameters})")
+        return Value(self.line(f"{call}[0]"), absolute=self.line(f"{call}[1]"))
+
+    def _sum(self, fixed: Expr, parts: list[Expr]) -> Value:
+        signed = [
+            ("-", -part) if part.as_coeff_Mul()[0] == -1 else ("+", part) for part in parts + [fixed] * (fixed != 0)
+        ]
+        terms = [(sign, self.emit(part)) for sign, part in sorted(signed, key=lambda pair: pair[0])]
+        errors = [self.absolute(term, SUM_ERROR) for _, term in terms]
+        return Value(
+            self.line(" ".join(f"{sign} {term.name}" for sign, term in terms).lstrip("+ ")),
+            absolute=self.line(" + ".join(errors)),
+        )
+
+    def _product(self, fixed: Expr, parts: list[Expr]) -> Value:
+        factors = [
+            ("/", self.emit(part.base)) if part.is_Pow and part.exp == -1 else ("*", self.emit(part)) for part in parts
+        ]
+        factors.sort(key=lambda pair: pair[0])
+        product = self.emit(fixed) if fixed != 1 or factors[0][0] == "/" else factors.pop(0)[1]
+        for sign, factor in factors:
+            name = self.line(f"{product.name} {sign} {factor.name}")
+            if product.is_constant and sign == "*" and factor.absolute is not None:
+                product = Value(name, absolute=self.line(f"{self.size(product)} * {self.absolute(factor, 2)}"))
+                continue
+            (a, first), (b, second) = self.relative(product), self.relative(factor, sign == "/")
+            product = self.in_range(
+                Value(name, a + b + 1, self.line(f"{first} + {second}") if first and second else first or second)
+            )
+        return product
+
+    def _principal(self, value: Value) -> str:
+        """A zero imaginary part may have a minus sign, which would choose the other side of a cut."""
+        return f"({value.name} + 0j)" if self.is_complex else value.name
+
+    def _power(self, base: Expr, exponent: Expr) -> Value:
+        if not exponent.is_Rational:
+            return self.emit(sp.exp(sp.Mul(exponent, sp.log(base, evaluate=False), evaluate=False), evaluate=False))
+        value = self.emit(base)
+        static, dynamic = self.relative(value, not (exponent.is_Integer and exponent > 0))
+        times, name = float(abs(exponent)), self._principal(value)
+        dynamic = dynamic and self.line(f"{times} * {dynamic}")
+        if exponent.is_Integer:
+            code = f"{value.name} * {value.name}" if exponent == 2 else f"{value.name} ** {int(exponent)}"
+            return self.in_range(Value(self.line(code), times * (static + 1), dynamic))
+        if exponent.q == 2:
+            root = f"{self.named(math.sqrt if self.is_scalar else np.sqrt)}({name})"
+            code = root if exponent.p == 1 else f"{root} ** {exponent.p}"
+            return self.in_range(Value(self.line(code), times * (static + 4), dynamic))
+        # The rounding of the exponent counts with the logarithm of the result, which is below 710.
+        code = f"{self.named(math.pow if self.is_scalar else np.power)}({name}, {self.emit(exponent).name})"
+        return self.in_range(Value(self.line(code), times * static + 710, dynamic))
+
+    def _choice(self, expr: Expr) -> Value:
+        values = [self.emit(arg) for arg in expr.args]
+        if isinstance(expr, sp.Abs):
+            return Value(self.size(values[0]), absolute=self.absolute(values[0]))
+        if self.is_complex:
+            raise NoCodeError
+        if isinstance(expr, Either):
+            test, first, second = values
+            pairs = [(first.name, second.name), (self.absolute(first), self.absolute(second))]
+            codes = [
+                f"{a} if {test.name} < 0 else {b}" if self.is_scalar else f"where({test.name} < 0, {a}, {b})"
+                for a, b in pairs
+            ]
+            return Value(self.line(codes[0]), absolute=self.line(codes[1]))
+        pick = "maximum" if isinstance(expr, sp.Max) else self.named(min if self.is_scalar else np.minimum)
+        name, error = values[0].name, self.absolute(values[0])
+        for value in values[1:]:
+            name, error = self.line(f"{pick}({name}, {value.name})"), self.line(f"{error} + {self.absolute(value)}")
+        return Value(name, absolute=error)
+
+    def _call(self, expr: Expr) -> Value:
+        kind, values = type(expr), [self.emit(arg) for arg in expr.args]
+        if kind in ELEMENTARY:
+            function, position, own = (
+                getattr(math if self.is_scalar else np, ELEMENTARY[kind][not self.is_scalar]),
+                0,
+                LIBRARY_ERROR,
+            )
+        else:
+            (function, position, takes_complex), own = SPECIAL[kind], SPECIAL_ERROR
+            if self.is_scalar or self.kind is np.longdouble or (self.is_complex and not takes_complex):
+                raise NoCodeError
+        result = self.values[expr] = Value(
+            self.line(f"{self.named(function)}({', '.join(map(self._principal, values))})"), own
+        )
+        if kind is sp.log:
+            static, dynamic = self.relative(values[0], risky=True)
+            return Value(result.name, absolute=self.line(f"{static} + {dynamic or 0} + {self.absolute(result)}"))
+        moved = self.absolute(values[position])
+        if values[position].absolute or values[position].dynamic:
+            self.risks.append(moved)
+        if kind is sp.exp:
+            return self.in_range(Value(result.name, own, moved, size=None if self.is_complex else result.name))
+        if kind is expm1 and not (self.is_complex or values[0].absolute or values[0].dynamic):
+            # For a real a, the condition number of expm1 is at most 1 + |a|.
+            return Value(result.name, own + values[0].static, moved)
+        slope = f"abs({result.name} + 1)" if kind is expm1 else self.size(self._slope(expr, position))
+        # SciPy's functions underflow without a flag.
+        floor = " + 1e-280" * (kind in SPECIAL)
+        return Value(result.name, absolute=self.line(f"{slope} * {moved} + {self.absolute(result)}{floor}"))
+
+    def _slope(self, expr: Expr, position: int) -> Value:
+        """The derivative of a function. Only its size matters, so the functions in it need no error of their own."""
+        slope = expr.fdiff(position + 1)
+        for inner in sorted(slope.atoms(sp.Function) - set(self.values), key=sp.count_ops):
+            if inner.free_symbols and (type(inner) in SPECIAL or type(inner) in (sp.sin, sp.cos, sp.sinh, sp.cosh)):
+                function = (
+                    SPECIAL[type(inner)][0]
+                    if type(inner) in SPECIAL
+                    else getattr(math if self.is_scalar else np, type(inner).__name__)
+                )
+                rough = Value(
+                    self.line(f"{self.named(function)}({', '.join(self.emit(arg).name for arg in inner.args)})")
+                )
+                slope = slope.xreplace({inner: (mark := sp.Dummy())})
+                self.values[mark] = rough
+        risks = len(self.risks)
+        value = self.emit(slope)
+        del self.risks[risks:]
+        return value
+
+
+def _with_releases(lines: list[str]) -> Iterator[str]:
+    """Each array is freed after its last use, so that the next takes its place in the processor's cache."""
+    used = [set(re.findall(r"\bv\d+\b", line)) for line in lines]
+    last = {name: i for i, names in enumerate(used) for name in names}
+    for i, line in enumerate(lines[:-1]):
+        yield line
+        if dead := sorted(name for name in used[i] if last[name] == i):
+            yield f"del {', '.join(dead)}"
+    yield lines[-1]

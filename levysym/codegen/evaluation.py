@@ -1,0 +1,158 @@
+"""Each point goes up a ladder until its error is small: doubles, long doubles, complex numbers, then balls."""
+
+import math
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy import Expr
+
+from levysym.calculus.breakpoints import breakpoints
+from levysym.calculus.node import Node
+from levysym.codegen import passes
+from levysym.codegen.grids import Grid
+from levysym.codegen.panels import Panels
+from levysym.codegen.program import program
+from levysym.codegen.rescue import Rescue, exact_number
+from levysym.codegen.tables import Table, table
+from levysym.errors import LevySymError
+from levysym.numerics.precision import working
+from levysym.numerics.scope import Scope, TooCloseError, rational
+from levysym.queues.fixed_time import Uncut
+
+TOLERANCE = 5e-12
+SAMPLE_TOLERANCE = 1e-12  # for the values that a panel is built from
+BLOCK = 32_768  # its temporaries stay in the processor's cache
+SMALLEST_SPLIT = 16
+KEPT_INTERPOLATIONS = 16
+Columns = Sequence[Any]  # for each argument, a NumPy scalar or a flat array
+
+
+def _taken(columns: Columns, where: Any) -> list[Any]:
+    return [column[where] if column.ndim else column for column in columns]
+
+
+def _blocks(size: int) -> list[slice]:
+    return [slice(start, start + BLOCK) for start in range(0, size, BLOCK)]
+
+
+def _by_table(table: Table, x: Any, out: Any) -> Any:
+    """Through a grid where that pays and is accurate. Returns the points that are left."""
+    grid = Grid.fitting(table, x, TOLERANCE) if x.size > BLOCK else None
+    if grid is None:
+        return np.flatnonzero(~np.concatenate([table(x[block], out[block], TOLERANCE) for block in _blocks(x.size)]))
+    for block in _blocks(x.size):
+        grid(x[block], out[block])
+    left = np.flatnonzero(np.isnan(out))
+    if not left.size:
+        return left
+    values = np.empty(left.size)
+    good = table(x[left], values, TOLERANCE)
+    out[left] = values
+    return left[~good]
+
+
+class Evaluation:
+    def __init__(self, args: Sequence[sp.Symbol], expr: Expr) -> None:
+        self.args, self.expr = args, expr
+        lowered = passes.unfolded(expr)
+        self.is_costly = any(node.free_symbols for node in lowered.atoms(Node))
+        self.table = table(args[0], lowered) if len(args) == 1 else None
+        self.program = cache(lambda kind: program(args, lowered, kind))
+        self._panels = lru_cache(KEPT_INTERPOLATIONS)(self._new_panels)
+
+    def fill(self, columns: Columns, out: Any) -> None:
+        """What cannot be computed is NaN."""
+        pending = np.arange(out.size) if self.is_costly else self._first_pass(columns, out)
+        if not pending.size:
+            return
+        out[pending] = np.nan
+        for column in columns:
+            pending = pending[np.broadcast_to(~np.isnan(column[pending] if column.ndim else column), pending.shape)]
+        varying = [i for i, column in enumerate(columns) if column.ndim]
+        if len(varying) == 1 and out.dtype == float and pending.size and not self.expr.has(Uncut):
+            others = tuple(None if column.ndim else float(column) for column in columns)
+            out[pending] = (
+                self._panels(others)(columns[varying[0]][pending])
+                if all(v is None or math.isfinite(v) for v in others)
+                else np.nan
+            )
+            pending = pending[np.isnan(out[pending])]
+        self._in_balls(columns, out, self._climb(columns, out, pending, TOLERANCE))
+
+    def _first_pass(self, columns: Columns, out: Any) -> Any:
+        """Returns the points that are left."""
+        if self.table is not None and out.dtype == float and columns[0].ndim:
+            return _by_table(self.table, columns[0], out)
+        good = np.empty(out.size, bool)
+        for block in _blocks(out.size):
+            good[block] = self._attempt(_taken(columns, block), out[block], out.dtype.type, TOLERANCE, BLOCK // 16)
+        return np.flatnonzero(~good)
+
+    def _attempt(self, columns: Columns, out: Any, kind: Any, tolerance: float, smallest: int) -> Any:
+        """Fill `out` in this kind of number, and return where it is good.
+
+        Out of its range no error is known, so the points are halved, down to `smallest`, to find those at fault.
+        """
+        try:
+            with np.errstate(over="raise", under="raise"):
+                value, error = self.program(kind)(*(column.astype(kind, copy=False) for column in columns))
+        except FloatingPointError:
+            if out.size <= smallest:
+                return np.zeros(out.size, bool)
+            halves = (slice(out.size // 2), slice(out.size // 2, None))
+            return np.concatenate(
+                [self._attempt(_taken(columns, half), out[half], kind, tolerance, smallest) for half in halves]
+            )
+        roundoff = np.finfo(kind).eps / 2
+        if np.iscomplexobj(value) and out.dtype == float:
+            value, error = value.real, np.where(abs(value.imag) <= error * roundoff, error, np.inf)
+        out[:] = value
+        room = abs(value) * (tolerance / roundoff)
+        room -= error
+        good = np.greater_equal(room, 0, out=np.empty(out.size, bool))
+        for column in columns:
+            if np.isnan(column.sum()):
+                good &= column == column
+        return good
+
+    def _climb(self, columns: Columns, out: Any, pending: Any, tolerance: float) -> Any:
+        """Try the kinds of floating point that may help, and return the points that are still left."""
+        kinds = [out.dtype.type] if self.is_costly or out.dtype != float else [np.longdouble, np.complex128]
+        for kind in kinds:
+            left = [pending[:0]]
+            for block in (pending[part] for part in _blocks(pending.size)):
+                values = np.empty(block.size, out.dtype)
+                good = self._attempt(_taken(columns, block), values, kind, tolerance, SMALLEST_SPLIT)
+                out[block[good]] = values[good]
+                left.append(block[~good])
+            pending = np.concatenate(left)
+        return pending
+
+    def _in_balls(self, columns: Columns, out: Any, pending: Any) -> None:
+        at = cache(Rescue(self.args, self.expr))
+        for index in pending:
+            value = at(tuple(_taken(columns, index)))
+            out[index] = value if out.dtype != float else math.nan if value.imag else value.real
+
+    def _new_panels(self, others: tuple[float | None, ...]) -> Panels:
+        """The interpolation in the one argument that is None."""
+        variable = self.args[others.index(None)]
+        fixed = {arg: exact_number(value) for arg, value in zip(self.args, others, strict=True) if value is not None}
+
+        def direct(x: Any) -> Any:
+            columns, out = [x if value is None else np.float64(value) for value in others], np.empty(x.size)
+            self._in_balls(columns, out, self._climb(columns, out, np.arange(x.size), SAMPLE_TOLERANCE))
+            return out
+
+        def kinks(low: float, high: float) -> list[float] | None:
+            try:
+                with working(128):
+                    ends = exact_number(low) - 1, exact_number(high) + 1
+                    return [float(rational(point)) for point in breakpoints(self.expr, variable, *ends, Scope(fixed))]
+            except (LevySymError, TooCloseError):
+                return None
+
+        return Panels(direct, kinks)

@@ -1,0 +1,154 @@
+"""Vectorised code for the nodes. Each kernel returns a value and an estimate of its error in units of roundoff."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy import Expr
+
+from levysym.algebra.delays import delays
+from levysym.algebra.fractions import is_rational, pole_factors, polynomials
+from levysym.calculus.breakpoints import breaking_parts
+from levysym.calculus.causal import Causal, S
+from levysym.calculus.integral import Integral
+from levysym.calculus.special import MittagLeffler
+from levysym.codegen import methods
+from levysym.codegen.emitter import NoCodeError
+from levysym.codegen.methods import Program
+from levysym.processes.exponent import RightInverse, written
+from levysym.queues.epochs import AtTime
+
+Args = tuple[sp.Symbol, ...]
+Compiler = Callable[[Sequence[sp.Symbol], Expr, Any], Program]
+POINTS_AT_ONCE = 256  # each takes some hundred samples
+
+
+def kernel(node: Expr, args: Args, kind: Any, compiler: Compiler) -> Program:
+    make = next((make for family, make in _KERNELS if isinstance(node, family)), None)
+    if make is None:
+        raise NoCodeError
+    compute = make(node, args, kind, compiler)
+
+    def run(*values: Any) -> tuple[Any, Any]:
+        shape = np.broadcast_shapes(*map(np.shape, values))
+        flat = [np.broadcast_to(value, shape).ravel() for value in values]
+        # An overflow inside a method shows in its error, and the floor covers an underflow.
+        with np.errstate(all="ignore"):
+            parts = [
+                compute(*(column[i : i + POINTS_AT_ONCE] for column in flat))
+                for i in range(0, flat[0].size, POINTS_AT_ONCE)
+            ]
+        value, error = (np.concatenate(side).reshape(shape) for side in zip(*parts, strict=True))
+        if np.iscomplexobj(value) and not np.issubdtype(kind, np.complexfloating):
+            value, error = value.real, np.where(abs(value.imag) <= error * methods.EPS, error, np.inf)
+        return value, error + 1e-280
+
+    return run
+
+
+def _full(compute: Program, values: Sequence[Any]) -> tuple[Any, Any]:
+    value, error = compute(*values)
+    return np.broadcast_to(value, values[0].shape), np.broadcast_to(error, values[0].shape)
+
+
+def _with_columns(compute: Program, values: Sequence[Any]) -> Program:
+    """As a function of its last argument, which has a row for each point."""
+    return lambda last: compute(*(value[:, None] for value in values), last)
+
+
+def _inverted(
+    transform: Expr, s: sp.Symbol, point: Expr, poles: Sequence[Expr], args: Args, kind: Any, compiler: Compiler
+) -> Program:
+    sample, place = compiler((*args, s), transform, np.complex128), compiler(args, point, kind)
+    corners, real = (
+        [compiler(args, pole, np.complex128) for pole in poles],
+        kind is np.float64 and not transform.has(sp.I),
+    )
+
+    def compute(*values: Any) -> tuple[Any, Any]:
+        x, moved = _full(place, values)
+        as_complex = [value + 0j for value in values]
+        found = [_full(corner, as_complex)[0] for corner in corners]
+        shift = np.max([np.zeros(x.shape), *(pole.real for pole in found)], axis=0)
+        height = np.max([np.zeros(x.shape), *(abs(pole.imag) for pole in found)], axis=0)
+        value, error = methods.inverse(_with_columns(sample, as_complex), x.real, shift, height, real)
+        error = error + abs(value) * moved * (shift + 10 / abs(x))
+        before = x.real < -moved * methods.EPS
+        return np.where(before, 0, value), np.where(before, 0, np.where((x.real > 0) & (x.imag == 0), error, np.inf))
+
+    return compute
+
+
+def _causal(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program:
+    transform = node.formal_transform
+    if delays(transform, S):
+        raise NoCodeError
+    if not is_rational(transform, S):
+        return _inverted(transform, S, node.point, node.poles, args, kind, compiler)
+    sides = polynomials(transform, S)
+    if any(order > 1 for _, order in pole_factors(transform, S)):
+        raise NoCodeError
+    top, bottom = ([compiler(args, c, kind) for c in side] for side in sides)
+    place = compiler(args, node.point, kind)
+
+    def compute(*values: Any) -> tuple[Any, Any]:
+        x, moved = _full(place, values)
+        value, error = methods.over_roots([_full(c, values) for c in top], [_full(c, values) for c in bottom], x, moved)
+        before = x.real < -moved * methods.EPS
+        return np.where(before, 0, value), np.where(before, 0, np.where(x.real > moved * methods.EPS, error, np.inf))
+
+    return compute
+
+
+def _in_time(node: AtTime, args: Args, kind: Any, compiler: Compiler) -> Program:
+    return _inverted(node.transform, node.variable, node.time, (), args, kind, compiler)
+
+
+def _mittag_leffler(node: MittagLeffler, args: Args, kind: Any, compiler: Compiler) -> Program:
+    parts = [compiler(args, part, kind) for part in node.args]
+
+    def compute(*values: Any) -> tuple[Any, Any]:
+        (a, _), (b, _), (z, moved) = (_full(part, values) for part in parts)
+        return methods.mittag_leffler(a.real, b.real, z, moved)
+
+    return compute
+
+
+def _right_inverse(node: RightInverse, args: Args, kind: Any, compiler: Compiler) -> Program:
+    phi, slope = (compiler((*args, S), written(node.process, order), kind) for order in (0, 1))
+    level = compiler(args, node.q, kind)
+
+    def compute(*values: Any) -> tuple[Any, Any]:
+        return methods.largest_root(lambda s: phi(*values, s), lambda s: slope(*values, s), *_full(level, values))
+
+    return compute
+
+
+def _integral(node: Integral, args: Args, kind: Any, compiler: Compiler) -> Program:
+    """A kink inside the range shows as an error, and then the point goes to ball arithmetic."""
+    if (
+        node.low.is_infinite
+        or node.high == -sp.oo
+        or any(not hasattr(p, "kinks") for p in breaking_parts(node.body, node.variable))
+    ):
+        raise NoCodeError
+    body, ends = (
+        compiler((*args, node.variable), node.body, kind),
+        [compiler(args, end, kind) for end in (node.low, node.high)],
+    )
+
+    def compute(*values: Any) -> tuple[Any, Any]:
+        low, high = (_full(end, values) for end in ends)
+        return methods.integral(_with_columns(body, values), low, None if node.high == sp.oo else high)
+
+    return compute
+
+
+_KERNELS: list[tuple[type, Callable[[Any, Args, Any, Compiler], Program]]] = [
+    (Causal, _causal),
+    (AtTime, _in_time),
+    (MittagLeffler, _mittag_leffler),
+    (RightInverse, _right_inverse),
+    (Integral, _integral),
+]

@@ -1,0 +1,108 @@
+"""All that an expression can name: the interface, elementary functions, and the methods of their results."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from levysym.algebra import bounded
+from levysym.algebra.inputs import exact, whole
+from levysym.distributions import base, named, phase_type
+from levysym.errors import LimitError, ParameterError
+from levysym.processes import base as process_base
+from levysym.processes import forms
+from levysym.processes import named as named_processes
+from levysym.queues import corrected, corrections, hysteretic, queue, restricted
+
+HIGHEST_DERIVATIVE = 20
+CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "E": sp.E, "I": sp.I, "True": True, "False": False, "None": None}
+_INTERFACE = {
+    base: "Distribution",
+    phase_type: "Exponential Erlang Hypoexponential Hyperexponential Coxian PhaseType",
+    named: "Deterministic Uniform Gamma Lomax",
+    process_base: "LevyProcess",
+    named_processes: (
+        "Drift BrownianMotion CompoundPoisson MG1 GammaProcess InverseGaussianProcess StableProcess "
+        "TemperedStableProcess"
+    ),
+    forms: "specialize simplify",
+    queue: "Queue",
+    hysteretic: "HystereticQueue",
+    restricted: "RestrictedQueue",
+    corrected: "CorrectedQueue",
+    corrections: "ResetTo Complement ScaleBy Affine",
+}
+_ELEMENTARY = (
+    "exp log sin cos tan sinh cosh tanh atan erf erfc gamma factorial binomial Abs Min Max floor ceiling LambertW"
+)
+_WITH_SIDE_EFFECTS = frozenset({"plot", "check", "claim", "chain", "erratum", "unchecked"})
+
+
+def _elementary(function: Any, *args: Any) -> sp.Expr:
+    count = getattr(function, "nargs", sp.S.Naturals)
+    if not args or len(args) not in count:
+        raise ParameterError(f"{function.__name__} does not take {len(args)} arguments.")
+    return bounded.applied(
+        function, *(exact(arg, f"The argument of {function.__name__}", infinite=True) for arg in args)
+    )
+
+
+def _symbol(value: Any) -> sp.Symbol:
+    if not isinstance(value, sp.Symbol):
+        raise ParameterError(f"A symbol is needed here, not {value!r:.40}.")
+    return value
+
+
+def _diff(expr: Any, symbol: Any, order: Any = 1) -> sp.Expr:
+    if whole(order, "The order", 0) > HIGHEST_DERIVATIVE:
+        raise LimitError(f"The order is {order}, but derivatives go up to order {HIGHEST_DERIVATIVE}.")
+    return exact(expr).diff(_symbol(symbol), order)
+
+
+def _subs(expr: Any, old: Any, new: Any = None) -> sp.Expr:
+    """Powers are rebuilt within the limits, since x^x at a large x would never end."""
+    values = {_symbol(key): exact(value) for key, value in (old.items() if isinstance(old, dict) else [(old, new)])}
+    for power in sorted(exact(expr).atoms(sp.Pow), key=sp.count_ops):
+        bounded.power(power.base.xreplace(values), power.exp.xreplace(values))
+    return exact(expr).subs(values, simultaneous=True)
+
+
+def _piecewise(*cases: Any) -> sp.Expr:
+    if not all(
+        isinstance(case, list) and len(case) == 2 and isinstance(case[1], (bool, sp.logic.boolalg.Boolean))
+        for case in cases
+    ):
+        raise ParameterError("Piecewise takes pairs of a value and a condition.")
+    return sp.Piecewise(*((exact(value, infinite=True), condition) for value, condition in cases))
+
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(module, name) for module, names in _INTERFACE.items() for name in names.split()},
+    **{name: partial(_elementary, getattr(sp, name)) for name in _ELEMENTARY.split()},
+    **{name.lower(): partial(_elementary, getattr(sp, name)) for name in ("Abs", "Min", "Max")},
+    "ln": partial(_elementary, sp.log),
+    "sqrt": lambda x: sp.sqrt(exact(x, "The argument of sqrt")),
+    "Rational": lambda p, q=1: exact(p) / exact(q),
+    "Lambda": lambda variable, body: sp.Lambda(_symbol(variable), exact(body)),
+    "Piecewise": _piecewise,
+    "diff": _diff,
+}
+
+
+def member(owner: Any, name: str) -> Any:
+    """A method or attribute that levysym itself gives the object. It raises KeyError for any other."""
+    if isinstance(owner, sp.Expr):
+        return partial({"diff": _diff, "subs": _subs}[name], owner)
+    kinds = (owner if inspect.isclass(owner) else type(owner)).__mro__
+    ours = [kind for kind in kinds if kind.__module__.startswith("levysym.")]
+    known = any(name in vars(kind) or name in getattr(kind, "__annotations__", ()) for kind in ours)
+    if (
+        not known
+        or name.startswith("_")
+        or name in _WITH_SIDE_EFFECTS
+        or (inspect.isclass(owner) and name != "from_exponent")
+    ):
+        raise KeyError(name)
+    return getattr(owner, name)

@@ -1,0 +1,1 @@
+"""From LaTeX to formulas: tokens, groups, then a grammar in three layers."""

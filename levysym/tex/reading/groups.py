@@ -1,0 +1,178 @@
+"""Tokens nested by their brackets, and a cursor over one level of them."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from levysym.algebra.bounded import DEEPEST_NESTING
+from levysym.errors import LimitError, ParseError
+from levysym.tex.reading.tokens import DIFFERENTIAL, TEXT, Token, tokenize
+
+CLOSERS = {
+    "{": "}",
+    "(": ")",
+    "[": "]",
+    r"\{": r"\}",
+    r"\lvert": r"\rvert",
+    r"\lfloor": r"\rfloor",
+    r"\lceil": r"\rceil",
+    r"\langle": r"\rangle",
+    r"\begin": r"\end",
+}
+BRACKETS = ("(", "[", r"\{")
+LAYOUTS = frozenset(["aligned", "split", "gathered", "alignedat", "multlined"])
+LAYOUT_MARKS = ("&", r"\\", r"\quad", r"\label", r"\tag")
+
+
+@dataclass(frozen=True)
+class Group:
+    """`text` is the opening bracket. For an environment, `word` is its name."""
+
+    text: str
+    position: int
+    word: str
+    items: tuple["Token | Group", ...]
+    closer: str
+    end: int
+    is_number = False
+
+
+Item = Token | Group
+
+
+def grouped(source: str) -> list[Item]:
+    """A bracket without a partner stays a token. Environments that only lay out rows are dissolved."""
+    levels: list[list[Item]] = [[]]
+    openers: list[Token] = []
+
+    def give_up() -> None:
+        inner = levels.pop()
+        levels[-1] += [openers.pop(), *inner]
+
+    for token in tokenize(source):
+        if token.text in (r"\begin", r"\end") and token.word in LAYOUTS:
+            continue
+        if token.text in CLOSERS:
+            openers.append(token)
+            levels.append([])
+            if len(openers) > 2 * DEEPEST_NESTING:
+                raise LimitError(f"The formula is nested more than {2 * DEEPEST_NESTING} levels deep.")
+            continue
+        while token.text in ("}", r"\end") and openers and openers[-1].text not in ("{", r"\begin"):
+            give_up()
+        if openers and (
+            CLOSERS[openers[-1].text] == token.text or _is_interval(openers[-1].text + token.text, levels[-1])
+        ):
+            opener, items = openers.pop(), levels.pop()
+            levels[-1].append(
+                Group(opener.text, opener.position, opener.word, tuple(items), token.text, token.position)
+            )
+        else:
+            levels[-1].append(token)
+    while openers:
+        give_up()
+    return levels[0]
+
+
+def _is_interval(brackets: str, items: list[Item]) -> bool:
+    return brackets in ("(]", "[)") and sum(item.text == "," for item in items) == 1
+
+
+def inside(item: Item) -> Sequence[Item]:
+    """The content of braces, or the item by itself."""
+    return item.items if isinstance(item, Group) and item.text == "{" else [item]
+
+
+def leaves(items: Sequence[Item]) -> Iterator[Token]:
+    for item in items:
+        yield from leaves(item.items) if isinstance(item, Group) else [item]
+
+
+def split(items: Sequence[Item], *separators: str) -> list[list[Item]]:
+    parts: list[list[Item]] = [[]]
+    for item in items:
+        if item.text in separators:
+            parts.append([])
+        else:
+            parts[-1].append(item)
+    return parts
+
+
+def spelled(items: Sequence[Item], renamed: dict[str, str] | None = None) -> str:
+    """The one spelling of a piece of LaTeX, which names an opaque quantity."""
+    text, names = "", {DIFFERENTIAL: "d", r"\mid": "|"} | (renamed or {})
+    for before, item in zip([None, *items], items, strict=False):
+        if isinstance(item, Group):
+            content = spelled(item.items, renamed)
+            bare = item.text == "{" and before is not None and before.text in "_^" and len(content) == 1
+            piece = content if bare else item.text + " " * item.text[-1].isalpha() + content + item.closer
+        elif item.text in (*LAYOUT_MARKS, r"\!"):
+            continue
+        else:
+            piece = names.get(item.text, item.text)
+            piece = rf"\mathrm{{{item.word.strip()}}}" if item.word or item.text == TEXT else piece
+            piece = f"{{{piece}}}" if before is not None and before.text in "_^" and len(piece) > 1 else piece
+        text += " " * bool(piece[:1].isalpha() and re.search(r"\\[A-Za-z]+$", text[-20:])) + piece
+    return text
+
+
+class Cursor:
+    def __init__(self, items: Sequence[Item], end: int) -> None:
+        self.items, self.index, self.end = [item for item in items if item.text not in LAYOUT_MARKS], 0, end
+
+    def peek(self, ahead: int = 0) -> Item:
+        return self.items[self.index + ahead] if self.index + ahead < len(self.items) else Token("", self.end)
+
+    @property
+    def rest(self) -> list[Item]:
+        return self.items[self.index :]
+
+    def advance(self) -> Item:
+        item = self.peek()
+        if not item.text:
+            raise ParseError("The formula ends too early.", self.end)
+        self.index += 1
+        return item
+
+    def take(self, *texts: str) -> Item | None:
+        return self.advance() if self.peek().text in texts else None
+
+    def bracket(self, kinds: Collection[str] = ("(",)) -> Group | None:
+        item = self.peek()
+        if isinstance(item, Group) and item.text in kinds:
+            self.index += 1
+            return item
+        return None
+
+    def argument(self) -> Sequence[Item]:
+        """As TeX takes it: braces, or one character or command."""
+        item = self.peek()
+        if isinstance(item, Token) and item.is_number and len(item.text) > 1:
+            self.items[self.index] = Token(item.text[1:], item.position + 1)
+            return [Token(item.text[0], item.position)]
+        if item.text in (r"\frac", r"\sqrt", r"\hat", r"\bar", r"\tilde", r"\mathcal"):
+            start, _ = self.index, self.advance()
+            for _ in range(1 + (item.text == r"\frac")):
+                if self.peek().text == item.text:
+                    raise ParseError("Braces are needed here.", self.peek().position)
+                self.argument()
+            return self.items[start : self.index]
+        if isinstance(item, Group) and item.text != "{":
+            raise ParseError("Braces are needed here: TeX takes only the bracket itself.", item.position)
+        return inside(self.advance())
+
+    def scripts(self) -> tuple[Sequence[Item] | None, Sequence[Item] | None, int]:
+        """The subscript, the superscript and the number of primes that follow."""
+        found: dict[str, Sequence[Item]] = {}
+        primes = 0
+        while self.peek().text == "'" or (self.peek().text in ("_", "^") and self.peek().text not in found):
+            mark = self.advance().text
+            if mark == "'":
+                primes += 1
+                continue
+            script = self.argument()
+            kept = [item for item in script if item.text != "'" or mark == "_"]
+            primes += len(script) - len(kept)
+            if kept or not script:
+                found[mark] = kept
+        return found.get("_"), found.get("^"), primes

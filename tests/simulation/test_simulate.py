@@ -1,0 +1,91 @@
+import pytest
+import sympy as sp
+from helpers import FAMILIES, R, every_family, x
+
+import levysym as ls
+from levysym.queues import identities
+
+MM1, BROWNIAN, ERLANG = FAMILIES["M/M/1"], FAMILIES["Brownian"], FAMILIES["Erlang"]
+
+
+def assert_covers(estimate, exact):
+    """Within one and a half times the 99% interval, which chance alone breaks once in 9,000 times."""
+    low, high = estimate.interval
+    assert abs(estimate.value - float(exact)) <= 0.75 * (high - low)
+    assert high - low < 0.04 * float(exact)
+
+
+@every_family
+def test_each_process_at_a_random_time(X):
+    sample = ls.simulate(ls.Queue(X), 1, ls.Exponential(2), 1, effort=0.2)
+    assert_covers(sample.lst(1), ls.Queue(X).transient(ls.Exponential(2), 1).lst(1))
+
+
+# Each identity that is taken on trust, with a model whose law rests on it.
+RESTING_ON = {
+    identities.SCALE: ls.Queue(FAMILIES["jump diffusion"], 2),
+    identities.EXIT: ls.Queue(-ERLANG, 2),
+    identities.KILLED: ls.HystereticQueue(ls.MG1(1, ls.Deterministic(1)), BROWNIAN, 1, 0),
+    identities.KELLA_WHITT: ls.HystereticQueue(ls.MG1(3, ls.Erlang(2, 3)), MM1, 2, 1),
+    identities.REGENERATION: ls.HystereticQueue(ls.BrownianMotion(0.5, 1), BROWNIAN, 2, 1, 3),
+    identities.COMPENSATION: ls.HystereticQueue(ls.CompoundPoisson(1, ls.Exponential(1)), MM1, 2, 1),
+    identities.CROSSING: ls.RestrictedQueue(
+        2, ls.Uniform(0, 1), speed=sp.Lambda(x, 1 + x), balk_above=1, join=sp.Lambda(x, sp.exp(-x))
+    ),
+    identities.SUPREMUM: ls.CorrectedQueue(MM1, 1, ls.Complement(ls.PhaseType([1, 0], [[-2, 1], [0, -1]]))),
+    identities.MARKOV: ls.CorrectedQueue(ls.BrownianMotion(1, 1), 1, ls.ScaleBy(0.5)),
+}
+
+
+@pytest.mark.parametrize("identity", [text for name, text in vars(identities).items() if name.isupper()])
+def test_the_trusted_identities(identity):
+    sample, law = ls.simulate(RESTING_ON[identity], 2), RESTING_ON[identity].stationary()
+    assert_covers(sample.mean(), law.mean())
+    assert_covers(sample.cdf(R(3, 2)), law.cdf(R(3, 2)))
+
+
+@pytest.mark.parametrize("patience", ["patience", "sojourn_patience"])
+def test_patience(patience):
+    model = ls.RestrictedQueue(2, ls.Erlang(2, 2), capacity=3, **{patience: ls.Exponential(1)})
+    assert_covers(ls.simulate(model, 3).join_probability(), model.join_probability())
+
+
+def test_stable_input_in_steady_state():
+    queue = ls.Queue(FAMILIES["stable"])
+    sample = ls.simulate(queue, 1, effort=0.2)
+    assert_covers(sample.cdf(1), queue.stationary().cdf(1))
+    with pytest.raises(ls.PrecisionError, match="tail"):
+        sample.mean()
+
+
+def test_a_fixed_time_with_a_capacity():
+    assert_covers(ls.simulate(ls.Queue(BROWNIAN, 2), 4, 1, 2).mean(), ls.Queue(BROWNIAN, 2).transient(1, 2).mean())
+
+
+def test_the_seed_decides():
+    first, again, other = (ls.simulate(ls.Queue(BROWNIAN), seed).mean() for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_claim_can_be_held_against_it():
+    paper, estimate = ls.Derivation("A note"), ls.simulate(ls.Queue(MM1), 1).mean()
+    paper.claim("right", R(1, 2), estimate)
+    paper.claim("wrong", R(11, 20), estimate)
+    assert [result.status for result in paper.check()] == ["supported", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error"),
+    [
+        ((ls.Queue(ls.MG1(3, ls.Exponential(1))), 1), ls.UnstableError),
+        ((ls.Queue(ls.LevyProcess()), 1), ls.ParameterError),
+        ((ls.Queue(ls.BrownianMotion(-x)), 1), ls.ParameterError),
+        ((ls.Queue(MM1), "1"), ls.ParameterError),
+        ((ls.Queue(MM1), 1, -1), ls.ParameterError),
+        ((ls.Queue(MM1), 1, 10**9), ls.LimitError),
+        ((MM1, 1), ls.ParameterError),
+    ],
+)
+def test_bad_input(arguments, error):
+    with pytest.raises(error):
+        ls.simulate(*arguments)

@@ -1,0 +1,102 @@
+import re
+
+import pytest
+import sympy as sp
+from helpers import FAMILIES, PAPERS, alpha, article, audit, needs_tex, q, script, typeset, x
+
+import levysym as ls
+from levysym.calculus.causal import Inverse, S
+from levysym.calculus.integral import with_our_nodes
+from levysym.calculus.node import unguarded
+from levysym.checking.prover import Prover
+from levysym.checking.statement import Statement
+from levysym.tex.blocks import shown_side
+
+X = ls.LevyProcess("1")
+lam, mu, rho = sp.symbols("lam mu rho")
+
+
+@pytest.mark.parametrize(
+    ("formula", "code"),
+    [
+        (sp.exp(-alpha * x), r"e^{-\alpha x}"),
+        (X.W(x, q).diff(x), r"W_1^{(q)\prime}(x)"),
+        (sp.exp(x * (-alpha - q)), r"e^{-x(\alpha+q)}"),
+        (1 - rho, r"1-\rho"),
+        (lam / (mu - lam), r"\frac{\lambda}{\mu-\lambda}"),
+        (sp.Integral(X.W(q), (q, 0, x)), r"\int_0^x W_1(q)\,\mathrm{d}q"),
+    ],
+)
+def test_it_writes_as_an_author_would(formula, code):
+    assert ls.latex(formula) == code
+
+
+def test_notations():
+    formula = X.exponent(alpha) * X.right_inverse(q)
+    assert set(re.findall(r"\\(\w+)_1", ls.latex(formula, "fluctuation"))) == {"psi", "Phi"}
+    assert r"\kappa_1(\alpha)" in ls.latex(formula, ls.Notation(exponent=r"\kappa"))
+
+
+def test_a_where_clause_reads_back():
+    formula = ls.simplify(ls.Queue(ls.MG1(lam, ls.Exponential(mu))).stationary().atom(0))
+    code = ls.latex(formula, where=True)
+    assert r"\text{where }\rho=" in code
+    assert ls.verify(ls.parse_latex(code, symbols=[lam, mu]), formula).status == "proved"
+
+
+def formulas_of(source):
+    if source == "catalogue":
+        catalogue = script("docs/make_catalogue.py")
+        found = (
+            catalogue["closed_form"](entry, process)
+            for entry in catalogue["ENTRIES"]
+            for process in catalogue["INPUTS"].values()
+        )
+        return [pair for pair in found if pair]
+    sides = ((side, claim) for claim in audit(source) for side in (*claim.sides, claim.corrected) if side is not None)
+    return list(dict.fromkeys((unguarded(sp.S(shown_side(side, claim))), claim.given) for side, claim in sides))
+
+
+def comparable(formula):
+    """An inverse transform prints without the order that it is computed at."""
+    return with_our_nodes(unguarded(formula)).replace(
+        lambda e: type(e) is Inverse, lambda e: Inverse(e.point, 2, e.from_left, e.formal_transform / S**2, e.poles)
+    )
+
+
+def is_same(read, formula, given):
+    if Prover().proof(Statement.of(comparable(read), comparable(formula), given)):
+        return True
+    return ls.latex(read) == ls.latex(formula) or bool(ls.verify(read, formula, given, repairs=False))
+
+
+@pytest.mark.parametrize("source", [*PAPERS, "catalogue"])
+def test_every_formula_reads_back(source):
+    for formula, given in formulas_of(source):
+        code = ls.latex(formula, width=60)
+        assert is_same(ls.parse_latex(code, symbols=formula.free_symbols), formula, given), code
+
+
+@needs_tex
+@pytest.mark.parametrize("source", [*PAPERS, "catalogue"])
+def test_every_formula_fits_an_article(source, tmp_path):
+    body = "\n\n".join(f"\\[{ls.latex(formula, width=60)}\\]" for formula, _ in formulas_of(source))
+    assert "Overfull \\hbox" not in typeset(article(body), tmp_path)
+
+
+@needs_tex
+def test_derivations_trees_and_hostile_names_compile(tmp_path):
+    names = [r"\input{x}", "a_b_c", "50%", "#&$", "}{", "λ₁", "数", "W'", r"\frac"]
+    paper = ls.Derivation(names[0])
+    paper.claim(" ".join(names), sp.Add(*map(sp.Symbol, names)), 0, note=" ".join(names))
+    steps = ls.HystereticQueue(X, ls.LevyProcess("2"), 2, 1).derivation().latex(width=60)
+    tree = ls.Queue(FAMILIES["M/M/1"]).tree([1, 2, 3], alphas=[1, 1, 1]).tikz()
+    assert "Overfull \\hbox" not in typeset(
+        article("\n\n".join([paper.latex(width=60), steps, tree]), "amsmath,tikz"), tmp_path
+    )
+
+
+def test_jupyter_shows_mathematics():
+    queue = ls.Queue(FAMILIES["M/M/1"])
+    for thing in (queue, queue.stationary().cdf(x), X.W(x), ls.verify(x, 2 * x), queue.tree([1, 2], alphas=[1, 1])):
+        assert thing._repr_latex_().startswith("$")
