@@ -1,0 +1,1 @@
+"""Verdicts: the prover, the refuter, repairs, and the running of derivation files."""

@@ -1,0 +1,161 @@
+"""From the claims of a derivation to results: chains, errata and families of cases."""
+
+import html
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from levysym.algebra.inputs import exact
+from levysym.checking.numbers import against_simulation, to_its_digits
+from levysym.checking.statement import Statement
+from levysym.checking.verdict import WEAKEST_FIRST, Verdict
+from levysym.checking.verify import Show, judged
+from levysym.derivation import Claim, Derivation
+from levysym.errors import ParameterError
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is that of the printed form. `failed` says whether the outcome is not the expected one."""
+
+    file: str
+    line: int
+    label: str
+    status: str
+    evidence: str
+    failed: bool = False
+    title: str = ""
+    erratum: str = ""  # its kind, for a claim that is expected to fail
+    note: str = ""
+    verdict: Verdict | None = field(default=None, repr=False)
+    printed: Any = field(default=None, repr=False)  # the right side of the link that is refuted, with its names
+    corrected: Any = field(default=None, repr=False)  # the corrected form of the link that is refuted
+    given: tuple[Any, ...] = field(default=(), repr=False)
+    notation: Any = field(default=None, repr=False)
+    is_minor: bool = False  # an undecided formula in running text, which reports leave out
+
+
+@dataclass(frozen=True)
+class Task:
+    """A claim that is yet to be checked. `root` is the manuscript that was read to find it."""
+
+    file: str
+    line: int
+    label: str
+    check: Callable[[], Result]
+    root: Path | None = None
+
+
+class Results(list[Result]):
+    def __repr__(self) -> str:
+        return "\n".join(f"{r.label}: {r.status}: {r.evidence}" for r in self) or "[]"
+
+    def _repr_html_(self) -> str:
+        cells = ([r.label, r.status + " (erratum)" * bool(r.erratum), r.evidence] for r in self)
+        rows = "".join(
+            "<tr>" + "".join(f'<td style="text-align:left">{html.escape(c)}</td>' for c in row) + "</tr>"
+            for row in cells
+        )
+        return f"<table><tr><th>claim</th><th>verdict</th><th>evidence</th></tr>{rows}</table>"
+
+
+def check_derivation(derivation: Derivation) -> Results:
+    return Results(check_claim(claim, derivation.title) for claim in derivation)
+
+
+def check_claim(claim: Claim, title: str = "") -> Result:
+    base = Result(
+        claim.file,
+        claim.line,
+        claim.label,
+        "unchecked",
+        claim.note,
+        title=title,
+        erratum=claim.kind,
+        note=claim.note,
+        given=claim.given,
+    )
+    if not claim.sides:
+        return base
+    verdict = _over_cases(claim, claim.sides, repairs=claim.corrected is None)
+    result = replace(base, status=verdict.status, evidence=verdict.evidence, verdict=verdict)
+    if verdict.status == "refuted":
+        result = replace(result, printed=_failing_side(claim, claim.sides, verdict))
+    if not claim.is_erratum:
+        return replace(result, failed=verdict.status == "refuted")
+    if verdict.status != "refuted":
+        return replace(result, failed=True, evidence=f"the erratum is not confirmed: the printed form is {verdict!r}")
+    if claim.corrected is None:
+        return result
+    correction = _over_cases(claim, (claim.sides[0], claim.corrected), repairs=True)
+    remark = (
+        f"the corrected form is {correction.status}"
+        if correction
+        else f"the corrected form is not confirmed, but {correction!r}"
+    )
+    shown = _failing_side(claim, (claim.sides[0], claim.corrected), verdict)
+    return replace(result, failed=not correction, corrected=shown, evidence=f"{verdict.evidence}; {remark}")
+
+
+def _failing_side(claim: Claim, sides: tuple[Any, ...], verdict: Verdict) -> Any:
+    """The right side at the place that the refutation names."""
+    side = next(
+        (right for place, _, right in links(claim, sides) if not place or verdict.evidence.startswith(f"{place}: ")),
+        None,
+    )
+    if side is None or hasattr(side, "interval"):
+        return None
+    return sp.Float(side, "") if isinstance(side, str) else exact(side, infinite=True)
+
+
+def _over_cases(claim: Claim, sides: tuple[Any, ...], repairs: bool) -> Verdict:
+    """The weakest verdict over all cases and links. It stops at the first that is refuted."""
+    verdicts = []
+    for place, lhs, rhs in links(claim, sides):
+        verdict = compared(lhs, rhs, claim.given, repairs)
+        verdicts.append(
+            replace(verdict, evidence=f"{place}: {verdict.evidence}")
+            if place and verdict.status != "proved"
+            else verdict
+        )
+        if verdict.status == "refuted":
+            return verdicts[-1]
+    weakest = min(verdicts, key=lambda verdict: WEAKEST_FIRST.index(verdict.status))
+    if claim.cases is None:
+        return weakest
+    name, values = claim.cases
+    consecutive = (
+        len(values) > 2
+        and all(isinstance(v, int) for v in values)
+        and list(values) == list(range(values[0], values[-1] + 1))
+    )
+    listed = f"{values[0]} to {values[-1]}" if consecutive else ", ".join(map(str, values))
+    shown = verdicts[min(1, len(verdicts) - 1)] if weakest.status == "proved" else weakest
+    return replace(shown, evidence=f"checked for {name} = {listed} only; {shown.evidence}")
+
+
+def links(claim: Claim, sides: tuple[Any, ...]) -> Iterator[tuple[str, Any, Any]]:
+    name, values = claim.cases or ("", (None,))
+    for value in values:
+        formulas = [claim.at(side, value) for side in sides]
+        for link, (lhs, rhs) in enumerate(itertools.pairwise(formulas), 1):
+            place = [f"{name} = {value}"] * bool(claim.cases) + [f"link {link} of {len(sides) - 1}"] * (len(sides) > 2)
+            if not isinstance(lhs, list) and not isinstance(rhs, list):
+                yield ", ".join(place), lhs, rhs
+            elif isinstance(lhs, list) and isinstance(rhs, list) and lhs and len(lhs) == len(rhs):
+                for entry, pair in enumerate(zip(lhs, rhs, strict=True), 1):
+                    yield ", ".join([*place, f"entry {entry}"]), *pair
+            else:
+                raise ParameterError(f"The sides of {claim.label} must both be formulas, or lists of the same length.")
+
+
+def compared(lhs: Any, rhs: Any, given: Any, repairs: bool = True, show: Show = str) -> Verdict:
+    if isinstance(rhs, str):
+        return to_its_digits(lhs, rhs)
+    if hasattr(lhs, "interval") or hasattr(rhs, "interval"):
+        return against_simulation(*((rhs, lhs) if hasattr(lhs, "interval") else (lhs, rhs)))
+    return judged(Statement.of(lhs, rhs, given), repairs=repairs, show=show)

@@ -1,0 +1,91 @@
+"""The concrete cases on which a claim about generic inputs is tried."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from levysym.distributions.base import Distribution
+from levysym.distributions.named import Deterministic, Lomax, Uniform
+from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential
+from levysym.processes.base import LevyProcess
+from levysym.processes.named import MG1, BrownianMotion, CompoundPoisson, StableProcess
+
+R = sp.Rational
+OFFSETS = (1, 4, 7)
+
+
+@cache
+def processes() -> list[LevyProcess]:
+    return [
+        BrownianMotion(-1, 1),
+        MG1(1, Exponential(2)),
+        MG1(1, Erlang(2, 3), R(3, 2)),
+        BrownianMotion(R(1, 2), 3),
+        MG1(3, Exponential(1), 2),
+        BrownianMotion(-1, R(1, 2)) + CompoundPoisson(1, Exponential(3)),
+        MG1(R(1, 2), Deterministic(1)),
+        BrownianMotion(0, 2),
+        StableProcess(R(3, 2)),
+        MG1(R(1, 2), Lomax(R(5, 2), 1), 2),
+    ]
+
+
+@cache
+def distributions() -> list[Distribution]:
+    mixture = Hyperexponential([R(1, 4), R(3, 4)], [1, 5])
+    return [Exponential(2), Erlang(2, 3), mixture, Deterministic(1), Uniform(0, 1), Erlang(3, 1), Lomax(R(7, 2), 1)]
+
+
+def _functions(arity: int) -> list[sp.Lambda]:
+    variables = sp.symbols(f"t1:{arity + 1}") if arity > 1 else (sp.Symbol("t"),)
+    t = sp.Add(*(k * v for k, v in enumerate(variables, 1)))
+    return [sp.Lambda(variables, body) for body in (sp.exp(-t), 1 / (1 + t**2), (2 + t) * sp.exp(-2 * t), t**2 + 1)]
+
+
+def _slope(process: LevyProcess) -> sp.Expr:
+    return process._phi_at_zero(1)
+
+
+CLASSES: dict[str, Callable[[LevyProcess], Any]] = {
+    "bounded variation": lambda X: X._speed != sp.oo,
+    "unbounded variation": lambda X: X._speed == sp.oo,
+    "processes with jumps": lambda X: X._has_jumps,
+    "jumps of a fixed size": lambda X: X._jump_atoms(),
+    "a speed other than 1": lambda X: X._speed not in (1, sp.oo),
+    "a positive mean drift": lambda X: _slope(X) < 0,
+    "a mean drift that is not negative": lambda X: _slope(X) <= 0,
+    "a negative mean drift": lambda X: _slope(X) > 0,
+    "a mean drift other than 0": lambda X: _slope(X) != 0,
+    "a heavy tail": lambda X: X._decay == 0,
+}
+
+
+def _panel(unknown: Any, whole: sp.Basic) -> list[Any]:
+    if isinstance(unknown, LevyProcess):
+        return processes()
+    if isinstance(unknown, Distribution):
+        return distributions()
+    call = next(call for call in whole.atoms(unknown) if call.func == unknown)
+    return _functions(len(call.args))
+
+
+def choices(unknowns: Sequence[Any], whole: sp.Basic, rounds: int) -> Iterator[dict[Any, Any]]:
+    """Each unknown runs through its panel, at an offset from the others that changes with the round."""
+    panels = [_panel(unknown, whole) for unknown in unknowns]
+    if not panels:
+        yield {}
+        return
+    for turn in range(rounds if len(panels) > 1 else 1):
+        offset = OFFSETS[turn % len(OFFSETS)]
+        for i in range(max(map(len, panels))):
+            yield {unknowns[k]: panel[(i + k * offset) % len(panel)] for k, panel in enumerate(panels)}
+
+
+def with_choice(expr: Any, choice: dict[Any, Any]) -> Any:
+    expr = expr.xreplace({old: new for old, new in choice.items() if not isinstance(old, type)})
+    functions = {old: new for old, new in choice.items() if isinstance(old, type)}
+    for old, new in functions.items():
+        expr = expr.replace(old, new)
+    return expr.replace(lambda e: isinstance(e, (sp.Derivative, sp.Subs)), lambda e: e.doit()) if functions else expr

@@ -1,0 +1,213 @@
+"""Exact points that satisfy the conditions: simple ones, scattered ones, every branch, and extreme ones."""
+
+import itertools
+import random
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+from flint import acb, fmpq, fmpq_poly
+from sympy import Expr
+
+from levysym.algebra.fractions import is_rational, polynomials
+from levysym.calculus.integral import Ranged
+from levysym.calculus.node import Node
+from levysym.errors import LevySymError
+from levysym.numerics.precision import attempt, working
+from levysym.numerics.scope import Scope, TooCloseError, as_rational, midpoint
+from levysym.processes.scale import ScaleW
+
+Point = dict[sp.Symbol, Expr]
+R = sp.Rational
+SIMPLE = [R(1), R(2), R(3), R(1, 2), R(4), R(3, 2), R(1, 3), R(5), R(1, 4), R(0), R(-1), R(-2), R(-1, 2)]
+EXTREME = [R(1, 1000), R(40), R(1, 10**9), R(1000), R(10**6), R(-40), R(-1, 1000), R(-(10**6))]
+GRID = sorted({sign * R(2) ** k for sign in (1, -1) for k in range(-12, 13, 2)})
+NOT_ASKED = ("irrational", "transcendental", "algebraic", "rational")
+MOST_MOVES = 25
+MOST_BRANCH_POINTS = 150
+
+
+def allowed(symbol: sp.Symbol, value: Expr) -> bool:
+    """Whether the value meets the symbol's assumptions. All our points are rational, so that is not asked."""
+    asked = {name: truth for name, truth in symbol.assumptions0.items() if name not in NOT_ASKED}
+    if not asked.get("noninteger"):
+        asked.pop("noninteger", None)
+    return all(getattr(value, f"is_{name}") in (truth, None) for name, truth in asked.items())
+
+
+class Sampler:
+    """The same conditions always give the same points."""
+
+    def __init__(self, symbols: Sequence[sp.Symbol], conditions: Sequence[Any], seed: int = 0) -> None:
+        self.symbols, self.conditions, self.random = list(symbols), list(conditions), random.Random(seed)
+        self._borders = [
+            r.lhs - r.rhs for c in conditions for r in sorted(c.atoms(sp.core.relational.Relational), key=sp.srepr)
+        ]
+
+    def broken(self, point: Point) -> list[Any]:
+        scope = Scope(point, budget=20_000)
+        with working(128):
+            return [condition for condition in self.conditions if not _holds(scope, condition)]
+
+    def _repaired(self, point: Point, fixed: sp.Symbol | None = None) -> Point | None:
+        """Move one symbol at a time, across the border of a broken condition."""
+        for _ in range(MOST_MOVES):
+            broken = self.broken(point)
+            if not broken:
+                return point
+            movable = sorted(self.random.choice(broken).free_symbols - {fixed}, key=sp.srepr)
+            if not movable:
+                return None
+            symbol = self.random.choice(movable)
+            trials = [point | {symbol: value} for value in _cells(self._borders, symbol, point, self.random)]
+            point = min(trials, key=lambda trial: len(self.broken(trial)), default=point)
+        return None
+
+    def _drawn(self, draw: Any) -> Point | None:
+        point = {}
+        for position, symbol in enumerate(self.symbols):
+            values = itertools.chain((draw(position, symbol) for _ in range(30)), SIMPLE)
+            point[symbol] = next((value for value in values if allowed(symbol, value)), R(1))
+        return self._repaired(point)
+
+    def simple(self, count: int) -> Iterator[Point]:
+        for turn in range(count):
+            if turn == 0:
+                point = self._drawn(lambda position, _: SIMPLE[position % 9])
+            else:
+                point = self._drawn(lambda *_, turn=turn: self.random.choice(SIMPLE[: 5 + 2 * turn]))
+            if point is not None:
+                yield point
+
+    def scattered(self, count: int, signed: bool = True) -> Iterator[Point]:
+        """Points with no coincidences, at which no formula has a removable singularity."""
+        for turn in range(count):
+
+            def draw(_: int, symbol: sp.Symbol, turn: int = turn) -> Expr:
+                sign = -1 if signed and turn % 3 == 2 and self.random.random() < 0.5 else 1
+                if symbol.is_integer:
+                    return sign * R(self.random.randint(0, 4 + turn))
+                return sign * R(
+                    self.random.randint(15, 95 if turn % 2 else 320), self.random.choice((97, 101, 103, 107))
+                )
+
+            tries = (self._drawn(draw) for _ in range(4))
+            if (point := next((p for p in tries if p is None or _all_differ(p)), None)) is not None:
+                yield point
+
+    def branches(self, base: Point, formulas: sp.Basic) -> Iterator[Point]:
+        """On, between and beyond the borders of the conditions and of the cases of the formulas."""
+        borders = list(dict.fromkeys([*_borders_in(formulas), *self._borders]))
+        seen, frontier = {_signs(borders, base)}, [base]
+        for point in frontier:
+            for symbol in self.symbols:
+                for value in _cells(borders, symbol, point, self.random):
+                    moved = point | {symbol: value}
+                    if (signs := _signs(borders, moved)) not in seen and not self.broken(moved):
+                        seen.add(signs)
+                        frontier.append(moved)
+                        yield moved
+                        if len(seen) > MOST_BRANCH_POINTS:
+                            return
+
+    def extreme(self, base: Point, reach: int) -> Iterator[Point]:
+        for symbol in self.symbols:
+            for value in ([R(0), R(1), R(2), R(-1), R(17), R(60)] if symbol.is_integer else [R(0), *EXTREME])[:reach]:
+                if allowed(symbol, value) and (point := self._repaired(base | {symbol: value}, symbol)) is not None:
+                    yield point
+
+
+def _all_differ(point: Point) -> bool:
+    values = [value for symbol, value in point.items() if not symbol.is_integer and value.q > 1]
+    return len(set(values)) == len(values)
+
+
+def _holds(scope: Scope, condition: Any) -> bool:
+    try:
+        return scope.holds(condition)
+    except (TooCloseError, LevySymError):
+        return False
+
+
+def _borders_in(formulas: sp.Basic) -> list[Expr]:
+    borders = []
+    for part in sp.preorder_traversal(formulas):
+        if part.is_Relational or isinstance(part, (sp.Min, sp.Max, sp.KroneckerDelta)):
+            borders += [a - b for a, b in itertools.combinations(part.args, 2)]
+        elif isinstance(part, (sp.Abs, sp.sign, sp.Heaviside, sp.log)):
+            borders.append(part.args[0])
+        elif part.is_Pow and not part.exp.is_Integer:
+            borders += [factor.as_base_exp()[0] for factor in sp.Mul.make_args(part.base)]
+        elif isinstance(part, Node) and hasattr(part, "kinks"):
+            borders += [part.point - level for level in (0, *_jumps_of_a_slope(part))]
+        elif isinstance(part, Ranged):
+            borders.append(part.high - part.low)
+    free = formulas.free_symbols
+    return [b for b in dict.fromkeys(borders) if b.free_symbols and b.free_symbols <= free and not b.has(sp.oo, -sp.oo)]
+
+
+def _jumps_of_a_slope(node: Node) -> list[Expr]:
+    """W′ jumps at each size that the jumps of its process take with a positive rate."""
+    return [size for size, _ in node.process._jump_atoms()] if isinstance(node, ScaleW) and node.order > 0 else []
+
+
+def _sign(expr: Expr, point: Point) -> int | None:
+    try:
+        ball = attempt(lambda: Scope(point, budget=5000)(expr), 128)
+    except LevySymError:
+        return None
+    return 0 if ball.is_zero() else 1 if ball.real > 0 else -1 if ball.real < 0 else None
+
+
+def _signs(borders: Sequence[Expr], point: Point) -> tuple[int | None, ...]:
+    return tuple(_sign(border, point) for border in borders)
+
+
+def _zeros(border: Expr, symbol: sp.Symbol, point: Point) -> list[Expr]:
+    """Where the border changes sign along this symbol: exactly if that is rational, and else closely."""
+    if is_rational(border, symbol):
+        try:
+            with working(128):
+                scope = Scope(point)
+                sides = [[scope.value(c) for c in side] for side in polynomials(border, symbol)]
+                exact = [fmpq_poly([c if isinstance(c, fmpq) else midpoint(c.real) for c in side]) for side in sides]
+                factors = [factor for side in exact if side.degree() > 0 for factor, _ in side.factor()[1]]
+                linear = [-f[0] / f[1] for f in factors if f.degree() == 1]
+                others = [
+                    midpoint(z.real)
+                    for f in factors
+                    if f.degree() > 1
+                    for z, _ in f.complex_roots()
+                    if acb(z).imag.contains(0)
+                ]
+            return [*map(as_rational, linear + others)]
+        except (ZeroDivisionError, ValueError, TooCloseError):
+            return []
+    grid = [value for value in GRID if allowed(symbol, value) or symbol.is_integer]
+    signs, zeros = [(value, _sign(border, point | {symbol: value})) for value in grid], []
+    for (low, before), (high, after) in itertools.pairwise(signs):
+        if before is not None and after is not None and before != after:
+            for _ in range(0 if 0 in (before, after) else 14):
+                middle = (low + high) / 2
+                low, high = (middle, high) if _sign(border, point | {symbol: middle}) == before else (low, middle)
+            zeros.append(low if after else high)
+    return zeros
+
+
+def _cells(borders: Sequence[Expr], symbol: sp.Symbol, point: Point, rng: random.Random) -> list[Expr]:
+    """A value of the symbol between each two borders, and then each border itself."""
+    zeros = sorted(
+        {R(0), *(z for border in borders if symbol in border.free_symbols for z in _zeros(border, symbol, point))}
+    )
+    edges = [zeros[0] - max(2, abs(zeros[0])), *zeros, zeros[-1] + max(2, abs(zeros[-1]))]
+    inside = [_between(a, b, R(rng.randint(25, 75), 101)) for a, b in itertools.pairwise(edges)][::-1]
+    values = inside + zeros
+    if symbol.is_integer:
+        values = [sp.floor(value) + k for value in values for k in (1, 0, -1)]
+    return [value for value in dict.fromkeys(values) if allowed(symbol, value)]
+
+
+def _between(a: Expr, b: Expr, share: Expr) -> Expr:
+    value = a + (b - a) * share
+    short = value.limit_denominator(int(200 / (b - a)) + 200)
+    return short if a < short < b else value

@@ -1,0 +1,181 @@
+"""Search for a point at which two sides differ."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from levysym.checking import panel
+from levysym.checking.comparison import BITS, BUDGET, Comparison, Outcome, ball_of
+from levysym.checking.points import SIMPLE, Point, Sampler, allowed
+from levysym.checking.rewriting import Rewriter
+from levysym.checking.statement import Statement
+from levysym.errors import LevySymError
+from levysym.numerics.precision import as_number
+from levysym.numerics.scope import Scope
+from levysym.processes.base import LevyProcess
+from levysym.processes.exponent import Exponent, RightInverse
+from levysym.processes.forms import closed_condition
+
+QUICK_CASES = 3
+CASES_WITH_EDGES = 2
+
+
+@dataclass
+class Case:
+    """The claim for one choice of concrete inputs."""
+
+    choice: dict[Any, Any]
+    comparison: Comparison
+    sampler: Sampler
+
+    @property
+    def has_kinks(self) -> bool:
+        return any(isinstance(X, LevyProcess) and X._jump_atoms() for X in self.choice.values())
+
+
+@dataclass
+class Counterexample:
+    case: Case
+    point: Point
+    values: tuple[Any, Any]
+
+    @property
+    def assignment(self) -> dict[Any, Any]:
+        return {**self.case.choice, **self.point}
+
+
+@dataclass
+class Refuter:
+    statement: Statement
+    agreements: int = 0
+    digits: int = 99
+    agreeing_cases: set[int] = field(default_factory=set)
+    feasible: bool = False
+    one_sided: dict[Any, Any] | None = None  # a point with no coincidences at which only one side has a value
+    _seen: set[Any] = field(default_factory=set)
+
+    def cases(self, rounds: int = 2) -> Iterator[tuple[int, Case]]:
+        statement = self.statement
+        for number, choice in enumerate(panel.choices(statement.unknowns, statement.whole, rounds)):
+            try:
+                conditions = [closed_condition(panel.with_choice(c, choice)) for c in statement.facts.conditions]
+                if sp.false not in conditions:
+                    sides = (panel.with_choice(side, choice) for side in (statement.lhs, statement.rhs))
+                    yield number, Case(choice, Comparison(*sides), Sampler(statement.symbols, conditions, number))
+            except (LevySymError, TypeError):
+                continue  # the formula has no meaning for this input, as when it compares an infinite moment
+
+    def quick(self) -> Counterexample | None:
+        """A few points. They guard the prover, and show that the conditions can hold."""
+        tried = 0
+        for number, case in self.cases():
+            points = [*case.sampler.simple(1), *case.sampler.scattered(1 if self.statement.unknowns else 3)]
+            if found := self._first(number, case, points, closing=False):
+                return found
+            tried += bool(points)
+            if tried == QUICK_CASES:
+                break
+        return None
+
+    def thorough(self) -> Counterexample | None:
+        for position, (number, case) in enumerate(self.cases()):
+            found = self._inside(number, case)
+            if found or self.one_sided is not None:
+                return found  # no later agreement could support the claim
+            if (position < CASES_WITH_EDGES or case.has_kinks) and (found := self._at_edges(number, case)):
+                return found
+        return None
+
+    def _inside(self, number: int, case: Case) -> Counterexample | None:
+        scattered, simple = (3, 2) if self.statement.unknowns else (10, 5) if case.comparison.has_nodes else (30, 16)
+        points = list(case.sampler.scattered(scattered))
+        found = self._first(number, case, points, telling=True)
+        if not found and points and any(root.q.has(Exponent) for root in self.statement.whole.atoms(RightInverse)):
+            found = self._first(number, case, case.sampler.extreme(points[0], 2))  # φ may fall near 0
+        return found if found or self.one_sided is not None else self._first(number, case, case.sampler.simple(simple))
+
+    def _at_edges(self, number: int, case: Case) -> Counterexample | None:
+        """Each branch and border, then very small and very large values."""
+        sampler, comparison = case.sampler, case.comparison
+        # The second base has small values, from which the first kink can be reached.
+        bases = list(itertools.islice(sampler.scattered(3), 2 if case.has_kinks else 1))
+        for base in bases:
+            points = sampler.branches(base, sp.Tuple(comparison.lhs, comparison.rhs))
+            if found := self._first(number, case, points, closing=not self.statement.unknowns):
+                return found
+        points = sampler.extreme(bases[0], 3 if comparison.has_nodes else 9) if bases else iter(())
+        return self._first(number, case, points, closing=False)
+
+    def _first(
+        self, number: int, case: Case, points: Any, closing: bool = True, telling: bool = False
+    ) -> Counterexample | None:
+        for point in points:
+            self.feasible = True
+            if (key := (number, tuple(point.items()))) in self._seen:
+                continue
+            outcome = case.comparison.at(point, closing)
+            if outcome.kind == "differ":
+                return Counterexample(case, point, outcome.values or (None, None))
+            if outcome.kind == "agree":
+                self._seen.add(key)
+                self.agreements, self.digits = self.agreements + 1, min(self.digits, outcome.digits)
+                self.agreeing_cases.add(number)
+            elif outcome.kind == "one-sided" and telling and self.one_sided is None and not _is_edge_case(case):
+                self.one_sided = {**case.choice, **point}
+        return None
+
+    def division_by_zero(self) -> Counterexample | None:
+        """A point at which one side has a value, if the other divides by 0 for all values that are allowed."""
+        statement = self.statement
+        forms = [Rewriter({}).rewritten(side, statement.facts) for side in (statement.lhs, statement.rhs)]
+        void = [any(sp.zoo in sp.Mul.make_args(term) for term in sp.Add.make_args(form)) for form in forms]
+        for _, case in itertools.islice(self.cases(), QUICK_CASES if sum(void) == 1 else 0):
+            for point in case.sampler.simple(1):
+                balls = [
+                    ball_of(side, Scope(point, BUDGET), BITS) for side in (case.comparison.lhs, case.comparison.rhs)
+                ]
+                if [not ball.is_finite() for ball in balls] == void:
+                    left, right = (as_number(ball, 53) if ball.is_finite() else sp.zoo for ball in balls)
+                    return Counterexample(case, point, (left, right))
+        return None
+
+    def simplest(self, found: Counterexample) -> Counterexample:
+        """Give one symbol after the other the simplest value that still refutes."""
+        for symbol in self.statement.symbols:
+            for value in SIMPLE[: SIMPLE.index(found.point[symbol]) if found.point[symbol] in SIMPLE else None][:11]:
+                point = found.point | {symbol: value}
+                if allowed(symbol, value) and not found.case.sampler.broken(point):
+                    outcome = found.case.comparison.at(point, closing=False)
+                    if outcome.kind == "differ":
+                        found = Counterexample(found.case, point, outcome.values or found.values)
+                        break
+        return found
+
+    def failing_class(self, found: Counterexample) -> str | None:
+        """The class of processes that alone fails, among those of the panel."""
+        generic = [u for u in self.statement.unknowns if isinstance(u, LevyProcess)]
+        if len(generic) != 1:
+            return None
+        fails = {}
+        for _, case in self.cases(1):
+            points = [*([] if case.sampler.broken(found.point) else [found.point]), *case.sampler.scattered(1)]
+            outcomes: list[Outcome] = [case.comparison.at(point, closing=False) for point in points]
+            if kinds := {outcome.kind for outcome in outcomes} & {"agree", "differ"}:
+                fails[case.choice[generic[0]]] = "differ" in kinds
+            if len(fails) >= 5 and all(fails.values()):
+                return None
+        if all(fails.values()):
+            return None
+        return next(
+            (name for name, member in panel.CLASSES.items() if all(bool(member(X)) == bad for X, bad in fails.items())),
+            None,
+        )
+
+
+def _is_edge_case(case: Case) -> bool:
+    """Zero drift and infinite moments leave many true formulas without a value."""
+    inputs = [X for X in case.choice.values() if hasattr(X, "_decay")]
+    return any(X._decay == 0 or (isinstance(X, LevyProcess) and X._phi_at_zero(1) == 0) for X in inputs)

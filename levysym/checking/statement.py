@@ -1,0 +1,72 @@
+"""A claim in the form that prover and refuter share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from levysym.algebra.facts import REAL, Facts
+from levysym.algebra.inputs import conditions_from, exact
+from levysym.calculus.integral import with_our_nodes
+from levysym.calculus.node import Input, generics, unguarded
+from levysym.distributions.nodes import Transform
+from levysym.errors import ParameterError
+from levysym.processes.exponent import Exponent, Root
+from levysym.processes.forms import consistent
+from levysym.processes.scale import ScaleW, ScaleZ
+
+
+@dataclass(frozen=True)
+class Statement:
+    lhs: Expr
+    rhs: Expr
+    facts: Facts
+
+    @staticmethod
+    def of(lhs: Any, rhs: Any, given: Any) -> "Statement":
+        left, right = (
+            with_our_nodes(unguarded(exact(side, name, infinite=True))) for side, name in ((lhs, "lhs"), (rhs, "rhs"))
+        )
+        given_sides = sp.Tuple(*(side for side in (lhs, rhs) if isinstance(side, sp.Basic)))
+        bound = {s for part in sp.preorder_traversal(given_sides) for s in getattr(part, "bound_symbols", ())}
+        if escaped := [s for s in sp.Tuple(left, right).free_symbols & bound if s.is_Dummy]:
+            raise ParameterError(
+                f"{escaped[0]} stands both inside and outside its integral. "
+                "SymPy does that to a Piecewise in nested integrals: split the range instead."
+            )
+        facts = consistent(*conditions_from(given))
+        domain = [
+            condition
+            for condition in _domain(sp.Tuple(left, right, *facts.conditions))
+            if facts.decide(condition) is None
+        ]
+        return Statement(left, right, facts.plus(*domain))
+
+    @cached_property
+    def whole(self) -> sp.Tuple:
+        return sp.Tuple(self.lhs, self.rhs, *self.facts.conditions)
+
+    @cached_property
+    def symbols(self) -> list[sp.Symbol]:
+        return sorted(
+            (s for s in self.whole.free_symbols if s.is_Symbol and not isinstance(s, sp.Indexed)), key=sp.srepr
+        )
+
+    @cached_property
+    def unknowns(self) -> list[Any]:
+        """The generic processes and distributions, and the undefined functions."""
+        functions = {call.func for call in self.whole.atoms(AppliedUndef)}
+        return [*sorted(generics(self.whole), key=sp.srepr), *sorted(functions, key=str)]
+
+
+def _domain(expr: sp.Basic) -> list[Any]:
+    """Where the named functions are defined: q and α are not negative, and inputs have valid parameters."""
+    conditions = [c for part in expr.atoms(Input) for c in part._parameter_conditions]
+    arguments = [node.q for node in expr.atoms(Root, ScaleW, ScaleZ)]
+    arguments += [node.point for node in expr.atoms(Exponent, Transform) if generics(node)]
+    free = expr.free_symbols
+    plain = sorted({a for a in arguments if a.is_Symbol and a in free and Facts().signs(a) == REAL}, key=sp.srepr)
+    return [*(c for c in sorted(conditions, key=sp.srepr) if c.free_symbols <= free), *(a >= 0 for a in plain)]
