@@ -1,0 +1,73 @@
+"""The command line. It imports the library only when a command runs, so that --help answers at once."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from levysym import __version__
+from levysym.errors import LevySymError
+
+OUTPUT = click.Path(dir_okay=False, path_type=Path)
+MOST_DEFAULT_JOBS = 8
+
+
+@contextmanager
+def _bad_input() -> Iterator[None]:
+    try:
+        yield
+    except LevySymError as error:
+        click.echo(f"{type(error).__name__}: {error}", err=True)
+        sys.exit(2)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="levysym")
+def main() -> None:
+    """Derive and check formulas for queues, dams and risk processes with Lévy input."""
+
+
+@main.command()
+@click.argument("paths", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print the claims as JSON.")
+@click.option("--html", type=OUTPUT, help="Write a report as one page.")
+@click.option("--latex", type=OUTPUT, help="Write an errata note in LaTeX.")
+@click.option("-j", "--jobs", type=click.IntRange(min=1), help="The number of processes. Default: one a core, up to 8.")
+@click.option("--no-python", is_flag=True, help="Skip .py files, which are programs and are run.")
+def check(
+    paths: tuple[Path, ...], as_json: bool, html: Path | None, latex: Path | None, jobs: int | None, no_python: bool
+) -> None:
+    """Check derivation files (.py), manuscripts (.tex, .md) or folders of them.
+
+    With no PATHS, check the five audits that ship with the package. The exit status is 1 if a claim
+    fails or an erratum is not confirmed, 2 for bad input, and else 0.
+    """
+    from levysym.reports.commands import check_paths
+
+    with _bad_input():
+        sys.exit(
+            check_paths(paths, as_json, html, latex, jobs or min(os.cpu_count() or 1, MOST_DEFAULT_JOBS), not no_python)
+        )
+
+
+@main.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("expression")
+@click.option("--latex", is_flag=True, help="Print LaTeX.")
+@click.option("--digits", type=click.IntRange(1, 1000), metavar="N", help="Print the value to N digits.")
+@click.option("--code", is_flag=True, help="Print a standalone NumPy function.")
+@click.option("--plot", type=OUTPUT, help="Draw a distribution, a tree or a formula in one symbol.")
+def derive(expression: str, latex: bool, digits: int | None, code: bool, plot: Path | None) -> None:
+    """Evaluate an EXPRESSION of the interface. Unknown names are symbols, and ^ is a power.
+
+    \b
+    levysym derive 'Queue(MG1(lambda, Exponential(mu))).stationary().mean()'
+    """
+    if code and (latex or digits):
+        raise click.UsageError("--code does not go with --latex or --digits.")
+    from levysym.reports.derived import derived_text
+
+    with _bad_input():
+        click.echo(derived_text(expression, latex, digits, code, plot))

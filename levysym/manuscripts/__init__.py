@@ -1,0 +1,1 @@
+"""Read a LaTeX or Markdown manuscript, and find the claims in it."""

@@ -1,0 +1,91 @@
+"""The comments that add meaning. Their expressions go through the parser of `levysym derive`, and are never run."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from levysym.algebra.inputs import conditions_from, exact
+from levysym.algebra.names import plain_name
+from levysym.calculus.node import Input, unguarded
+from levysym.checking.timing import within
+from levysym.errors import LimitError, ParameterError
+from levysym.expressions.parser import evaluate
+from levysym.manuscripts.context import Context
+from levysym.processes.base import LevyProcess
+from levysym.processes.forms import consistent
+from levysym.tex.notation import notation_from
+
+SECONDS = 60
+FOR_THE_NEXT_FORMULA = ("skip", "expect refuted")
+KINDS = (
+    "notation NAME, functions LETTERS, X_1 = PROCESS, given CONDITION, let $LATEX$ = EXPRESSION, skip, expect refuted"
+)
+
+
+def symbol(name: str) -> sp.Symbol:
+    return sp.Symbol(name if "\\" in name or "{" in name else plain_name(name))
+
+
+def _value(text: str, context: Context) -> Any:
+    generic = {name: LevyProcess(name[1:].lstrip("_")) for name in re.findall(r"\bX(?:_\w+|\d+)?\b", text)}
+    bound = {
+        name: context.definitions[process].value for name, process in generic.items() if process in context.definitions
+    }
+    late = object()
+    value = within(SECONDS, lambda: evaluate(text, generic | bound | context.processes, symbol), late)
+    if value is late:
+        raise LimitError(f"The annotation took more than {SECONDS} seconds.")
+    return value
+
+
+def annotate(text: str, line: int, context: Context, read: Callable[[str], Any]) -> None:
+    """Apply an annotation that holds from here on."""
+    word, _, rest = " ".join(text.split()).partition(" ")
+    if word == "notation":
+        context.notation = replace(notation_from(rest.strip("\"'")), functions=context.notation.functions)
+    elif word == "functions":
+        context.notation = replace(
+            context.notation, functions=(*context.notation.functions, *rest.replace(",", " ").replace("$", "").split())
+        )
+    elif word == "given":
+        _give(conditions_from(_value(f"[{rest}]", context)), context)
+    elif found := re.fullmatch(r"let\s*\$(.+?)\$\s*=(.+)", text, re.DOTALL):
+        _let(read(found[1]), _value(found[2], context), line, context)
+    elif found := re.fullmatch(r"(?:let\s+)?([^\W\d]\w*)\s*=(?!=)(.+)", text, re.DOTALL):
+        name, value = found[1], _value(found[2], context)
+        if re.fullmatch(r"X(?:_\w+|\d+)?", name):
+            if not isinstance(value, LevyProcess):
+                raise ParameterError(f"{name} must be a process, not {value!s:.60}.")
+            context.define(LevyProcess(name[1:].lstrip("_")), value, line, True, True)
+        elif isinstance(value, Input):
+            context.processes[name] = value
+        else:
+            _let(symbol(name), value, line, context)
+    else:
+        raise ParameterError(f"The annotation {text!r:.60} is none of: {KINDS}.")
+
+
+def _give(new: tuple[Any, ...], context: Context) -> None:
+    """Older conditions that contradict the new ones end here."""
+    facts = consistent(*new)
+    kept: list[Any] = []
+    for old in reversed(context.given):
+        if not facts.plus(*kept, old).contradictory:
+            kept.append(old)
+    context.given = [*reversed(kept), *new]
+
+
+def _let(name: Any, value: Any, line: int, context: Context) -> None:
+    formula = unguarded(exact(value, "The right side of let", infinite=True))
+    if isinstance(name, AppliedUndef) and all(arg.is_Symbol for arg in name.args):
+        context.define(name.func, sp.Lambda(name.args, formula), line, True, True)
+    elif isinstance(name, sp.Symbol):
+        context.define(name, formula, line, True, True)
+    else:
+        raise ParameterError(
+            "The left side of let must be one symbol, expectation or probability, or a function of symbols."
+        )

@@ -1,0 +1,164 @@
+"""What is known at a place in a manuscript: notation, processes, definitions and conditions."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from levysym.algebra.tidy import size
+from levysym.calculus.integral import with_our_nodes
+from levysym.calculus.node import generics
+from levysym.tex.notation import NO_NOTATION, Notation
+
+DEEPEST_DEFINITION = 12
+LARGEST_EXPANSION = 3000  # in operations
+REMEMBERED_CONDITIONS = 40
+ASIDES = re.compile("exercise|problem|question|truefalse|extra|figure|table", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """`value` is a Lambda for a function. One that `is_firm` may be the ground of a refutation."""
+
+    name: Any
+    value: Any
+    line: int
+    is_firm: bool
+    is_annotation: bool = False
+    is_from_another_section: bool = False  # for a displayed formula, which may be a result on another model
+
+    @property
+    def is_special(self) -> bool:
+        """Whether it picks a special case, as c = 1 and c = N do."""
+        return bool(
+            isinstance(self.value, Expr) and (self.value.is_number or self.value.is_Symbol) and not self.is_annotation
+        )
+
+
+def names_in(expr: sp.Basic) -> set[Any]:
+    """Its symbols, its unknown functions and its generic inputs."""
+    return {*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef)), *generics(expr)}
+
+
+def substituted(expr: Any, definitions: dict[Any, Definition]) -> tuple[Any, list[Definition]]:
+    """With the definitions put in, and those that were used."""
+    used: dict[Any, Definition] = {}
+    for _ in range(DEEPEST_DEFINITION):
+        present = [definitions[name] for name in sorted(names_in(expr), key=str) if name in definitions]
+        if not present or size(expr) > LARGEST_EXPANSION:
+            break
+        used |= {definition.name: definition for definition in present}
+        for definition in present:
+            expr = _put(expr, definition.name, definition.value)
+    return expr, list(used.values())
+
+
+def _put(expr: Any, name: Any, value: Any) -> Any:
+    if isinstance(value, sp.Lambda):
+        return expr.replace(
+            lambda e: isinstance(e, AppliedUndef) and e.func == name and len(e.args) == len(value.variables),
+            lambda e: value(*e.args),
+        )
+    if any(name in derivative.variables for derivative in expr.atoms(sp.Derivative)):
+        expr = with_our_nodes(expr)
+    if not name.is_Symbol:
+        return expr.xreplace({name: value})
+    # Bound variables get names of their own first, so that none of them captures a symbol of the value.
+    return (with_our_nodes(expr) if not expr.has(sp.Derivative) else expr).subs(name, value)
+
+
+@dataclass
+class Context:
+    notation: Notation = NO_NOTATION
+    definitions: dict[Any, Definition] = field(default_factory=dict)
+    conditions: list[Any] = field(default_factory=list)  # from the text, the latest last
+    given: list[Any] = field(default_factory=list)  # from annotations
+    processes: dict[str, Any] = field(default_factory=dict)  # and other names of annotations
+    _times_defined: dict[Any, int] = field(default_factory=dict)
+    _displayed: list[Definition] = field(default_factory=list)  # in this section
+    # For each open environment: whether it is an aside, and the definitions that it has displaced.
+    _scopes: list[tuple[bool, dict[Any, Definition | None]]] = field(default_factory=lambda: [(False, {})])
+
+    def define(self, name: Any, value: Any, line: int, is_sure: bool, is_annotation: bool = False) -> None:
+        old = self.definitions.get(name)
+        if old is not None and old.is_annotation and not is_annotation:
+            return
+        self._times_defined[name] = self._times_defined.get(name, 0) + (old is None or old.value != value)
+        # A quantity that gets several formulas belongs to several models, and the text alone says to which.
+        is_parameter = isinstance(name, sp.Symbol) and "[" not in name.name and "(" not in name.name
+        definition = Definition(
+            name,
+            value,
+            line,
+            is_annotation or (is_sure and (is_parameter or self._times_defined[name] == 1)),
+            is_annotation,
+        )
+        self.forget(name)
+        self.definitions.pop(name, None)
+        for other in substituted(value, self.definitions)[1]:
+            if name in names_in(other.value) and not other.is_annotation:  # the two would define each other
+                del self.definitions[other.name]
+        if name not in names_in(substituted(value, self.definitions)[0]):
+            self.definitions[name] = definition
+
+    def display(self, name: Any) -> None:
+        """Note that the present definition of this name is a displayed formula."""
+        self._displayed += [self.definitions[name]] if name in self.definitions else []
+
+    def weaken(self, name: Any) -> None:
+        """The text may have given the name another meaning."""
+        if (old := self.definitions.get(name)) is not None and not old.is_annotation:
+            self.definitions[name] = replace(old, is_firm=False)
+
+    def forget(self, name: Any) -> None:
+        self._scopes[-1][1].setdefault(name, self.definitions.get(name))
+        if name in self.definitions and not self.definitions[name].is_annotation:
+            del self.definitions[name]
+
+    def assume(self, condition: Any) -> None:
+        """A new condition takes the place of older ones on the same symbols."""
+        kept = [old for old in self.conditions if old.free_symbols != condition.free_symbols]
+        self.conditions = [*kept[1 - REMEMBERED_CONDITIONS :], condition]
+
+    def begin(self, environment: str) -> None:
+        self._scopes.append((bool(ASIDES.search(environment)), {}))
+
+    def end(self, is_section: bool = False) -> None:
+        """A special case ends with its environment or section, and any definition ends with its exercise."""
+        if len(self._scopes) == 1 and not is_section:
+            return
+        while is_section and self._displayed:
+            if (shown := self._displayed.pop()) is self.definitions.get(shown.name) and not shown.is_annotation:
+                self.definitions[shown.name] = replace(shown, is_from_another_section=True)
+        is_aside, displaced = self._scopes.pop()
+        self._scopes += [(is_aside, {})] * (is_section or not self._scopes)
+        for name, old in displaced.items():
+            new = self.definitions.get(name)
+            if (new is not None and new.is_annotation) or not (is_aside or (new is not None and new.is_special)):
+                self._scopes[-1][1].setdefault(name, old)
+            elif old is None or (old.is_special and is_section):
+                self.definitions.pop(name, None)
+            else:
+                self.definitions[name] = old
+
+    def relevant(self, *exprs: sp.Basic) -> dict[Any, Definition]:
+        """The definitions that these formulas lead to."""
+        found: dict[Any, Definition] = {}
+        waiting = [name for expr in exprs for name in names_in(expr)]
+        while waiting and len(found) < 200:
+            name = waiting.pop()
+            if name not in found and (definition := self.definitions.get(name) or _variance(name)):
+                found[name] = definition
+                waiting += names_in(definition.value)
+        return found
+
+
+def _variance(name: Any) -> Definition | None:
+    if not isinstance(name, sp.Symbol) or not (found := re.fullmatch(r"\\mathrm\{Var\}\[(\w+)\]", name.name)):
+        return None
+    return Definition(
+        name, sp.Symbol(rf"\mathrm{{E}}[{found[1]}^2]") - sp.Symbol(rf"\mathrm{{E}}[{found[1]}]") ** 2, 0, False
+    )

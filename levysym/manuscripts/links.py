@@ -1,0 +1,181 @@
+"""A link of a chain, and one attempt to decide it with some of the definitions put in."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from levysym.algebra.tidy import collected
+from levysym.calculus.integral import Ranged, with_our_nodes
+from levysym.calculus.node import Input, generics
+from levysym.checking.prover import Prover
+from levysym.checking.rewriting import Rewriter
+from levysym.checking.statement import Statement
+from levysym.checking.timing import within
+from levysym.checking.verdict import Verdict
+from levysym.checking.verify import judged
+from levysym.manuscripts import assumptions
+from levysym.manuscripts.context import Definition, names_in, substituted
+from levysym.tex.notation import Notation
+from levysym.tex.reading.reader import REFUSALS
+from levysym.tex.writer import latex
+
+SECONDS = 8
+
+
+@dataclass(frozen=True)
+class Link:
+    lhs: Expr
+    rhs: Expr
+    notation: Notation
+    definitions: dict[Any, Definition] = field(default_factory=dict)
+    conditions: tuple[Any, ...] = ()  # from the text
+    given: tuple[Any, ...] = ()  # from annotations
+    doubts: tuple[str, ...] = ()
+    decimal: str = ""  # the right side, if it is one printed decimal
+    is_rounded: bool = False  # whether it holds other decimals
+    is_step: bool = False  # whether it is a link of a longer chain, past a first one that states a relation
+    sentence: str = ""
+
+    def show(self, expr: Any) -> str:
+        if isinstance(expr, Input):
+            return "the process"
+        formula = expr if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_"))
+        return "$" + latex(formula, self.notation).replace("\\!", "").replace("\n", " ") + "$"
+
+
+@dataclass
+class Attempt:
+    """The link with some of the definitions put in."""
+
+    link: Link
+    definitions: dict[Any, Definition]
+
+    def __post_init__(self) -> None:
+        both, self.used = substituted(sp.Tuple(self.link.lhs, self.link.rhs), self.definitions)
+        self.sides = with_our_nodes(both)
+
+    @cached_property
+    def conditions(self) -> list[Any]:
+        """Those that speak of the link's symbols alone. Of two that contradict each other, the later one holds."""
+        kept: list[Any] = []
+        for condition in (*reversed(self.link.given), *reversed(self.link.conditions)):
+            try:
+                stated = substituted(condition, self.definitions)[0]
+                near = (
+                    stated.free_symbols & self.sides.free_symbols
+                    if condition in self.link.given
+                    else stated.free_symbols and names_in(stated) <= names_in(self.sides)
+                )
+                if near:
+                    Statement.of(self.sides[0], self.sides[1], [*kept, stated])
+                    kept.append(stated)
+            except REFUSALS:
+                continue
+        return kept
+
+    def statement(self, positive: bool, conditions: list[Any]) -> Statement:
+        whole = sp.Tuple(*self.sides, *conditions)
+        left, right, *given = whole.xreplace(assumptions.typed(whole, conditions, positive))
+        return Statement.of(left, right, given)
+
+    @cached_property
+    def assumed(self) -> list[Any]:
+        return list(dict.fromkeys([*self.conditions, *assumptions.convergence(self.sides)]))
+
+    @cached_property
+    def usual(self) -> Statement:
+        return self.statement(True, self.assumed)
+
+    @property
+    def is_tied(self) -> bool:
+        return any(definition.is_annotation for definition in self.used)
+
+    @cached_property
+    def is_between_numbers(self) -> bool:
+        """Whether the sides are numbers once their sums and integrals are done."""
+        if not self.sides[1].is_number or not self.sides[0].has(Ranged):
+            return bool(self.sides[0].is_number and self.sides[1].is_number)
+        return bool(
+            within(
+                SECONDS / 2,
+                lambda: collected(Rewriter({}).rewritten(self.usual.lhs, self.usual.facts)).is_number,
+                False,
+            )
+        )
+
+    @cached_property
+    def is_comparable(self) -> bool:
+        """Whether both sides depend on the same unknowns. A side that an annotation ties to a model may have more."""
+        left, right = map(unknown_values, self.sides)
+        tied = [
+            any(d.is_annotation for d in substituted(side, self.definitions)[1])
+            for side in (self.link.lhs, self.link.rhs)
+        ]
+        return left == right or (tied[0] and right <= left) or (tied[1] and left <= right) or self.is_between_numbers
+
+    def in_own_words(self, verdict: Verdict) -> Verdict:
+        """The same refutation with the author's abbreviations left in, so that its repair can name them."""
+        kept = [
+            d
+            for d in self.used
+            if isinstance(d.name, sp.Symbol) and not d.is_annotation and d.name in self.link.rhs.free_symbols
+        ]
+        if not kept:
+            return verdict
+        plain = Attempt(self.link, {name: d for name, d in self.definitions.items() if d not in kept})
+        equations = [sp.Eq(d.name, substituted(d.value, self.definitions)[0]) for d in kept]
+        again = judged(plain.statement(True, [*self.assumed, *equations]), SECONDS, True, self.link.show)
+        evidence = f"{verdict.evidence.removesuffix(f'; {verdict.repair}')}; {again.repair}"
+        return (
+            replace(verdict, evidence=evidence, repair=again.repair, repaired=again.repaired)
+            if again.repair
+            else verdict
+        )
+
+    def holds(self) -> bool:
+        try:
+            return not self.sides.has(sp.nan, sp.zoo) and bool(judged(self.usual, SECONDS / 2, False))
+        except REFUSALS:
+            return False
+
+    def grounds(self) -> str:
+        """The definitions that were used."""
+        named = [f"{self.link.show(d.name)} from line {d.line}" for d in self.used if d.line]
+        return f"with {', '.join(named)}: " if named else ""
+
+    def verdict(self, is_main: bool) -> Verdict | None:
+        """A proof that needs an assumption which the file does not state only supports the link."""
+        usual, searches = self.usual, is_main and self.is_comparable
+        if _is_provable(usual):
+            for conditions in [[], self.conditions][: 1 + bool(self.conditions)]:
+                if (
+                    _is_provable(statement := self.statement(False, conditions))
+                    and (verdict := judged(statement, SECONDS, False)).status == "proved"
+                ):
+                    given = f"given {', '.join(map(self.link.show, conditions))}: " * bool(conditions)
+                    return replace(verdict, evidence=self.grounds() + given + verdict.evidence)
+        elif not (searches or names_in(self.sides[0]) == names_in(self.sides[1]) and (is_main or not self.used)):
+            return None
+        verdict = judged(usual, SECONDS * (3 if self.is_tied else 1), searches, self.link.show)
+        if not verdict:
+            return replace(verdict, evidence=self.grounds() + verdict.evidence)
+        taken = "".join(f" and {self.link.show(c)}" for c in self.assumed)
+        evidence = "proved" if verdict.status == "proved" else verdict.evidence
+        return replace(
+            verdict,
+            status="supported",
+            evidence=f"{self.grounds()}{evidence}{f', for positive symbols{taken}' * bool(self.sides.free_symbols)}",
+        )
+
+
+def _is_provable(statement: Statement) -> bool:
+    return within(SECONDS / 2, lambda: Prover().proof(statement), None) is not None
+
+
+def unknown_values(expr: Expr) -> set[Any]:
+    calls = (call if call.free_symbols <= expr.free_symbols else call.func for call in expr.atoms(AppliedUndef))
+    return {*expr.free_symbols, *generics(expr), *calls}

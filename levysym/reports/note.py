@@ -1,0 +1,70 @@
+"""The errata as a note in LaTeX, and as Markdown."""
+
+import re
+
+from levysym.checking.claims import Result
+from levysym.reports.findings import evidence_parts, finding
+from levysym.reports.summary import KINDS, by_source, counts, findings, place
+from levysym.runner import Run
+from levysym.tex.text import escaped
+
+WIDTH = 60
+PREAMBLE = r"""\documentclass{article}
+\usepackage{amsmath}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5\baselineskip}
+\raggedright
+\begin{document}
+\section*{Errata}"""
+
+
+def _by_kind(results: list[Result]) -> dict[str, list[Result]]:
+    found = findings(results)
+    groups = {"Claims that did not come out as expected": [r for r in found if r.failed]}
+    groups |= {heading: [r for r in found if r.erratum == kind and not r.failed] for kind, heading in KINDS.items()}
+    return {heading: group for heading, group in groups.items() if group}
+
+
+def _tally(results: list[Result]) -> str:
+    return "Claims: " + ", ".join(f"{count} {status}" for status, count in counts(results).items()) + "."
+
+
+def _sentence(result: Result) -> str:
+    return f"Evidence: {result.evidence}."
+
+
+def _evidence(result: Result) -> str:
+    parts = evidence_parts(_sentence(result), result)
+    return "".join(f"${part}$" if i % 2 else escaped(part) for i, part in enumerate(parts))
+
+
+def errata_note(run: Run) -> str:
+    blocks = [PREAMBLE, *(escaped(str(problem)) for problem in run.problems)]
+    for title, results in by_source(run.results).items():
+        blocks += [rf"\subsection*{{{escaped(title)}}}", escaped(f"{run.notes.get(title, '')} {_tally(results)}")]
+        for heading, group in _by_kind(results).items():
+            blocks.append(rf"\subsubsection*{{{heading}}}")
+            for result in group:
+                blocks.append(rf"\textbf{{{escaped(result.label)}}} ({escaped(place(result))}). {escaped(result.note)}")
+                blocks += [f"{caption}:\n\\[\n{code}\n\\]" for caption, code in finding(result, WIDTH).formulas]
+                blocks.append(_evidence(result))
+    return "\n\n".join([*blocks, "\\end{document}\n"])
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"([\\`*_<>\[\]$|#])", r"\\\1", text)
+
+
+def errata_markdown(run: Run) -> str:
+    blocks = []
+    for title, results in by_source(run.results).items():
+        blocks += [f"## {_plain(title)}", _plain(f"{run.notes.get(title, '')} {_tally(results)}")]
+        for heading, group in _by_kind(results).items():
+            blocks.append(f"### {heading}")
+            for result in group:
+                blocks.append(f"**{_plain(result.label)}.** {_plain(result.note)}".rstrip())
+                blocks += [
+                    f"{caption}:\n\n```math\n{code}\n```" for caption, code in finding(result, WIDTH + 20).formulas
+                ]
+                blocks.append(_plain(_sentence(result)))
+    return "\n\n".join(blocks) + "\n"

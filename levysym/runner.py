@@ -1,0 +1,203 @@
+"""Find the claims in files and folders, and check them in parallel."""
+
+import ast
+import contextlib
+import multiprocessing
+import runpy
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+
+from levysym.checking.claims import Result, Task, check_claim
+from levysym.derivation import collecting
+from levysym.errors import LevySymError, ParameterError
+from levysym.manuscripts.claims import manuscript_tasks
+
+MANUSCRIPTS = (".tex", ".md")
+_FORKED: list[Task] = []  # claims hold closures, so workers inherit them and get only their numbers
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A file, or a claim in it, that could not be run."""
+
+    file: str
+    line: int
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.file}{f':{self.line}' * bool(self.line)}: {self.message}"
+
+
+@dataclass
+class Run:
+    tasks: list[Task] = field(default_factory=list)
+    outcomes: list[tuple[Task, Result]] = field(default_factory=list)
+    manuscripts: list[Path] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    notes: dict[str, str] = field(default_factory=dict)  # of each derivation, by its title
+
+    @property
+    def results(self) -> list[Result]:
+        return [result for _, result in self.outcomes if not result.is_minor]
+
+    @property
+    def exit_status(self) -> int:
+        return 2 if self.problems else int(any(result.failed for result in self.results))
+
+
+def shipped_audits() -> Path:
+    """In the wheel they lie inside the package, and in a checkout beside it."""
+    inside = Path(__file__).parent / "derivations"
+    return inside if inside.is_dir() else Path(__file__).parent.parent / "derivations"
+
+
+def collect(paths: Iterable[Path], python: bool = True) -> Run:
+    run, included = Run(), set[Path]()
+    for path in _files(paths, run):
+        if path.suffix.lower() == ".py" and not python:
+            run.remarks.append(f"{path}: skipped, since it is a Python program")
+            continue
+        try:
+            if path.suffix.lower() == ".py":
+                _load_program(path, run)
+            else:
+                run.tasks += manuscript_tasks(path, included)
+                run.manuscripts.append(path)
+        except (LevySymError, OSError) as error:
+            run.problems.append(Problem(str(path), 0, getattr(error, "strerror", None) or str(error)))
+    # A chapter that another file reads in is checked there, with the definitions that precede it.
+    run.manuscripts = [path for path in run.manuscripts if path.resolve() not in included]
+    roots = {None, *run.manuscripts}
+    run.tasks = [task for task in run.tasks if task.root in roots]
+    return run
+
+
+def _files(paths: Iterable[Path], run: Run) -> list[Path]:
+    found: dict[Path, Path] = {}
+    for path in paths:
+        if path.is_dir():
+            inside = [file for file in sorted(path.rglob("*")) if _is_checked(file, path)]
+            if not inside:
+                run.problems.append(Problem(str(path), 0, "this folder holds no derivation file and no manuscript"))
+            found |= {file.resolve(): file for file in inside}
+        elif not path.exists():
+            run.problems.append(Problem(str(path), 0, "there is no such file or folder"))
+        elif path.suffix.lower() not in (".py", *MANUSCRIPTS):
+            run.problems.append(Problem(str(path), 0, "only .py, .tex and .md files are checked"))
+        else:
+            found[path.resolve()] = path
+    return list(found.values())
+
+
+def _is_checked(file: Path, folder: Path) -> bool:
+    if not file.is_file() or any(
+        part.startswith(".") or part == "site-packages" for part in file.relative_to(folder).parts
+    ):
+        return False
+    return file.suffix.lower() in MANUSCRIPTS or (file.suffix == ".py" and _makes_a_derivation(file))
+
+
+def _makes_a_derivation(file: Path) -> bool:
+    try:
+        source = file.read_bytes()
+        if b"Derivation" not in source:
+            return False
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError, OSError):
+        return True  # running it reports the fault
+    names = {
+        "Derivation",
+        *(node.asname for node in nodes if isinstance(node, ast.alias) and node.name == "Derivation"),
+    }
+    return any(
+        getattr(node.func, "attr", getattr(node.func, "id", "")) in names
+        for node in nodes
+        if isinstance(node, ast.Call)
+    )
+
+
+def _load_program(path: Path, run: Run) -> None:
+    """The claims that a file made before it raised are kept."""
+    folder, problems = str(path.resolve().parent), len(run.problems)
+    sys.path.insert(0, folder)
+    with collecting() as made, contextlib.redirect_stdout(sys.stderr):
+        try:
+            runpy.run_path(str(path), run_name="__derivation__")
+        except (Exception, SystemExit) as error:  # a user's program may raise anything
+            run.problems.append(_problem(error, str(path), 0))
+    sys.path.remove(folder)
+    # Another folder may have a helper module of the same name.
+    for name in [
+        name
+        for name, module in sys.modules.items()
+        if getattr(module, "__file__", None) == str(Path(folder, f"{name}.py"))
+    ]:
+        del sys.modules[name]
+    for derivation in made:
+        run.notes[derivation.title] = derivation.note
+        run.tasks += [
+            Task(c.file or str(path), c.line, c.label, partial(check_claim, c, derivation.title)) for c in derivation
+        ]
+    if not any(map(len, made)) and len(run.problems) == problems:
+        run.problems.append(Problem(str(path), 0, "this file makes no Derivation with a claim"))
+
+
+def _problem(error: BaseException, file: str, line: int) -> Problem:
+    frames = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file]
+    if isinstance(error, SyntaxError):
+        return Problem(file, error.lineno or line, f"SyntaxError: {error.msg}")
+    return Problem(file, (frames[-1] if frames else line) or 0, f"{type(error).__name__}: {error}")
+
+
+def outcome(task: Task) -> Result | Problem:
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            return replace(task.check(), file=task.file)
+    except Exception as error:  # a side of a claim may be a user's function
+        return _problem(error, task.file, task.line)
+
+
+def _forked_outcome(index: int) -> Result | Problem:
+    return outcome(_FORKED[index])
+
+
+def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -> Run:
+    """Fill in the results, in the order of the claims."""
+    if jobs < 1:
+        raise ParameterError(f"The number of jobs is {jobs}, but it must be at least 1.")
+    found = {}
+    for index, result in _outcomes(run.tasks, jobs):
+        found[index] = result
+        advance()
+    for index, task in enumerate(run.tasks):
+        result = found[index]
+        if isinstance(result, Problem):
+            run.problems.append(result)
+            result = Result(task.file, task.line, task.label, "unchecked", result.message)
+        run.outcomes.append((task, result))
+    return run
+
+
+def _outcomes(tasks: list[Task], jobs: int) -> Iterator[tuple[int, Result | Problem]]:
+    left = dict(enumerate(tasks))
+    if jobs > 1 and len(tasks) > 3 and "fork" in multiprocessing.get_all_start_methods():
+        _FORKED[:] = tasks
+        pool = ProcessPoolExecutor(min(jobs, len(tasks)), multiprocessing.get_context("fork"))
+        try:
+            futures = {pool.submit(_forked_outcome, index): index for index in left}
+            for future in as_completed(futures):
+                # A result that does not pickle, or whose worker died, is found again below.
+                if future.exception() is None:
+                    del left[futures[future]]
+                    yield futures[future], future.result()
+        except BrokenExecutor:
+            pass
+        finally:
+            pool.shutdown(wait=not left, cancel_futures=True)
+    yield from ((index, outcome(task)) for index, task in left.items())
