@@ -1,0 +1,30 @@
+import pytest
+from helpers import PAPERS, ROOT, audit, script
+
+from levysym.checking.claims import check_claim
+from levysym.reports.note import _plain
+
+SHARES = 4
+
+
+@pytest.mark.parametrize("share", range(SHARES))
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_claim_comes_out_as_expected(paper, share):
+    results = [check_claim(claim) for claim in audit(paper).claims[share::SHARES]]
+    assert [f"{r.label}: {r.evidence}" for r in results if r.failed or r.status == "undecided"] == []
+    true = [r.status for r in results if r.status in ("proved", "supported") and not r.label.startswith("Table")]
+    assert true.count("proved") >= 0.6 * len(true)
+
+
+def test_the_list_of_errata_is_up_to_date():
+    page = (ROOT / "docs/errata.md").read_text(encoding="utf-8")
+    errata = [claim for paper in PAPERS for claim in audit(paper) if claim.is_erratum]
+    assert [
+        claim.label for claim in errata if f"**{_plain(claim.label)}.** {_plain(claim.note)}".rstrip() not in page
+    ] == []
+    assert page.count("\nEvidence: ") == len(errata)
+
+
+@pytest.mark.parametrize("name", script("docs/make_catalogue.py")["INPUTS"])
+def test_the_catalogue_is_up_to_date_and_verified(name):
+    assert script("docs/make_catalogue.py")["section"](name) in (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
