@@ -1,0 +1,24 @@
+"""Write docs/errata.md from the audits."""
+
+import os
+import sys
+from pathlib import Path
+
+from levysym import runner
+from levysym.reports.note import errata_markdown
+from levysym.reports.output import replacing
+
+HEADING = """# Errata of the five papers
+
+`make docs` writes this page from the audits in `derivations/`. Each entry gives the printed form, its
+correction and a counterexample, in which the left side is the true value. A formula is shown for the case that
+was checked, so a quantity that has no name in the audit is written out. The authors have not confirmed these errata.
+
+"""
+
+if __name__ == "__main__":
+    run = runner.check(runner.collect([runner.shipped_audits()]), os.cpu_count() or 1)
+    if run.exit_status:
+        sys.exit("The audits do not pass. Run `levysym check`.")
+    with replacing(Path(__file__).with_name("errata.md")) as file:
+        file.write_text(HEADING + errata_markdown(run), encoding="utf-8")
