@@ -1,5 +1,5 @@
 import pytest
-from helpers import PAPERS, ROOT, audit, script
+from helpers import PAPERS, ROOT, audit
 
 from levysym.checking.claims import check_claim
 from levysym.reports.note import _plain
@@ -23,8 +23,3 @@ def test_the_list_of_errata_is_up_to_date():
         claim.label for claim in errata if f"**{_plain(claim.label)}.** {_plain(claim.note)}".rstrip() not in page
     ] == []
     assert page.count("\nEvidence: ") == len(errata)
-
-
-@pytest.mark.parametrize("name", script("docs/make_catalogue.py")["INPUTS"])
-def test_the_catalogue_is_up_to_date_and_verified(name):
-    assert script("docs/make_catalogue.py")["section"](name) in (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")

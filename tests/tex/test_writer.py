@@ -2,14 +2,11 @@ import re
 
 import pytest
 import sympy as sp
-from helpers import FAMILIES, PAPERS, alpha, article, audit, needs_tex, q, script, typeset, x
+from helpers import FAMILIES, PAPERS, alpha, article, audit, needs_tex, q, typeset, x
+from printing import fit_an_article, misread
 
 import levysym as ls
-from levysym.calculus.causal import Inverse, S
-from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import unguarded
-from levysym.checking.prover import Prover
-from levysym.checking.statement import Statement
 from levysym.tex.blocks import shown_side
 
 X = ls.LevyProcess("1")
@@ -44,44 +41,20 @@ def test_a_where_clause_reads_back():
     assert ls.verify(ls.parse_latex(code, symbols=[lam, mu]), formula).status == "proved"
 
 
-def formulas_of(source):
-    if source == "catalogue":
-        catalogue = script("docs/make_catalogue.py")
-        found = (
-            catalogue["closed_form"](entry, process)
-            for entry in catalogue["ENTRIES"]
-            for process in catalogue["INPUTS"].values()
-        )
-        return [pair for pair in found if pair]
-    sides = ((side, claim) for claim in audit(source) for side in (*claim.sides, claim.corrected) if side is not None)
+def formulas_of(paper):
+    sides = ((side, claim) for claim in audit(paper) for side in (*claim.sides, claim.corrected) if side is not None)
     return list(dict.fromkeys((unguarded(sp.S(shown_side(side, claim))), claim.given) for side, claim in sides))
 
 
-def comparable(formula):
-    """An inverse transform prints without the order that it is computed at."""
-    return with_our_nodes(unguarded(formula)).replace(
-        lambda e: type(e) is Inverse, lambda e: Inverse(e.point, 2, e.from_left, e.formal_transform / S**2, e.poles)
-    )
-
-
-def is_same(read, formula, given):
-    if Prover().proof(Statement.of(comparable(read), comparable(formula), given)):
-        return True
-    return ls.latex(read) == ls.latex(formula) or bool(ls.verify(read, formula, given, repairs=False))
-
-
-@pytest.mark.parametrize("source", [*PAPERS, "catalogue"])
-def test_every_formula_reads_back(source):
-    for formula, given in formulas_of(source):
-        code = ls.latex(formula, width=60)
-        assert is_same(ls.parse_latex(code, symbols=formula.free_symbols), formula, given), code
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_formula_reads_back(paper):
+    assert misread(formulas_of(paper)) == []
 
 
 @needs_tex
-@pytest.mark.parametrize("source", [*PAPERS, "catalogue"])
-def test_every_formula_fits_an_article(source, tmp_path):
-    body = "\n\n".join(f"\\[{ls.latex(formula, width=60)}\\]" for formula, _ in formulas_of(source))
-    assert "Overfull \\hbox" not in typeset(article(body), tmp_path)
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_formula_fits_an_article(paper, tmp_path):
+    assert fit_an_article(formulas_of(paper), tmp_path)
 
 
 @needs_tex

@@ -1,0 +1,34 @@
+"""The closed forms are slow to derive and are cached, so the tests of one input stand next to each other."""
+
+import pytest
+from helpers import ROOT, needs_tex, script
+from printing import fit_an_article, misread
+
+CATALOGUE = script("docs/make_catalogue.py")
+
+
+@pytest.fixture(scope="module", params=CATALOGUE["INPUTS"])
+def name(request):
+    return request.param
+
+
+@pytest.fixture
+def formulas(name):
+    found = [
+        pair for entry in CATALOGUE["ENTRIES"] if (pair := CATALOGUE["closed_form"](entry, CATALOGUE["INPUTS"][name]))
+    ]
+    assert found
+    return found
+
+
+def test_the_catalogue_is_up_to_date_and_verified(name):
+    assert CATALOGUE["section"](name) in (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
+
+
+def test_every_formula_reads_back(formulas):
+    assert misread(formulas) == []
+
+
+@needs_tex
+def test_every_formula_fits_an_article(formulas, tmp_path):
+    assert fit_an_article(formulas, tmp_path)
