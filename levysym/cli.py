@@ -31,7 +31,7 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("paths", nargs=-1, type=click.Path(path_type=Path))
+@click.argument("paths", nargs=-1, type=click.Path(path_type=Path, allow_dash=True))
 @click.option("--json", "as_json", is_flag=True, help="Print the claims as JSON.")
 @click.option("--html", type=OUTPUT, help="Write a report as one page.")
 @click.option("--latex", type=OUTPUT, help="Write an errata note in LaTeX.")
@@ -40,9 +40,10 @@ def main() -> None:
 def check(
     paths: tuple[Path, ...], as_json: bool, html: Path | None, latex: Path | None, jobs: int | None, no_python: bool
 ) -> None:
-    """Check derivation files (.py), manuscripts (.tex, .md) or folders of them.
+    """Check derivation files (.py), manuscripts or folders of them.
 
-    With no PATHS, check the five audits that ship with the package. The exit status is 1 if a claim
+    A manuscript is a .tex, .ltx, .Rnw, .md, .Rmd, .qmd or .ipynb file, or a .zip or .tar.gz of one. - is standard
+    input. With no PATHS, check the five audits that ship with the package. The exit status is 1 if a claim
     fails or an erratum is not confirmed, 2 for bad input, and else 0.
     """
     from levysym.reports.commands import check_paths

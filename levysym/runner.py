@@ -15,9 +15,17 @@ from pathlib import Path
 from levysym.checking.claims import Result, Task, check_claim
 from levysym.derivation import collecting
 from levysym.errors import LevySymError, ParameterError
-from levysym.manuscripts.claims import manuscript_tasks
+from levysym.manuscripts.claims import Manuscript, manuscript
+from levysym.manuscripts.sources.projects import (
+    STANDARD_INPUT,
+    Project,
+    is_hidden,
+    is_manuscript,
+    projects_at,
+    projects_from,
+)
 
-MANUSCRIPTS = (".tex", ".md")
+DASH = Path("-")
 _FORKED: list[Task] = []  # claims hold closures, so workers inherit them and get only their numbers
 
 
@@ -58,49 +66,78 @@ def shipped_audits() -> Path:
 
 
 def collect(paths: Iterable[Path], python: bool = True) -> Run:
-    run, included = Run(), set[Path]()
+    """The path "-" is standard input."""
+    run, found = Run(), list[Path | Project]()
     for path in _files(paths, run):
-        if path.suffix.lower() == ".py" and not python:
-            run.remarks.append(f"{path}: skipped, since it is a Python program")
+        try:
+            found += [path] if path.suffix.lower() == ".py" else _projects(path)
+        except (LevySymError, OSError) as error:
+            run.problems.append(_bad_file(STANDARD_INPUT if path == DASH else path, error))
+    read = _manuscripts([item for item in found if isinstance(item, Project)], run)
+    for item in found:
+        if isinstance(item, Path) and python:
+            _load_program(item, run)
+        elif isinstance(item, Path):
+            run.remarks.append(f"{item}: skipped, since it is a Python program")
+        elif item in read:
+            run.tasks += read[item].tasks
+            run.manuscripts.append(item.root)
+    return run
+
+
+def _projects(path: Path) -> list[Project]:
+    return projects_from(sys.stdin.buffer) if path == DASH else projects_at(path)
+
+
+def _bad_file(path: Path, error: Exception) -> Problem:
+    return Problem(str(path), 0, getattr(error, "strerror", None) or str(error))
+
+
+def _manuscripts(projects: list[Project], run: Run) -> dict[Project, Manuscript]:
+    """A chapter that another file reads in is checked there, with the definitions that precede it.
+
+    In an archive with a LaTeX document, a chapter that nothing reads in is not printed.
+    """
+    read, problems, included = dict[Project, Manuscript](), dict[Project, Problem](), set[Path]()
+    whole = {project for project in projects if project.is_whole}
+    with_a_main_file = {project.files.archive for project in whole if project.is_latex} - {None}
+    for project in sorted(projects, key=lambda project: project not in whole):
+        if project.identity in included:
+            continue
+        if project not in whole and project.files.archive in with_a_main_file:
+            run.remarks.append(f"{project.root}: skipped, since no document reads it in")
             continue
         try:
-            if path.suffix.lower() == ".py":
-                _load_program(path, run)
-            else:
-                run.tasks += manuscript_tasks(path, included)
-                run.manuscripts.append(path)
+            read[project] = manuscript(project)
+            included |= read[project].included
         except (LevySymError, OSError) as error:
-            run.problems.append(Problem(str(path), 0, getattr(error, "strerror", None) or str(error)))
-    # A chapter that another file reads in is checked there, with the definitions that precede it.
-    run.manuscripts = [path for path in run.manuscripts if path.resolve() not in included]
-    roots = {None, *run.manuscripts}
-    run.tasks = [task for task in run.tasks if task.root in roots]
-    return run
+            problems[project] = _bad_file(project.root, error)
+    run.problems += [problem for project, problem in problems.items() if project.identity not in included]
+    return {project: found for project, found in read.items() if project.identity not in included}
 
 
 def _files(paths: Iterable[Path], run: Run) -> list[Path]:
     found: dict[Path, Path] = {}
     for path in paths:
-        if path.is_dir():
+        if path == DASH:
+            found[path] = path
+        elif path.is_dir():
             inside = [file for file in sorted(path.rglob("*")) if _is_checked(file, path)]
             if not inside:
                 run.problems.append(Problem(str(path), 0, "this folder holds no derivation file and no manuscript"))
             found |= {file.resolve(): file for file in inside}
         elif not path.exists():
             run.problems.append(Problem(str(path), 0, "there is no such file or folder"))
-        elif path.suffix.lower() not in (".py", *MANUSCRIPTS):
-            run.problems.append(Problem(str(path), 0, "only .py, .tex and .md files are checked"))
         else:
             found[path.resolve()] = path
     return list(found.values())
 
 
 def _is_checked(file: Path, folder: Path) -> bool:
-    if not file.is_file() or any(
-        part.startswith(".") or part == "site-packages" for part in file.relative_to(folder).parts
-    ):
+    parts = file.relative_to(folder).parts
+    if not file.is_file() or is_hidden(parts):
         return False
-    return file.suffix.lower() in MANUSCRIPTS or (file.suffix == ".py" and _makes_a_derivation(file))
+    return is_manuscript(parts) or (file.suffix == ".py" and _makes_a_derivation(file))
 
 
 def _makes_a_derivation(file: Path) -> bool:
@@ -160,7 +197,8 @@ def outcome(task: Task) -> Result | Problem:
         with contextlib.redirect_stdout(sys.stderr):
             return replace(task.check(), file=task.file)
     except Exception as error:  # a side of a claim may be a user's function
-        return _problem(error, task.file, task.line)
+        problem = _problem(error, task.file, task.line)
+        return problem if task.cell is None else replace(problem, message=f"in cell {task.cell}: {problem.message}")
 
 
 def _forked_outcome(index: int) -> Result | Problem:
@@ -179,7 +217,7 @@ def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -
         result = found[index]
         if isinstance(result, Problem):
             run.problems.append(result)
-            result = Result(task.file, task.line, task.label, "unchecked", result.message)
+            result = Result(task.file, task.line, task.label, "unchecked", result.message, cell=task.cell)
         run.outcomes.append((task, result))
     return run
 

@@ -36,7 +36,8 @@ class Result:
     corrected: Any = field(default=None, repr=False)  # the corrected form of the link that is refuted
     given: tuple[Any, ...] = field(default=(), repr=False)
     notation: Any = field(default=None, repr=False)
-    is_minor: bool = False  # an undecided formula in running text, which reports leave out
+    is_minor: bool = False  # a formula in running text with no verdict, or a range, which only the JSON lists
+    cell: int | None = None  # of a notebook
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Task:
     label: str
     check: Callable[[], Result]
     root: Path | None = None
+    cell: int | None = None
 
 
 class Results(list[Result]):

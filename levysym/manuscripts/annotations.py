@@ -1,33 +1,26 @@
 """The comments that add meaning. Their expressions go through the parser of `levysym derive`, and are never run."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from levysym.algebra.inputs import conditions_from, exact
-from levysym.algebra.names import plain_name
 from levysym.calculus.node import Input, unguarded
 from levysym.checking.timing import within
 from levysym.errors import LimitError, ParameterError
 from levysym.expressions.parser import evaluate
-from levysym.manuscripts.context import Context
+from levysym.manuscripts.context import Context, Definition
+from levysym.manuscripts.statements.formulas import symbol
+from levysym.manuscripts.statements.statement import Instruction
 from levysym.processes.base import LevyProcess
 from levysym.processes.forms import consistent
-from levysym.tex.notation import notation_from
 
 SECONDS = 60
-FOR_THE_NEXT_FORMULA = ("skip", "expect refuted")
 KINDS = (
     "notation NAME, functions LETTERS, X_1 = PROCESS, given CONDITION, let $LATEX$ = EXPRESSION, skip, expect refuted"
 )
-
-
-def symbol(name: str) -> sp.Symbol:
-    return sp.Symbol(name if "\\" in name or "{" in name else plain_name(name))
 
 
 def _value(text: str, context: Context) -> Any:
@@ -42,25 +35,22 @@ def _value(text: str, context: Context) -> Any:
     return value
 
 
-def annotate(text: str, line: int, context: Context, read: Callable[[str], Any]) -> None:
+def annotate(instruction: Instruction, context: Context) -> None:
     """Apply an annotation that holds from here on."""
+    text, line = instruction.text, instruction.place.line
     word, _, rest = " ".join(text.split()).partition(" ")
-    if word == "notation":
-        context.notation = replace(notation_from(rest.strip("\"'")), functions=context.notation.functions)
-    elif word == "functions":
-        context.notation = replace(
-            context.notation, functions=(*context.notation.functions, *rest.replace(",", " ").replace("$", "").split())
-        )
-    elif word == "given":
+    if instruction.error is not None:
+        raise instruction.error
+    if word == "given":
         _give(conditions_from(_value(f"[{rest}]", context)), context)
     elif found := re.fullmatch(r"let\s*\$(.+?)\$\s*=(.+)", text, re.DOTALL):
-        _let(read(found[1]), _value(found[2], context), line, context)
+        _let(instruction.name, _value(found[2], context), line, context)
     elif found := re.fullmatch(r"(?:let\s+)?([^\W\d]\w*)\s*=(?!=)(.+)", text, re.DOTALL):
         name, value = found[1], _value(found[2], context)
         if re.fullmatch(r"X(?:_\w+|\d+)?", name):
             if not isinstance(value, LevyProcess):
                 raise ParameterError(f"{name} must be a process, not {value!s:.60}.")
-            context.define(LevyProcess(name[1:].lstrip("_")), value, line, True, True)
+            context.define(Definition(LevyProcess(name[1:].lstrip("_")), value, line, True, True))
         elif isinstance(value, Input):
             context.processes[name] = value
         else:
@@ -82,9 +72,9 @@ def _give(new: tuple[Any, ...], context: Context) -> None:
 def _let(name: Any, value: Any, line: int, context: Context) -> None:
     formula = unguarded(exact(value, "The right side of let", infinite=True))
     if isinstance(name, AppliedUndef) and all(arg.is_Symbol for arg in name.args):
-        context.define(name.func, sp.Lambda(name.args, formula), line, True, True)
+        context.define(Definition(name.func, sp.Lambda(name.args, formula), line, True, True))
     elif isinstance(name, sp.Symbol):
-        context.define(name, formula, line, True, True)
+        context.define(Definition(name, formula, line, True, True))
     else:
         raise ParameterError(
             "The left side of let must be one symbol, expectation or probability, or a function of symbols."

@@ -1,6 +1,7 @@
-"""What is known at a place in a manuscript: notation, processes, definitions and conditions."""
+"""What is known at a place in a manuscript: processes, definitions and conditions."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,11 +12,13 @@ from sympy.core.function import AppliedUndef
 from levysym.algebra.tidy import size
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import generics
-from levysym.tex.notation import NO_NOTATION, Notation
+from levysym.manuscripts.coverage import Known, with_calls_put_in
+from levysym.tex.reading.choices import Choice
 
 DEEPEST_DEFINITION = 12
 LARGEST_EXPANSION = 3000  # in operations
 REMEMBERED_CONDITIONS = 40
+NOTHING_KNOWN = Known()
 ASIDES = re.compile("exercise|problem|question|truefalse|extra|figure|table", re.IGNORECASE)
 
 
@@ -29,6 +32,17 @@ class Definition:
     is_firm: bool
     is_annotation: bool = False
     is_from_another_section: bool = False  # for a displayed formula, which may be a result on another model
+    range: tuple[sp.Basic, ...] = ()  # the conditions under which it is given
+    only_as_given: bool = False  # whether a function is known at its own letters alone, as by p(Ω) = 1
+    others: Mapping[Choice, sp.Basic] = field(default_factory=dict)  # its value in other readings
+    cell: int | None = None
+
+    @property
+    def where(self) -> str:
+        return f"line {self.line}" if self.cell is None else f"cell {self.cell}, line {self.line}"
+
+    def under(self, choice: Choice | None) -> "Definition":
+        return replace(self, value=self.others[choice]) if choice is not None and choice in self.others else self
 
     @property
     def is_special(self) -> bool:
@@ -43,20 +57,30 @@ def names_in(expr: sp.Basic) -> set[Any]:
     return {*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef)), *generics(expr)}
 
 
-def substituted(expr: Any, definitions: dict[Any, Definition]) -> tuple[Any, list[Definition]]:
-    """With the definitions put in, and those that were used."""
+def substituted(
+    expr: Any, definitions: dict[Any, Definition], known: Known = NOTHING_KNOWN
+) -> tuple[Any, list[Definition]]:
+    """With the definitions put in where their range allows, and those that were used."""
     used: dict[Any, Definition] = {}
     for _ in range(DEEPEST_DEFINITION):
-        present = [definitions[name] for name in sorted(names_in(expr), key=str) if name in definitions]
-        if not present or size(expr) > LARGEST_EXPANSION:
+        start = expr
+        if size(expr) > LARGEST_EXPANSION:
             break
-        used |= {definition.name: definition for definition in present}
-        for definition in present:
-            expr = _put(expr, definition.name, definition.value)
+        for definition in [definitions[name] for name in sorted(names_in(expr), key=str) if name in definitions]:
+            expr, before = _put(expr, definition, known), expr
+            used |= {definition.name: definition} if expr != before else {}
+        if expr == start:
+            break
     return expr, list(used.values())
 
 
-def _put(expr: Any, name: Any, value: Any) -> Any:
+def _put(expr: Any, definition: Definition, known: Known) -> Any:
+    name, value = definition.name, definition.value
+    if isinstance(value, sp.Lambda) and (definition.range or definition.only_as_given):
+        result = with_calls_put_in(expr, name, value, definition.range, definition.only_as_given, known)
+        return expr if result == with_our_nodes(expr) else result
+    if definition.range and known.contradicts(definition.range):
+        return expr
     if isinstance(value, sp.Lambda):
         return expr.replace(
             lambda e: isinstance(e, AppliedUndef) and e.func == name and len(e.args) == len(value.variables),
@@ -72,7 +96,6 @@ def _put(expr: Any, name: Any, value: Any) -> Any:
 
 @dataclass
 class Context:
-    notation: Notation = NO_NOTATION
     definitions: dict[Any, Definition] = field(default_factory=dict)
     conditions: list[Any] = field(default_factory=list)  # from the text, the latest last
     given: list[Any] = field(default_factory=list)  # from annotations
@@ -81,21 +104,21 @@ class Context:
     _displayed: list[Definition] = field(default_factory=list)  # in this section
     # For each open environment: whether it is an aside, and the definitions that it has displaced.
     _scopes: list[tuple[bool, dict[Any, Definition | None]]] = field(default_factory=lambda: [(False, {})])
+    # What holds under a hypothesis: the last sentence of that, and how to take it back.
+    _passing: list[tuple[int, Callable[[], None]]] = field(default_factory=list)
 
-    def define(self, name: Any, value: Any, line: int, is_sure: bool, is_annotation: bool = False) -> None:
-        old = self.definitions.get(name)
-        if old is not None and old.is_annotation and not is_annotation:
+    def define(self, definition: Definition, until: int | None = None) -> None:
+        """`until` is the last sentence in which it holds."""
+        name, value, old = definition.name, definition.value, self.definitions.get(definition.name)
+        if old is not None and old.is_annotation and not definition.is_annotation:
             return
         self._times_defined[name] = self._times_defined.get(name, 0) + (old is None or old.value != value)
         # A quantity that gets several formulas belongs to several models, and the text alone says to which.
         is_parameter = isinstance(name, sp.Symbol) and "[" not in name.name and "(" not in name.name
-        definition = Definition(
-            name,
-            value,
-            line,
-            is_annotation or (is_sure and (is_parameter or self._times_defined[name] == 1)),
-            is_annotation,
-        )
+        is_firm = definition.is_firm and (definition.is_annotation or is_parameter or self._times_defined[name] == 1)
+        definition = replace(definition, is_firm=is_firm)
+        if until is not None:
+            self._passing.append((until, lambda: self._take_back(definition, old)))
         self.forget(name)
         self.definitions.pop(name, None)
         for other in substituted(value, self.definitions)[1]:
@@ -103,6 +126,23 @@ class Context:
                 del self.definitions[other.name]
         if name not in names_in(substituted(value, self.definitions)[0]):
             self.definitions[name] = definition
+
+    def _take_back(self, passing: Definition, old: Definition | None) -> None:
+        """After a second formula for a name, the text may go on with either."""
+        current = self.definitions.get(passing.name)
+        if current is None or (current.line, current.value) != (passing.line, passing.value):
+            return
+        del self.definitions[passing.name]
+        if old is not None and passing.name not in names_in(substituted(old.value, self.definitions)[0]):
+            is_in_doubt = not passing.is_special and old.value != passing.value
+            self.definitions[passing.name] = replace(old, is_firm=False) if is_in_doubt else old
+
+    def arrive(self, sentence: int) -> None:
+        """Take back what holds only in earlier sentences."""
+        ended = [undo for until, undo in self._passing if until < sentence]
+        self._passing = [(until, undo) for until, undo in self._passing if until >= sentence]
+        for undo in reversed(ended):
+            undo()
 
     def display(self, name: Any) -> None:
         """Note that the present definition of this name is a displayed formula."""
@@ -118,10 +158,18 @@ class Context:
         if name in self.definitions and not self.definitions[name].is_annotation:
             del self.definitions[name]
 
-    def assume(self, condition: Any) -> None:
+    def assume(self, condition: sp.Basic, until: int | None = None) -> None:
         """A new condition takes the place of older ones on the same symbols."""
         kept = [old for old in self.conditions if old.free_symbols != condition.free_symbols]
+        displaced = [old for old in self.conditions if old.free_symbols == condition.free_symbols]
         self.conditions = [*kept[1 - REMEMBERED_CONDITIONS :], condition]
+
+        def take_back() -> None:
+            if condition in self.conditions:
+                self.conditions = [*displaced, *(other for other in self.conditions if other != condition)]
+
+        if until is not None:
+            self._passing.append((until, take_back))
 
     def begin(self, environment: str) -> None:
         self._scopes.append((bool(ASIDES.search(environment)), {}))

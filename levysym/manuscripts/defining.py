@@ -1,80 +1,120 @@
-"""What a chain defines: a lone name on its left, or one after =: on its right."""
+"""What a statement defines: a lone name on its left, or one after =: on its right."""
 
 import re
-from typing import Any
 
 import sympy as sp
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from levysym.manuscripts.chains import EQUALS, Chain
-from levysym.manuscripts.context import Context, names_in
+from levysym.manuscripts.context import Context, Definition, names_in
 from levysym.manuscripts.links import Link
-from levysym.manuscripts.scanner import Formula
-from levysym.manuscripts.sides import Side
+from levysym.manuscripts.statements.statement import Side, Statement
+from levysym.tex.notation import Notation
+from levysym.tex.reading.choices import Choice
+from levysym.tex.reading.spelling import EQUALS
 
-DEFINING_WORDS = ("let", "put", "set", "define", "write", "now", "where", "with")
-UNITS = re.compile("per|h|min|s|ms|percent|(hour|minute|second|day|week|month|year|job|customer|euro|dollar)s?")
+DEFINING_WORDS = re.compile(r"\b(?:let|put|set|define|write|now|where|with) $")
+UNITS = re.compile(
+    r"\W*(?:per|h|min|s|ms|percent|(?:hour|minute|second|day|week|month|year|job|customer|euro|dollar)s?)\b"
+)
+RUNNING_LETTERS = frozenset("i j k l m n s t u v w x y z alpha theta".split())
+Name = sp.Symbol | sp.FunctionClass
 
 
-def defined_name(chain: Chain, sides: list[Side], context: Context) -> Any:
+def defined_name(statement: Statement, context: Context) -> Expr | None:
     """The lone symbol or call on the left, unless an annotation has said what it is."""
-    if not _is_a_name(sides[0]) or chain.signs[0].text not in (*EQUALS, ":="):
+    first, second = statement.sides[:2]
+    if (
+        not _is_a_name(first)
+        or statement.signs[0].text not in (*EQUALS, ":=")
+        or statement.modulus is not None
+        and statement.signs[0].text != "="
+    ):
         return None
-    known = context.definitions.get(_key(sides[0].value))
+    known = context.definitions.get(_key(first.value))
     if known is None:
-        return sides[0].value
+        return first.value
     # A decimal for a quantity whose formula and parameters are all given is a claim.
     is_computed = not known.is_special and all(other in context.definitions for other in names_in(known.value))
-    has_decimal = len(sides[1].items) == 1 and "." in sides[1].items[0].text
-    return None if known.is_annotation or (is_computed and has_decimal) else sides[0].value
+    has_decimal = len(second.items) == 1 and "." in second.items[0].text
+    return None if known.is_annotation or (is_computed and has_decimal) else first.value
 
 
 def _is_a_name(side: Side) -> bool:
     name = side.value
+    is_worked_out = any(item.text in (r"\frac", "+", "-") for item in side.items)  # as a + b − b is
     if isinstance(name, AppliedUndef):
-        return all(arg.is_Symbol for arg in name.args) and len(set(name.args)) == len(name.args)
+        return all(arg.is_Symbol for arg in name.args) and len(set(name.args)) == len(name.args) and not is_worked_out
     if not isinstance(name, sp.Symbol):
         return False
-    is_worked_out = any(item.text in ("(", r"\frac", "+", "-") for item in side.items)  # as a + b − b is
-    return "\\" in name.name or not is_worked_out
+    return not is_worked_out and ("\\" in name.name or "(" in name.name or all(item.text != "(" for item in side.items))
 
 
-def _key(name: Any) -> Any:
+def _key(name: Expr) -> Name:
     return name if isinstance(name, sp.Symbol) else name.func
 
 
-def status_of_definition(name: Any, value: Any, context: Context) -> tuple[str, str]:
+def status_of_definition(name: Expr, value: Expr, notation: Notation) -> tuple[str, str]:
     """The status and the evidence of the link that defines."""
     if _key(name) in names_in(value):
         return "undecided", "a recursion, or an equation to be solved; `levysym: let ...` would supply its solution"
-    if isinstance(name, sp.Symbol) and not name.name.startswith(r"\mathrm"):
+    if isinstance(name, sp.Symbol) and not name.name.startswith(r"\mathrm") and "(" not in name.name:
         return "unchecked", "a definition"
-    shown = Link(name, name, context.notation).show(name)
+    shown = Link(name, name, notation).show(name)
     return "undecided", f"it gives a formula for {shown}; `levysym: let {shown} = ...` would tie that to a model"
 
 
-def record(name: Any, chain: Chain, sides: list[Side], formula: Formula, context: Context) -> None:
-    line = formula.piece_at(chain.signs[0].position).line
-    if chain.signs[-1].text == "=:" and isinstance(sides[-1].value, sp.Symbol) and sides[-2].value is not None:
-        context.define(sides[-1].value, sides[-2].value, line, not sides[-2].doubts)
+def record(name: Expr | None, statement: Statement, context: Context) -> None:
+    sides, signs, until = statement.sides, statement.signs, statement.holds_until
+    if signs[-1].text == "=:" and isinstance(sides[-1].value, sp.Symbol) and sides[-2].value is not None:
+        _define(sides[-1].value, sides[-2], statement, context)
     if name is None:
         # As in "let λ/(cμ) = ρ".
-        if formula.before.endswith(DEFINING_WORDS) and len(sides) == 2 and _is_a_name(sides[1]):
+        if DEFINING_WORDS.search(statement.words_before) and len(sides) == 2 and _is_a_name(sides[1]):
             context.weaken(_key(sides[1].value))
         return
-    key = _key(name)
-    context.forget(key)
-    equations = next((i for i, sign in enumerate(chain.signs) if sign.text not in (*EQUALS, ":=")), len(chain.signs))
-    usable = [side for side in sides[1 : 1 + equations] if side.value is not None and key not in names_in(side.value)]
-    if not usable:
-        return
+    equations = next((i for i, sign in enumerate(signs) if sign.text not in (*EQUALS, ":=")), len(signs))
+    usable = [
+        side for side in sides[1 : 1 + equations] if side.value is not None and _key(name) not in names_in(side.value)
+    ]
     # Among equals the first is taken, since a later one may hold a slip or be rounded.
-    side = min(usable, key=_unknown_quantities)
-    has_unit = bool(formula.after and UNITS.fullmatch(formula.after[0]))
-    value = side.value if key is name else sp.Lambda(name.args, side.value)
-    context.define(key, value, line, not (side.doubts or chain.doubts or has_unit))
-    if formula.is_displayed:
-        context.display(key)
+    side = min(usable, key=_unknown_quantities, default=None)
+    lower_name = sides[0].under(Choice.LOWER_SIGN).value
+    has_two_values = side is not None and Choice.LOWER_SIGN in side.others and lower_name == name
+    if side is None or has_two_values or statement.modulus is not None:
+        (context.forget if until is None else context.weaken)(_key(name))
+        return
+    _define(name, side, statement, context)
+    if lower_name != name and lower_name is not None:  # as x± = a ± b does
+        _define(lower_name, side.under(Choice.LOWER_SIGN), statement, context)
+
+
+def _define(name: Expr, side: Side, statement: Statement, context: Context) -> None:
+    is_function, place = isinstance(name, AppliedUndef), statement.signs[0].place
+    readings = {choice: other.value for choice, other in side.others.items() if choice is not Choice.LOWER_SIGN}
+    has_doubts = side.doubts or side.measures or any(sign.doubt for sign in statement.signs)
+    letters = name.free_symbols | side.value.free_symbols
+    definition = Definition(
+        _key(name),
+        sp.Lambda(name.args, side.value) if is_function else side.value,
+        place.line,
+        is_firm=not (has_doubts or UNITS.match(statement.words_after)),
+        range=tuple(c for c in statement.range.conditions if c.free_symbols & letters and not c.has(name)),
+        only_as_given=is_function and not all(_runs(letter, side.value, statement) for letter in name.args),
+        others={c: sp.Lambda(name.args, v) if is_function else v for c, v in readings.items() if v is not None},
+        cell=place.cell,
+    )
+    context.define(definition, statement.holds_until)
+    if statement.is_displayed:
+        context.display(definition.name)
+
+
+def _runs(letter: sp.Symbol, value: Expr, statement: Statement) -> bool:
+    """Whether an argument is a variable, and no particular thing as the Ω of p(Ω) = 1 is."""
+    if letter in statement.range.unclear:
+        return False
+    is_usual = letter.name in RUNNING_LETTERS and not value.is_number
+    return letter in value.free_symbols or letter in statement.range.quantified or is_usual
 
 
 def _unknown_quantities(side: Side) -> tuple[int, int]:

@@ -18,10 +18,12 @@ from levysym.checking.verdict import Verdict
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import names_in, substituted
 from levysym.manuscripts.links import SECONDS, Attempt, Link, unknown_values
+from levysym.manuscripts.statements.cues import ROUNDS
 from levysym.tex.reading.reader import REFUSALS
 
 ROUNDING = 0.02  # sides with decimals that differ by less may only be rounded
 SMALLEST_ROUNDED = 10
+ROUND_FIGURE = 0.06  # the share by which one may be off
 TO_BE_SOLVED = re.compile(
     r"\b(solv\w*|solutions?|satisf\w*|roots?|zeros?|iff|if|when|such that|conditions?|requir\w*|balance"
     r"|equat(e|ing)|set(ting)?|suppos\w*|assum\w*|find|determine\w*|unknown|fixed point|equations?|(re)?define|put)\b"
@@ -38,6 +40,8 @@ def judge(link: Link) -> Verdict:
 
 
 def _judged(link: Link) -> Verdict:
+    if link.modulus is not None and (verdict := _congruence(link)) is not None:
+        return verdict
     if link.decimal:
         return _decimal(link)
     tied = Attempt(link, {name: d for name, d in link.definitions.items() if d.is_annotation})
@@ -142,8 +146,8 @@ def _excuse(link: Link, attempt: Attempt, verdict: Verdict) -> str | None:
         and abs(verdict.values[0] - verdict.values[1]) < ROUNDING * abs(verdict.values[0])
     ):
         return "the sides differ by little, and their decimals may be rounded"
-    if link.rhs.is_Integer and not statement.symbols and verdict.values and _is_rounded_to_whole(*verdict.values):
-        return "the right side may be rounded to a whole number"
+    if link.rhs.is_Integer and not statement.symbols and verdict.values and _may_be_rounded(link, *verdict.values):
+        return "the right side may be a round figure"
     evaluates = link.lhs.has(sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.Limit, sp.Subs, Ranged) and (
         attempt.is_between_numbers or not link.rhs.is_number
     )
@@ -179,8 +183,45 @@ def _excuse(link: Link, attempt: Attempt, verdict: Verdict) -> str | None:
     return None
 
 
-def _is_rounded_to_whole(value: Any, whole: Any) -> bool:
-    return bool(abs(whole) >= SMALLEST_ROUNDED and abs(value - whole) < 0.999)
+def _may_be_rounded(link: Link, value: sp.Expr, whole: sp.Expr) -> bool:
+    """Whether the value rounds to a whole number, at its last digit that is no 0.
+
+    A value that is whole itself is seldom rounded, unless the words say so or the figure is long.
+    """
+    if not value.is_real or abs(whole) < SMALLEST_ROUNDED or abs(whole) > 10**30:
+        return bool(value.is_real and ROUNDS.search(link.sentence) and abs(value - whole) <= 0.5)
+    digits = str(abs(int(link.rhs)))
+    figures = len(digits.rstrip("0"))
+    unit, gap = 10 ** (len(digits) - figures), abs(value - whole)
+    if gap < 0.999:
+        return True
+    if ROUNDS.search(link.sentence):
+        return bool(gap < unit)
+    is_whole = abs(value - round(value)) < 1e-9
+    is_close = gap <= unit / 2 and gap <= ROUND_FIGURE * abs(value)
+    return bool(is_close and (not is_whole or (figures > 1 and unit > 10) or link.is_rounded))
+
+
+def _congruence(link: Link) -> Verdict | None:
+    """None if the sides are simply equal, or are numbers that are not whole."""
+    attempt = Attempt(replace(link, lhs=link.lhs - link.rhs, rhs=link.modulus), link.definitions)
+    gap, modulus = (sp.expand(side.doit()) for side in attempt.sides)
+    if gap == 0 or modulus == 0 or (gap.is_number and not gap.is_integer and modulus.is_integer):
+        return None
+    multiple, shown = sp.expand(gap / modulus), link.show(modulus)
+    is_whole = multiple.is_polynomial() and all(c.is_Integer for c in multiple.as_coefficients_dict().values())
+    if is_whole and (multiple.is_Integer or not multiple.is_number):
+        evidence = f"{attempt.grounds()}the sides differ by a multiple of {shown}"
+        return (
+            Verdict("proved", evidence)
+            if multiple.is_Integer
+            else Verdict("supported", f"{evidence}, for whole symbols")
+        )
+    if gap.is_Integer and modulus.is_Integer and not link.doubts and all(d.is_firm for d in attempt.used):
+        return Verdict(
+            "refuted", f"{attempt.grounds()}the sides differ by {gap % modulus} modulo {shown}", counterexample={}
+        )
+    return Verdict("undecided", f"a congruence modulo {shown} is decided only between numbers")
 
 
 def _decimal(link: Link) -> Verdict:

@@ -1,5 +1,6 @@
 """A link of a chain, and one attempt to decide it with some of the definitions put in."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -19,7 +20,9 @@ from levysym.checking.verdict import Verdict
 from levysym.checking.verify import judged
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
+from levysym.manuscripts.coverage import Known
 from levysym.tex.notation import Notation
+from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.reader import REFUSALS
 from levysym.tex.writer import latex
 
@@ -32,13 +35,22 @@ class Link:
     rhs: Expr
     notation: Notation
     definitions: dict[Any, Definition] = field(default_factory=dict)
-    conditions: tuple[Any, ...] = ()  # from the text
+    conditions: tuple[Any, ...] = ()  # from the text before it
+    range: tuple[Any, ...] = ()  # the conditions that are stated with it
     given: tuple[Any, ...] = ()  # from annotations
     doubts: tuple[str, ...] = ()
     decimal: str = ""  # the right side, if it is one printed decimal
     is_rounded: bool = False  # whether it holds other decimals
     is_step: bool = False  # whether it is a link of a longer chain, past a first one that states a relation
     sentence: str = ""
+    modulus: Expr | None = None
+    others: Mapping[Choice, "Link"] = field(default_factory=dict)  # its other readings
+    has_two_signs: tuple[bool, bool] = (False, False)  # whether each side has a ± or a ∓
+    signs_may_swap: bool = False  # whether its ± only list two values, in any order
+
+    @property
+    def known(self) -> Known:
+        return Known(self.range, (*self.conditions, *self.given))
 
     def show(self, expr: Any) -> str:
         if isinstance(expr, Input):
@@ -55,14 +67,25 @@ class Attempt:
     definitions: dict[Any, Definition]
 
     def __post_init__(self) -> None:
-        both, self.used = substituted(sp.Tuple(self.link.lhs, self.link.rhs), self.definitions)
+        both, self.used = substituted(sp.Tuple(self.link.lhs, self.link.rhs), self.definitions, self.link.known)
         self.sides = with_our_nodes(both)
 
     @cached_property
     def conditions(self) -> list[Any]:
         """Those that speak of the link's symbols alone. Of two that contradict each other, the later one holds."""
         kept: list[Any] = []
-        for condition in (*reversed(self.link.given), *reversed(self.link.conditions)):
+        ranges = [
+            c
+            for d in self.used
+            for c in d.range
+            if c.free_symbols <= sp.Tuple(self.link.lhs, self.link.rhs, *self.sides).free_symbols
+        ]
+        for condition in (
+            *reversed(self.link.given),
+            *reversed(self.link.range),
+            *reversed(self.link.conditions),
+            *ranges,
+        ):
             try:
                 stated = substituted(condition, self.definitions)[0]
                 near = (
@@ -70,7 +93,7 @@ class Attempt:
                     if condition in self.link.given
                     else stated.free_symbols and names_in(stated) <= names_in(self.sides)
                 )
-                if near:
+                if near and stated not in kept:
                     Statement.of(self.sides[0], self.sides[1], [*kept, stated])
                     kept.append(stated)
             except REFUSALS:
@@ -144,7 +167,9 @@ class Attempt:
 
     def grounds(self) -> str:
         """The definitions that were used."""
-        named = [f"{self.link.show(d.name)} from line {d.line}" for d in self.used if d.line]
+        show = self.link.show
+        ranges = {d.name: f" (for {', '.join(map(show, d.range))})" * bool(d.range) for d in self.used}
+        named = [f"{show(d.name)} from {d.where}{ranges[d.name]}" for d in self.used if d.line]
         return f"with {', '.join(named)}: " if named else ""
 
     def verdict(self, is_main: bool) -> Verdict | None:

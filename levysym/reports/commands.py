@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from levysym import runner
+from levysym.checking.claims import Result
 from levysym.errors import ParameterError
 from levysym.reports import terminal
 from levysym.reports.note import errata_note
@@ -17,6 +18,11 @@ from levysym.reports.output import check_writable, replacing
 from levysym.reports.page import report_page
 
 JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed")
+
+
+def _as_json(result: Result) -> dict[str, object]:
+    fields = {name: getattr(result, name) for name in JSON_FIELDS} | {"erratum": bool(result.erratum)}
+    return fields if result.cell is None else fields | {"cell": result.cell}
 
 
 def check_paths(
@@ -39,7 +45,7 @@ def check_paths(
         runner.check(run, jobs, lambda: bar.update(job, advance=1, refresh=True))
     run.remarks += terminal.silent_files(run)
     if as_json:
-        claims = [{**{name: getattr(r, name) for name in JSON_FIELDS}, "erratum": bool(r.erratum)} for r in run.results]
+        claims = [_as_json(result) for _, result in run.outcomes]
         sys.stdout.write(json.dumps({"claims": claims, "problems": [*map(asdict, run.problems)]}, indent=1) + "\n")
     else:
         terminal.show(run)

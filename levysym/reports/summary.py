@@ -44,4 +44,8 @@ def place(result: Result) -> str:
     """The file from the working folder, if it lies there or ships with the package, and the line."""
     file = Path(os.path.abspath(result.file))
     root = next((folder for folder in (Path.cwd(), shipped_audits().parent) if file.is_relative_to(folder)), None)
-    return f"{result.file if root is None else file.relative_to(root)}:{result.line}"
+    return f"{result.file if root is None else file.relative_to(root)}:{line_of(result)}"
+
+
+def line_of(result: Result) -> str:
+    return str(result.line) if result.cell is None else f"cell {result.cell}:{result.line}"

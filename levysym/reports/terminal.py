@@ -9,7 +9,7 @@ from rich.text import Text
 
 from levysym.checking.claims import Result
 from levysym.checking.verdict import STATUSES
-from levysym.reports.summary import by_source, counts, findings, heading, place
+from levysym.reports.summary import by_source, counts, findings, heading, line_of, place
 from levysym.runner import Run
 
 COLOURS = {
@@ -68,5 +68,5 @@ def _claims(title: str, results: list[Result]) -> Table:
         reason = printable(result.evidence) if result.status in ("undecided", "unchecked") else ""
         reason = reason if len(reason) <= LONGEST_REASON else reason[:LONGEST_REASON] + "..."
         verdict = Text(heading(result), "bold red" if result.failed else COLOURS[heading(result)])
-        table.add_row(str(result.line), Text(printable(result.label)), verdict, Text(reason))
+        table.add_row(line_of(result), Text(printable(result.label)), verdict, Text(reason))
     return table

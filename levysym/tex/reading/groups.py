@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from levysym.algebra.bounded import DEEPEST_NESTING
 from levysym.errors import LimitError, ParseError
-from levysym.tex.reading.tokens import DIFFERENTIAL, TEXT, Token, tokenize
+from levysym.tex.reading.spelling import ASIDE, DIFFERENTIAL, TEXT, Token
 
 CLOSERS = {
     "{": "}",
@@ -18,9 +18,10 @@ CLOSERS = {
     r"\lceil": r"\rceil",
     r"\langle": r"\rangle",
     r"\begin": r"\end",
+    ASIDE: r"\)",
 }
 BRACKETS = ("(", "[", r"\{")
-LAYOUTS = frozenset(["aligned", "split", "gathered", "alignedat", "multlined"])
+LAYOUTS = frozenset(["aligned", "split", "gathered", "alignedat", "multlined", "lgathered", "rgathered", "subarray"])
 LAYOUT_MARKS = ("&", r"\\", r"\quad", r"\label", r"\tag")
 
 
@@ -35,12 +36,13 @@ class Group:
     closer: str
     end: int
     is_number = False
+    space = ""
 
 
 Item = Token | Group
 
 
-def grouped(source: str) -> list[Item]:
+def grouped(tokens: Sequence[Token]) -> list[Item]:
     """A bracket without a partner stays a token. Environments that only lay out rows are dissolved."""
     levels: list[list[Item]] = [[]]
     openers: list[Token] = []
@@ -49,7 +51,7 @@ def grouped(source: str) -> list[Item]:
         inner = levels.pop()
         levels[-1] += [openers.pop(), *inner]
 
-    for token in tokenize(source):
+    for token in tokens:
         if token.text in (r"\begin", r"\end") and token.word in LAYOUTS:
             continue
         if token.text in CLOSERS:
@@ -58,15 +60,13 @@ def grouped(source: str) -> list[Item]:
             if len(openers) > 2 * DEEPEST_NESTING:
                 raise LimitError(f"The formula is nested more than {2 * DEEPEST_NESTING} levels deep.")
             continue
-        while token.text in ("}", r"\end") and openers and openers[-1].text not in ("{", r"\begin"):
+        while token.text in ("}", r"\end", r"\)") and openers and openers[-1].text not in ("{", r"\begin", ASIDE):
             give_up()
         if openers and (
             CLOSERS[openers[-1].text] == token.text or _is_interval(openers[-1].text + token.text, levels[-1])
         ):
             opener, items = openers.pop(), levels.pop()
-            levels[-1].append(
-                Group(opener.text, opener.position, opener.word, tuple(items), token.text, token.position)
-            )
+            levels[-1].append(Group(opener.text, opener.position, opener.word, tuple(items), token.text, token.end))
         else:
             levels[-1].append(token)
     while openers:
@@ -81,6 +81,17 @@ def _is_interval(brackets: str, items: list[Item]) -> bool:
 def inside(item: Item) -> Sequence[Item]:
     """The content of braces, or the item by itself."""
     return item.items if isinstance(item, Group) and item.text == "{" else [item]
+
+
+def in_line(items: Sequence[Item]) -> list[Item]:
+    """With the formulas that stand among words taken out of their groups."""
+    return [
+        part for item in items for part in (item.items if isinstance(item, Group) and item.text == ASIDE else [item])
+    ]
+
+
+def mentions(items: Sequence[Item], *texts: str) -> bool:
+    return any(token.text in texts for token in leaves(items))
 
 
 def leaves(items: Sequence[Item]) -> Iterator[Token]:
@@ -105,7 +116,8 @@ def spelled(items: Sequence[Item], renamed: dict[str, str] | None = None) -> str
         if isinstance(item, Group):
             content = spelled(item.items, renamed)
             bare = item.text == "{" and before is not None and before.text in "_^" and len(content) == 1
-            piece = content if bare else item.text + " " * item.text[-1].isalpha() + content + item.closer
+            opener = rf"\begin{{{item.word}}}" if item.word else item.text + " " * item.text[-1].isalpha()
+            piece = content if bare or item.text == ASIDE else opener + content + item.closer
         elif item.text in (*LAYOUT_MARKS, r"\!"):
             continue
         else:
@@ -118,10 +130,10 @@ def spelled(items: Sequence[Item], renamed: dict[str, str] | None = None) -> str
 
 class Cursor:
     def __init__(self, items: Sequence[Item], end: int) -> None:
-        self.items, self.index, self.end = [item for item in items if item.text not in LAYOUT_MARKS], 0, end
+        self.items, self.index, self.end = [item for item in in_line(items) if item.text not in LAYOUT_MARKS], 0, end
 
     def peek(self, ahead: int = 0) -> Item:
-        return self.items[self.index + ahead] if self.index + ahead < len(self.items) else Token("", self.end)
+        return self.items[self.index + ahead] if 0 <= self.index + ahead < len(self.items) else Token("", self.end)
 
     @property
     def rest(self) -> list[Item]:
@@ -134,6 +146,9 @@ class Cursor:
         self.index += 1
         return item
 
+    def since(self, start: int) -> list[Item]:
+        return self.items[start : self.index]
+
     def take(self, *texts: str) -> Item | None:
         return self.advance() if self.peek().text in texts else None
 
@@ -145,18 +160,8 @@ class Cursor:
         return None
 
     def argument(self) -> Sequence[Item]:
-        """As TeX takes it: braces, or one character or command."""
+        """Of a command or a script."""
         item = self.peek()
-        if isinstance(item, Token) and item.is_number and len(item.text) > 1:
-            self.items[self.index] = Token(item.text[1:], item.position + 1)
-            return [Token(item.text[0], item.position)]
-        if item.text in (r"\frac", r"\sqrt", r"\hat", r"\bar", r"\tilde", r"\mathcal"):
-            start, _ = self.index, self.advance()
-            for _ in range(1 + (item.text == r"\frac")):
-                if self.peek().text == item.text:
-                    raise ParseError("Braces are needed here.", self.peek().position)
-                self.argument()
-            return self.items[start : self.index]
         if isinstance(item, Group) and item.text != "{":
             raise ParseError("Braces are needed here: TeX takes only the bracket itself.", item.position)
         return inside(self.advance())
@@ -165,7 +170,7 @@ class Cursor:
         """The subscript, the superscript and the number of primes that follow."""
         found: dict[str, Sequence[Item]] = {}
         primes = 0
-        while self.peek().text == "'" or (self.peek().text in ("_", "^") and self.peek().text not in found):
+        while self._has_primes() or (self.peek().text in ("_", "^") and self.peek().text not in found):
             mark = self.advance().text
             if mark == "'":
                 primes += 1
@@ -176,3 +181,6 @@ class Cursor:
             if kept or not script:
                 found[mark] = kept
         return found.get("_"), found.get("^"), primes
+
+    def _has_primes(self) -> bool:
+        return self.peek().text == "'" or (self.peek().text == "^" and set(spelled(inside(self.peek(1)))) == {"'"})

@@ -1,215 +1,395 @@
-"""Cut mathematics into tokens. Spacing and the sizes of brackets go, and each thing gets one spelling."""
+"""From the pieces of a formula to the tokens that it prints.
+
+Each command takes its arguments as TeX does, and they come out in braces. Other braces, spacing and the sizes of
+brackets go, and each thing gets one spelling. What has no meaning stays a token, which the grammar refuses.
+"""
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from pylatexenc.latex2text import LatexNodes2Text
 
-from levysym.algebra.names import LETTERS
+from levysym.algebra.bounded import DEEPEST_NESTING
+from levysym.errors import LimitError
+from levysym.tex.expanding.pieces import CODE, Piece
+from levysym.tex.notation import ACCENTS
+from levysym.tex.reading import fonts, signs
+from levysym.tex.reading.braces import bare_group, has_infix, in_braces
+from levysym.tex.reading.choices import Choice, Choices
+from levysym.tex.reading.spelling import (
+    ASIDE,
+    NAME,
+    NOTHING,
+    SPELLING,
+    TEXT,
+    THIN,
+    THIN_SPACES,
+    UNREADABLE,
+    WORD,
+    Token,
+)
 
-WORD, TEXT, NAME, DIFFERENTIAL = r"\operatorname", r"\text", r"\mathit", r"\dd"
-EXPECTATIONS = (r"\mathrm{E}", r"\mathrm{P}", r"\mathrm{V}", r"\mathrm{Var}", r"\mathrm{Cov}")
-INDICATOR = r"\mathbf{1}"
-# On each line, the first spelling stands for the others.
-_SAME = r"""
-    \frac \dfrac \tfrac \cfrac \nicefrac
-    \binom \dbinom \tbinom
-    \le \leq \leqslant \leqq ≤ ⩽
-    \ge \geq \geqslant \geqq ≥ ⩾
-    \ne \neq ≠
-    < \lt
-    > \gt
-    \wedge \land ∧
-    \vee \lor ∨
-    \cdot \times \cdotp · × ⋅ ∙
-    / \div ÷ ∕
-    - − –
-    \infty ∞
-    \int ∫
-    \sum ∑
-    \prod ∏
-    \to \rightarrow \longrightarrow →
-    \downarrow \searrow ↓
-    \uparrow \nearrow ↑
-    \in ∈
-    \dots \ldots \cdots \dotsc \dotsb \dotsm \vdots … ⋯
-    \{ \lbrace
-    \} \rbrace
-    [ \lbrack
-    ] \rbrack
-    | \vert
-    ' \prime ′ ’
-    * \ast ∗
-    \star ⋆ ★
-    \log \ln
-    \partial ∂
-    \approx \simeq \doteq ≈
-    \implies \Rightarrow \Longrightarrow \iff \Leftrightarrow \Longleftrightarrow ⇒ ⇔ ⟹
-    := \coloneqq \triangleq \defeq ≔
-    =: \eqqcolon
-    \quad \qquad
-    \sqrt √
-    \hat \widehat
-    \tilde \widetilde
-    \bar \overline
-    \boldsymbol \bm
-    \mathrm{P} \Pr ℙ
-    \mathrm{E} 𝔼
-    \mathbf{1} 𝟙 𝟏
-    \mu µ
-    \phi ϕ
-    \pi π
-    \epsilon ϵ
-    \ell ℓ
-    : \colon
-    \\ \cr \newline
-    \overset \stackrel
-    \pm ±
-    \mapsto ↦
-    \lfloor ⌊
-    \rfloor ⌋
-    \lceil ⌈
-    \rceil ⌉
-"""
-SPELLING = {other: line.split()[0] for line in _SAME.splitlines() for other in line.split()[1:]}
-SPELLING |= {letter: "\\" + name for letter, name in LETTERS.items()}
-_NOTHING = frozenset(
-    r"""
-    \, \; \: \> ~ \displaystyle \textstyle \scriptstyle \limits \nolimits \nonumber \notag \allowbreak
-    \displaybreak \enspace \thinspace \relax \hfill \strut \mathstrut \qed \qedhere \Box \square \blacksquare
-    \xspace \protect \mathop \mathord \mathbin \mathrel \mathopen \mathclose \boxed \lefteqn \shoveleft
-    \shoveright \smash \ensuremath \mathclap \nobreak
-    """.split()
-)
-_SIZE = re.compile(r"\\(?:left|right|middle|[bB]igg?[lrm]?)$")
-_BRACED = r"\s*\{((?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{(?:[^{}\\]|\\.|\{[^{}]*\})*\})*\})*)\}"
-_TOKEN = re.compile(
-    rf"""(?P<skip>\s+|\\\s|\\(?:[hv]space\*?|[hv]?phantom|color|textcolor){_BRACED})
-    |\\(?P<environment>begin|end)\s*\{{(?P<kind>[A-Za-z]+)\*?\}}(?:\[[tbc]\])?
-    |\\(?P<wrapper>text(?:rm|it|bf|sf|normal|up|sc)?|mbox|hbox|(?:short)?intertext|operatorname|label|tag)\*?(?![A-Za-z])(?P<content>{_BRACED})
-    |\\math(?:bb|rm|bf)\s*\{{(?P<moment>[VC])\}}\s*(?:\\(?:mathrm|text|operatorname)\s*\{{(?:ar|ov)\}}|ar|ov)
-    |\\(?P<font>math(?:rm|it|sf|bb|bbm|bf|ds))(?:\s*\{{\s*(?P<letters>[A-Za-z]+|1)\s*\}}|\s+(?P<letter>[A-Za-z1]))
-    |\{{\s*\\rm\s+(?P<roman>[A-Za-z]+)\s*\}}
-    |(?P<plain>\\\\\*?(?:\[\s*-?[0-9.]+\s*[a-z]{{2}}\s*\])?|\\[A-Za-z]+|\\.|:=|=:|\.\.\.|[0-9]+(?:\.[0-9]+)?|\.[0-9]+|.)""",
-    re.VERBOSE | re.DOTALL,
-)
+Tokens = list[Token]
+_SIZE = re.compile(r"\\(?:middle|[bB]igg?[lrm]?)")
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱ", "0123456789+-()ni", strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖ", "0123456789+-nijk", strict=True))
-_UPRIGHT = {
-    "d": DIFFERENTIAL,
-    "e": "e",
-    "i": r"\mathrm{i}",
-    "Pr": r"\mathrm{P}",
-    "var": r"\mathrm{Var}",
-    "cov": r"\mathrm{Cov}",
-    "ln": r"\log",
+_LENGTH = r"\s*=?\s*[-+]?\s*[\d.]+\s*(?:pt|em|ex|mu|mm|cm|in|bp|\\[a-z]+)\s*"
+_HAS_COLUMNS = ("array", "subarray", "alignedat", "IEEEeqnarraybox", "tabular")
+_SCIENTIFIC = re.compile(r"([-+]?)([\d.,]*)(?:[eEdD]([-+]?\d+))?")
+
+
+class Tokenizer:
+    r"""`notes` gets each equation that a label makes, as \underbrace{a+b}_{=1} does."""
+
+    def __init__(self, pieces: Sequence[Piece], choices: Choices) -> None:
+        self.pieces, self.choices = pieces, choices
+        self.index, self.depth = 0, 0
+        self.notes: list[Tokens] = []
+
+    def tokens(self) -> Tokens:
+        return signs.merged(self.run(), self.choices)
+
+    def peek(self) -> str:
+        """The next piece that is no space."""
+        while self.index < len(self.pieces) and self.pieces[self.index].text.isspace():
+            self.index += 1
+        return self.pieces[self.index].text if self.index < len(self.pieces) else ""
+
+    def ahead(self, count: int) -> str:
+        return "".join(piece.text for piece in self.pieces[self.index : self.index + count])
+
+    def take(self, text: str) -> bool:
+        found = self.peek() == text
+        self.index += found
+        return found
+
+    def skip(self, pattern: str) -> None:
+        """Drop the next pieces, if their text matches."""
+        length = len(found[0]) if (found := re.match(pattern, self.ahead(40))) else 0
+        while length > 0:
+            length, self.index = length - len(self.pieces[self.index].text), self.index + 1
+
+    def run(self, *ends: str) -> Tokens:
+        """Up to one of the ends, which is left."""
+        result: Tokens = []
+        while (text := self.peek()) and text not in ends:
+            self.step(result)
+        return result
+
+    def step(self, result: Tokens) -> None:
+        """One symbol, or one command with its arguments."""
+        position, piece, count = self.index, self.pieces[self.index], len(result)
+        self.index, self.depth = position + 1, self.depth + 1
+        if self.depth > 3 * DEEPEST_NESTING:
+            raise LimitError(f"The formula is nested more than {DEEPEST_NESTING} levels deep.")
+        text = _spelled(piece.text)
+        result += _rule_for(text)(self, Token(text, position), result)
+        self.depth -= 1
+        if len(result) > count and self.ahead(1).isspace() and text != "{":
+            result[-1] = replace(result[-1], space=" ")
+        if len(result) > count and self.index > position + 1 and text != "{":
+            result[-1] = replace(result[-1], last=self.index - 1)
+        opens, closes = piece.fence.count("("), self.pieces[self.index - 1].fence.count(")")
+        if (opens or closes) and self.choices.flips(Choice.BRACES, position):
+            result[count:count] = [Token("(", position)] * opens
+            result += [Token(")", self.index - 1)] * closes
+
+    def argument(self) -> Tokens:
+        """Braces, or one symbol or command."""
+        result: Tokens = []
+        if self.take("{"):
+            result = self.run("}")
+            self.take("}")
+            return result
+        while not result and self.peek() not in ("", "}"):
+            self.step(result)
+        return result
+
+    def braced_argument(self) -> Tokens:
+        """Nothing, if a bracket or the end comes next. The grammar then says what is wrong."""
+        if self.peek() in ("", "}", "(", "[", r"\{", "&", "\\\\", "^", "_"):
+            return []
+        start = self.index
+        content = self.argument()
+        return in_braces(content, start, self.index - 1)
+
+    def raw_argument(self) -> str:
+        """As it is typed."""
+        is_braced, start, depth = self.peek() == "{", self.index, 0
+        while self.index < len(self.pieces) and (depth or self.index == start):
+            depth += (self.pieces[self.index].text == "{") - (self.pieces[self.index].text == "}")
+            self.index += 1
+        return "".join(piece.text for piece in self.pieces[start + is_braced : self.index - (is_braced and not depth)])
+
+
+Rule = Callable[[Tokenizer, Token, Tokens], Tokens]  # from a command, and the tokens before it, to its own tokens
+
+
+def _spelled(text: str) -> str:
+    if text not in SPELLING and "\U0001d400" <= text <= "\U0001d7ff":
+        text = unicodedata.normalize("NFKC", text)
+    return text if text == "√" else SPELLING.get(text, text)
+
+
+def _rule_for(text: str) -> Rule:
+    if text in RULES:
+        return RULES[text]
+    if text.startswith((r"\begin{", r"\end{")):
+        return _environment
+    if text[0] == "\\" and text[1:].isspace():
+        return _space
+    return _sized if _SIZE.fullmatch(text) else lambda source, token, before: [token]
+
+
+def _space(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    if token.text in (r"\kern", r"\mkern", r"\hskip", r"\mskip"):
+        source.skip(_LENGTH)
+    if before:
+        before[-1] = replace(before[-1], space=THIN)
+    return []
+
+
+def _negative_space(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    """Before a bracket it marks a call."""
+    return [token] if source.peek() in ("(", r"\left") or _SIZE.fullmatch(source.peek()) else []
+
+
+def _braces(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    content = source.run("}")
+    if not source.take("}"):
+        return [token, *content]
+    return bare_group(before, content, source.ahead(4).lstrip(), token.position, source.index - 1, source.choices)
+
+
+def _with_arguments(count: int) -> Rule:
+    return lambda source, token, before: [token, *(t for _ in range(count) for t in source.braced_argument())]
+
+
+def _root(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    root = replace(token, text=r"\sqrt")
+    if token.text == "√" and source.peek().isdigit():
+        digits: Tokens = []
+        while source.ahead(1).isdigit() or re.fullmatch(r"\.\d", source.ahead(2)):
+            source.step(digits)
+        return [root, *in_braces(digits, token.position, source.index - 1)]
+    degree = in_braces(source.run("]"), token.position, source.index, "[]") if source.take("[") else []
+    source.index += bool(degree) and source.peek() == "]"
+    return [root, *degree, *source.braced_argument()]
+
+
+def _unicode_script(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    table = _RAISED if token.text in _RAISED else _LOWERED
+    content = [Token(table[token.text], token.position)]
+    while source.ahead(1) in table:
+        content.append(Token(table[source.ahead(1)], source.index))
+        source.index += 1
+    return [
+        Token("^" if table is _RAISED else "_", token.position),
+        *in_braces(content, token.position, source.index - 1),
+    ]
+
+
+def _font(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    start = source.index
+    content = source.run("}", "&", "\\\\", r"\right") if token.text in fonts.SWITCHES else source.argument()
+    typed = "".join(" " if piece.text in THIN_SPACES else piece.text for piece in source.pieces[start : source.index])
+    font = fonts.SWITCHES.get(token.text) or fonts.FONTS[token.text]
+    return fonts.in_font(font, content, token.position, typed.strip("{} ").replace("\\ ", " ")) if content else []
+
+
+def _words(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    r"""\text and its kin. A box with only digits, or only a formula, is transparent."""
+    start = source.index
+    content, end = source.raw_argument(), source.index
+    plain = content.strip("{} ")
+    if plain in fonts.UPRIGHT and (content == plain or plain == "mod"):
+        return [Token(fonts.UPRIGHT[plain], token.position)]
+    if re.fullmatch(r"(?:[\d.,;=+/ {}-]|\\[%, ])*", content) or (token.text == WORD and plain.startswith("\\")):
+        source.index = start
+        return source.argument()
+    if token.text == r"\textit" and content == content.strip() and not re.search(r"(?<!\\)\$", content):
+        escaped = content.replace(r"\textasciicircum{}", "^").replace(r"\textbar{}", "|")
+        return [Token(NAME, token.position, LatexNodes2Text().latex_to_text(escaped) or "?")]
+    if not any(piece.text in ("$", r"\(") for piece in source.pieces[start:end]):
+        return [Token(WORD if token.text == WORD else TEXT, token.position, _as_prose(content))]
+    source.index = start
+    return _words_and_formulas(source, token, end)
+
+
+def _as_prose(content: str) -> str:
+    return re.sub(
+        r"\\(?:[,;: ]|q?quad\b)|~", " ", re.sub(r"\\(?:text[a-z]+|emph|[a-z]{2})\b *|(?<!\\)[{}]", "", content)
+    )
+
+
+def _words_and_formulas(source: Tokenizer, token: Token, end: int) -> Tokens:
+    parts: list[tuple[int, str | Tokens]] = []
+    while source.index < end:
+        start, text = source.index, source.pieces[source.index].text
+        source.index += 1
+        if text in ("$", r"\("):
+            parts.append((start, source.run("$", r"\)", "}")))
+            source.index += source.peek() in ("$", r"\)")
+        elif parts and isinstance(words := parts[-1][1], str):
+            parts[-1] = (parts[-1][0], words + text)
+        else:
+            parts.append((start, text))
+    has_words = any(isinstance(part, str) and _as_prose(part).strip(" .,") for _, part in parts)
+    result: Tokens = []
+    for start, part in parts:
+        if not isinstance(part, str):
+            result += [Token(ASIDE, start), *part, Token(r"\)", start)] if has_words else part
+        elif words := _as_prose(part).strip():
+            result.append(Token(words, start) if words in (".", ",") else Token(TEXT, start, _as_prose(part)))
+    return result
+
+
+def _named_argument(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    source.take("*")
+    return [replace(token, word=source.raw_argument())]
+
+
+def _operator_name(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    source.take("*")
+    return _words(source, token, before)
+
+
+def _reference(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    source.raw_argument()
+    return [Token(TEXT, token.position, "by reference")] if token.text.endswith("ref") else []
+
+
+def _row_end(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    source.skip(rf"\*?(?:\s*\[(?:{_LENGTH}|\\[a-z]+)\])?")
+    return [token]
+
+
+def _environment(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    command, _, name = token.text[:-1].partition("{")
+    if command == r"\begin":
+        source.skip(r"(?:\[[tbclr]\])?(?:\[" + _LENGTH + r"\])?")
+        if name in _HAS_COLUMNS:
+            source.raw_argument()
+    return [Token(command, token.position, name.rstrip("*"))]
+
+
+def _delimiter(source: Tokenizer) -> Token:
+    text = _spelled(source.peek()) if source.peek() not in ("", "}") else ""
+    source.index += bool(text)
+    return Token(text or UNREADABLE, source.index - 1, "" if text else "A bracket is missing after its size.")
+
+
+def _sized(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    if source.peek() == "{":  # as in \big{(}
+        return []
+    bracket = _delimiter(source)
+    side = {"l": r"\lvert", "r": r"\rvert", "m": r"\mid", "e": r"\mid"}.get(token.text[-1], "|")
+    return [] if bracket.text == "." else [replace(bracket, text=side) if bracket.text == "|" else bracket]
+
+
+def _left(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    opener, content = _delimiter(source), source.run(r"\right", "}")
+    closer = _delimiter(source) if source.take(r"\right") else Token(".", source.index - 1)
+    content = in_braces(content, opener.position, closer.position) if has_infix(content) else content
+    return signs.between_brackets(opener, content, closer, source.peek() in ("_", "^"))
+
+
+def _right(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    r"""Its \left stands outside the braces that it is in."""
+    return _sized(source, replace(token, text=r"\bigr"), before)
+
+
+def _brace_with_label(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    content, end = source.argument(), source.index - 1
+    label = source.argument() if source.take("_") or source.take("^") else []
+    if label and label[0].text in ("=", ":"):
+        source.notes.append(signs.merged([*content, *label], source.choices))
+    return bare_group(before, content, "", token.position, end, source.choices) if content else []
+
+
+def _stacked(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    mark, base = source.argument(), source.argument()
+    return signs.stacked(
+        token, signs.merged(mark, source.choices), signs.merged(base, source.choices), source.index - 1
+    )
+
+
+def _long_sign(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    if source.take("["):
+        source.run("]")
+        source.take("]")
+    sign = {r"\xlongequal": "=", r"\xrightarrow": r"\to"}.get(token.text, r"\implies")
+    return signs.stacked(token, source.argument(), [replace(token, text=sign)], source.index - 1)
+
+
+def _cancel(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    """What cancels is still a part of the formula."""
+    value, content = source.argument() if token.text == r"\cancelto" else [], source.argument()
+    if source.peek() in ("^", "_") and all(part.is_number for part in content):
+        return [
+            Token(UNREADABLE, token.position, "A number beside a cancelled one may be a power or what is left of it.")
+        ]
+    return value if source.choices.flips(Choice.STRUCK_OUT, token.position) else content
+
+
+def _number(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    """Of siunitx, where a comma is a decimal mark."""
+    source.skip(r"\s*\[[^\]]*\]")
+    found = _SCIENTIFIC.fullmatch(re.sub(r"\\,|[\s{}]", "", source.raw_argument()))
+    digits = (found[2] or "1" * bool(found[3])).replace(",", ".").rstrip(".") if found else ""
+    if not found or not re.fullmatch(r"\d*\.?\d+", digits):
+        return [Token(UNREADABLE, token.position, r"This argument of \num is no plain number.")]
+    number = Token(digits + (f"e{int(found[3][:9])}" if found[3] else ""), token.position, token.text)
+    return [*([Token(found[1], token.position)] if found[1] else []), number]
+
+
+def _modulus(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    return in_braces([replace(token, text=r"\mod"), *source.argument()], token.position, source.index - 1, "()")
+
+
+def _equation_number(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    return [Token(r"\tag", token.position, "".join(part.word or part.text for part in source.run()))]
+
+
+def _two_signs(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    is_plus = (token.text == r"\pm") != source.choices.flips(Choice.LOWER_SIGN, token.position)
+    return [Token("+" if is_plus else "-", token.position)]
+
+
+def _for_each(rule: Rule, commands: str) -> dict[str, Rule]:
+    return dict.fromkeys(commands.split(), rule)
+
+
+RULES: dict[str, Rule] = {
+    **dict.fromkeys(NOTHING, lambda source, token, before: []),
+    **dict.fromkeys(THIN_SPACES, _space),
+    **dict.fromkeys((*_RAISED, *_LOWERED), _unicode_script),
+    **dict.fromkeys((*fonts.FONTS, *fonts.SWITCHES), _font),
+    **dict.fromkeys(("^", "_", r"\substack", *("\\" + name for name in ACCENTS)), _with_arguments(1)),
+    **_for_each(_with_arguments(2), r"\frac \binom"),
+    **_for_each(_space, r"\kern \mkern \hskip \mskip"),
+    **_for_each(_root, r"\sqrt √"),
+    **_for_each(_words, r"\text \textrm \textit \textbf \textsf \texttt \textnormal \textup \textsc \emph \mbox \hbox"),
+    **_for_each(_named_argument, r"\label \tag"),
+    **_for_each(_reference, r"\ref \eqref \cref \Cref \autoref \footnote \marginnote \cite"),
+    **_for_each(_stacked, r"\overset \underset"),
+    **_for_each(_long_sign, r"\xlongequal \xrightarrow \xRightarrow \xLeftrightarrow"),
+    **_for_each(_cancel, r"\cancel \cancelto"),
+    **_for_each(_two_signs, r"\pm \mp"),
+    **_for_each(_equation_number, r"\eqno \leqno"),
+    WORD: _operator_name,
+    CODE: lambda source, token, before: [
+        Token(UNREADABLE, token.position, "It holds the result of code, which is not run.")
+    ],
+    "{": _braces,
+    "\\\\": _row_end,
+    r"\!": _negative_space,
+    r"\left": _left,
+    r"\right": _right,
+    r"\underbrace": _brace_with_label,
+    r"\underline": lambda source, token, before: signs.underlined(token, source.argument(), source.index - 1),
+    r"\num": _number,
+    r"\pmod": _modulus,
 }
-_UPRIGHT |= {name: rf"\mathrm{{{name}}}" for name in ("E", "P", "V", "Var", "Cov")} | {
-    n: "\\" + n for n in ["exp", "log", "min", "max"]
-}
-
-
-@dataclass(frozen=True)
-class Token:
-    text: str
-    position: int
-    word: str = ""  # the content of \text, \operatorname and their kin
-
-    @property
-    def is_number(self) -> bool:
-        return self.text[-1:] in tuple("0123456789") and self.text[0] != "\\"
-
-
-def tokenize(source: str) -> list[Token]:
-    """It never fails: what has no meaning stays a token, which the grammar refuses."""
-    result: list[Token] = []
-    opened: list[int] = []  # the place of each \left that is still open
-    size = ""
-    for token in _with_scripts(_raw(source)):
-        text = token.text
-        if _SIZE.match(text):
-            size = text
-            continue
-        if size == r"\left":
-            opened.append(len(result))
-        start = opened.pop() if size == r"\right" and opened else None
-        if text == "|" and size:
-            text = _sized_bar(size)
-            if start is not None and result[start].text == r"\left.":  # the bar of a substitution
-                result[start], text = Token("[", result[start].position), "]"
-        result.append(Token(r"\left." if text == "." and size else text, token.position, token.word))
-        size = ""
-    if size:
-        result.append(Token(size, len(source) - 1))
-    return [token for token in result if token.text != r"\left."]
-
-
-def _sized_bar(size: str) -> str:
-    if size == r"\left" or size.endswith("l"):
-        return r"\lvert"
-    if size == r"\right" or size.endswith("r"):
-        return r"\rvert"
-    return r"\mid" if size == r"\middle" or size.endswith("m") else "|"
-
-
-def _raw(source: str) -> Iterator[Token]:
-    for found in _TOKEN.finditer(source):
-        at, text = found.start(), found["plain"]
-        if found["environment"]:
-            yield Token(f"\\{found['environment']}", at, found["kind"])
-        elif found["moment"]:
-            yield Token(_UPRIGHT["Var" if found["moment"] == "V" else "Cov"], at)
-        elif found["wrapper"]:
-            yield _wrapped(found["wrapper"], found["content"].strip()[1:-1], at)
-        elif letters := found["letters"] or found["letter"] or found["roman"]:
-            yield from _in_font(found["font"] or "mathrm", letters, at)
-        elif text and text not in _NOTHING:
-            text = r"\\" if text.startswith(r"\\") else r"\dots" if text == "..." else text
-            if text not in SPELLING and "\U0001d400" <= text <= "\U0001d7ff":
-                text = unicodedata.normalize("NFKC", text)
-            yield Token(SPELLING.get(text, text), at)
-
-
-def _wrapped(wrapper: str, content: str, at: int) -> Token:
-    if wrapper in ("label", "tag"):
-        return Token("\\" + wrapper, at, content)
-    if wrapper == "textit" and content == content.strip():
-        return Token(
-            NAME,
-            at,
-            LatexNodes2Text().latex_to_text(content.replace(r"\textasciicircum{}", "^").replace(r"\textbar{}", "|"))
-            or "?",
-        )
-    if content in _UPRIGHT:
-        return Token(_UPRIGHT[content], at)
-    return Token(WORD if wrapper == "operatorname" else TEXT, at, content)
-
-
-def _in_font(font: str, letters: str, at: int) -> Iterator[Token]:
-    if font == "mathit":
-        yield Token(NAME, at, letters)
-    elif letters == "1" or (letters == "I" and font in ("mathbb", "mathds")):
-        yield Token(INDICATOR, at)
-    elif letters in _UPRIGHT and (font == "mathrm" or letters[0].isupper()):
-        yield Token(_UPRIGHT[letters], at)
-    elif len(letters) > 1:
-        yield Token(WORD, at, letters)
-    else:
-        yield Token(letters if font == "mathrm" else rf"\{font}{{{letters}}}", at)
-
-
-def _with_scripts(tokens: Iterator[Token]) -> Iterator[Token]:
-    """Unicode's raised and lowered characters as scripts."""
-    mark, last = "", 0
-    for token in tokens:
-        own = "^" if token.text in _RAISED else "_" if token.text in _LOWERED else ""
-        if own != mark:
-            yield from [Token("}", last)] * bool(mark) + [
-                Token(own, token.position),
-                Token("{", token.position),
-            ] * bool(own)
-        mark, last = own, token.position
-        yield Token(_RAISED.get(token.text) or _LOWERED[token.text], last) if own else token
-    yield from [Token("}", last)] * bool(mark)

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from levysym.tex.notation import ACCENTS, FONTS, GREEK
-from levysym.tex.reading.groups import Group, Item, inside, spelled
-from levysym.tex.reading.tokens import EXPECTATIONS, NAME
+from levysym.tex.reading.groups import Group, Item, inside, mentions, spelled
+from levysym.tex.reading.spelling import EXPECTATIONS, NAME
 
 STARS = (r"\star", "*")
 _COMMANDS = frozenset({NAME, *("\\" + name for name in GREEK | ACCENTS | FONTS)})
+_CONSTANTS = {"e": "2.7", r"\pi": "3.1"}
+_FORMULAS_FOR_CONSTANTS = r"\lim \sum \prod \int \exp \arctan \arcsin \arccos \dots !".split()
 _LETTER = re.compile(r"[A-Za-z]|\\math(?!rm)[a-z]+\{[A-Za-z]\}")
 
 
@@ -29,17 +31,42 @@ def is_bracketed(script: Sequence[Item]) -> bool:
     return len(script) == 1 and script[0].text == "("
 
 
+def name_length(items: Sequence[Item]) -> int:
+    """The number of items of the letter at the start, with its accent and its index."""
+    if not items or not is_letter(items[0]):
+        return 0
+    length = 2 if items[0].text[1:] in ACCENTS | FONTS and len(items) > 1 else 1
+    return length + 2 if len(items) > length + 1 and items[length].text == "_" else length
+
+
+def is_name(items: Sequence[Item]) -> bool:
+    return 0 < name_length(items) == len(items)
+
+
+def constants_set(items: Sequence[Item]) -> frozenset[str]:
+    """Those of e and π that the formula gives a value of its own, as "e = 2" does."""
+    found = set()
+    for i, item in enumerate(items[:-2]):
+        stands_alone = (i == 0 or items[i - 1].text in (",", ";", r"\quad", "\\\\", "&")) and items[i + 1].text in (
+            "=",
+            ":=",
+        )
+        if item.text in _CONSTANTS and stands_alone:
+            is_its_value = items[i + 2].text.startswith(_CONSTANTS[item.text])
+            if not is_its_value and not mentions(items[i + 2 : i + 40], *_FORMULAS_FOR_CONSTANTS):
+                found.add(item.text)
+    return frozenset(found)
+
+
 class Uses:
     """How often each letter, with its index, is plainly called, and how often it plainly is not."""
 
     def __init__(self) -> None:
         self.called, self.bare = Counter[str](), Counter[str]()
         self.called_with_label: set[str] = set()  # as in Z^{(q)}(x), whatever Z alone stands for
-        self.pi_is_a_letter = False  # whether the text gives π a value of its own
 
     def count(self, items: Sequence[Item]) -> "Uses":
         texts = ["", *(item.text for item in items), "", "", "", "", ""]
-        self.pi_is_a_letter |= texts[1] == r"\pi" and texts[2] in ("=", ":=") and not texts[3].startswith("3.1")
         for i, item in enumerate(items):
             before = texts[i]
             if isinstance(item, Group) and before != "_" and before not in EXPECTATIONS and before[1:] not in ACCENTS:

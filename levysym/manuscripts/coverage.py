@@ -1,0 +1,88 @@
+"""Whether the range of a definition covers the place where it would be used."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
+
+from levysym.algebra.facts import Facts
+from levysym.algebra.normal import with_args
+from levysym.calculus.integral import Ranged, with_our_nodes
+from levysym.calculus.limit import Limit
+from levysym.tex.reading.reader import REFUSALS
+
+
+@dataclass(frozen=True)
+class Known:
+    """The conditions at a link: its own range, and those that the text stated before."""
+
+    own: tuple[Basic, ...] = ()
+    earlier: tuple[Basic, ...] = ()
+
+    def contradicts(self, conditions: Sequence[Basic]) -> bool:
+        return _is_contradictory([*self.own, *conditions])
+
+
+def _is_contradictory(conditions: Sequence[Basic]) -> bool:
+    try:
+        return Facts(conditions).contradictory
+    except REFUSALS:
+        return False
+
+
+def with_calls_put_in(
+    expr: Basic,
+    name: sp.FunctionClass,
+    formula: sp.Lambda,
+    conditions: Sequence[Basic],
+    only_as_given: bool,
+    known: Known,
+) -> Basic:
+    """Those calls that the conditions cover. With `only_as_given`, only the one at the definition's own letters."""
+
+    def put(part: Basic, around: tuple[Basic, ...], points: dict[Expr, Expr]) -> Basic:
+        if not part.has(name):
+            return part
+        if isinstance(part, Ranged):
+            around = (*around, *(c for c in part.range_conditions() if c.is_Relational and not c.has(sp.oo, -sp.oo)))
+        elif isinstance(part, Limit):
+            points = {**points, part.variable: part.point}
+        elif isinstance(part, sp.Subs):
+            points = {**points, **dict(zip(part.variables, part.point, strict=True))}
+        part = with_args(part, [put(arg, around, points) for arg in part.args])
+        if not (isinstance(part, AppliedUndef) and part.func == name and len(part.args) == len(formula.variables)):
+            return part
+        is_as_given = part.args == formula.variables
+        is_covered = is_as_given or not only_as_given
+        is_covered = is_covered and all(_holds(c, formula, part, around, points, known) for c in conditions)
+        return formula(*part.args) if is_covered else part
+
+    return put(with_our_nodes(expr), (), {})
+
+
+def _holds(
+    condition: Basic, formula: sp.Lambda, call: Expr, around: Sequence[Basic], points: dict[Expr, Expr], known: Known
+) -> bool:
+    """Where the text says nothing of a free letter, it is taken to be in the range."""
+    try:
+        needed = condition.xreplace(dict(zip(formula.variables, call.args, strict=True)))
+        if needed.has(*points):  # a limit may end on the edge of the range
+            needed = needed.replace(sp.Gt, sp.Ge).replace(sp.Lt, sp.Le).xreplace(points)
+        needed = needed.replace(lambda part: part.is_Relational, lambda part: part.func(*part.args))
+        if needed in (sp.true, sp.false):
+            return bool(needed)
+        letters = sp.Tuple(*call.args).xreplace(points).free_symbols
+        stated = known.own if call.args == formula.variables else (*known.own, *known.earlier)
+        if letters and not any(s.is_Dummy for s in letters) and not any(c.free_symbols & letters for c in stated):
+            return not known.contradicts([needed])
+        facts = [*around, *known.own]
+        facts += [
+            c for c in known.earlier if c.free_symbols & needed.free_symbols and not _is_contradictory([*facts, c])
+        ]
+        free = {s for c in (needed, *facts) for s in c.free_symbols if not s.is_Dummy}
+        facts += [s > 0 for s in sorted(free, key=str) if not any(c.free_symbols == {s} for c in facts)]
+        return Facts(facts).holds(needed)
+    except REFUSALS:
+        return False

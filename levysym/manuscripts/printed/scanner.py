@@ -1,0 +1,235 @@
+"""Find the formulas, the words, the annotations and the boundaries among the printed pieces."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from levysym.manuscripts.printed.inclusion import Inclusion
+from levysym.manuscripts.printed.text import Annotation, Block, Boundary, Formula, Omission, PrintedText, Prose
+from levysym.manuscripts.sources.projects import Project
+from levysym.tex.expanding.expander import expanded
+from levysym.tex.expanding.pieces import (
+    ANNOTATION,
+    OMISSION,
+    PARAGRAPH,
+    SURE,
+    UNSURE,
+    Piece,
+    Source,
+    joined,
+    one_by_one,
+)
+from levysym.tex.expanding.state import DISPLAYS, State
+
+_DISPLAY = re.compile(rf"\\(begin|end)\{{(?:{DISPLAYS})\*?\}}")
+_CLOSERS = {"$": "$", "$$": "$$", r"\[": r"\]", r"\(": r"\)", r"\begin{math}": r"\end{math}"}
+_INLINE = ("$", r"\(", r"\begin{math}")
+_SECTIONS = (r"\part", r"\chapter", r"\section", r"\subsection")
+_ASIDES = frozenset(
+    (
+        *_SECTIONS,
+        *r"\subsubsection \paragraph \footnote \footnotetext \marginnote \marginpar \sidenote \caption".split(),
+    )
+)
+_REFERENCES = frozenset(r"\ref \eqref \cref \Cref \autoref \vref".split())
+_UNPRINTED_ARGUMENT = frozenset((*_REFERENCES, *r"\label \cite \citep \citet \newtheorem \pageref".split()))
+_INTERTEXTS = (r"\intertext", r"\shortintertext")
+_GOES_ON = re.compile(r"[\s&{}]*(=|\+|\\(times|cdot(?!s)|[lg]eq?(?!ft)|stackrel|overset))")
+
+
+def printed_text(project: Project) -> PrintedText:
+    inclusion = Inclusion(project)
+    blocks = _Scanner(iter(inclusion), inclusion.state).blocks()
+    named = (_with_name(block, inclusion.state) if isinstance(block, Annotation) else block for block in blocks)
+    return PrintedText(tuple(named), frozenset(inclusion.included))
+
+
+def _with_name(annotation: Annotation, state: State) -> Annotation:
+    """An annotation may use macros that are defined after it."""
+    if not (found := re.match(r"let\s*\$(.+?)\$\s*=", annotation.text, re.DOTALL)):
+        return annotation
+    pieces = expanded(Source(annotation.place.file, found[1], "formula"), state.ever_defined)
+    return replace(annotation, name=Formula(one_by_one(pieces), annotation.place, False))
+
+
+def _opens_mathematics(text: str) -> bool:
+    return text in _CLOSERS or (text.startswith(r"\begin{") and bool(_DISPLAY.fullmatch(text)))
+
+
+class _Scanner:
+    """It takes one piece at a time, since what a macro prints may depend on whether mathematics is open."""
+
+    def __init__(self, pieces: Iterator[Piece], state: State) -> None:
+        self.pieces, self.state = pieces, state
+        self.found: list[Block] = []
+        self.waiting: list[Piece] = []
+        self.words: list[str] = []
+        self.cites: list[str] = []
+        self.rows: dict[int, list[Piece]] = {}  # by the number of a display, those of later ones that go on with it
+        self.last_formula = 0
+        self.depth, self.asides = 0, list[int]()  # of braces, and the depth at which each open aside ends
+        self.unsure: list[str] = []  # the open conditionals whose test is not decided
+
+    def next(self) -> Piece | None:
+        return self.waiting.pop() if self.waiting else next(self.pieces, None)
+
+    def blocks(self) -> list[Block]:
+        while (piece := self.next()) is not None:
+            if _opens_mathematics(piece.text):
+                self.formula(piece)
+            elif piece.text[0] == "%" and len(piece.text) > 1:
+                self.mark(piece)
+            elif piece.is_command or piece.text in ("{", "}", PARAGRAPH):
+                self.command(piece)
+            else:
+                self.words.append(" " if piece.text == "~" else piece.text)
+        self.add(Boundary("paragraph"))
+        return [
+            replace(block, pieces=(*block.pieces, *self.rows[i]))
+            if i in self.rows and isinstance(block, Formula)
+            else block
+            for i, block in enumerate(self.found)
+        ]
+
+    def add(self, block: Block) -> None:
+        if (text := "".join(self.words)).strip() or self.cites:
+            self.found.append(Prose(text, tuple(self.cites)))
+        self.words, self.cites = [], []
+        self.found.append(block)
+
+    def mark(self, piece: Piece) -> None:
+        kind, _, text = piece.text.partition(" ")
+        if kind == ANNOTATION:
+            self.add(Annotation(text, piece.place))
+        elif kind == OMISSION:
+            self.add(Omission(text, piece.place))
+        elif kind == UNSURE:
+            self.unsure.append(text)
+        elif kind == SURE and self.unsure:
+            self.unsure.pop()
+
+    def command(self, piece: Piece) -> None:
+        text = piece.text
+        self.depth += (text == "{") - (text == "}")
+        if text == "}" and self.asides[-1:] == [self.depth]:
+            self.asides.pop()
+            self.add(Boundary("end of aside"))
+        elif text in (PARAGRAPH, r"\par", r"\item"):
+            self.add(Boundary("item" if text == r"\item" else "paragraph"))
+        elif text.startswith((r"\begin{", r"\end{")):
+            self.add(Boundary("begin" if text[1] == "b" else "end", text[text.index("{") + 1 : -1]))
+        elif text in _ASIDES:
+            self.aside(piece)
+        elif text in _UNPRINTED_ARGUMENT:
+            label = joined(self.argument())
+            self.cites += map(str.strip, label.split(",")) if text in _REFERENCES else []
+            self.words.append(" ref " * (text != r"\label"))
+        elif text[1:] in (",", " ", "\\", "\n", ";", "quad", "%"):
+            self.words.append("%" if text == r"\%" else " ")
+
+    def aside(self, piece: Piece) -> None:
+        if piece.text in _SECTIONS:
+            self.add(Boundary("section"))
+        if piece.source.dialect != "markdown" and self.comes_next("{"):
+            self.add(Boundary("aside"))
+            self.asides.append(self.depth)
+
+    def comes_next(self, text: str) -> bool:
+        """Past spaces, a star and an option, which are dropped."""
+        while (piece := self.next()) is not None and piece.text in (" ", "*", "["):
+            if piece.text == "[":
+                self.waiting.append(piece)
+                self.group("[", "]")
+        self.waiting += [piece] if piece is not None else []
+        return piece is not None and piece.text == text
+
+    def argument(self) -> list[Piece]:
+        return self.group("{", "}") if self.comes_next("{") else []
+
+    def group(self, opener: str, closer: str) -> list[Piece]:
+        """The opener comes next. A paragraph ends the group too."""
+        taken, depth = list[Piece](), 0
+        while (piece := self.next()) is not None and piece.text != PARAGRAPH:
+            depth += (piece.text == opener) - (piece.text == closer)
+            if depth == 0:
+                break
+            taken.append(piece)
+        return taken[1:]
+
+    def formula(self, opening: Piece) -> None:
+        self.state.stream.in_math = True
+        is_a_group = opening.text in _CLOSERS and opening.source.dialect != "markdown"  # MathJax keeps definitions
+        if is_a_group:
+            self.state.begin_group()
+        if re.search("alignat|IEEE|empheq", opening.text):
+            self.argument()
+        pieces, problem, is_closed = self.content(opening)
+        if is_a_group:
+            self.state.end_group()
+        self.state.stream.in_math = False
+        is_displayed = opening.text not in _INLINE
+        if not is_closed and not is_displayed and not any(piece.text == "=" for piece in pieces):
+            return
+        problem = problem or ("" if is_closed else f"{opening.text} is not closed")
+        formula = Formula(one_by_one(pieces), opening.place, is_displayed, problem, _references(pieces))
+        if not problem and self.goes_on(formula):
+            self.rows.setdefault(self.last_formula, []).extend([opening.saying("\\\\"), *formula.pieces])
+            del self.found[self.last_formula + 1 :]
+        else:
+            self.add(formula)
+            self.last_formula = len(self.found) - 1
+
+    def goes_on(self, formula: Formula) -> bool:
+        """Whether a display comes right after another, and starts with = or with an operator."""
+        before = [block for block in self.found[-3:] if block != Boundary("paragraph")][-1:]
+        follows = any(isinstance(block, Formula) and block.is_displayed and not block.problem for block in before)
+        has_words = any(word.isalpha() for word in self.words)
+        return formula.is_displayed and follows and not has_words and bool(_GOES_ON.match(joined(formula.pieces[:12])))
+
+    def content(self, opening: Piece) -> tuple[list[Piece], str, bool]:
+        """The pieces of a formula, why it cannot be read, and whether it is closed."""
+        closer = _CLOSERS.get(opening.text) or opening.text.replace("begin", "end", 1)
+        is_markdown_display = opening.source.dialect == "markdown" and opening.text not in _INLINE
+        pieces, depth, problem = list[Piece](), 0, self.doubt_of_printing()
+        while (piece := self.next()) is not None:
+            text = piece.text
+            if text == closer and (depth <= 0 or closer not in ("$", r"\)")):
+                return pieces, problem, True
+            if text == "$$" and closer == "$" and depth <= 0:
+                self.waiting.append(piece.saying("$"))
+                return pieces, problem, True
+            is_layout = text[0] == "\\" and _DISPLAY.fullmatch(text)
+            if text in _SECTIONS or (not is_markdown_display and (text == PARAGRAPH or is_layout)):
+                self.waiting.append(piece)
+                break
+            if text.startswith(OMISSION):
+                problem = problem or text.partition(" ")[2]
+            elif text[0] == "%" and len(text) > 1:
+                self.mark(piece)
+                problem = problem or self.doubt_of_printing()
+            elif text in _INTERTEXTS:
+                self.between_rows(self.argument())
+                pieces.append(piece.saying("\\\\"))
+            elif not is_layout:
+                depth += (text == "{") - (text == "}")
+                pieces.append(piece)
+            elif "alignat" in text and text.startswith(r"\begin"):
+                self.argument()
+        return pieces, problem, False
+
+    def doubt_of_printing(self) -> str:
+        return f"whether it is printed rests on {self.unsure[-1]}, whose value is not known" if self.unsure else ""
+
+    def between_rows(self, pieces: Sequence[Piece]) -> None:
+        r"""The words and formulas of \intertext come before the display that they interrupt."""
+        self.add(Boundary("aside"))
+        for block in _Scanner(iter(pieces), self.state).blocks():
+            self.add(block)
+        self.add(Boundary("end of aside"))
+        self.state.stream.in_math = True
+
+
+def _references(pieces: Sequence[Piece]) -> tuple[str, ...]:
+    starts = (i for i, piece in enumerate(pieces) if piece.text in _REFERENCES)
+    found = (re.match(r"\{([^{}]*)\}", joined(pieces[i + 1 : i + 40])) for i in starts)
+    return tuple(label.strip() for match in found if match for label in match[1].split(","))

@@ -1,0 +1,80 @@
+"""The printed text: words, formulas, annotations and boundaries, in their order."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from levysym.tex.expanding.pieces import Piece, Place
+
+_LAYOUT = ("&", "\\\\", r"\left", r"\right", r"\nonumber")
+LONGEST_QUOTE = 200  # in pieces
+
+
+@dataclass(frozen=True)
+class Prose:
+    """Words and punctuation, with no commands. `cites` has the labels that they refer to."""
+
+    text: str
+    cites: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Its pieces are expanded, and are single letters. `problem` says why it cannot be read, if it cannot."""
+
+    pieces: tuple[Piece, ...] = field(repr=False)
+    place: Place
+    is_displayed: bool
+    problem: str = ""
+    cites: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return self.quoted(0, len(self.pieces))
+
+    def quoted(self, first: int, last: int) -> str:
+        """These pieces on one line, without their layout."""
+        kept = self.pieces[first : min(last + 1, first + LONGEST_QUOTE)]
+        texts = [piece.text for piece in kept if piece.text not in _LAYOUT]
+        pairs = zip(texts, [*texts[1:], ""], strict=False)
+        return " ".join(
+            "".join(a + " " * (a[0] == "\\" and a[-1].isalpha() and b[:1].isalpha()) for a, b in pairs).split()
+        )
+
+    def place_of(self, position: int) -> Place:
+        return self.pieces[min(position, len(self.pieces) - 1)].place if self.pieces else self.place
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """`name` is the formula between the dollar signs of a `let`."""
+
+    text: str
+    place: Place
+    name: Formula | None = None
+
+
+@dataclass(frozen=True)
+class Omission:
+    """Something that is not read, such as a file that is missing."""
+
+    reason: str
+    place: Place
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """An aside, such as a footnote or a title, stands outside the sentence that it interrupts."""
+
+    kind: Literal["begin", "end", "section", "paragraph", "item", "aside", "end of aside"]
+    name: str = ""  # of an environment
+
+
+Block = Prose | Formula | Annotation | Omission | Boundary
+
+
+@dataclass(frozen=True)
+class PrintedText:
+    """`included` has the identities of the other files that were read in."""
+
+    blocks: tuple[Block, ...]
+    included: frozenset[Path] = frozenset()

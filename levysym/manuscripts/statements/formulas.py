@@ -1,0 +1,145 @@
+"""The statements of one formula, as far as the formula alone tells: its chains, read in each way that the print allows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sympy import Expr, Symbol
+
+from levysym.algebra.names import plain_name
+from levysym.errors import LevySymError, LimitError
+from levysym.manuscripts.printed.text import Formula
+from levysym.manuscripts.statements.chains import Chain, chains
+from levysym.manuscripts.statements.ranges import restriction_of
+from levysym.manuscripts.statements.statement import Range, Side, Sign
+from levysym.tex.notation import Notation
+from levysym.tex.reading.choices import Choice, Choices, Conventions
+from levysym.tex.reading.grammar import reader_for
+from levysym.tex.reading.groups import Item
+from levysym.tex.reading.mathematics import Mathematics, mathematics
+from levysym.tex.reading.parse import LONGEST_FORMULA
+from levysym.tex.reading.reader import Reader, scalar
+from levysym.tex.reading.uses import Uses
+
+LONGEST_LABEL = 70
+
+
+def symbol(name: str) -> Symbol:
+    return Symbol(name if "\\" in name or "{" in name else plain_name(name))
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that the reading of a formula depends on, apart from the formula."""
+
+    notation: Notation
+    uses: Uses
+    conventions: Conventions
+
+    def reader(self, items: Sequence[Item], choices: Choices) -> Reader:
+        return reader_for(items, self.notation, self.uses, symbol, choices)
+
+
+@dataclass(frozen=True)
+class ReadChain:
+    """`is_note` says that it stands in a label, such as one under a brace."""
+
+    chain: Chain
+    sides: tuple[Side, ...]
+    signs: tuple[Sign, ...]
+    label: str
+    restriction: Range | None
+    modulus: Expr | None
+    is_note: bool
+
+
+def items_of(formula: Formula, choices: Choices) -> Mathematics | str:
+    """Or the reason why the formula is not read."""
+    if formula.problem:
+        return formula.problem
+    if len(formula.pieces) > LONGEST_FORMULA:
+        return f"The formula has more than {LONGEST_FORMULA} characters."
+    try:
+        return mathematics(formula.pieces, choices)
+    except LimitError as error:
+        return str(error)
+
+
+def read_chains(formula: Formula, setting: Setting) -> list[ReadChain] | str:
+    """In the order in which they start, or the reason why the formula is not read."""
+    choices = Choices(setting.conventions)
+    if isinstance(found := _read(formula, setting, choices), str):
+        return found
+    for choice in list(choices.met):
+        others = _read(formula, setting, Choices(setting.conventions, choice))
+        sides = {key: side for other in others for key, side in _by_sign(other)} if isinstance(others, list) else {}
+        found = [
+            replace(read, sides=tuple(_with_other(s, choice, sides.get(k)) for k, s in _by_sign(read)))
+            for read in found
+        ]
+    return found
+
+
+def _by_sign(read: ReadChain) -> list[tuple[int, Side]]:
+    """A side is known by the position of the sign before it, since that is the same in all readings."""
+    positions = [sign.position for sign in read.chain.signs] or [0]
+    return list(zip([-1 - positions[0], *positions], read.sides, strict=False))
+
+
+def _with_other(side: Side, choice: Choice, other: Side | None) -> Side:
+    differs = other is not None and (other.value != side.value or other.decimal != side.decimal)
+    return replace(side, others={**side.others, choice: other}) if other is not None and differs else side
+
+
+def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChain] | str:
+    if isinstance(printed := items_of(formula, choices), str):
+        return printed
+    reader, found = setting.reader(printed.items, choices), []
+    for items in (printed.items, *printed.notes):
+        for chain in sorted(chains(items), key=lambda chain: chain.items[0].position):
+            ends = [*(sign.position for sign in chain.signs), len(formula.pieces)]
+            is_needed = chain.signs or formula.is_displayed or len(items) < 4
+            sides = tuple(
+                _side(reader, s, end) if is_needed else Side(s) for s, end in zip(chain.sides, ends, strict=True)
+            )
+            signs = tuple(
+                Sign(sign.text, formula.place_of(sign.position), _label(chain, formula, i), chain.doubts.get(i, ""))
+                for i, sign in enumerate(chain.signs)
+            )
+            modulus = _side(reader, chain.modulus, ends[-1]).value if chain.modulus else None
+            label, restriction = _label(chain, formula, 0), restriction_of(chain, reader)
+            found.append(ReadChain(chain, sides, signs, label, restriction, modulus, items is not printed.items))
+    return found
+
+
+def _side(shared: Reader, items: tuple[Item, ...], end: int) -> Side:
+    reader, texts = shared.on_trial(), [item.text for item in items]
+    bars = [i for i, text in enumerate(texts) if text in ("|", r"\mid")]
+    try:
+        if (
+            len(bars) == 1
+            and 0 < bars[0] < len(texts) - 1
+            and texts[bars[0] + 1] not in ("_", "^")
+            and r"\frac" not in texts
+        ):
+            return Side(items, reader.opaque(items), ("a bar is read as conditioning",))
+        value = scalar(reader.safely(items, end), end)
+    except LevySymError as error:
+        return Side(items, problem=str(getattr(error, "reason", error)))
+    return Side(items, value, tuple(map(_as_clause, reader.doubts)), measures=tuple(reader.measures))
+
+
+def _as_clause(sentence: str) -> str:
+    return (sentence[0].lower() + sentence[1:] if sentence[1].islower() else sentence).rstrip(".")
+
+
+def _label(chain: Chain, formula: Formula, link: int) -> str:
+    """The paper's own number, if the row or another one has one, and the start of the link."""
+    items = [
+        *(chain.sides[0] if link == 0 else ()),
+        *chain.signs[link : link + 1],
+        *(chain.sides[link + 1 :] or [()])[0],
+    ]
+    text = formula.quoted(items[0].position, items[-1].end)
+    return " ".join(
+        filter(None, [chain.tags[link], text if len(text) <= LONGEST_LABEL else text[:LONGEST_LABEL] + "..."])
+    )

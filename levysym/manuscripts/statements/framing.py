@@ -1,0 +1,123 @@
+"""What a sentence does with each of its formulas: asks, denies, assumes or claims it, and for how long that holds."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from levysym.manuscripts.printed.text import Block, Formula
+from levysym.manuscripts.statements import cues
+from levysym.manuscripts.statements.cues import Reach
+from levysym.manuscripts.statements.sentences import FORMULA, Sentence
+from levysym.manuscripts.statements.statement import Role
+
+LONGEST_REACH = 40  # in sentences
+LONGEST_CLAUSE = 12  # in formulas
+_JOINS = re.compile(r"[ ,]*(?:and|or)?(?: all| any| every)? *")
+_OPENS_WITH_HYPOTHESIS = re.compile(
+    rf"{cues.IF} (?!and only if|that {FORMULA}|{FORMULA}(?! (?:is|are|has|have|follows|satisfies)\b))"
+)
+_GIVEN_CASE = re.compile(r"\bunder (?:\w+ ){0,3}(?:assumption|hypothesis|condition)s?\b")
+
+
+@dataclass(frozen=True)
+class Frame:
+    """`clauses` has the numbers of the later formulas that explain this one, and `premises` of earlier hypotheses."""
+
+    sentence: int
+    role: Role
+    reach: Reach  # of the formula itself, if it is assumed
+    before: str
+    after: str
+    has_worded_hypothesis: bool
+    clauses: tuple[int, ...]
+    premises: tuple[int, ...]
+
+
+def frames(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> dict[int, Frame]:
+    """By the number of the formula among the blocks."""
+    found: dict[int, Frame] = {}
+    for index, sentence in enumerate(sentences):
+        in_clauses: set[int] = set()
+        premises: list[int] = []
+        for k, (number, offset) in enumerate(sentence.formulas):
+            formula, before, after = blocks[number], sentence.before(offset), sentence.after(offset)
+            assert isinstance(formula, Formula)
+            cue = cues.cue_for(before, after, formula.is_displayed)
+            role = cue.role if cue is not None else Role.CLAIMED
+            role = (
+                role
+                if role not in (Role.CLAIMED, Role.POSED)
+                else _role_from_outside(sentences, index, blocks, after) or role
+            )
+            clauses = () if number in in_clauses else _clauses(sentence, k, blocks)
+            is_worded = _has_worded_hypothesis(before, after)
+            reach = cue.reach if cue is not None else Reach.LASTING
+            found[number] = Frame(
+                index, role, reach, before, after, is_worded, clauses, tuple(premises[-LONGEST_CLAUSE:])
+            )
+            in_clauses.update(clauses)
+            premises += [number] * (reach is not Reach.LASTING and number not in in_clauses)
+    return found
+
+
+def _has_worded_hypothesis(before: str, after: str) -> bool:
+    """As in "if arrivals are Poisson", before the formula or right after it."""
+    trailing = _OPENS_WITH_HYPOTHESIS.match(after.lstrip(" ,(").removeprefix("holds "))
+    return bool(trailing or _OPENS_WITH_HYPOTHESIS.search(before + FORMULA) or _GIVEN_CASE.search(before))
+
+
+def _role_from_outside(sentences: Sequence[Sentence], index: int, blocks: Sequence[Block], after: str) -> Role | None:
+    """From the environment, or from the sentence before or after."""
+    sentence = sentences[index]
+    if (role := cues.role_in(sentence.environments)) is not Role.CLAIMED:
+        return role
+    leads = [sentence.introduction]
+    if index and _leads_to(sentences[index - 1], sentence, blocks):
+        leads.append(sentences[index - 1].text)
+    if any(cues.ASKS_ABOUT_THE_NEXT.search(lead) for lead in leads):
+        return Role.ASKED
+    if any(cues.DENIES_THE_NEXT.search(lead) for lead in leads):
+        return Role.DENIED
+    following = sentences[index + 1].text if index + 1 < len(sentences) else ""
+    return Role.POSED if FORMULA not in after and cues.DENIES_THE_LAST.match(following) else None
+
+
+def _leads_to(earlier: Sentence, sentence: Sentence, blocks: Sequence[Block]) -> bool:
+    """Whether it stands right before, and has no equation of its own to be about."""
+    formulas = (blocks[number] for number, _ in earlier.formulas)
+    has_equation = any(piece.text == "=" for f in formulas if isinstance(f, Formula) for piece in f.pieces)
+    return not has_equation and (earlier.environments, earlier.section) == (sentence.environments, sentence.section)
+
+
+def _clauses(sentence: Sentence, k: int, blocks: Sequence[Block]) -> tuple[int, ...]:
+    """After a display, the clause is the rest of the sentence. After an inline formula, it is a run of formulas."""
+    number, offset = sentence.formulas[k]
+    if not cues.EXPLAINS.match(sentence.after(offset)):
+        return ()
+    found: list[int] = []
+    for later, own_offset in sentence.formulas[k + 1 : k + 1 + LONGEST_CLAUSE]:
+        gap, offset = sentence.text[offset + 1 : own_offset], own_offset
+        is_near = _JOINS.fullmatch(gap) or cues.EXPLAINS.match(gap) and len(gap.split()) < 6
+        if _is_displayed(blocks[later]) or not (is_near or _is_displayed(blocks[number])):
+            break
+        found.append(later)
+    return tuple(found)
+
+
+def _is_displayed(block: Block) -> bool:
+    return isinstance(block, Formula) and block.is_displayed
+
+
+def last_sentence(sentences: Sequence[Sentence], first: int, reach: Reach) -> int | None:
+    """The last one in which a hypothesis of the first holds. None if it lasts."""
+    if reach is Reach.LASTING:
+        return None
+    last = first
+    for sentence in sentences[first + 1 : first + LONGEST_REACH]:
+        goes_on = (
+            cues.GOES_ON.match(sentence.text) if reach is Reach.PASSAGE else not cues.ANOTHER_CASE.match(sentence.text)
+        )
+        if sentence.paragraph != sentences[first].paragraph or not goes_on:
+            break
+        last += 1
+    return last

@@ -1,0 +1,148 @@
+"""A statement, and the document that is a line of them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import Enum
+
+from sympy import Basic, Expr, Symbol
+
+from levysym.manuscripts.printed.text import Boundary, Omission
+from levysym.tex.expanding.pieces import Place
+from levysym.tex.notation import Notation
+from levysym.tex.reading.choices import Choice
+from levysym.tex.reading.groups import Item, leaves, spelled
+from levysym.tex.reading.spelling import DOTS
+
+FORMULA_ONLY = -1  # as `holds_until`, for what holds in its own formula alone
+_POWER_OF_TEN = re.compile(r"(-?\d+(?:\.\d+)?)(?:\\cdot10\^\{?(-?\d{1,2})\}?|e([-+]?\d{1,2}))")
+
+
+class Role(Enum):
+    """What the text does with a statement. The value says why its first link is no claim."""
+
+    CLAIMED = ""
+    DEFINED = "a definition"
+    ASSUMED = "an assumption"
+    ASKED = "the text asks whether it holds"
+    DENIED = "the text says that it does not hold"
+    POSED = "the text puts it up as true or false"  # it is shown true if it is, and raises no alarm
+    SHOWN = "a label, and no statement of the text"
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a link, as it is printed and as it is read. `problem` says why it has no `value`."""
+
+    items: tuple[Item, ...] = field(repr=False)
+    value: Expr | None = None
+    doubts: tuple[str, ...] = ()
+    problem: str = ""
+    measures: tuple[Expr, ...] = ()  # each F(y) of a dF(y), which is read as smooth above 0
+    others: Mapping[Choice, "Side"] = field(default_factory=dict)  # the second readings that differ from it
+
+    def under(self, choice: Choice | None) -> "Side":
+        return self if choice is None else self.others.get(choice, self)
+
+    @property
+    def is_only_dots(self) -> bool:
+        return len(self.items) == 1 and self.value is None and any(t.text == DOTS for t in leaves(self.items))
+
+    @property
+    def decimal(self) -> str:
+        """Its text, if it is one printed decimal or percentage."""
+        texts = [item.text for item in self.items]
+        if (scientific := self._scientific) is not None:
+            return text if "." in (text := f"{scientific:f}") else ""
+        if texts[1:] in ([r"\%"], ["%"]) and re.fullmatch(r"[\d.]+", texts[0]):
+            return f"{Decimal(texts[0]).scaleb(-2):f}"
+        return text if len(texts) < 3 and re.fullmatch(r"-?\d*\.\d+", text := "".join(texts)) else ""
+
+    @property
+    def _scientific(self) -> Decimal | None:
+        found = _POWER_OF_TEN.fullmatch(spelled(self.items).replace(" ", "")) if len(self.items) < 7 else None
+        return Decimal(f"{found[1]}e{found[2] or found[3]}") if found else None
+
+    @property
+    def may_be_rounded(self) -> bool:
+        has_decimals = any(token.is_number and len(token.text.partition(".")[2]) > 1 for token in leaves(self.items))
+        return has_decimals or self._scientific is not None
+
+
+@dataclass(frozen=True)
+class Sign:
+    """The sign of a link. Its label has the paper's own number, and the start of the link."""
+
+    text: str
+    place: Place
+    label: str
+    doubt: str = ""
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values for which a statement is made."""
+
+    conditions: tuple[Basic, ...] = ()
+    quantified: frozenset[Symbol] = frozenset()  # the letters that are said to run
+    unclear: frozenset[Symbol] = frozenset()  # those whose range could not be read
+
+    def __or__(self, other: "Range") -> "Range":
+        conditions = tuple(dict.fromkeys((*self.conditions, *other.conditions)))
+        return Range(conditions, self.quantified | other.quantified, self.unclear | other.unclear)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A chain of relations, with one side more than it has signs."""
+
+    sides: tuple[Side, ...]
+    signs: tuple[Sign, ...]
+    place: Place
+    label: str
+    formula: int  # the number of the formula that it stands in
+    sentence: int  # and of the sentence
+    is_displayed: bool
+    notation: Notation
+    role: Role = Role.CLAIMED
+    range: Range = Range()  # for which it is made
+    restriction: Range | None = None  # what it says itself, if it is a condition or a list of values
+    holds_until: int | None = None  # the last sentence, if it holds only under a hypothesis
+    modulus: Expr | None = None
+    cites: tuple[str, ...] = ()
+    clauses: tuple["Statement", ...] = ()  # later ones that hold for it already, as in "…, where ρ = λ/μ"
+    words_before: str = ""
+    words_after: str = ""
+    is_whole_formula: bool = True
+    is_standing: bool = True  # false for a condition that only gives the range of an equation beside it
+    reason: str = ""  # why it is not read at all, or is skipped
+    is_known_erratum: bool = False
+
+    @property
+    def has_equals_sign(self) -> bool:
+        """Anywhere, also in a limit or an event."""
+        inner = (token.text for side in self.sides for token in leaves(side.items))
+        return any("=" in text for text in (*(sign.text for sign in self.signs), *inner))
+
+
+@dataclass(frozen=True)
+class Instruction:
+    """An annotation that holds from here on. `name` is what a `let` ties, and `error` says why it is bad."""
+
+    text: str
+    place: Place
+    name: Basic | None = None
+    error: Exception | None = None
+
+
+Entry = Statement | Instruction | Omission | Boundary
+
+
+@dataclass(frozen=True)
+class Document:
+    entries: tuple[Entry, ...]
+
+    @property
+    def statements(self) -> list[Statement]:
+        return [entry for entry in self.entries if isinstance(entry, Statement)]

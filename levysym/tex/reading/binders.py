@@ -1,0 +1,32 @@
+"""What the operators that bind a variable share."""
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.calculus import integral as nodes
+from levysym.tex.reading.groups import Cursor, inside, mentions, spelled
+from levysym.tex.reading.reader import Reader, term_length
+
+LARGE = (r"\sum", r"\prod", r"\int")
+
+
+def ranged(kind: str, body: Expr, variable: sp.Symbol, low: Expr, high: Expr) -> Expr:
+    """SymPy's operator, unless the body has cases: SymPy would lift those out of an inner one, variable and all."""
+    if body.has(sp.Piecewise):
+        return getattr(nodes, kind).of(nodes.with_our_nodes(body), variable, low, high)
+    return getattr(sp, kind)(body, (variable, low, high))
+
+
+def operand(reader: Reader, cursor: Cursor, *letters: str) -> Expr:
+    """The rest of the term, up to an operator that does not depend on the letters."""
+
+    def stops(at: Cursor) -> bool:
+        skipped = at.peek().text == r"\cdot"
+        if at.peek(skipped).text not in LARGE:
+            return False
+        rest = at.rest[skipped:]
+        is_rebound = len(rest) > 2 and spelled(inside(rest[2])).startswith(tuple(f"{letter}=" for letter in letters))
+        return is_rebound or not mentions(rest[: term_length(rest)], *letters)
+
+    with reader.binding(*letters):
+        return reader.term(cursor, stops)
