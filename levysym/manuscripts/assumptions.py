@@ -88,11 +88,24 @@ def _trial_points(symbols: list[sp.Symbol], signed: bool) -> Iterator[dict[sp.Sy
     return ({symbol: draw(symbol, turn) for symbol in symbols} for turn in range(TRIALS))
 
 
-def usual_relations(symbols: list[sp.Symbol]) -> Iterator[tuple[sp.Symbol, Expr]]:
-    """Relations that texts often state in words, such as q = 1 − p or ρ = λ/μ."""
-    real = [s for s in symbols if not s.is_integer][:MOST_RELATED_SYMBOLS]
+def usual_relations(symbols: list[sp.Symbol]) -> Iterator[dict[sp.Symbol, Expr]]:
+    """Relations that texts often state in words, such as q = 1 − p, μ = E X, or ρᵢ = λ/μᵢ for each i."""
+    real = [s for s in symbols if not s.is_integer]
+    yield from ({symbol: value} for symbol, value in _single_relations(real[:MOST_RELATED_SYMBOLS]))
+    families: dict[str, dict[str, sp.Symbol]] = {}
+    for symbol in real:
+        letter, _, index = symbol.name.partition("_")
+        families.setdefault(letter, {})[index] = symbol
+    indexed = [family for family in families.values() if len(family) > 1][:MOST_RELATED_SYMBOLS]
+    for first, second in itertools.permutations(indexed, 2):
+        for other in (s for s in real if "_" not in s.name) if first.keys() == second.keys() else ():
+            yield {first[index]: other / second[index] for index in first}
+
+
+def _single_relations(real: list[sp.Symbol]) -> Iterator[tuple[sp.Symbol, Expr]]:
     yield from ((b, 1 - a) for a, b in itertools.combinations(real, 2))
     yield from ((a, 1 / b) for a, b in itertools.permutations(real, 2) if "[" in b.name)
+    yield from ((a, b) for a, b in itertools.permutations(real, 2) if "[" in b.name and "[" not in a.name)
     for first, *rest in (trio for count in (3, 4) for trio in itertools.permutations(real, count)):
         if rest == sorted(rest, key=str):
             yield first, sp.Mul(*rest)

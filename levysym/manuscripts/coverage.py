@@ -75,12 +75,13 @@ def _holds(
             return bool(needed)
         letters = sp.Tuple(*call.args).xreplace(points).free_symbols
         stated = known.own if call.args == formula.variables else (*known.own, *known.earlier)
-        if letters and not any(s.is_Dummy for s in letters) and not any(c.free_symbols & letters for c in stated):
+        if not any(s.is_Dummy for s in letters) and not any(c.free_symbols & letters for c in stated):
             return not known.contradicts([needed])
         facts = [*around, *known.own]
         facts += [
             c for c in known.earlier if c.free_symbols & needed.free_symbols and not _is_contradictory([*facts, c])
         ]
+        facts += [condition.xreplace({v: sp.Dummy(real=True) for v in formula.variables})]  # the range is not empty
         free = {s for c in (needed, *facts) for s in c.free_symbols if not s.is_Dummy}
         facts += [s > 0 for s in sorted(free, key=str) if not any(c.free_symbols == {s} for c in facts)]
         return Facts(facts).holds(needed)

@@ -174,11 +174,12 @@ def _excuse(link: Link, attempt: Attempt, verdict: Verdict) -> str | None:
         return "it holds for some values or processes only; `levysym: given ...` would say for which"
     gap, variables = statement.lhs - statement.rhs, {v.name for d in link.lhs.atoms(sp.Derivative) for v in d.variables}
     parameters = [symbol for symbol in statement.symbols if symbol.name not in variables]
-    for symbol, value in assumptions.usual_relations(parameters) if not is_tied and size(gap) < 150 else ():
-        if is_zero(gap.xreplace({symbol: value})):
+    for relation in assumptions.usual_relations(parameters) if not is_tied and size(gap) < 150 else ():
+        if is_zero(gap.xreplace(relation)):
+            equations = (link.show(sp.Eq(*pair, evaluate=False)) for pair in relation.items())
             return (
-                f"it holds if {link.show(sp.Eq(symbol, value, evaluate=False))}, "
-                f"which the file does not state in a formula; `levysym: let {link.show(symbol)} = ...` would"
+                f"it holds if {' and '.join(equations)}, "
+                f"which the file does not state in a formula; `levysym: let {link.show(next(iter(relation)))} = ...` would"
             )
     return None
 
@@ -188,6 +189,8 @@ def _may_be_rounded(link: Link, value: sp.Expr, whole: sp.Expr) -> bool:
 
     A value that is whole itself is seldom rounded, unless the words say so or the figure is long.
     """
+    if link.starts_with_a_decimal and abs(value - whole) < 1:  # as in c ≈ 3.8 = 4
+        return True
     if not value.is_real or abs(whole) < SMALLEST_ROUNDED or abs(whole) > 10**30:
         return bool(value.is_real and ROUNDS.search(link.sentence) and abs(value - whole) <= 0.5)
     digits = str(abs(int(link.rhs)))

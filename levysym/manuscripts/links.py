@@ -41,8 +41,10 @@ class Link:
     doubts: tuple[str, ...] = ()
     decimal: str = ""  # the right side, if it is one printed decimal
     is_rounded: bool = False  # whether it holds other decimals
+    starts_with_a_decimal: bool = False  # whether the left side is one
     is_step: bool = False  # whether it is a link of a longer chain, past a first one that states a relation
     sentence: str = ""
+    reasons: tuple[Any, ...] = ()  # the equations that the text gives for it, as in "…, since a = b"
     modulus: Expr | None = None
     others: Mapping[Choice, "Link"] = field(default_factory=dict)  # its other readings
     has_two_signs: tuple[bool, bool] = (False, False)  # whether each side has a ± or a ∓

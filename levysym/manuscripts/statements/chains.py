@@ -12,7 +12,7 @@ from levysym.tex.reading.spelling import ASIDE, DOTS, ORDERS, RELATION_SIGNS, TE
 
 OPERATORS = ("+", "-", r"\cdot", "/", r"\star")
 IMPLIES, IFF, FOR_ALL = r"\implies", r"\iff", r"\forall"
-BREAKS = (",", ";", ".", IMPLIES, IFF, FOR_ALL)
+BREAKS = (",", ";", ":", ".", IMPLIES, IFF, FOR_ALL)
 _JOINING_WORDS = frozenset(
     "for if and with where as so or when since because then hence thus i.e that by otherwise else whenever".split()
 )
@@ -28,7 +28,7 @@ class Chain:
     signs: Items
     tags: tuple[str, ...]  # for each link, or for the chain if it has none
     doubts: Mapping[int, str]  # by the number of the link
-    first_row: int
+    rows: tuple[int, ...]  # of each link, or of the chain if it has none
     last_row: int
     lead: str = ""
     trail: str = ""
@@ -111,7 +111,7 @@ def _finished(draft: _Draft, tags: Sequence[str], rows_with_cases: set[int]) -> 
         tuple(draft.signs),
         tuple(tags[row] for row in rows),
         doubts,
-        rows[0],
+        tuple(rows),
         draft.row,
         draft.lead,
         draft.trail,
@@ -280,5 +280,8 @@ def _following(row: Row, index: int) -> str:
 def _is_a_function(items: Sequence[Item], index: int) -> bool:
     word = items[index].word
     return (
-        index + 1 < len(items) and items[index + 1].text in BRACKETS and word.isalpha() and word not in _JOINING_WORDS
+        index + 1 < len(items)
+        and items[index + 1].text in BRACKETS
+        and word.replace("-", "").isalpha()
+        and word not in _JOINING_WORDS
     )

@@ -17,9 +17,9 @@ _LOG = r"(?:\blog(?:s|arithms?|arithmus|arithmen|arithmes?|aritmen?)?\b)"
 _EVERYWHERE = re.compile(
     r"^(?!.*\b(?:section|example|exercise|here)\b).*\b(?:throughout|always|all|paper|article|book|notes|thesis|from now on)\b"
 )
-_SQUARE = r"(?:square brackets?|eckigen? klammern?|crochets|\[[^\[\]]{1,12}\])"
+_SQUARE = r"(?:square brackets?|eckigen? klammern?|crochets|\$\[[^\[\]]{1,12}\])"
 _CURLY = r"(?:curly brackets?|braces|\\\{[^{}]{1,12}\\\})"
-_FLOOR = r"(?:integer part|integral part|whole part|floor|entier|(?:largest|greatest) integer|round\w* down|gau(?:ss|ß)|ganzzahl\w*|partie entière)"
+_FLOOR = r"\b(?:integer part|integral part|whole part|floor|entier\b|(?:largest|greatest) integer|round\w* down|gau(?:ss|ß).?(?:klammer|bracket)|ganzzahl\w*|partie entière)"
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,16 @@ def decimal_mark(formulas: Iterable[Formula]) -> str:
 def spoken(sentence: Sentence, blocks: Sequence[Block]) -> str:
     """With the short formulas as they are typed."""
     formulas = (blocks[number] for number, _ in sentence.formulas)
-    typed = (str(f) if isinstance(f, Formula) and len(f.pieces) < 24 else FORMULA for f in formulas)
+    typed = (f"${f}$" if isinstance(f, Formula) and len(f.pieces) < 24 else FORMULA for f in formulas)
     return re.sub(FORMULA, lambda _: next(typed), sentence.text)
 
 
 def declared(text: str) -> dict[str, str | bool]:
     found: dict[str, str | bool] = {}
     for declaration in DECLARATIONS:
-        if match := re.search(declaration.pattern, text):
+        if match := re.search(
+            declaration.pattern, text if declaration.field == "integer_part" else text.replace("$", "")
+        ):
             found.setdefault(declaration.field, _NUMBERS.get(match[1], match[1]) if match.groups() else True)
     return found
 

@@ -45,7 +45,7 @@ def _without(words: str) -> str:
 
 
 IF = (
-    r"(?<!even )(?<!as )\b(?:if|iff|when|whenever|provided|unless|as long as|in case|in the (?:special )?case"
+    r"(?<!even )(?<!as )(?<!case )(?<!is )\b(?:if|iff|when|whenever|provided|unless|as long as|in case|in the (?:special )?case"
     r"|falls|wenn|si|lorsque|indien|wanneer|cuando|quando)\b(?! (?:we|you|one|on|nous|wir|man)\b)"
 )
 THEN = (
@@ -83,6 +83,8 @@ CUES = (
     Cue("a contradiction", Role.POSED, "Then $a=b$, a contradiction.",
         after=r"[ ,]*(?:which is |this is |which gives )?(?:an? |clearly )?(?:contradict|absurd|impossible|widerspruch)"),
     Cue("the absurd", Role.POSED, "This gives the contradiction $a=b$.", before=r"\b(?:contradiction|absurdity|absurd \w+|would (?:\w+ )?(?:have|get|give|imply|mean|be)(?: that)?):? "),
+    Cue("a case that is taken up", Role.ASSUMED, "Consider the case when $a=b$.",
+        before=r"(?:\b(?:consider|study|treat|take)\b[a-z ]{0,20} case(?: (?:when|where|in which|that|of))?|\bis when) "),
     Cue("an equivalence", Role.ASSUMED, "Now $a=b$ if and only if $c=0$.", after=r"[ ,]*(?:holds |is true )?(?:if and only if|iff|only (?:if|when|for))\b", reach=Reach.PASSAGE, only_inline=True),
     Cue("a hypothesis", Role.ASSUMED, "If $a=b$, the queue is empty.", before=rf"{IF}{_without(THEN + '|[,;:]')}", reach=Reach.PASSAGE, only_inline=True),
     Cue("a displayed hypothesis", Role.ASSUMED, "It is stable if and only if $a=b$.", before=rf"{IF}(?: that)?:? ", reach=Reach.PASSAGE),
@@ -111,6 +113,10 @@ ANOTHER_CASE = re.compile(
 )
 # What may open a clause that explains the formula before it.
 EXPLAINS = re.compile(rf"[ ,(]*(?:holds |is valid |is true )?(?:(?:where|with|wobei|où|waarbij|donde)\b|{IF}|{FOR})")
+REASON = re.compile(
+    r"[ ,(]*(?:as|since|because|using|by|recall|where we (?:have )?used?|da|weil|car|puisque|want|omdat)\b"
+)
+ENDS_IN_A_REASON = re.compile(r"\b(?:as|since|because|using(?: that)?|weil|puisque|omdat) (?:§(?:,| and|, and) )*$")
 UNIVERSAL = re.compile(rf"{FOR} (?:all|any|every|each|alle|tout|elke)\b[a-z ]{{0,24}}$")
 RANGE_IN_WORDS = re.compile(
     rf"(?:{FOR}|{IF})[a-z §]{{0,24}}\b(?:some|odd|even|large|small|positive|negative|nonzero|other|certain|prime)\b|\botherwise\b"

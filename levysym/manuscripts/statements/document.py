@@ -181,7 +181,7 @@ def _is_for_all_rows(chains: Sequence[ReadChain], index: int) -> bool:
 
 def _share_a_row(first: ReadChain, second: ReadChain) -> bool:
     a, b = first.chain, second.chain
-    return a.first_row <= b.last_row and b.first_row <= a.last_row and not (first.is_note or second.is_note)
+    return a.rows[0] <= b.last_row and b.rows[0] <= a.last_row and not (first.is_note or second.is_note)
 
 
 def _in_its_row(
@@ -200,8 +200,18 @@ def _in_its_row(
     later = [
         other for other, _ in beside if other.place >= statement.place and other.signs and other.restriction is None
     ]
+    reasons = [
+        (other_read.chain.rows[0], other.equations)
+        for other, other_read in beside
+        if cues.REASON.match(other_read.chain.lead)
+    ]
+    signs = (
+        replace(sign, reasons=tuple(e for row, equations in reasons for e in equations if row == own_row))
+        for sign, own_row in zip(statement.signs, read.chain.rows, strict=False)
+    )
     return replace(
         statement,
+        signs=tuple(signs),
         range=own,
         clauses=tuple(later if is_first else cases),
         holds_until=FORMULA_ONLY if cases or is_worded else statement.holds_until,
@@ -228,14 +238,16 @@ def _in_its_sentence(
         return [limited(other) for number in numbers for other in entries[number] if isinstance(other, Statement)]
 
     clauses, own = of(frame.clauses), entry.range
-    for other in (*clauses, *of(frame.premises)):
+    for other in (*clauses, *of(frame.hypotheses)):
         own |= other.restriction or Range()
         letters = frozenset(other.sides[0].value.free_symbols if other.sides[0].value is not None else ())
         if cues.UNIVERSAL.search(other.words_before):
             own |= Range(quantified=letters)
     if cues.RANGE_IN_WORDS.match(frame.after.lstrip(" ,(")) or cues.RANGE_IN_WORDS.match(frame.before.lstrip()):
         own |= Range(unclear=frozenset(entry.sides[0].value.free_symbols if entry.sides[0].value is not None else ()))
-    cases = [s for s in (*clauses, *of(frame.premises)) if s.signs and s.restriction is None and s.role is Role.ASSUMED]
+    cases = [
+        s for s in (*clauses, *of(frame.hypotheses)) if s.signs and s.restriction is None and s.role is Role.ASSUMED
+    ]
     ends = [
         s.holds_until
         for s in (limited(entry), *(cases if entry.restriction is None else ()))
@@ -243,7 +255,11 @@ def _in_its_sentence(
     ]
     if frame.has_worded_hypothesis and entry.role is not Role.DEFINED:
         ends.append(last_sentence(found, frame.sentence, Reach.PASSAGE) or frame.sentence)
-    return replace(entry, range=own, clauses=(*clauses, *entry.clauses), holds_until=min(ends, default=None))
+    reasons = tuple(e for other in of(frame.reasons) for e in other.equations)
+    signs = tuple(replace(sign, reasons=(*sign.reasons, *reasons)) for sign in entry.signs)
+    return replace(
+        entry, signs=signs, range=own, clauses=(*clauses, *entry.clauses), holds_until=min(ends, default=None)
+    )
 
 
 def _reach(statement: Statement, frame: Frame, found: Sequence[Sentence]) -> Reach:

@@ -21,7 +21,7 @@ _GIVEN_CASE = re.compile(r"\bunder (?:\w+ ){0,3}(?:assumption|hypothesis|conditi
 
 @dataclass(frozen=True)
 class Frame:
-    """`clauses` has the numbers of the later formulas that explain this one, and `premises` of earlier hypotheses."""
+    """Other formulas of the sentence are given by their numbers among the blocks."""
 
     sentence: int
     role: Role
@@ -29,35 +29,36 @@ class Frame:
     before: str
     after: str
     has_worded_hypothesis: bool
-    clauses: tuple[int, ...]
-    premises: tuple[int, ...]
+    hypotheses: tuple[int, ...]  # before it
+    clauses: tuple[int, ...]  # after it, as in "…, where ρ = λ/μ"
+    reasons: tuple[int, ...]  # as in "…, since a = b"
 
 
 def frames(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> dict[int, Frame]:
     """By the number of the formula among the blocks."""
     found: dict[int, Frame] = {}
     for index, sentence in enumerate(sentences):
-        in_clauses: set[int] = set()
-        premises: list[int] = []
+        in_clauses, hypotheses = set[int](), list[int]()
         for k, (number, offset) in enumerate(sentence.formulas):
-            formula, before, after = blocks[number], sentence.before(offset), sentence.after(offset)
-            assert isinstance(formula, Formula)
-            cue = cues.cue_for(before, after, formula.is_displayed)
-            role = cue.role if cue is not None else Role.CLAIMED
-            role = (
-                role
-                if role not in (Role.CLAIMED, Role.POSED)
-                else _role_from_outside(sentences, index, blocks, after) or role
-            )
-            clauses = () if number in in_clauses else _clauses(sentence, k, blocks)
+            before, after = sentence.before(offset), sentence.after(offset)
+            cue = cues.cue_for(before, after, _is_displayed(blocks[number]))
+            role, reach = (Role.CLAIMED, Reach.LASTING) if cue is None else (cue.role, cue.reach)
+            if role in (Role.CLAIMED, Role.POSED):
+                role = _role_from_outside(sentences, index, blocks, after) or role
+            clauses = () if number in in_clauses else _clause(sentence, k, blocks, cues.EXPLAINS)
+            reasons = (*_reasons_before(sentence, k), *_clause(sentence, k, blocks, cues.REASON))
             is_worded = _has_worded_hypothesis(before, after)
-            reach = cue.reach if cue is not None else Reach.LASTING
-            found[number] = Frame(
-                index, role, reach, before, after, is_worded, clauses, tuple(premises[-LONGEST_CLAUSE:])
-            )
+            earlier = tuple(hypotheses[-LONGEST_CLAUSE:])
+            found[number] = Frame(index, role, reach, before, after, is_worded, earlier, clauses, reasons)
             in_clauses.update(clauses)
-            premises += [number] * (reach is not Reach.LASTING and number not in in_clauses)
+            hypotheses += [number] * (reach is not Reach.LASTING and number not in in_clauses)
     return found
+
+
+def _reasons_before(sentence: Sentence, k: int) -> list[int]:
+    """As in "Since a = b, we have …"."""
+    earlier = sentence.formulas[max(0, k - LONGEST_CLAUSE) : k]
+    return [number for number, offset in earlier if cues.ENDS_IN_A_REASON.search(sentence.before(offset)[-40:])]
 
 
 def _has_worded_hypothesis(before: str, after: str) -> bool:
@@ -89,15 +90,15 @@ def _leads_to(earlier: Sentence, sentence: Sentence, blocks: Sequence[Block]) ->
     return not has_equation and (earlier.environments, earlier.section) == (sentence.environments, sentence.section)
 
 
-def _clauses(sentence: Sentence, k: int, blocks: Sequence[Block]) -> tuple[int, ...]:
+def _clause(sentence: Sentence, k: int, blocks: Sequence[Block], opening: re.Pattern[str]) -> tuple[int, ...]:
     """After a display, the clause is the rest of the sentence. After an inline formula, it is a run of formulas."""
     number, offset = sentence.formulas[k]
-    if not cues.EXPLAINS.match(sentence.after(offset)):
+    if not opening.match(sentence.after(offset)):
         return ()
     found: list[int] = []
     for later, own_offset in sentence.formulas[k + 1 : k + 1 + LONGEST_CLAUSE]:
         gap, offset = sentence.text[offset + 1 : own_offset], own_offset
-        is_near = _JOINS.fullmatch(gap) or cues.EXPLAINS.match(gap) and len(gap.split()) < 6
+        is_near = _JOINS.fullmatch(gap) or opening.match(gap) and len(gap.split()) < 6
         if _is_displayed(blocks[later]) or not (is_near or _is_displayed(blocks[number])):
             break
         found.append(later)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum
 
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Eq, Expr, Symbol
 
 from levysym.manuscripts.printed.text import Boundary, Omission
 from levysym.tex.expanding.pieces import Place
@@ -78,6 +78,7 @@ class Sign:
     place: Place
     label: str
     doubt: str = ""
+    reasons: tuple[Basic, ...] = ()  # the equations that the text gives for it, as in "…, since a = b"
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,14 @@ class Statement:
     is_standing: bool = True  # false for a condition that only gives the range of an equation beside it
     reason: str = ""  # why it is not read at all, or is skipped
     is_known_erratum: bool = False
+
+    @property
+    def equations(self) -> tuple[Basic, ...]:
+        """Those of its links that are read beyond doubt, and are no identities as they stand."""
+        links = zip(self.sides, self.signs, self.sides[1:], strict=False)
+        pairs = [(a, b) for a, sign, b in links if sign.text == "=" and not (a.doubts or b.doubts)]
+        found = (Eq(a.value, b.value) for a, b in pairs if a.value is not None and b.value is not None)
+        return tuple(equation for equation in found if equation.is_Relational)
 
     @property
     def has_equals_sign(self) -> bool:

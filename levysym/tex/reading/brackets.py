@@ -11,6 +11,7 @@ from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import CLOSERS, Cursor, Group, Item, inside, spelled, split
 from levysym.tex.reading.named import convolution
 from levysym.tex.reading.reader import Reader, scalar, unexpected
+from levysym.tex.reading.spelling import DOTS
 from levysym.tex.reading.uses import STARS
 
 FENCES = {r"\lvert": sp.Abs, r"\lfloor": sp.floor, r"\lceil": sp.ceiling}
@@ -27,7 +28,9 @@ def bracketed(reader: Reader, cursor: Cursor) -> Basic:
     if group.text == r"\langle":
         return sp.Tuple(*(reader.statement(part, group.end) for part in split(items, ",") if items))
     if _is_convolution(group, cursor.peek()):
-        return convolution(reader, Cursor(items, group.end), cursor)
+        if reader.is_strict or all(item.text != DOTS for item in items) or cursor.peek().text != "(":
+            return convolution(reader, Cursor(items, group.end), cursor)
+        return reader.opaque([group, cursor.advance()])
     if has_condition(group) and not reader.is_strict:
         return reader.opaque([group])
     if len(items) > 2 and items[1].text == r"\mapsto":
@@ -37,6 +40,8 @@ def bracketed(reader: Reader, cursor: Cursor) -> Basic:
         return sp.Max(reader.value(items, group.end), 0)
     if group.text not in ("{", *FENCES) and evaluation.has_limits(cursor, 0):
         return evaluation.between_limits(reader, cursor, group)
+    if any(item.text in (",", ":") for item in items):
+        raise ParseError("A set, a list or an interval is no number.", group.position)
     return _fenced(reader, group, reader.read(items, group.end))
 
 

@@ -124,6 +124,8 @@ RULES: tuple[Callable[[Question], bool | None], ...] = (
 def is_called(reader: Reader, head: Head, cursor: Cursor) -> bool:
     is_marked = cursor.peek().text == r"\!"
     group = cursor.peek(is_marked)
+    if isinstance(group, Group) and group.text == "[" and any(item.text == "," for item in group.items):
+        return not reader.is_strict  # of an interval, as in D[0, t)
     if not isinstance(group, Group) or group.text != "(":
         return group.text in BRACKETS and head.letter.startswith(r"\mathrm")
     question = Question(reader, head, group, is_marked, cursor.peek(is_marked + 1).text)

@@ -134,8 +134,8 @@ def _clear_run(reader: Reader, head: list[Operand], dots: Operand, tail: list[Op
     if not best or not all(best[0].agrees_with(other) for other in best[1:]):
         return None
     run = min(best, key=lambda run: sp.count_ops(run.pattern.term))
-    next_is_negative = run.pattern.at(run.first + run.before).could_extract_minus_sign()
-    if kind == "Sum" and run.before + run.after < 3 and dots.is_negative != next_is_negative != head[0].is_negative:
+    has_own_sign = all(dots.is_negative != side[0].is_negative for side in (head, tail) if side)
+    if has_own_sign and run.before + run.after < 3:  # as in a₁ − … + aₙ
         return None
     outer = [(head, run.before, run.first, -1), (tail, run.after, run.last, 1)]
     if any(count < len(side) and _breaks_the_pattern(run, side, count, end, way) for side, count, end, way in outer):

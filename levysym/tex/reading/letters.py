@@ -23,7 +23,9 @@ _CONSTANTS = {"e": sp.E, r"\pi": sp.pi}
 
 def starts_a_letter(reader: Reader, cursor: Cursor) -> bool:
     item = cursor.peek()
-    return is_letter(item) or (item.text == TEXT and item.word.strip().isalpha() and cursor.peek(1).text in BRACKETS)
+    return is_letter(item) or (
+        item.text == TEXT and item.word.strip().replace("-", "").isalpha() and cursor.peek(1).text in BRACKETS
+    )
 
 
 def letter(reader: Reader, cursor: Cursor) -> Basic:
@@ -71,6 +73,8 @@ def _call(reader: Reader, head: Head, group: Group) -> Expr:
     if (function := named.named_function(reader, head, side == "-")) is not None:
         return function(reader.value(items, group.end))
     texts = [item.text for item in group.items]
+    if "," in texts and (group.text == "[" or group.closer == "]") and not head.letter.startswith(r"\mathrm"):
+        return reader.opaque([group], f"{head.name()}{{}}")
     holds_no_numbers = texts == [r"\cdot"] or any(text in (*RELATIONS, ";", r"\in") for text in texts)
     if not (side or holds_no_numbers or has_condition(group)):
         try:

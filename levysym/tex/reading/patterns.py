@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr
@@ -59,6 +60,7 @@ def is_same(first: Expr, second: Expr) -> bool:
     return not first.has(sp.nan, sp.zoo) and sp.count_ops(first) < 60 and sp.expand(first - second) == 0
 
 
+@lru_cache(maxsize=4096)
 def _by_names(expr: Expr) -> Expr:
     def name(part: Expr) -> sp.Symbol:
         text, args = part.name, [str(sp.expand(arg)) for arg in part.args]

@@ -65,6 +65,8 @@ def expectation(reader: Reader, cursor: Cursor) -> Expr:
     scripts = cursor.since(start)
     if group := cursor.bracket((*BRACKETS, "{")):
         body = list(group.items)
+        if cursor.peek().text == "_" and cursor.peek(2).text != "^" and not mentions([cursor.peek(1)], "="):
+            scripts += [cursor.advance(), cursor.advance()]  # the law, as in E[X]_P
     elif is_letter(cursor.peek()) or cursor.peek().text == INDICATOR:
         body = _bare_operand(reader, cursor)
     elif first.text == r"\mathrm{V}" or cursor.peek().text in ENDS_A_TERM:

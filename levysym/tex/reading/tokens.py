@@ -75,8 +75,15 @@ class Tokenizer:
         """Up to one of the ends, which is left."""
         result: Tokens = []
         while (text := self.peek()) and text not in ends:
+            result += self.fences(self.index, "(")
             self.step(result)
+            result += self.fences(self.index - 1, ")")
         return result
+
+    def fences(self, position: int, bracket: str) -> Tokens:
+        """The brackets that a macro seems to lack, in the reading that puts them in."""
+        count = self.pieces[position].fence.count(bracket)
+        return [Token(bracket, position)] * count if count and self.choices.flips(Choice.BRACES, position) else []
 
     def step(self, result: Tokens) -> None:
         """One symbol, or one command with its arguments."""
@@ -91,10 +98,6 @@ class Tokenizer:
             result[-1] = replace(result[-1], space=" ")
         if len(result) > count and self.index > position + 1 and text != "{":
             result[-1] = replace(result[-1], last=self.index - 1)
-        opens, closes = piece.fence.count("("), self.pieces[self.index - 1].fence.count(")")
-        if (opens or closes) and self.choices.flips(Choice.BRACES, position):
-            result[count:count] = [Token("(", position)] * opens
-            result += [Token(")", self.index - 1)] * closes
 
     def argument(self) -> Tokens:
         """Braces, or one symbol or command."""
