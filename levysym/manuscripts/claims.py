@@ -45,7 +45,9 @@ def result_of(claim: Claim) -> Result:
     place, statement = claim.place, claim.statement
     is_inline = statement is not None and not statement.is_displayed
     result = Result(place.file, place.line, claim.label, claim.status, claim.evidence, cell=place.cell)
-    if claim.link is None or statement is None:
+    if statement is None:
+        return result
+    if claim.link is None:
         return replace(result, is_minor=claim.is_aside or (is_inline and not statement.reason))
     verdict = verdict_on(claim.link)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:

@@ -18,7 +18,6 @@ UNITS = re.compile(
     r"\W*(?:per|h|min|s|ms|percent|(?:hour|minute|second|day|week|month|year|job|customer|euro|dollar)s?)\b"
 )
 RUNNING_LETTERS = frozenset("i j k l m n s t u v w x y z alpha theta".split())
-Name = sp.Symbol | sp.FunctionClass
 
 
 def defined_name(statement: Statement, context: Context) -> Expr | None:
@@ -50,7 +49,7 @@ def _is_a_name(side: Side) -> bool:
     return not is_worked_out and ("\\" in name.name or "(" in name.name or all(item.text != "(" for item in side.items))
 
 
-def _key(name: Expr) -> Name:
+def _key(name: Expr) -> sp.Symbol | sp.FunctionClass:
     return name if isinstance(name, sp.Symbol) else name.func
 
 
@@ -93,7 +92,7 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
     is_function, place = isinstance(name, AppliedUndef), statement.signs[0].place
     readings = {choice: other.value for choice, other in side.others.items() if choice is not Choice.LOWER_SIGN}
     has_doubts = side.doubts or side.measures or any(sign.doubt for sign in statement.signs)
-    letters = name.free_symbols | side.value.free_symbols
+    letters = sp.Tuple(name, side.value).free_symbols
     definition = Definition(
         _key(name),
         sp.Lambda(name.args, side.value) if is_function else side.value,
@@ -119,4 +118,5 @@ def _runs(letter: sp.Symbol, value: Expr, statement: Statement) -> bool:
 
 def _unknown_quantities(side: Side) -> tuple[int, int]:
     """The numbers of its unknown functions and of its expectations."""
-    return len(side.value.atoms(AppliedUndef)), sum("[" in symbol.name for symbol in side.value.free_symbols)
+    value = sp.Tuple(side.value)
+    return len(value.atoms(AppliedUndef)), sum("[" in symbol.name for symbol in value.free_symbols)

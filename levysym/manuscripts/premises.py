@@ -12,7 +12,7 @@ from levysym.manuscripts import annotations, defining
 from levysym.manuscripts.context import Context, substituted
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.printed.text import Boundary, Omission
-from levysym.manuscripts.statements.statement import FORMULA_ONLY, Document, Instruction, Role, Side, Statement
+from levysym.manuscripts.statements.statement import STATEMENT_ONLY, Document, Instruction, Role, Side, Statement
 from levysym.tex.expanding.pieces import Place
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import leaves
@@ -43,12 +43,10 @@ class Claim:
 
 
 def claims(document: Document) -> Iterator[Claim]:
-    context, formula = Context(), None
+    context = Context()
     for entry in document.entries:
         if isinstance(entry, Statement):
-            if entry.formula != formula:
-                context.arrive(entry.sentence)
-            formula = entry.formula
+            context.arrive(entry.sentence)
             yield from _of_statement(entry, context)
         elif isinstance(entry, Omission):
             yield Claim(entry.place, "not read", evidence=entry.reason)
@@ -76,8 +74,6 @@ def _of_statement(statement: Statement, context: Context) -> list[Claim]:
     name = defining.defined_name(statement, context)
     found = [claim for i in range(len(statement.signs)) if (claim := _of_sign(statement, i, name, context))]
     _take_in(statement, context)
-    if statement.holds_until == FORMULA_ONLY and statement.role is not Role.ASSUMED:
-        context.arrive(0)
     return found or list(_without_links(replace(statement, signs=())))
 
 
@@ -132,7 +128,7 @@ def _of_sign(statement: Statement, i: int, name: Expr | None, context: Context) 
     if (problem := left.problem or right.problem) and sign.text != r"\in":
         return replace(claim, evidence=f"not read: {problem}")
     if role is Role.ASSUMED and i == 0 and sign.text == "=" and (name is None or statement.holds_until is not None):
-        return replace(claim, evidence=role.value, is_aside=statement.holds_until == FORMULA_ONLY)
+        return replace(claim, evidence=role.value, is_aside=statement.holds_until == STATEMENT_ONLY)
     if sign.text in DEFINES or (name is not None and i == 0):
         defined, meaning = (right, left) if sign.text == "=:" else (left, right)
         status, evidence = defining.status_of_definition(defined.value, meaning.value, statement.notation)
@@ -181,7 +177,11 @@ def _doubts(statement: Statement, i: int, left: Side, right: Side, context: Cont
         yield sign.doubt
     if right.items[-1].text == r"\%" and any(token.text == "100" for token in leaves(left.items)):
         yield "100 may only turn it into a percentage"
-    if sign.text == r"\equiv" and statement.modulus is None and left.value.is_Integer and right.value.is_Integer:
+    if (
+        sign.text == r"\equiv"
+        and statement.modulus is None
+        and all(isinstance(s.value, sp.Integer) for s in (left, right))
+    ):
         yield "it may be a congruence"
     for measure in (*left.measures, *right.measures):
         formula = substituted(measure, {name: replace(d, range=()) for name, d in context.relevant(measure).items()})[0]

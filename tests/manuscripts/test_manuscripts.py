@@ -6,14 +6,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import levysym as ls
-from levysym.manuscripts.claims import manuscript_tasks
+from levysym import runner
+from levysym.manuscripts.claims import manuscript
+from levysym.manuscripts.sources.projects import Project
 
 NOTATION = "% levysym: notation queueing\n"
 SLIP = "Let $ρ=\\lambda/\\mu$ (café).\n\\[ x = \\frac{\\rho}{1-\\rho}\n = \\frac{λ}{\\mu+\\lambda} \\]\n"
 WORDS = (
     r"""
     $ $$ \[ \] x y 1 0.5 = + - < { } ( ) & \\ , ^ _ \frac \sum \def \let \a #1 \newcommand \begin{align}
-    \end{align} \begin{cases} \end{cases} \text{ \quad \input \label % \section \iffalse
+    \end{align} \begin{cases} \end{cases} \text{ \quad \input \label % \section \iffalse \else \fi \ifnum \newif \ifthenelse
+    \sout \textcolor \dots \pm | \pmod \intertext \underbrace \footnote \begin{empheq} \begin{comment} \implies if for ?
     """.split()
     + ["\n", "\n\n", "% levysym: ", "skip\n", "expect refuted\n", "given ", "let "]
 )
@@ -22,8 +25,9 @@ WORDS = (
 @pytest.fixture
 def check(tmp_path):
     def statuses(text, name="paper.tex"):
+        """Of the claims that a report shows."""
         (tmp_path / name).write_text(text, encoding="utf-8")
-        return [claim["status"] for claim in claims_of(tmp_path / name)]
+        return [result.status for result in runner.check(runner.collect([tmp_path / name])).results]
 
     return statuses
 
@@ -156,6 +160,7 @@ def test_the_shipped_example_has_one_slip():
 def test_encodings_give_the_same_finding(tmp_path, data):
     (tmp_path / "my paper.tex").write_bytes(data)
     assert [(claim["line"], claim["status"]) for claim in claims_of(tmp_path / "my paper.tex")] == [
+        (1, "unchecked"),
         (2, "unchecked"),
         (3, "refuted"),
     ]
@@ -170,19 +175,29 @@ def test_other_files_keep_their_own_lines_and_are_checked_once(tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        r"\def\a{\a x}$\a$",
-        r"\input{paper}",
-        r"\def\a{xx}\def\b{\a\a\a\a\a\a\a\a}\def\c{\b\b\b\b\b\b\b\b}\def\d{\c\c\c\c\c\c\c\c}\def\e{\d\d\d\d\d\d\d\d}\def\f{\e\e\e\e\e\e\e\e}\def\g{\f\f\f\f\f\f\f\f}\g",
-    ],
-    ids=["macro", "input", "growth"],
-)
-def test_what_never_ends_is_refused(tmp_path, text):
-    (tmp_path / "paper.tex").write_text(text)
+def test_a_file_that_reads_itself_in_is_refused(tmp_path):
+    (tmp_path / "paper.tex").write_text(r"\input{paper}")
     with pytest.raises(ls.LimitError):
-        manuscript_tasks(tmp_path / "paper.tex", set())
+        manuscript(Project(tmp_path / "paper.tex"))
+
+
+@pytest.mark.parametrize(
+    "macros",
+    [r"\def\g{\g x}", r"\def\a{xx}" + "".join(rf"\def\{b}{{{(chr(92) + a) * 8}}}" for a, b in zip("abcdef", "bcdefg", strict=True))],
+    ids=["recursion", "growth"],
+)
+def test_a_macro_that_never_ends_costs_its_formula(tmp_path, macros):
+    (tmp_path / "paper.tex").write_text(macros + r"\[ \g = 1 \] \[ 1+1 = 2 \]")
+    lost, kept = claims_of(tmp_path / "paper.tex")
+    assert (lost["evidence"], kept["status"]) == (r"not read: the macro \g is recursive, or expands too far", "proved")
+
+
+@pytest.mark.parametrize("formula", ["2{a+b} = 2a+2b", r"\def\sq#1{#1^2}\sq{a+b} = (a+b)^2", r"y = {2a}^2 = 4a^2"])
+def test_a_finding_says_where_braces_look_meant_as_brackets(tmp_path, formula):
+    (tmp_path / "paper.tex").write_text(rf"\[ {formula} \]")
+    claim = claims_of(tmp_path / "paper.tex")[-1]
+    assert claim["status"] == "refuted"
+    assert "braces or macros in it stand for brackets" in claim["evidence"]
 
 
 @pytest.mark.parametrize("text", ["", "Only words.", r"\[ x = y \]"])
@@ -197,7 +212,7 @@ def test_only_our_errors_come_out(tmp_path):
     def read(opening, words):
         (tmp_path / "paper.tex").write_text(f"{opening} {' '.join(words)} {opening.replace('begin', 'end')}")
         try:
-            statuses = [task.check().status for task in manuscript_tasks(tmp_path / "paper.tex", set())]
+            statuses = [task.check().status for task in manuscript(Project(tmp_path / "paper.tex")).tasks]
         except ls.LevySymError:
             return
         assert all(statuses)

@@ -13,6 +13,8 @@ WORDS = r"""
     x y q e E P W Z d 0 1 2.5 + - = < / ^ _ ' ! , ( ) [ ] { } | & \\ \frac \int \sum \prod \lim \to \infty \phi
     \psi \left \right . \sqrt \star \binom \log \min \mathbb{E} \mathbf{1} \text{if} \begin{cases} \end{cases}
     \wedge \hat \operatorname{MG1} \mathsf{X} \mathrm{d} \langle \rangle \in λ ²
+    \dots \cdot \pm \% \bmod \pmod 0,5 {,} \overline \mathbf \textcolor{red} \underbrace \underset \substack \cancel
+    \num \qty \dv \eval \Big \mid \def \a #1 \ifnum \else \fi $ \rm \not \over \| \partial
     """.split()
 
 
@@ -34,10 +36,54 @@ WORDS = r"""
         (r"\mathbb{E}T_1 - \mathbb{E}\big[T_{1}\big]", 0),
         (r"F(x-y)", F(x - y)),
         ("α²/(1−ρ)", alpha**2 / (1 - rho)),
+        (r"2\ensuremath{x+y}+3\underbrace{a+n}_{x}+\boxed{q-y}^2", 2 * x + y + 3 * a + n + q - y**2),
+        (r"\newcommand{\tot}{x+y}\frac\tot2 + a^\tot", (x + y) / 2 + a**x + y),
+        (r"{x^2}^3+{2y}^2+\ln{2x}+1/{2a}+\log{a+n}", x**6 + 2 * y**2 + sp.log(2 * x) + 1 / (2 * a) + sp.log(a) + n),
+        (r"0.\mathbf{5}+1.\overline{3}x+0,25y+0{,}75a", sp.S.Half + 4 * x / 3 + y / 4 + 3 * a / 4),
+        (r"12\,500x+1,200,000.5y+1.200,5a", 12500 * x + 2400001 * y / 2 + 2401 * a / 2),
+        (r"\num{7.5e-4}+6.25e-2+2e-1", sp.Rational(253, 4000) + 2 * sp.E - 1),
+        (r"F(0,5)+(1-0,25)", F(0, 5) + sp.Rational(3, 4)),
+        ("x>0,1<y", (x > 0) & sp.Lt(1, y)),
+        (r"17\%5+20\%\cdot x+(17\bmod 4)+\qty{5}{\percent}y", 3 + x / 5 + y / 20),
+        (r"\frac{\cancel{a}x}{\cancel{a}y}+\abs{-3}", x / y + 3),
+        (r"\int_0^1 x\mathop{}\!\mathrm{d}x+\int_0^1x\dd{x}", 2 * sp.Integral(x, (x, 0, 1))),
+        (r"\underset{x\to0}{\lim}F(x)", sp.Limit(F(x), x, 0, "+-")),
+        (r"\pdv[2]{F(x)}{x}+\dv{y}\qty(ay)", sp.Derivative(F(x), x, 2) + sp.Derivative(a * y, y)),
+        (r"\mathbb{E}\left[X\middle|Y\right]-\mathbb{E}[X|Y]+p(x\mid y)-p(x\,\vert\,y)", 0),
+        (r"\left\{\begin{array}{ll}1&\text{if $x>0$}\\0&\text{else}\end{array}\right.", sp.Piecewise((1, x > 0), (0, True))),
     ],
 )
 def test_readings(code, formula):
     assert ls.parse_latex(code) == formula
+
+
+@pytest.mark.parametrize(
+    ("code", "value"),
+    [
+        (r"\left[\frac{y^2}{2}\right]_a^x", (x**2 - a**2) / 2),
+        (r"1+x^2-x\Big|_0^2", 3),
+        (r"\left.-e^{-2y}\right|_{y=0}^\infty", 1),
+        (r"\eval{x\log x}_0^1", 0),
+        (r"\sum_{\substack{n=1\\n\ne3}}^5 n", 12),
+        (r"\sum_{1\le n<q\le3}nq", 11),
+    ],
+)
+def test_values(code, value):
+    assert ls.verify(ls.parse_latex(code), value)
+
+
+def test_a_tail_falls_from_one():
+    tail = sp.Function(r"\bar{F}")
+    assert ls.parse_latex(r"\int_0^a d\overline{F}(x)") == tail(0) - 1 + sp.Integral(tail(x).diff(x), (x, 0, a))
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [("1,200", "thousands"), (r"a\pm b", "two formulas"), ("[ab]_0^1", "which variable"), (r"\def\a{\a}\a", "recursive")],
+)
+def test_what_a_lone_formula_leaves_open_is_refused(code, cause):
+    with pytest.raises(ls.ParseError, match=cause):
+        ls.parse_latex(code)
 
 
 def test_a_convolution_is_its_integral():
@@ -52,7 +98,7 @@ def test_the_notation_decides_between_call_and_product():
 
 @pytest.mark.parametrize(
     ("code", "position"),
-    [("x -", 3), ("a/bc", 3), ("(x", 0), (r"1+\dots+n", 2), (r"x \unknown", 2), (r"\sum_n x", 0), ("", 0), ("1 2", 2)],
+    [("x -", 3), ("a/bc", 3), ("(x", 0), (r"1+\dots+n^2", 2), (r"x \unknown", 2), (r"\sum_n x", 0), ("", 0), ("1 2", 2)],
 )
 def test_it_never_guesses(code, position):
     with pytest.raises(ls.ParseError) as caught:

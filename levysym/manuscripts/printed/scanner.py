@@ -161,6 +161,8 @@ class _Scanner:
         is_a_group = opening.text in _CLOSERS and opening.source.dialect != "markdown"  # MathJax keeps definitions
         if is_a_group:
             self.state.begin_group()
+        if "empheq" in opening.text and re.search(r"left *=[^,]*=", joined(self.state.stream.optional() or [])):
+            self.add(Omission("the equation in the option left of empheq is not read", opening.place))
         if re.search("alignat|IEEE|empheq", opening.text):
             self.argument()
         pieces, problem, is_closed = self.content(opening)

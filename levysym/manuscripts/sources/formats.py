@@ -53,7 +53,7 @@ def notebook(name: str, text: str) -> tuple[Source, ...]:
         lines = source if isinstance(source := cell.get("source"), list) else [source]
         if not all(isinstance(line, str) for line in lines):
             raise ParameterError(f"The notebook is broken: the source of cell {number} is no text.")
-        typed = "".join(lines).replace("\r\n", "\n").replace("\xa0", " ")
+        typed = "".join(map(str, lines)).replace("\r\n", "\n").replace("\xa0", " ")
         sources.append(Source(name, without_code(typed) + "\n\n", "markdown", number))
     return tuple(sources)
 

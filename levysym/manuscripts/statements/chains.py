@@ -163,7 +163,7 @@ class _Builder:
             self._break("")
             return index + len(values)
         elif item.text in BREAKS:
-            self._break(item.text if item.text in (IMPLIES, IFF, FOR_ALL) else self.last.lead * (item.text == ","))
+            self._break(item.text)
         elif item.text == TEXT and not _is_a_function(row.items, index):
             return self._add_words(row, index)
         elif isinstance(item, Group) and item.text == MODULUS:
@@ -175,7 +175,12 @@ class _Builder:
             self.last.row = row.number
         return index + 1
 
-    def _break(self, lead: str) -> None:
+    def _break(self, mark: str) -> None:
+        """After an equation, one "if" leads all the cases that commas or "and" join."""
+        follows_another = len(self.drafts) > 1 and self.drafts[-2].row == self.last.row and bool(self.drafts[-2].signs)
+        lead = "" if mark in (",", ";", ":", ".") else mark
+        if mark in (",", "and") and follows_another and self.last.lead not in (IMPLIES, IFF):
+            lead = self.last.lead
         if self.last.is_empty:
             self.last.lead = lead or self.last.lead
         else:

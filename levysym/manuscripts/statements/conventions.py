@@ -12,36 +12,55 @@ _POINT = re.compile(r"(?<![\d.])(?:0\.\d|\d+\.(?!\d{3}(?!\d))\d)")
 _COMMA = re.compile(
     r"(?<![\d}])(?:0\{,\}\d|\d+\{,\}(?!\d{3}(?!\d))\d)|(?:=|\\approx|\\cdot|\\times) *0,(?!1\b)\d+(?![\d,])"
 )
+_EVERYWHERE = re.compile(r"\b(?:throughout|always|all|paper|article|book|notes|thesis|from now on|stets|toujours)\b")
+_ONLY_HERE = re.compile(r"\b(?:section|example|exercise|here|abschnitt)\b")
 _NUMBERS = {"two": "2", "ten": "10", "binary": "2", "dyadic": "2", "decimal": "10", "common": "10", "natural": "e"}
-_LOG = r"(?:\blog(?:s|arithms?|arithmus|arithmen|arithmes?|aritmen?)?\b)"
-_EVERYWHERE = re.compile(
-    r"^(?!.*\b(?:section|example|exercise|here)\b).*\b(?:throughout|always|all|paper|article|book|notes|thesis|from now on)\b"
-)
+_LOG = r"\blog(?:s|arithms?|arithmus|arithmen|arithmes?|aritmen?)?\b\$?"
+_BASE = r"\$?(\d+|two|ten|(?<=\$)[a-z]|e)\b\$?"
 _SQUARE = r"(?:square brackets?|eckigen? klammern?|crochets|\$\[[^\[\]]{1,12}\])"
 _CURLY = r"(?:curly brackets?|braces|\\\{[^{}]{1,12}\\\})"
-_FLOOR = r"\b(?:integer part|integral part|whole part|floor|entier\b|(?:largest|greatest) integer|round\w* down|gau(?:ss|ß).?(?:klammer|bracket)|ganzzahl\w*|partie entière)"
+_FLOOR = (
+    r"\b(?:(?:integer|integral|whole) part|floor|entier\b|(?:largest|greatest) integer|round\w* down|ganzzahl"
+    r"|gau(?:ss|ß).?(?:klammer|bracket)|partie entière)"
+)
+_NEAR = r"[^.;]{0,60}?"
 
 
 @dataclass(frozen=True)
 class Declaration:
-    """A sentence that fits the pattern sets this field of the conventions, to its group or else to true."""
+    """A sentence that fits the pattern sets this field of the conventions. The example is a test."""
 
     field: str
-    pattern: str
     example: str
+    pattern: str
+
+    def value_in(self, text: str) -> str | bool | None:
+        """That of the pattern's group, or else true."""
+        found = re.search(self.pattern, text)
+        return None if found is None else _NUMBERS.get(found[1], found[1]) if found.groups() else True
 
 
 DECLARATIONS = (
-    Declaration("log_base", rf"{_LOG}[^.;]{{0,60}}?\b(?:base|basis|grondtal)(?: is| of)?[ -](\d+|two|ten|[a-z])\b", "Logarithms are to base $2$."),
-    Declaration("log_base", rf"\bbase[ -](\d+|two|ten|e) {_LOG}", "We use base-2 logarithms."),
-    Declaration("log_base", rf"\bbase of (?:the |all |our )?{_LOG} is (\d+|two|ten|[a-z])\b", "The base of the logarithm is two."),
-    Declaration("log_base", rf"\b(binary|dyadic|decimal|common|natural) {_LOG}", r"Here $\log$ is the binary logarithm."),
-    Declaration("log_base", rf"{_LOG} (?:is|are) (?:always )?(binary|natural|decimal)\b", "All logarithms are binary."),
-    Declaration("log_base", r"\\log(?: ?x)? ?(?::?=|\\equiv|for|means|denotes|stands for) ?\\log ?_ ?\{?(\d+)", r"We write $\log$ for $\log_2$."),
-    Declaration("integer_part", rf"{_SQUARE}[^.;]{{0,50}}{_FLOOR}|{_FLOOR}[^.;]{{0,50}}{_SQUARE}", "Square brackets denote the integer part."),
-    Declaration("fractional_part", rf"{_CURLY}[^.;]{{0,50}}fractional part|fractional part[^.;]{{0,50}}{_CURLY}", r"Write $\{x\}$ for the fractional part."),
-    Declaration("modulus", r"\b(?:arithmetic|work|working|compute|calculate|computations?|calculations?|sums|additions?|equalities|all)\b[^.;]{0,40}?\bmod(?:ulo)? (\d+)", "All arithmetic is modulo $12$."),
-)  # fmt: skip
+    Declaration("log_base", "Logarithms are to base $2$.", rf"{_LOG}{_NEAR}\b(?:base|basis)(?: is| of)?[ -]{_BASE}"),
+    Declaration("log_base", "We use base-2 logarithms.", rf"\bbase[ -]{_BASE} {_LOG}"),
+    Declaration("log_base", "The base of the logarithm is two.", rf"\bbase of (?:\w+ )?{_LOG} is {_BASE}"),
+    Declaration("log_base", "It is the binary logarithm.", rf"\b(binary|dyadic|decimal|common|natural) {_LOG}"),
+    Declaration("log_base", "All logarithms are binary.", rf"{_LOG} (?:is|are) (?:\w+ )?(binary|natural|decimal)\b"),
+    Declaration(
+        "log_base",
+        r"We write $\log$ for $\log_2$.",
+        r"\\log(?: ?x)?\$? ?(?::?=|\\equiv|for|means|denotes|stands for) ?\$?\\log ?_ ?\{?(\d+)",
+    ),
+    Declaration("integer_part", "Square brackets denote the integer part.", _SQUARE + _NEAR + _FLOOR),
+    Declaration("integer_part", "The floor of $x$ is $[x]$.", _FLOOR + _NEAR + _SQUARE),
+    Declaration("fractional_part", r"Write $\{x\}$ for the fractional part.", f"{_CURLY}{_NEAR}fractional part"),
+    Declaration("fractional_part", r"The fractional part is $\{x\}$.", f"fractional part{_NEAR}{_CURLY}"),
+    Declaration(
+        "modulus",
+        "All arithmetic is modulo $12$.",
+        rf"\b(?:arithmetic|work(?:ing)?|comput\w+|calculat\w+|sums|equalities|rechnen)\b{_NEAR}\bmod(?:ulo)? \$?(\d+)",
+    ),
+)
 
 
 def decimal_mark(formulas: Iterable[Formula]) -> str:
@@ -60,14 +79,10 @@ def spoken(sentence: Sentence, blocks: Sequence[Block]) -> str:
     return re.sub(FORMULA, lambda _: next(typed), sentence.text)
 
 
-def declared(text: str) -> dict[str, str | bool]:
-    found: dict[str, str | bool] = {}
-    for declaration in DECLARATIONS:
-        if match := re.search(
-            declaration.pattern, text if declaration.field == "integer_part" else text.replace("$", "")
-        ):
-            found.setdefault(declaration.field, _NUMBERS.get(match[1], match[1]) if match.groups() else True)
-    return found
+def _declared(text: str) -> dict[str, str | bool]:
+    """Of two declarations for one field, the first in the table counts."""
+    values = ((declaration.field, declaration.value_in(text)) for declaration in reversed(DECLARATIONS))
+    return {field: value for field, value in values if value is not None}
 
 
 def conventions_by_sentence(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> Iterator[Conventions]:
@@ -77,8 +92,8 @@ def conventions_by_sentence(sentences: Sequence[Sentence], blocks: Sequence[Bloc
     for sentence in sentences:
         current, section = current if sentence.section == section else lasting, sentence.section
         text = spoken(sentence, blocks)
-        for name, value in declared(text).items():
+        for name, value in _declared(text).items():
             current = replace(current, **{name: value})  # type: ignore[arg-type]
-            if section == 0 or _EVERYWHERE.search(text):
+            if section == 0 or (_EVERYWHERE.search(text) and not _ONLY_HERE.search(text)):
                 lasting = replace(lasting, **{name: value})  # type: ignore[arg-type]
         yield current

@@ -87,7 +87,7 @@ CUES = (
         before=r"(?:\b(?:consider|study|treat|take)\b[a-z ]{0,20} case(?: (?:when|where|in which|that|of))?|\bis when) "),
     Cue("an equivalence", Role.ASSUMED, "Now $a=b$ if and only if $c=0$.", after=r"[ ,]*(?:holds |is true )?(?:if and only if|iff|only (?:if|when|for))\b", reach=Reach.PASSAGE, only_inline=True),
     Cue("a hypothesis", Role.ASSUMED, "If $a=b$, the queue is empty.", before=rf"{IF}{_without(THEN + '|[,;:]')}", reach=Reach.PASSAGE, only_inline=True),
-    Cue("a displayed hypothesis", Role.ASSUMED, "It is stable if and only if $a=b$.", before=rf"{IF}(?: that)?:? ", reach=Reach.PASSAGE),
+    Cue("a displayed hypothesis", Role.ASSUMED, r"It is stable if \[a=b\]", before=rf"{IF}(?: that)?:? ", reach=Reach.PASSAGE),
     Cue("a further hypothesis", Role.ASSUMED, "If $c=1$, $a=b$ and $d=2$, then it is empty.",
         before=rf"{IF}{_without(THEN)}§,(?: and)? ", after=rf"{_without(IF)}\bthen\b", reach=Reach.PASSAGE, only_inline=True),
     Cue("a case", Role.ASSUMED, "For $a=b$ the queue is empty.",

@@ -1,4 +1,4 @@
-"""The statements of one formula, as far as the formula alone tells: its chains, read in each way that the print allows."""
+"""The chains of one formula, with their sides read in each way that the print allows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -16,6 +16,7 @@ _JOINS = re.compile(r"[ ,]*(?:and|or)?(?: all| any| every)? *")
 _OPENS_WITH_HYPOTHESIS = re.compile(
     rf"{cues.IF} (?!and only if|that {FORMULA}|{FORMULA}(?! (?:is|are|has|have|follows|satisfies)\b))"
 )
+_OPENS_WITH_IF = re.compile(r"\W*(?:if|falls|wenn|si|indien)\b(?! (?:we|you|one|on|nous|wir|man)\b)")
 _GIVEN_CASE = re.compile(r"\bunder (?:\w+ ){0,3}(?:assumption|hypothesis|condition)s?\b")
 
 
@@ -28,7 +29,7 @@ class Frame:
     reach: Reach  # of the formula itself, if it is assumed
     before: str
     after: str
-    has_worded_hypothesis: bool
+    conditional_until: int | None  # the last sentence of a hypothesis that is in words, or in an earlier sentence
     hypotheses: tuple[int, ...]  # before it
     clauses: tuple[int, ...]  # after it, as in "…, where ρ = λ/μ"
     reasons: tuple[int, ...]  # as in "…, since a = b"
@@ -37,8 +38,10 @@ class Frame:
 def frames(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> dict[int, Frame]:
     """By the number of the formula among the blocks."""
     found: dict[int, Frame] = {}
+    inherited = -1  # the last sentence that goes on from an "if"
     for index, sentence in enumerate(sentences):
         in_clauses, hypotheses = set[int](), list[int]()
+        passage = last_sentence(sentences, index, Reach.PASSAGE) or index
         for k, (number, offset) in enumerate(sentence.formulas):
             before, after = sentence.before(offset), sentence.after(offset)
             cue = cues.cue_for(before, after, _is_displayed(blocks[number]))
@@ -47,12 +50,18 @@ def frames(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> dict[int, 
                 role = _role_from_outside(sentences, index, blocks, after) or role
             clauses = () if number in in_clauses else _clause(sentence, k, blocks, cues.EXPLAINS)
             reasons = (*_reasons_before(sentence, k), *_clause(sentence, k, blocks, cues.REASON))
-            is_worded = _has_worded_hypothesis(before, after)
+            until = passage if index <= inherited or _has_worded_hypothesis(before, after) else None
             earlier = tuple(hypotheses[-LONGEST_CLAUSE:])
-            found[number] = Frame(index, role, reach, before, after, is_worded, earlier, clauses, reasons)
+            found[number] = Frame(index, role, reach, before, after, until, earlier, clauses, reasons)
             in_clauses.update(clauses)
             hypotheses += [number] * (reach is not Reach.LASTING and number not in in_clauses)
+        if _OPENS_WITH_IF.match(sentence.text) and all(_has_equation(blocks[number]) for number in hypotheses[:1]):
+            inherited = passage
     return found
+
+
+def _has_equation(block: Block) -> bool:
+    return isinstance(block, Formula) and any(piece.text == "=" for piece in block.pieces)
 
 
 def _reasons_before(sentence: Sentence, k: int) -> list[int]:
@@ -85,8 +94,7 @@ def _role_from_outside(sentences: Sequence[Sentence], index: int, blocks: Sequen
 
 def _leads_to(earlier: Sentence, sentence: Sentence, blocks: Sequence[Block]) -> bool:
     """Whether it stands right before, and has no equation of its own to be about."""
-    formulas = (blocks[number] for number, _ in earlier.formulas)
-    has_equation = any(piece.text == "=" for f in formulas if isinstance(f, Formula) for piece in f.pieces)
+    has_equation = any(_has_equation(blocks[number]) for number, _ in earlier.formulas[:LONGEST_CLAUSE])
     return not has_equation and (earlier.environments, earlier.section) == (sentence.environments, sentence.section)
 
 

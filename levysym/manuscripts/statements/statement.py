@@ -15,7 +15,7 @@ from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import Item, leaves, spelled
 from levysym.tex.reading.spelling import DOTS
 
-FORMULA_ONLY = -1  # as `holds_until`, for what holds in its own formula alone
+STATEMENT_ONLY = -1  # as `holds_until`, for a case in a formula, and for what is said of that case
 _POWER_OF_TEN = re.compile(r"(-?\d+(?:\.\d+)?)(?:\\cdot10\^\{?(-?\d{1,2})\}?|e([-+]?\d{1,2}))")
 
 
@@ -119,6 +119,11 @@ class Statement:
     is_standing: bool = True  # false for a condition that only gives the range of an equation beside it
     reason: str = ""  # why it is not read at all, or is skipped
     is_known_erratum: bool = False
+
+    @property
+    def first_letters(self) -> frozenset[Symbol]:
+        """Those of its first side."""
+        return frozenset(() if (value := self.sides[0].value) is None else value.free_symbols)
 
     @property
     def equations(self) -> tuple[Basic, ...]:

@@ -11,7 +11,7 @@ from levysym.tex.expanding.stream import Pieces, Stream
 # Around what a new environment stands for. Outside mathematics they become its \begin and \end.
 OPENING, CLOSING = "%opening", "%closing"
 _STAR, _SIZE = Parameter("flag", "*"), Parameter("optional", "[", ("]",))
-_OPTIONAL = {"o": "[]", "g": "{}"}
+_OPTIONAL = {"o": ("[", "]"), "g": ("{", "}")}
 
 
 def _latex_parameters(stream: Stream) -> tuple[Parameter, ...]:

@@ -75,13 +75,14 @@ def _goes_on(reader: Reader, found: Differential, after: Sequence[Item]) -> bool
 
 def _limits(reader: Reader, below: Sequence[Item] | None, above: Sequence[Item] | None, position: int) -> Limits | None:
     if below and above:
-        (low, side), (high, _) = one_sided(split(below, "=")[-1]), one_sided(split(above, "=")[-1])
-        return Limits(reader.value(low, position), reader.value(high, position), side != "+")
+        (lower, side), (upper, _) = one_sided(split(below, "=")[-1]), one_sided(split(above, "=")[-1])
+        return Limits(reader.value(lower, position), reader.value(upper, position), side != "+")
     if spelled(below or ()) in _WHOLE_RANGES:
         return Limits(_WHOLE_RANGES[spelled(below or ())], sp.oo, True)
     group = below[0] if below and len(below) == 1 else None
     if isinstance(group, Group) and group.text in "([" and len(split(group.items, ",")) == 2:
-        return Limits(*reader.values(group), includes_low=group.text == "[")
+        low, high = reader.values(group)
+        return Limits(low, high, includes_low=group.text == "[")
     return None
 
 

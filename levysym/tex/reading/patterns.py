@@ -118,7 +118,7 @@ def from_one_term(reader: Reader, items: Sequence[Item], letter: str) -> Iterato
         for subset in dict.fromkeys(map(tuple, subsets)):
             yield from _pattern(reader, items, letter, dict.fromkeys(subset, k), start)
         if text.isdigit() and len(text) < 6 and (root := math.isqrt(int(text))) > 1 and root**2 == int(text):
-            square = [*k, Token("^", 0), Group("{", 0, "", (Token("2", 0),), "}", 0)]
+            square: list[Item] = [*k, Token("^", 0), Group("{", 0, "", (Token("2", 0),), "}", 0)]
             yield from _pattern(reader, items, letter, dict.fromkeys(places, square), sp.Integer(root))
     numbers = {i: int(text) for i, text in counters.items() if text.isdigit()}
     if len(set(numbers.values())) > 1:

@@ -7,7 +7,7 @@ from sympy import Expr
 
 from levysym.algebra import bounded
 from levysym.errors import ParseError
-from levysym.tex.reading.groups import Item, spelled
+from levysym.tex.reading.groups import Item, inside, spelled
 from levysym.tex.reading.reader import SIGNS, Reader
 from levysym.tex.reading.uses import is_bracketed, is_single
 
@@ -18,6 +18,9 @@ def power(reader: Reader, base: Expr, exponent: Sequence[Item], position: int) -
         reader.doubt("The negative part has two conventions of sign.", position)
     if spelled(exponent) in SIGNS:
         return sp.Max(base if spelled(exponent) == "+" else -base, 0)
+    if len(exponent) == 2 and exponent[0].text == r"\underline":  # the falling factorial
+        count = reader.value(inside(exponent[1]), position)
+        return bounded.applied(sp.factorial, base) / bounded.applied(sp.factorial, base - count)
     if base != sp.E and is_bracketed(exponent) and is_single(exponent[0]):
         reader.doubt("A raised number in brackets may be a power or a derivative.", position)
     value = reader.value(exponent, position)

@@ -27,7 +27,7 @@ _MARKED_LETTERS = {
     r"\cdot": r"\dot",
 }
 # On the left are tokens in a row, and on the right is the one that they make.
-_RUNS = {
+_RUNS: dict[tuple[str, ...], str] = {
     (".", ".", "."): DOTS,
     (r"\cdot", r"\cdot", r"\cdot"): DOTS,
     (DOTS, "."): DOTS,

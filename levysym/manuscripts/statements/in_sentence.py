@@ -1,0 +1,67 @@
+"""A statement with the range, the hypotheses, the clauses and the reasons that the rest of its sentence gives."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from levysym.manuscripts.statements import cues
+from levysym.manuscripts.statements.cues import Reach
+from levysym.manuscripts.statements.framing import Frame, last_sentence
+from levysym.manuscripts.statements.sentences import Sentence
+from levysym.manuscripts.statements.statement import Range, Role, Statement
+
+_THEOREMS = re.compile("theorem|thm|lem|prop|cor")
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """`statements` and `frames` go by the number of the formula."""
+
+    sentences: Sequence[Sentence]
+    frames: Mapping[int, Frame]
+    statements: Mapping[int, Sequence[Statement]]
+
+    def completed(self, statement: Statement) -> Statement:
+        frame = self.frames[statement.formula]
+        clauses, hypotheses = self._of(frame.clauses), self._of(frame.hypotheses)
+        cases = [s for s in (*clauses, *hypotheses) if s.role is Role.ASSUMED and s.signs and s.restriction is None]
+        ends = [self._limited(statement).holds_until]
+        if statement.restriction is None and statement.role is not Role.DEFINED:
+            ends += [frame.conditional_until, *(case.holds_until for case in cases)]
+        reasons = tuple(equation for reason in self._of(frame.reasons) for equation in reason.equations)
+        return replace(
+            statement,
+            signs=tuple(replace(sign, reasons=(*sign.reasons, *reasons)) for sign in statement.signs),
+            range=_range(statement, frame, [*clauses, *hypotheses]),
+            clauses=(*clauses, *statement.clauses),
+            holds_until=min((end for end in ends if end is not None), default=None),
+        )
+
+    def _of(self, formulas: Sequence[int]) -> list[Statement]:
+        return [self._limited(statement) for number in formulas for statement in self.statements[number]]
+
+    def _limited(self, statement: Statement) -> Statement:
+        """With the last sentence in which it holds, if it is a hypothesis."""
+        last = last_sentence(self.sentences, statement.sentence, self._reach(statement))
+        return statement if last is None or statement.holds_until is not None else replace(statement, holds_until=last)
+
+    def _reach(self, statement: Statement) -> Reach:
+        """An inequality after "for", or in a theorem, lasts. One after "if" holds for its paragraph."""
+        reach = self.frames[statement.formula].reach
+        if statement.role is Role.POSED and reach is Reach.LASTING:
+            return Reach.PARAGRAPH
+        if statement.restriction is None or reach is Reach.LASTING:
+            return reach
+        in_a_theorem = any(map(_THEOREMS.match, self.sentences[statement.sentence].environments))
+        return Reach.LASTING if in_a_theorem or reach is Reach.PARAGRAPH else Reach.PARAGRAPH
+
+
+def _range(statement: Statement, frame: Frame, others: Sequence[Statement]) -> Range:
+    found = statement.range
+    for other in others:
+        found |= other.restriction or Range()
+        if cues.UNIVERSAL.search(other.words_before):
+            found |= Range(quantified=other.first_letters)
+    if any(cues.RANGE_IN_WORDS.match(words.lstrip(" ,(")) for words in (frame.after, frame.before)):
+        found |= Range(unclear=statement.first_letters)
+    return found
