@@ -101,6 +101,8 @@ def _manuscripts(projects: list[Project], run: Run) -> dict[Project, Manuscript]
     read, problems, included = dict[Project, Manuscript](), dict[Project, Problem](), set[Path]()
     whole = {project for project in projects if project.is_whole}
     with_a_main_file = {project.files.archive for project in whole if project.is_latex} - {None}
+    for files in dict.fromkeys(project.files for project in projects):
+        run.remarks += [f"{files.archive}: {name} is skipped, since it lies outside" for name in files.left_out]
     for project in sorted(projects, key=lambda project: project not in whole):
         if project.identity in included:
             continue

@@ -1,6 +1,5 @@
 """Run the stages on a project, and make a task of each claim."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,11 +25,7 @@ class Manuscript:
 
 def manuscript(project: Project) -> Manuscript:
     text, tasks = printed_text(project), list[Task]()
-    for _, group in itertools.groupby(
-        claims(document(text)), lambda claim: claim.statement and claim.statement.formula
-    ):
-        own = list(group)
-        own = sorted(own, key=lambda claim: claim.place.line) if own[0].statement else own
+    for own in filter(None, claims(document(text))):
         last = next((claim for claim in reversed(own) if claim.link), own[-1])
         for claim in own:
             confirms = claim is last and claim.statement is not None and claim.statement.is_known_erratum

@@ -133,6 +133,7 @@ class Context:
         if current is None or (current.line, current.value) != (passing.line, passing.value):
             return
         del self.definitions[passing.name]
+        self._times_defined[passing.name] -= old is None or old.value != passing.value
         if old is not None and passing.name not in names_in(substituted(old.value, self.definitions)[0]):
             is_in_doubt = not passing.is_special and old.value != passing.value
             self.definitions[passing.name] = replace(old, is_firm=False) if is_in_doubt else old
@@ -159,7 +160,10 @@ class Context:
             del self.definitions[name]
 
     def assume(self, condition: sp.Basic, until: int | None = None) -> None:
-        """A new condition takes the place of older ones on the same symbols."""
+        """It takes the place of older ones on the same symbols, and ends a special case that it excludes."""
+        for name in condition.free_symbols & self.definitions.keys():
+            if self.definitions[name].is_special and _contradicts(condition, self.definitions[name]):
+                self.forget(name)
         kept = [old for old in self.conditions if old.free_symbols != condition.free_symbols]
         displaced = [old for old in self.conditions if old.free_symbols == condition.free_symbols]
         self.conditions = [*kept[1 - REMEMBERED_CONDITIONS :], condition]
@@ -202,6 +206,13 @@ class Context:
                 found[name] = definition
                 waiting += names_in(definition.value)
         return found
+
+
+def _contradicts(condition: sp.Basic, case: Definition) -> bool:
+    try:
+        return bool(condition.subs(case.name, case.value) == sp.false)
+    except TypeError:  # a value that is not real
+        return False
 
 
 def _variance(name: Any) -> Definition | None:

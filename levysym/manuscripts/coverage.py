@@ -84,6 +84,6 @@ def _holds(
         facts += [condition.xreplace({v: sp.Dummy(real=True) for v in formula.variables})]  # the range is not empty
         free = {s for c in (needed, *facts) for s in c.free_symbols if not s.is_Dummy}
         facts += [s > 0 for s in sorted(free, key=str) if not any(c.free_symbols == {s} for c in facts)]
-        return Facts(facts).holds(needed)
+        return not _is_contradictory(facts) and Facts(facts).holds(needed)
     except REFUSALS:
         return False

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.manuscripts.context import Context, Definition, names_in
 from levysym.manuscripts.links import Link
-from levysym.manuscripts.statements.statement import Side, Statement
+from levysym.manuscripts.statements.statement import ARGUMENT, Side, Statement
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.spelling import EQUALS
@@ -41,7 +41,7 @@ def defined_name(statement: Statement, context: Context) -> Expr | None:
 
 def _is_a_name(side: Side) -> bool:
     name = side.value
-    is_worked_out = any(item.text in (r"\frac", "+", "-") for item in side.items)  # as a + b − b is
+    is_worked_out = any(item.text in (r"\frac", r"\cdot", "/", "+", "-") for item in side.items)  # as a + b − b is
     if isinstance(name, AppliedUndef):
         return all(arg.is_Symbol for arg in name.args) and len(set(name.args)) == len(name.args) and not is_worked_out
     if not isinstance(name, sp.Symbol):
@@ -93,12 +93,15 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
     readings = {choice: other.value for choice, other in side.others.items() if choice is not Choice.LOWER_SIGN}
     has_doubts = side.doubts or side.measures or any(sign.doubt for sign in statement.signs)
     letters = sp.Tuple(name, side.value).free_symbols
+    conditions = [
+        c.xreplace({ARGUMENT: name.args[0]}) if len(name.args) == 1 else c for c in statement.range.conditions
+    ]
     definition = Definition(
         _key(name),
         sp.Lambda(name.args, side.value) if is_function else side.value,
         place.line,
         is_firm=not (has_doubts or UNITS.match(statement.words_after)),
-        range=tuple(c for c in statement.range.conditions if c.free_symbols & letters and not c.has(name)),
+        range=tuple(c for c in conditions if c.free_symbols & letters and not c.has(name, ARGUMENT)),
         only_as_given=is_function and not all(_runs(letter, side.value, statement) for letter in name.args),
         others={c: sp.Lambda(name.args, v) if is_function else v for c, v in readings.items() if v is not None},
         cell=place.cell,
@@ -113,7 +116,8 @@ def _runs(letter: sp.Symbol, value: Expr, statement: Statement) -> bool:
     if letter in statement.range.unclear:
         return False
     is_usual = letter.name in RUNNING_LETTERS and not value.is_number
-    return letter in value.free_symbols or letter in statement.range.quantified or is_usual
+    is_on_an_interval = any(condition.has(ARGUMENT) for condition in statement.range.conditions)
+    return letter in value.free_symbols or letter in statement.range.quantified or is_usual or is_on_an_interval
 
 
 def _unknown_quantities(side: Side) -> tuple[int, int]:

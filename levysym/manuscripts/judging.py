@@ -179,7 +179,8 @@ def _excuse(link: Link, attempt: Attempt, verdict: Verdict) -> str | None:
             equations = (link.show(sp.Eq(*pair, evaluate=False)) for pair in relation.items())
             return (
                 f"it holds if {' and '.join(equations)}, "
-                f"which the file does not state in a formula; `levysym: let {link.show(next(iter(relation)))} = ...` would"
+                "which the file does not state in a formula; "
+                f"`levysym: let {link.show(next(iter(relation)))} = ...` would"
             )
     return None
 

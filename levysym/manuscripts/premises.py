@@ -1,6 +1,7 @@
 """Go through the statements, and give each sign its link with what is in force there, or the reason why it has none."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -12,7 +13,15 @@ from levysym.manuscripts import annotations, defining
 from levysym.manuscripts.context import Context, substituted
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.printed.text import Boundary, Omission
-from levysym.manuscripts.statements.statement import STATEMENT_ONLY, Document, Instruction, Role, Side, Statement
+from levysym.manuscripts.statements.statement import (
+    ARGUMENT,
+    STATEMENT_ONLY,
+    Document,
+    Instruction,
+    Role,
+    Side,
+    Statement,
+)
 from levysym.tex.expanding.pieces import Place
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import leaves
@@ -25,7 +34,7 @@ NO_EQUATION = {
     IN_LAW: "an equality in law",
     **dict.fromkeys(ORDERS, "an inequality"),
 }
-NO_PREMISES = (Role.ASKED, Role.DENIED, Role.SHOWN)
+NO_PREMISES = (Role.ASKED, Role.DENIED, Role.POSSIBLE, Role.SHOWN)
 
 
 @dataclass(frozen=True)
@@ -42,20 +51,35 @@ class Claim:
     is_aside: bool = False  # a condition, a case or a range, which only the JSON lists
 
 
-def claims(document: Document) -> Iterator[Claim]:
+def claims(document: Document) -> Iterator[list[Claim]]:
+    """Those of one formula come together."""
     context = Context()
-    for entry in document.entries:
+    for _, group in itertools.groupby(document.entries, lambda e: e.formula if isinstance(e, Statement) else object()):
+        entry, *others = group
         if isinstance(entry, Statement):
-            context.arrive(entry.sentence)
-            yield from _of_statement(entry, context)
+            yield _of_formula([entry, *(other for other in others if isinstance(other, Statement))], context)
         elif isinstance(entry, Omission):
-            yield Claim(entry.place, "not read", evidence=entry.reason)
+            yield [Claim(entry.place, "not read", evidence=entry.reason)]
         elif isinstance(entry, Boundary) and entry.kind == "begin":
             context.begin(entry.name)
         elif isinstance(entry, Boundary):
             context.end(entry.kind == "section")
         else:
-            yield from _of_annotation(entry, context)
+            yield list(_of_annotation(entry, context))
+
+
+def _of_formula(statements: Sequence[Statement], context: Context) -> list[Claim]:
+    """Each line with an equals sign gets an entry, even if the sign is that of a limit or an event."""
+    found: list[Claim] = []
+    for statement in statements:
+        context.arrive(statement.sentence)
+        found += _of_statement(statement, context)
+    first, listed = statements[0], {claim.place for claim in found}
+    evidence = first.reason or "no equation: the equals sign is a part of a limit, an event or a label"
+    found += [
+        Claim(p, first.label, first, evidence=evidence, is_aside=True) for p in first.equals_signs if p not in listed
+    ]
+    return sorted(found, key=lambda claim: claim.place.line)
 
 
 def _of_annotation(instruction: Instruction, context: Context) -> Iterator[Claim]:
@@ -70,7 +94,7 @@ def _of_statement(statement: Statement, context: Context) -> list[Claim]:
     if statement.reason or not statement.signs:
         return list(_without_links(statement))
     for clause in statement.clauses:
-        _take_in(clause, context)
+        _take_in(replace(clause, holds_until=STATEMENT_ONLY), context)  # it has its own turn later
     name = defining.defined_name(statement, context)
     found = [claim for i in range(len(statement.signs)) if (claim := _of_sign(statement, i, name, context))]
     _take_in(statement, context)
@@ -81,7 +105,7 @@ def _without_links(statement: Statement) -> Iterator[Claim]:
     signs = [sign for sign in statement.signs if "=" in sign.text or statement.is_displayed]
     yield from (Claim(sign.place, sign.label, statement, evidence=statement.reason) for sign in signs)
     stands_alone = statement.is_displayed and statement.is_whole_formula
-    if not signs and (stands_alone or statement.has_equals_sign or statement.reason.startswith("not read")):
+    if not signs and (stands_alone or statement.reason.startswith("not read")):
         problem = statement.sides[0].problem if stands_alone else ""
         reason = statement.reason or (f"not read: {problem}" if problem else "no equation")
         yield Claim(statement.place, statement.label, statement, evidence=reason, is_aside=not stands_alone)
@@ -93,7 +117,8 @@ def _take_in(statement: Statement, context: Context) -> None:
         return
     if statement.restriction is not None:
         for condition in statement.restriction.conditions if statement.is_standing else ():
-            context.assume(condition, statement.holds_until)
+            if not condition.has(ARGUMENT):
+                context.assume(condition, statement.holds_until)
         return
     name, (left, right, *_) = defining.defined_name(statement, context), statement.sides
     defining.record(name, statement, context)
@@ -156,7 +181,7 @@ def _link(statement: Statement, start: int, i: int, choice: Choice | None, conte
         statement.notation,
         definitions=definitions,
         conditions=tuple(context.conditions),
-        range=statement.range.conditions,
+        range=tuple(c for c in statement.range.conditions if not c.has(ARGUMENT)),
         given=tuple(context.given),
         doubts=(*left.doubts, *right.doubts, *_doubts(statement, i, left, right, context)),
         decimal=right.decimal,

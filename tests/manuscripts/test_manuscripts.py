@@ -15,8 +15,9 @@ SLIP = "Let $ρ=\\lambda/\\mu$ (café).\n\\[ x = \\frac{\\rho}{1-\\rho}\n = \\fr
 WORDS = (
     r"""
     $ $$ \[ \] x y 1 0.5 = + - < { } ( ) & \\ , ^ _ \frac \sum \def \let \a #1 \newcommand \begin{align}
-    \end{align} \begin{cases} \end{cases} \text{ \quad \input \label % \section \iffalse \else \fi \ifnum \newif \ifthenelse
-    \sout \textcolor \dots \pm | \pmod \intertext \underbrace \footnote \begin{empheq} \begin{comment} \implies if for ?
+    \end{align} \begin{cases} \end{cases} \text{ \quad \input \label % \section \iffalse \else \fi \ifnum
+    \newif \ifthenelse \sout \textcolor \dots \pm | \pmod \intertext \underbrace \footnote
+    \begin{empheq} \begin{comment} \implies if for ?
     """.split()
     + ["\n", "\n\n", "% levysym: ", "skip\n", "expect refuted\n", "given ", "let "]
 )
@@ -183,7 +184,10 @@ def test_a_file_that_reads_itself_in_is_refused(tmp_path):
 
 @pytest.mark.parametrize(
     "macros",
-    [r"\def\g{\g x}", r"\def\a{xx}" + "".join(rf"\def\{b}{{{(chr(92) + a) * 8}}}" for a, b in zip("abcdef", "bcdefg", strict=True))],
+    [
+        r"\def\g{\g x}",
+        r"\def\a{xx}" + "".join(rf"\def\{b}{{{(chr(92) + a) * 8}}}" for a, b in zip("abcdef", "bcdefg", strict=True)),
+    ],
     ids=["recursion", "growth"],
 )
 def test_a_macro_that_never_ends_costs_its_formula(tmp_path, macros):

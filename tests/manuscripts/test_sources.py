@@ -49,13 +49,17 @@ def packed(kind, files):
     [
         ("a.ltx", "% $1=2$\n\n$1+1=3$"),
         ("a.Rnw", "<<>>=\nx$a=2$b\n@\n$1+1=3$ and $1+\\Sexpr{x$a}=5$"),
-        ("a.Rmd", "---\ntitle: $1=2$\n---\n```{r}\n$1=2$\n```\n`r x$a=2$b` $2`r x`=5$ $1+1=3$"),
+        ("a.Rmd", "---\nauthor: $1=2$\n---\n```{r}\n$1=2$\n```\n`r x$a=2$b` $2`r x`=5$ $1+1=3$"),
         ("a.qmd", "```{python}\n$1=2$\n```\n::: {#thm-a}\n$$\n1+1=3\n$$ {#eq-a}\n:::"),
         ("a.md", "````\n```math\n1=2\n```\n````\n```math\n1+1=3\n```"),
         ("a.md", "``a `$1=2$` b`` <code>$1=2$</code> ~~$1=2$~~\n\n    $1=2$\n\nSo $`1+1=3`$"),
         ("a.md", "```{code-cell}\n$1=2$\n```\n````{note}\n```{math}\n:label: a\n1+1=3\n```\n````"),
         ("a.md", ":::{code-block}\n$1=2$\n:::\nSo {math}`1+1=3`"),
         ("a.md", "- item\n\n  ```\n  $1=2$\n  ```\n> $$\n> 1+1=3\n> $$"),
+        ("a.Rmd", "---\nheader-includes:\n  - \\def\\a{}\nabstract: |\n  $1+1=3\\a$\n---"),
+        ("a.Rmd", "\\begin{equation}\n1+1=3 (\\#eq:a)\n\\end{equation}"),
+        ("a.md", "$$ x\n\nEnd with \\end{document} there.\n\n% $1=2$\n\n$$1+1=3$$"),
+        ("a.md", "[^1]: A note.\n\n    It goes on: | $5 | $10 when n is 5 | $1+1=3$"),
         ("a.md", "It costs $5 a day, or \\$9, and so $1+1=3$"),
     ],
 )
@@ -65,7 +69,13 @@ def test_code_is_no_mathematics(tmp_path, name, text):
 
 
 @settings(max_examples=500)
-@given(st.lists(st.sampled_from([*"` ``` ~~~ $ $$ > - ::: {math} {note} math <!-- --> x \\ % {{<".split(), "\n", "\n\n", "    "])))
+@given(
+    st.lists(
+        st.sampled_from(
+            [*"` ``` ~~~ $ $$ > - ::: {math} {note} math <!-- --> x \\ % {{<".split(), "\n", "\n\n", "    "]
+        )
+    )
+)
 def test_markdown_keeps_its_lines(parts):
     assert without_code("".join(parts)).count("\n") == "".join(parts).count("\n")
 
@@ -144,14 +154,20 @@ def test_bad_input_names_its_cause(tmp_path, name, data, cause):
     ],
 )
 def test_a_chapter_alone_takes_its_macros_and_reports_only_itself(tmp_path, command, chapter):
-    files = {"main.tex": MAIN % r"\input{body}", "body.tex": command + "{parts/one}", "parts/one.tex": chapter % CHAPTER}
+    files = {
+        "main.tex": MAIN % r"\input{body}",
+        "body.tex": command + "{parts/one}",
+        "parts/one.tex": chapter % CHAPTER,
+    }
     write(tmp_path, files)
     assert verdicts(tmp_path / "parts/one.tex") == [("one.tex", 2, "proved")]
-    assert verdicts(tmp_path) == verdicts(tmp_path / "main.tex") == [("main.tex", 3, "refuted"), ("one.tex", 2, "proved")]
+    assert (
+        verdicts(tmp_path) == verdicts(tmp_path / "main.tex") == [("main.tex", 3, "refuted"), ("one.tex", 2, "proved")]
+    )
 
 
 def test_the_main_file_may_begin_its_document_in_another(tmp_path):
-    chapter = "\\documentclass[main]{subfiles}\\begin{document}%s\\end{document}" % CHAPTER
+    chapter = r"\documentclass[main]{subfiles}\begin{document}" + CHAPTER + r"\end{document}"
     main, body = r"\documentclass{book}\def\two{2}\input{body}", r"\begin{document}\subfile{one}\end{document}"
     write(tmp_path, {"main.tex": main, "body.tex": body, "one.tex": chapter})
     assert verdicts(tmp_path / "one.tex") == [("one.tex", 2, "proved")]
@@ -161,6 +177,25 @@ def test_files_that_may_exist(tmp_path):
     text = r"\InputIfFileExists{one}{\def\two{2}}{$1=2$}\InputIfFileExists{none}{$1=2$}{$3+3=6$}"
     write(tmp_path, {"main.tex": text, "one.tex": CHAPTER})
     assert verdicts(tmp_path / "main.tex") == [("one.tex", 2, "proved"), ("main.tex", 1, "proved")]
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        r"\def\K{2}\@namedef{K}{3}",
+        r"\AtEndOfPackage{\def\K{3}}\def\K{2}",
+        r"\def\K{1}\g@addto@macro\K{+2}\let\footnote\@gobble",
+    ],
+)
+def test_the_last_definition_of_a_package_counts(tmp_path, style):
+    write(tmp_path, {"mine.sty": style, "main.tex": r"\usepackage{mine}\footnote{$\K+1=4$}"})
+    assert verdicts(tmp_path / "main.tex") == [("main.tex", 1, "proved")]
+
+
+@pytest.mark.parametrize("text", ["It costs $5 and $1+1=3$", r"\begin{tabular}{>{$}c<{$}} 1+1=3 \end{tabular}"])
+def test_an_equation_outside_known_mathematics_is_listed(tmp_path, text):
+    write(tmp_path, {"a.tex": text})
+    assert "outside the mathematics" in claims_of(tmp_path / "a.tex")[0]["evidence"]
 
 
 def test_a_local_class_gives_its_macros_and_prints_nothing(tmp_path):

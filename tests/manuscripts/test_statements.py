@@ -28,14 +28,18 @@ def statements(text):
 
 
 def test_the_printed_text_has_words_formulas_and_their_places():
-    words, formula, _ = printed("\\def\\a{\\alpha}By \\eqref{one}\\sout{ no},\n\\[ \\a = \\iffalse 1\\else\n2\\fi \\]").blocks
+    words, formula, _ = printed(
+        "\\def\\a{\\alpha}By \\eqref{one}\\sout{ no},\n\\[ \\a = \\iffalse 1\\else\n2\\fi \\]"
+    ).blocks
     assert words == Prose("By  ref , ", ("one",))
     assert (str(formula), formula.is_displayed, formula.place.line) == (r"\alpha = 2", True, 2)
     assert [piece.place.line for piece in formula.pieces if piece.text == "2"] == [3]
 
 
 def test_a_footnote_and_a_title_stand_outside_the_sentence():
-    blocks = printed(r"\section{If so} We get\footnote{See Eq. 2. Or not.} that \[x=1.\] Then, i.e. now, $y$ is 2.5").blocks
+    blocks = printed(
+        r"\section{If so} We get\footnote{See Eq. 2. Or not.} that \[x=1.\] Then, i.e. now, $y$ is 2.5"
+    ).blocks
     assert Boundary("section") in blocks
     assert [" ".join(sentence.text.split()) for sentence in sentences(blocks)] == [
         "if so",
@@ -110,7 +114,9 @@ PARTS = r"""
 
 @settings(max_examples=300)
 @given(
-    st.sampled_from(["", "Prove or disprove: ", "If ", "% levysym: skip\n", "% levysym: expect refuted\n", r"\ifmystery "]),
+    st.sampled_from(
+        ["", "Prove or disprove: ", "If ", "% levysym: skip\n", "% levysym: expect refuted\n", r"\ifmystery "]
+    ),
     st.sampled_from([("$", "$"), (r"\[", r"\]"), (r"\begin{align}", r"\end{align}"), (r"\[", "")]),
     st.lists(st.sampled_from(PARTS), min_size=1, max_size=4),
     st.sampled_from([r" \\", r",\quad", ";"]),
@@ -119,5 +125,5 @@ def test_no_equals_sign_is_dropped(lead, marks, parts, gap):
     text = r"\def\rev#1{{#1}}\def\loopy{\loopy}" + "\n" + lead + marks[0] + f"{gap}\n".join(parts) + marks[1]
     blocks = printed(text).blocks
     lines = {p.place.line for block in blocks if isinstance(block, Formula) for p in block.pieces if p.text == "="}
-    listed = [claim for claim in claims(document(printed(text))) if claim.link or claim.evidence]
+    listed = [claim for own in claims(document(printed(text))) for claim in own if claim.link or claim.evidence]
     assert lines <= {claim.place.line for claim in listed}

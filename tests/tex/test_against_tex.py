@@ -19,7 +19,7 @@ letters = st.sampled_from(["a", "b", "c", r"\rho ", r"\mu "])
 
 @st.composite
 def atoms(draw, depth):
-    """A formula as a list of parts, each as a plain and a disguised text. Brackets and scripts are parts of their own."""
+    """The parts of a formula, each as a plain and a disguised text. Brackets and scripts are parts of their own."""
     parts = []
     for term in range(draw(st.integers(1, 3))):
         parts += [(sign, sign) for sign in [draw(st.sampled_from("+-"))] * bool(term)]
@@ -50,7 +50,9 @@ def disguised(draw, depth, wrappers=WRAPPERS):
 
 
 def glyphs(formulas, folder):
-    boxes = "\n".join(rf"\setbox0\hbox{{$\displaystyle {formula}$}}\wlog{{FORMULA}}\shipout\box0" for formula in formulas)
+    boxes = "\n".join(
+        rf"\setbox0\hbox{{$\displaystyle {formula}$}}\wlog{{FORMULA}}\shipout\box0" for formula in formulas
+    )
     settings = r"\showboxdepth=99 \showboxbreadth=9999 \tracingoutput=1 "
     typeset(article(MACROS + settings + boxes, "amsmath,color"), folder)
     return [GLYPH.findall(box) for box in (folder / "document.log").read_text(errors="replace").split("FORMULA")[1:]]

@@ -11,7 +11,9 @@ a = sp.Function("a_")
 
 def written_out(formula, values):
     """An endless sum is cut off after six terms."""
-    cut = formula.replace(lambda e: isinstance(e, sp.Sum) and e.limits[0][2] == sp.oo, lambda e: e.subs(sp.oo, e.limits[0][1] + 5))
+    cut = formula.replace(
+        lambda e: isinstance(e, sp.Sum) and e.limits[0][2] == sp.oo, lambda e: e.subs(sp.oo, e.limits[0][1] + 5)
+    )
     return sp.expand(cut.subs(values).doit())
 
 
@@ -43,7 +45,15 @@ def test_clear_patterns(code, terms):
 
 @pytest.mark.parametrize(
     "code",
-    [r"1+\dots+n^2", r"1+3+\dots+n", r"1+x+\frac{x^2}{2}+\dots", r"1+\dots", r"x+\dots+x", r"a_1-\dots+a_n", r"\dots+n"],
+    [
+        r"1+\dots+n^2",
+        r"1+3+\dots+n",
+        r"1+x+\frac{x^2}{2}+\dots",
+        r"1+\dots",
+        r"x+\dots+x",
+        r"a_1-\dots+a_n",
+        r"\dots+n",
+    ],
 )
 def test_unclear_patterns_are_refused(code):
     with pytest.raises(ls.ParseError):

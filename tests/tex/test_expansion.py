@@ -31,7 +31,10 @@ def prints(text):
         (r"\newboolean{b}\ifthenelse{\NOT\boolean{b}\AND\(1<0\OR\equal{x}{x}\)}{yes}{no}", "yes"),
         (r"\ifmystery a\else b\fi", r"%unsure \ifmysteryab%sure"),
         (r"\excludecomment{old}a\begin{old}{b\end{old}c\begin{comment}d\end{comment}", "ac"),
-        (r"\let\proof\comment\begin{proof}a\end{proof}b\NewEnviron{off}{}\begin{off}c\end{off}", r"b\begin{off}\end{off}"),
+        (
+            r"\let\proof\comment\begin{proof}a\end{proof}b\NewEnviron{off}{}\begin{off}c\end{off}",
+            r"b\begin{off}\end{off}",
+        ),
         (r"\newenvironment{off}{\setbox0\vbox\bgroup}{\egroup}\begin{off}a\end{off}b", r"\begin{off}\end{off}b"),
         (r"\newcommand{\todo}[1]{TODO #1}a\todo{b}\sout{c}\deleted[id=x]{d}\replaced{e}{f}\added{g}", "aeg"),
         (r"\def\DIFdel#1{\tiny#1}a\DIFdel{b}\DIFdelbegin c\DIFdelend\DIFaddbegin\DIFadd{d}\DIFaddend", "ad"),

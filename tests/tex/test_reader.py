@@ -50,7 +50,10 @@ WORDS = r"""
         (r"\underset{x\to0}{\lim}F(x)", sp.Limit(F(x), x, 0, "+-")),
         (r"\pdv[2]{F(x)}{x}+\dv{y}\qty(ay)", sp.Derivative(F(x), x, 2) + sp.Derivative(a * y, y)),
         (r"\mathbb{E}\left[X\middle|Y\right]-\mathbb{E}[X|Y]+p(x\mid y)-p(x\,\vert\,y)", 0),
-        (r"\left\{\begin{array}{ll}1&\text{if $x>0$}\\0&\text{else}\end{array}\right.", sp.Piecewise((1, x > 0), (0, True))),
+        (
+            r"\left\{\begin{array}{ll}1&\text{if $x>0$}\\0&\text{else}\end{array}\right.",
+            sp.Piecewise((1, x > 0), (0, True)),
+        ),
     ],
 )
 def test_readings(code, formula):
@@ -63,7 +66,7 @@ def test_readings(code, formula):
         (r"\left[\frac{y^2}{2}\right]_a^x", (x**2 - a**2) / 2),
         (r"1+x^2-x\Big|_0^2", 3),
         (r"\left.-e^{-2y}\right|_{y=0}^\infty", 1),
-        (r"\eval{x\log x}_0^1", 0),
+        (r"\eval{x\log x-x}_0^1", -1),
         (r"\sum_{\substack{n=1\\n\ne3}}^5 n", 12),
         (r"\sum_{1\le n<q\le3}nq", 11),
     ],
@@ -79,7 +82,12 @@ def test_a_tail_falls_from_one():
 
 @pytest.mark.parametrize(
     ("code", "cause"),
-    [("1,200", "thousands"), (r"a\pm b", "two formulas"), ("[ab]_0^1", "which variable"), (r"\def\a{\a}\a", "recursive")],
+    [
+        ("1,200", "thousands"),
+        (r"a\pm b", "two formulas"),
+        ("[ab]_0^1", "which variable"),
+        (r"\def\a{\a}\a", "recursive"),
+    ],
 )
 def test_what_a_lone_formula_leaves_open_is_refused(code, cause):
     with pytest.raises(ls.ParseError, match=cause):
@@ -98,7 +106,16 @@ def test_the_notation_decides_between_call_and_product():
 
 @pytest.mark.parametrize(
     ("code", "position"),
-    [("x -", 3), ("a/bc", 3), ("(x", 0), (r"1+\dots+n^2", 2), (r"x \unknown", 2), (r"\sum_n x", 0), ("", 0), ("1 2", 2)],
+    [
+        ("x -", 3),
+        ("a/bc", 3),
+        ("(x", 0),
+        (r"1+\dots+n^2", 2),
+        (r"x \unknown", 2),
+        (r"\sum_n x", 0),
+        ("", 0),
+        ("1 2", 2),
+    ],
 )
 def test_it_never_guesses(code, position):
     with pytest.raises(ls.ParseError) as caught:

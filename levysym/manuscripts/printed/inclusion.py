@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from levysym.errors import LevySymError, LimitError
@@ -36,6 +36,8 @@ class _OpenFile:
     skips_preamble: bool = False  # as a subfile that is read from its main file, until its document begins
     has_class: bool = False
     options: tuple[str, ...] = ()
+    at_its_end: Pieces = field(default_factory=list)
+    open_tests: tuple[int, int] | None = None  # of a package, the numbers of conditionals that were open at its start
 
     @property
     def is_silent(self) -> bool:
@@ -57,12 +59,14 @@ class Inclusion:
         self._folder = project.root.parent  # that TeX runs in
         self._options: dict[str, Pieces] = {}  # what each option of a package does
         self._only: list[str] | None = None  # of \includeonly
+        self._at_the_start: Pieces = []  # of the document
         self._is_root_read = False
         self._commands: dict[str, Command] = {
             **dict.fromkeys((*_PLAIN, *_WITH_FOLDER), self._input),
             **dict.fromkeys((r"\InputIfFileExists", r"\IfFileExists"), self._if_file_exists),
             **dict.fromkeys((r"\usepackage", r"\RequirePackage", r"\LoadClass"), self._package),
             **dict.fromkeys((r"\ProcessOptions", r"\ExecuteOptions"), self._run_options),
+            **dict.fromkeys((r"\AtEndOfPackage", r"\AtEndOfClass", r"\AtBeginDocument"), self._hook),
             r"\documentclass": self._class,
             r"\DeclareOption": self._declare_option,
             r"\includeonly": self._include_only,
@@ -92,10 +96,18 @@ class Inclusion:
             file = self._open[-1]
             if piece.text == END_OF_FILE:
                 file.cells -= 1
-                if not file.cells and self._open.pop().path == self.project.identity:
+                if not file.cells and self._close().path == self.project.identity:
                     return
-            elif not file.is_silent or _is_lasting_annotation(piece):
+            elif _is_lasting_annotation(piece) or not (file.is_silent or piece.source.dialect == "package"):
                 yield piece
+
+    def _close(self) -> _OpenFile:
+        """A conditional that a package seems to leave open was none."""
+        file = self._open.pop()
+        if file.open_tests is not None:
+            del self.state.conditionals[file.open_tests[0] :], self.state.unsure[file.open_tests[1] :]
+            self.state.stream.push(file.at_its_end)
+        return file
 
     def _read(self, path: Path, is_muted: bool = False, sources: tuple[Source, ...] | None = None) -> _OpenFile:
         identity = self.files.identity(path)
@@ -114,7 +126,11 @@ class Inclusion:
         return self._open[-1]
 
     def _find(self, name: str, folder: Path, *suffixes: str) -> Path | None:
-        paths = (base / (name + suffix) for base in (self._folder, folder) for suffix in suffixes)
+        paths = (
+            base / (name + suffix)
+            for base in (self._folder, folder, self.files.archive or folder)
+            for suffix in suffixes
+        )
         return next(filter(self.files.has, paths), None) if name else None
 
     def _read_named(self, name: str, piece: Piece, *suffixes: str, is_muted: bool = False) -> _OpenFile | None:
@@ -182,6 +198,7 @@ class Inclusion:
 
     def _load(self, name: str, suffix: str, options: str, piece: Piece) -> None:
         """Only a file beside the manuscript is read, and not if it is a copy of a package that is known here."""
+        self.state.packages.add(name)
         ours = package_macros(name) if name else {}
         self.state.macros |= {command: macro for command, macro in ours.items() if not self.state.is_defined(command)}
         path = self._find(name, Path(piece.source.name).parent, suffix) if name not in KNOWN_PACKAGES else None
@@ -189,6 +206,16 @@ class Inclusion:
             self._packages.add(self.files.identity(path))
             if file := self._read_named(name, piece, suffix, is_muted=True):
                 file.options = tuple(option.strip() for option in options.split(","))
+                file.open_tests = len(self.state.conditionals), len(self.state.unsure)
+
+    def _hook(self, state: State, piece: Piece) -> None:
+        code = state.stream.argument()
+        if piece.text != r"\AtBeginDocument":
+            self._open[-1].at_its_end += code
+        elif state.in_preamble:
+            self._at_the_start += code
+        else:
+            state.stream.push(code)
 
     def _declare_option(self, state: State, piece: Piece) -> None:
         name = state.stream.name()
@@ -205,8 +232,12 @@ class Inclusion:
         first = next((i for i, file in enumerate(self._open) if file.only_preamble), None)
         if first is not None:
             self._close_from(first)
-            return
-        state.in_preamble = self._open[-1].skips_preamble = False
+        elif self._at_the_start:  # it still counts as the preamble
+            code, self._at_the_start = self._at_the_start, []
+            state.stream.push([*code, piece])
+        else:
+            state.in_preamble = self._open[-1].skips_preamble = False
+            state.unsure.clear()
 
     def _end_document(self, state: State, piece: Piece) -> None:
         """It ends the innermost file that is a document, with those that it has read in."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from levysym.errors import LimitError
 from levysym.manuscripts.printed.inclusion import Inclusion
 from levysym.manuscripts.printed.text import Annotation, Block, Boundary, Formula, Omission, PrintedText, Prose
 from levysym.manuscripts.sources.projects import Project
@@ -12,8 +13,6 @@ from levysym.tex.expanding.pieces import (
     ANNOTATION,
     OMISSION,
     PARAGRAPH,
-    SURE,
-    UNSURE,
     Piece,
     Source,
     joined,
@@ -21,6 +20,7 @@ from levysym.tex.expanding.pieces import (
 )
 from levysym.tex.expanding.state import DISPLAYS, State
 
+DEEPEST_ASIDE = 8
 _DISPLAY = re.compile(rf"\\(begin|end)\{{(?:{DISPLAYS})\*?\}}")
 _CLOSERS = {"$": "$", "$$": "$$", r"\[": r"\]", r"\(": r"\)", r"\begin{math}": r"\end{math}"}
 _INLINE = ("$", r"\(", r"\begin{math}")
@@ -34,6 +34,8 @@ _ASIDES = frozenset(
 _REFERENCES = frozenset(r"\ref \eqref \cref \Cref \autoref \vref".split())
 _UNPRINTED_ARGUMENT = frozenset((*_REFERENCES, *r"\label \cite \citep \citet \newtheorem \pageref".split()))
 _INTERTEXTS = (r"\intertext", r"\shortintertext")
+_NOTES = (r"\footnote", r"\marginnote", r"\marginpar")
+_EQUATION = re.compile(r"\w\)? ?[+^] ?\(?\w+\)? ?=|= ?\(?\w+\)? ?[+^] ?\(?\w")
 _GOES_ON = re.compile(r"[\s&{}]*(=|\+|\\(times|cdot(?!s)|[lg]eq?(?!ft)|stackrel|overset))")
 
 
@@ -59,16 +61,16 @@ def _opens_mathematics(text: str) -> bool:
 class _Scanner:
     """It takes one piece at a time, since what a macro prints may depend on whether mathematics is open."""
 
-    def __init__(self, pieces: Iterator[Piece], state: State) -> None:
-        self.pieces, self.state = pieces, state
+    def __init__(self, pieces: Iterator[Piece], state: State, nesting: int = 0) -> None:
+        self.pieces, self.state, self.nesting = pieces, state, nesting
         self.found: list[Block] = []
         self.waiting: list[Piece] = []
         self.words: list[str] = []
         self.cites: list[str] = []
         self.rows: dict[int, list[Piece]] = {}  # by the number of a display, those of later ones that go on with it
         self.last_formula = 0
+        self.stray_signs: list[tuple[int, Piece]] = []  # the equals signs among the words, with where they end
         self.depth, self.asides = 0, list[int]()  # of braces, and the depth at which each open aside ends
-        self.unsure: list[str] = []  # the open conditionals whose test is not decided
 
     def next(self) -> Piece | None:
         return self.waiting.pop() if self.waiting else next(self.pieces, None)
@@ -83,6 +85,8 @@ class _Scanner:
                 self.command(piece)
             else:
                 self.words.append(" " if piece.text == "~" else piece.text)
+                if piece.text == "=":
+                    self.stray_signs.append((len(self.words), piece))
         self.add(Boundary("paragraph"))
         return [
             replace(block, pieces=(*block.pieces, *self.rows[i]))
@@ -94,8 +98,16 @@ class _Scanner:
     def add(self, block: Block) -> None:
         if (text := "".join(self.words)).strip() or self.cites:
             self.found.append(Prose(text, tuple(self.cites)))
-        self.words, self.cites = [], []
+        self.found += self.equations_among_words()
+        self.words, self.cites, self.stray_signs = [], [], []
         self.found.append(block)
+
+    def equations_among_words(self) -> list[Omission]:
+        """They come of a stray dollar sign, or of mathematics that an unknown environment opens."""
+        is_drawn = any("picture" in name for name in self.state.environments[-8:]) or self.state.in_preamble
+        near = ((piece, "".join(self.words[max(0, end - 12) : end + 12])) for end, piece in self.stray_signs)
+        places = dict.fromkeys(piece.place for piece, text in near if _EQUATION.search(text) and not is_drawn)
+        return [Omission("an equation stands outside the mathematics that is known here", place) for place in places]
 
     def mark(self, piece: Piece) -> None:
         kind, _, text = piece.text.partition(" ")
@@ -103,10 +115,6 @@ class _Scanner:
             self.add(Annotation(text, piece.place))
         elif kind == OMISSION:
             self.add(Omission(text, piece.place))
-        elif kind == UNSURE:
-            self.unsure.append(text)
-        elif kind == SURE and self.unsure:
-            self.unsure.pop()
 
     def command(self, piece: Piece) -> None:
         text = piece.text
@@ -135,11 +143,13 @@ class _Scanner:
             self.asides.append(self.depth)
 
     def comes_next(self, text: str) -> bool:
-        """Past spaces, a star and an option, which are dropped."""
+        """Past spaces, a star and an option."""
         while (piece := self.next()) is not None and piece.text in (" ", "*", "["):
             if piece.text == "[":
                 self.waiting.append(piece)
-                self.group("[", "]")
+                option = self.group("[", "]")
+                if any(_opens_mathematics(part.text) for part in option):
+                    self.apart(option)
         self.waiting += [piece] if piece is not None else []
         return piece is not None and piece.text == text
 
@@ -201,7 +211,8 @@ class _Scanner:
                 self.waiting.append(piece.saying("$"))
                 return pieces, problem, True
             is_layout = text[0] == "\\" and _DISPLAY.fullmatch(text)
-            if text in _SECTIONS or (not is_markdown_display and (text == PARAGRAPH or is_layout)):
+            ends_it = (text == PARAGRAPH and not (is_markdown_display and closer == "$$")) or text in _SECTIONS
+            if ends_it or (is_layout and not is_markdown_display):
                 self.waiting.append(piece)
                 break
             if text.startswith(OMISSION):
@@ -209,9 +220,9 @@ class _Scanner:
             elif text[0] == "%" and len(text) > 1:
                 self.mark(piece)
                 problem = problem or self.doubt_of_printing()
-            elif text in _INTERTEXTS:
-                self.between_rows(self.argument())
-                pieces.append(piece.saying("\\\\"))
+            elif text in (*_INTERTEXTS, *_NOTES):
+                self.apart(self.argument())
+                pieces += [piece.saying("\\\\")] * (text in _INTERTEXTS)
             elif not is_layout:
                 depth += (text == "{") - (text == "}")
                 pieces.append(piece)
@@ -220,15 +231,17 @@ class _Scanner:
         return pieces, problem, False
 
     def doubt_of_printing(self) -> str:
-        return f"whether it is printed rests on {self.unsure[-1]}, whose value is not known" if self.unsure else ""
+        unsure = self.state.unsure
+        return f"what is printed here rests on {unsure[-1]}, whose effect is not known" if unsure else ""
 
-    def between_rows(self, pieces: Sequence[Piece]) -> None:
-        r"""The words and formulas of \intertext come before the display that they interrupt."""
-        self.add(Boundary("aside"))
-        for block in _Scanner(iter(pieces), self.state).blocks():
+    def apart(self, pieces: Sequence[Piece]) -> None:
+        r"""Text that interrupts, as \intertext does. Its words and formulas come before what it interrupts."""
+        was_in_math, inner = self.state.stream.in_math, _Scanner(iter(pieces), self.state, self.nesting + 1)
+        if self.nesting > DEEPEST_ASIDE:
+            raise LimitError(f"Notes are nested more than {DEEPEST_ASIDE} levels deep.")
+        for block in (Boundary("aside"), *inner.blocks()[:-1], Boundary("end of aside")):
             self.add(block)
-        self.add(Boundary("end of aside"))
-        self.state.stream.in_math = True
+        self.state.stream.in_math = was_in_math
 
 
 def _references(pieces: Sequence[Piece]) -> tuple[str, ...]:

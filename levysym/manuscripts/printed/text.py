@@ -6,7 +6,8 @@ from typing import Literal
 
 from levysym.tex.expanding.pieces import Piece, Place
 
-_LAYOUT = ("&", "\\\\", r"\left", r"\right", r"\nonumber")
+_SIZES = (r"\left", r"\middle", r"\right")
+_LAYOUT = ("&", "\\\\", r"\nonumber", *_SIZES)
 LONGEST_QUOTE = 200  # in pieces
 
 
@@ -33,15 +34,29 @@ class Formula:
 
     def quoted(self, first: int, last: int) -> str:
         """These pieces on one line, without their layout."""
-        kept = self.pieces[first : min(last + 1, first + LONGEST_QUOTE)]
-        texts = [piece.text for piece in kept if piece.text not in _LAYOUT]
+        kept = [piece.text for piece in self.pieces[first : min(last + 1, first + LONGEST_QUOTE)]]
+        is_invisible = [text == "." and before in _SIZES for before, text in zip(["", *kept], kept, strict=False)]
+        texts = _balanced([t for t, hidden in zip(kept, is_invisible, strict=True) if not hidden and t not in _LAYOUT])
         pairs = zip(texts, [*texts[1:], ""], strict=False)
-        return " ".join(
-            "".join(a + " " * (a[0] == "\\" and a[-1].isalpha() and b[:1].isalpha()) for a, b in pairs).split()
-        )
+        spaced = (a + " " * (a[0] == "\\" and a[-1].isalpha() and b[:1].isalpha()) for a, b in pairs)
+        return " ".join("".join(spaced).split())
 
     def place_of(self, position: int) -> Place:
         return self.pieces[min(position, len(self.pieces) - 1)].place if self.pieces else self.place
+
+
+def _balanced(texts: list[str]) -> list[str]:
+    """Without the braces whose partners lie outside."""
+    opened, lone = list[int](), set[int]()
+    for i, text in enumerate(texts):
+        if text == "{":
+            opened.append(i)
+        elif text == "}" and not opened:
+            lone.add(i)
+        elif text == "}":
+            opened.pop()
+    lone.update(opened)
+    return [text for i, text in enumerate(texts) if i not in lone]
 
 
 @dataclass(frozen=True)

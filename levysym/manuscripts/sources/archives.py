@@ -36,20 +36,23 @@ def is_archive(start: bytes) -> bool:
     return start.startswith((*_ZIP, _GZIP)) or _is_tar(start)
 
 
+def leads_outside(name: str) -> bool:
+    return name.startswith(("/", "../")) or name[1:2] == ":"
+
+
 def _is_tar(start: bytes) -> bool:
     return start[257:262] == b"ustar"
 
 
 def members(file: IO[bytes]) -> dict[str, bytes]:
-    """By their names. A name that leads out of the archive is left out, and so is a picture."""
+    """By their names. Pictures are left out."""
     start = file.read(512)
     file.seek(0)
     if not is_archive(start):
         raise ParameterError("This is no .zip or .tar.gz archive, or its start is damaged.")
     try:
         found = _zip_members(file) if start.startswith(_ZIP) else _tar_members(file, start.startswith(_GZIP))
-        named = ((posixpath.normpath(name.replace("\\", "/")), data) for name, data in found)
-        return {name: data for name, data in named if not name.startswith(("/", "../")) and ":" not in name}
+        return {posixpath.normpath(name.replace("\\", "/")): data for name, data in found}
     except _DAMAGE as error:
         raise ParameterError(f"The archive is damaged or cut off: {error!s:.100}") from None
 

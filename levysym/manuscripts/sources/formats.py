@@ -5,20 +5,24 @@ import re
 from collections.abc import Callable
 
 from levysym.errors import ParameterError
-from levysym.manuscripts.sources.markdown import blank, without_code
-from levysym.tex.expanding.pieces import Source
+from levysym.manuscripts.sources.markdown import without_code
+from levysym.manuscripts.sources.markdown_blocks import blank
+from levysym.tex.expanding.pieces import CODE, Source
 
 Format = Callable[[str, str], tuple[Source, ...]]  # from a file's name and text
 _CHUNK = re.compile(
     r"^[ \t]*<<.*>>=.*(?:\n(?![ \t]*@[ \t]*(?:%.*)?$)(?![ \t]*<<.*>>=).*)*(?:\n[ \t]*@.*)?", re.MULTILINE
 )
+_SHORT_VERBATIM = re.compile(r"\\(?:lstMakeShortInline|MakeShortVerb|DefineShortVerb)(?:\[.*\])?\{?\\?([|!@+\"])")
 _SIGNS_OF_LATEX = re.compile(
     r"^[ \t]*(?:\\documentclass|\\begin\{document\}|\\(?:sub)*section\b|%+ *levysym *:)", re.MULTILINE
 )
-_SIGNS_OF_MARKDOWN = re.compile(r"^(?:#{1,6} |```|~~~|:::|> )|<!--|\A---\n|\$`|\{math\}`|\*\*\w", re.MULTILINE)
+_SIGNS_OF_MARKDOWN = re.compile(r"^(?:#{1,6} |```|~~~|:::|> )|<!--|\A---\n|\$`|\{math\}`|\*\*\w|\d% \w", re.MULTILINE)
 
 
 def latex(name: str, text: str) -> tuple[Source, ...]:
+    for mark in dict.fromkeys(_SHORT_VERBATIM.findall(text)):
+        text = re.sub(rf"(?<![\\\w{{]){re.escape(mark)}[^\n{re.escape(mark)}]*{re.escape(mark)}", CODE, text)
     return (Source(name, text),)
 
 
@@ -28,7 +32,12 @@ def package(name: str, text: str) -> tuple[Source, ...]:
 
 def noweb(name: str, text: str) -> tuple[Source, ...]:
     """Of Sweave and knitr."""
-    return (Source(name, _CHUNK.sub(lambda chunk: blank(chunk[0]), text)),)
+    return latex(name, _CHUNK.sub(_chunk, text))
+
+
+def _chunk(found: re.Match[str]) -> str:
+    child = re.match(r".*\bchild\s*=\s*[\"']([^\"'\n]+)", found[0])
+    return (rf"\input{{{child[1]}}}" if child else "") + blank(found[0])
 
 
 def markdown(name: str, text: str) -> tuple[Source, ...]:

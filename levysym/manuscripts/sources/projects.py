@@ -24,6 +24,7 @@ class Files:
 
     held: Mapping[Path, bytes] = field(default_factory=dict, repr=False)
     archive: Path | None = None
+    left_out: tuple[str, ...] = ()  # the members whose names lead out of the archive
 
     def identity(self, path: Path) -> Path:
         """The same for all paths to one file."""
@@ -103,7 +104,9 @@ def projects_from(stream: IO[bytes]) -> list[Project]:
 
 def _projects_in_archive(path: Path, file: IO[bytes]) -> list[Project]:
     folder, found = Path(os.path.normpath(path)), archives.members(file)
-    files = Files({folder / name: data for name, data in found.items()}, folder)
+    outside = tuple(filter(archives.leads_outside, found))
+    found = {name: data for name, data in found.items() if not archives.leads_outside(name)}
+    files = Files({folder / name: data for name, data in found.items()}, folder, outside)
     if not (roots := [folder / name for name in sorted(found) if is_manuscript(name.split("/"))]):
         raise ParameterError("this archive holds no manuscript")
     return [Project(root, files) for root in roots]

@@ -8,6 +8,7 @@ from levysym.manuscripts.printed.text import Block, Formula
 from levysym.manuscripts.statements.sentences import FORMULA, Sentence
 from levysym.tex.reading.choices import Conventions
 
+LONGEST_SENTENCE = 2000  # in characters
 _POINT = re.compile(r"(?<![\d.])(?:0\.\d|\d+\.(?!\d{3}(?!\d))\d)")
 _COMMA = re.compile(
     r"(?<![\d}])(?:0\{,\}\d|\d+\{,\}(?!\d{3}(?!\d))\d)|(?:=|\\approx|\\cdot|\\times) *0,(?!1\b)\d+(?![\d,])"
@@ -21,7 +22,7 @@ _SQUARE = r"(?:square brackets?|eckigen? klammern?|crochets|\$\[[^\[\]]{1,12}\])
 _CURLY = r"(?:curly brackets?|braces|\\\{[^{}]{1,12}\\\})"
 _FLOOR = (
     r"\b(?:(?:integer|integral|whole) part|floor|entier\b|(?:largest|greatest) integer|round\w* down|ganzzahl"
-    r"|gau(?:ss|ß).?(?:klammer|bracket)|partie entière)"
+    r"|gauss.?(?:klammer|bracket)|partie entiere)"
 )
 _NEAR = r"[^.;]{0,60}?"
 
@@ -33,6 +34,7 @@ class Declaration:
     field: str
     example: str
     pattern: str
+    is_local: bool = False  # whether it holds for its sentence alone
 
     def value_in(self, text: str) -> str | bool | None:
         """That of the pattern's group, or else true."""
@@ -60,6 +62,14 @@ DECLARATIONS = (
         "All arithmetic is modulo $12$.",
         rf"\b(?:arithmetic|work(?:ing)?|comput\w+|calculat\w+|sums|equalities|rechnen)\b{_NEAR}\bmod(?:ulo)? \$?(\d+)",
     ),
+    Declaration("modulus", "Hours count modulo 12.", r"\bmod(?:ulo)? \$?(\d+)", is_local=True),
+    Declaration("modulus", r"In $\mathbb{Z}_{12}$ it is so.", r"\bin \$\\mathbb\{[ZF]\}[_/]\{?(\d+)", is_local=True),
+    Declaration(
+        "has_other_digits",
+        "In binary it is so.",
+        rf"^(?!.*{_LOG}).*\bin (?:binary|octal|hexadecimal|base \$?(?!10\b)\d+)",
+        is_local=True,
+    ),
 )
 
 
@@ -75,14 +85,16 @@ def decimal_mark(formulas: Iterable[Formula]) -> str:
 def spoken(sentence: Sentence, blocks: Sequence[Block]) -> str:
     """With the short formulas as they are typed."""
     formulas = (blocks[number] for number, _ in sentence.formulas)
-    typed = (f"${f}$" if isinstance(f, Formula) and len(f.pieces) < 24 else FORMULA for f in formulas)
-    return re.sub(FORMULA, lambda _: next(typed), sentence.text)
+    typed = (
+        f"${f}$" if isinstance(f, Formula) and len(f.pieces) < 24 and "mod" not in str(f) else FORMULA for f in formulas
+    )
+    return re.sub(FORMULA, lambda _: next(typed), sentence.text[:LONGEST_SENTENCE])
 
 
-def _declared(text: str) -> dict[str, str | bool]:
+def _declared(conventions: Conventions, text: str, is_local: bool) -> Conventions:
     """Of two declarations for one field, the first in the table counts."""
-    values = ((declaration.field, declaration.value_in(text)) for declaration in reversed(DECLARATIONS))
-    return {field: value for field, value in values if value is not None}
+    values = ((d.field, d.value_in(text)) for d in reversed(DECLARATIONS) if d.is_local == is_local)
+    return replace(conventions, **{field: value for field, value in values if value is not None})  # type: ignore[arg-type]
 
 
 def conventions_by_sentence(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> Iterator[Conventions]:
@@ -92,8 +104,7 @@ def conventions_by_sentence(sentences: Sequence[Sentence], blocks: Sequence[Bloc
     for sentence in sentences:
         current, section = current if sentence.section == section else lasting, sentence.section
         text = spoken(sentence, blocks)
-        for name, value in _declared(text).items():
-            current = replace(current, **{name: value})  # type: ignore[arg-type]
-            if section == 0 or (_EVERYWHERE.search(text) and not _ONLY_HERE.search(text)):
-                lasting = replace(lasting, **{name: value})  # type: ignore[arg-type]
-        yield current
+        if section == 0 or (_EVERYWHERE.search(text) and not _ONLY_HERE.search(text)):
+            lasting = _declared(lasting, text, is_local=False)
+        current = _declared(current, text, is_local=False)
+        yield _declared(current, text, is_local=True)

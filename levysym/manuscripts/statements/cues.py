@@ -1,7 +1,7 @@
 """What the words of a sentence say about a formula in it. The first cue that fits decides.
 
-A pattern is held against text in lower case, in which each other formula is a §. `before` must fit up to the formula,
-and `after` from it on. Each example has the formula $a=b$, and is a test.
+A pattern is held against text in lower case and without accents, in which each other formula is a §. `before` must fit
+up to the formula, and `after` from it on. Each example has the formula a=b, and is a test.
 """
 
 import re
@@ -16,7 +16,8 @@ class Reach(Enum):
     """How long a formula holds that is assumed, or is concluded from an assumption."""
 
     LASTING = "as a definition does"
-    PARAGRAPH = "to the end of the paragraph, or until another case is taken up"
+    CASE = "until the text turns to another case"
+    PARAGRAPH = "to the end of the paragraph, or until a sentence opens with a new condition"
     PASSAGE = "in its sentence, and in those that go on from it with a word such as 'hence'"
 
 
@@ -39,89 +40,218 @@ class Cue:
         return not (self.only_inline and is_displayed) and bool(end.match(after) and start.search(before))
 
 
+def _any(phrases: str) -> str:
+    """One of these, which commas part."""
+    return rf"\b(?:{'|'.join(' '.join(phrase.split()) for phrase in phrases.split(','))})\b"
+
+
 def _without(words: str) -> str:
     """Any text in which none of these stands."""
     return rf"(?:(?!{words}).)*"
 
 
-IF = (
-    r"(?<!even )(?<!as )(?<!case )(?<!is )\b(?:if|iff|when|whenever|provided|unless|as long as|in case|in the (?:special )?case"
-    r"|falls|wenn|si|lorsque|indien|wanneer|cuando|quando)\b(?! (?:we|you|one|on|nous|wir|man)\b)"
+_PERSON = _any("we, you, one, on, nous, wir, man")
+IF = r"(?<!even )(?<!as )(?<!case )(?<!is )" + _any(
+    """if, iff, when, whenever, provided, as long as, in case, in the (?:special )?case, falls, wenn, sofern, si,
+    lorsque, indien, wanneer, cuando, quando"""
 )
-THEN = (
-    r"\b(?:then|we|it|this|one|there|so|hence|thus|implies|gives|yields|becomes|reduces|dann|gilt|alors|dan|entonces)\b"
+IF += f"(?! {_PERSON})"
+THEN = _any(
+    """then, we, it, this, one, there, so, hence, thus, implies, gives, yields, becomes, reduces, dann, gilt, alors,
+    dan, entonces"""
 )
-FOR = r"\b(?:for|für|pour|voor|para)\b"
-_TURN = r"\b(?:but|instead|rather|however|correct(?:ly)?|because|since|in fact|actually|whereas|should|sondern|mais|maar)\b|;"
-_CLAUSE = _without(_TURN)
-_FALSE = r"(?:false|wrong|incorrect|erroneous|untrue|not (?:true|correct|valid|right)|a misprint|a typo|an error|falsch|faux|fausse|onjuist)"
-_QUIZ = (
-    r"prove or disprove|disprove|true or false|right or wrong|prove or (?:give|find) a counterexample"
-    r"|(?:find|spot|locate) the (?:error|mistake|flaw|slip)|what is wrong|which of the following"
-    r"|(?:decide|determine|check|investigate|find out|ask|wonder|unclear|unknown|not known|open|question(?: is)?) (?:whether|if)"
-    r"|wahr oder falsch|beweisen? (?:sie )?oder widerlege|vrai ou faux|waar of (?:niet waar|onwaar)|verdadero o falso"
+FOR = _any("for, fur, pour, voor, para")
+_SUPPOSE = _any("suppose, supposing, assume, assuming, angenommen, supposons, stel")
+_THAT = r"(?:,? (?:that|dass|que|dat))?"
+_OTHERS = r"(?:§(?:,| and|, and) )*"  # earlier formulas of a list
+_CLAUSE = _without(
+    _any("but, instead, rather, however, correct, correctly, because, since, in fact, actually, whereas, should")
+    + f"|{_any('sondern, aber, mais, maar')}|;"
+)
+_FALSE = _any(
+    """false, wrong, incorrect, erroneous, untrue, not (?:true|correct|valid|right), a misprint, a typo, an error,
+    falsch, faux, fausse, onjuist"""
+)
+_QUIZ = _any(
+    r"""prove or \w+, disprove, refute, true or false, right or wrong, (?:find|spot|locate) the (?:error|mistake|flaw),
+    what is wrong, which of the following, (?:decide|determine|check|investigate|find out|ask|wonder) (?:whether|if),
+    (?:unclear|unknown|not known|open|question|question is) (?:whether|if), wahr oder falsch, widerlegen?,
+    vrai ou faux, refuter, infirmer, waar of (?:niet waar|onwaar), weerleg, verdadero o falso"""
+)
+_DENIAL = _any(
+    """not (?:always |necessarily |generally |in general )?true, isn't true, not the case,
+    (?:does|need) not (?:follow|imply|mean|hold), (?:cannot|not) (?:conclude|claim|say|assume|expect|infer)"""
+)
+_FAILS = _any(
+    r"""(?:does|need|may|can) ?not (?:\w+ )?(?:hold|be (?:right|true|correct)), fails, no longer holds, never holds,
+    gilt nicht, stimmt nicht"""
+)
+_FOREIGN_DENIAL = _any(
+    "gilt nicht, stimmt nicht, nicht wahr, ist falsch, pas vrai, est faux, n'a pas, niet waar, no es cierto, es falso"
+)
+_MISTAKE = _any("wrongly, mistakenly, erroneously, incorrectly, falsely, (?:common|frequent|typical) (?:mistake|error)")
+_FORMULA = _any("formula, identity, equation, claim, result, statement, answer, value, version, expression")
+_GUESS = _any(
+    "(?:might|may|could|would) (?:naively )?(?:think|expect|guess|hope|believe), tempting to, tempted to, conjecture"
 )
 
 CUES = (
-    Cue("denial", Role.DENIED, "It is not true that $a=b$.",
-        before=rf"(?:(?:\bis|'s|\bbe) {_FALSE}|\bisn't true|not (?:always|necessarily|generally|in general) true"
-               r"|not the case|(?:does|need) not (?:follow|imply|mean|hold)|(?:cannot|can not|not) (?:conclude|claim|say)"
-               rf")(?: in general| here)?,? (?:that|to)\b{_CLAUSE}"),
-    Cue("denial in other languages", Role.DENIED, "Es gilt nicht, dass $a=b$.",
-        before=rf"(?:(?:gilt|stimmt) nicht|nicht wahr|ist falsch|pas vrai|est faux|niet waar|no es (?:cierto|verdad)|es falso)\b{_CLAUSE}"),
-    Cue("what we do not have", Role.DENIED, "In general we do not have $a=b$.",
-        before=r"(?:\b(?:do not|don't|cannot|never|no longer) (?:\w+ )?(?:have|get|obtain|write)|\b(?:and|but|,) not|instead of|rather than):? "),
-    Cue("a mistake that is quoted", Role.DENIED, "Some authors wrongly write $a=b$.",
-        before=rf"\b(?:wrongly|mistakenly|erroneously|incorrectly|falsely|(?:common|frequent|typical|classic) (?:mistake|error)"
-               rf"|{_FALSE} (?:formula|identity|equation|claim|result|statement|answer|value|version|expression))\b{_CLAUSE}"),
-    Cue("denial after it", Role.DENIED, "The formula $a=b$ is false.",
-        after=rf"[ ,]*(?:(?:in|of|from) [^,;§]{{1,40}})?(?:which |this |but this |and this )?(?:(?:is|was|would be|ist|est) (?:\w+ ){{0,2}}?{_FALSE}"
-              r"|(?:does|need|may|can) ?not (?:\w+ )?hold|fails|no longer holds|never holds|gilt nicht)\b"),
-    Cue("a quiz", Role.ASKED, "Prove or disprove: $a=b$.", before=rf"\b(?:{_QUIZ})\b{_without(IF + '[^,]*$')}"),
-    Cue("a guess", Role.POSED, "One might think that $a=b$.",
-        before=rf"\b(?:(?:might|may|could|would) (?:naively )?(?:think|expect|guess|hope|believe)|tempt(?:ing|ed) to|conjecture)\b{_CLAUSE}"),
-    Cue("a contradiction", Role.POSED, "Then $a=b$, a contradiction.",
-        after=r"[ ,]*(?:which is |this is |which gives )?(?:an? |clearly )?(?:contradict|absurd|impossible|widerspruch)"),
-    Cue("the absurd", Role.POSED, "This gives the contradiction $a=b$.", before=r"\b(?:contradiction|absurdity|absurd \w+|would (?:\w+ )?(?:have|get|give|imply|mean|be)(?: that)?):? "),
-    Cue("a case that is taken up", Role.ASSUMED, "Consider the case when $a=b$.",
-        before=r"(?:\b(?:consider|study|treat|take)\b[a-z ]{0,20} case(?: (?:when|where|in which|that|of))?|\bis when) "),
-    Cue("an equivalence", Role.ASSUMED, "Now $a=b$ if and only if $c=0$.", after=r"[ ,]*(?:holds |is true )?(?:if and only if|iff|only (?:if|when|for))\b", reach=Reach.PASSAGE, only_inline=True),
-    Cue("a hypothesis", Role.ASSUMED, "If $a=b$, the queue is empty.", before=rf"{IF}{_without(THEN + '|[,;:]')}", reach=Reach.PASSAGE, only_inline=True),
-    Cue("a displayed hypothesis", Role.ASSUMED, r"It is stable if \[a=b\]", before=rf"{IF}(?: that)?:? ", reach=Reach.PASSAGE),
-    Cue("a further hypothesis", Role.ASSUMED, "If $c=1$, $a=b$ and $d=2$, then it is empty.",
-        before=rf"{IF}{_without(THEN)}§,(?: and)? ", after=rf"{_without(IF)}\bthen\b", reach=Reach.PASSAGE, only_inline=True),
-    Cue("a case", Role.ASSUMED, "For $a=b$ the queue is empty.",
-        before=rf"(?:{FOR}(?: all| any| every| each| some)?(?: integers?| real| fixed)?|\bcases?|\bat) (?:§(?:,| and|, and) )*", reach=Reach.PARAGRAPH, only_inline=True),
-    Cue("a supposition", Role.ASSUMED, "Suppose that $a=b$.",
-        before=r"\b(?:suppose|supposing|assume|assuming|angenommen|supposons|stel)(?: (?:now|first|next|further|also|instead))?(?:,? (?:that|dass|que|dat))? (?:§(?:,| and|, and) )*"),
-    Cue("a question with its answer", Role.POSED, "Why is $a=b$?", before=r"\b(?:why|how|show|see|explain|prove)\b.*", after=r"[^.]*\?"),
-    Cue("a question", Role.ASKED, "Is $a=b$?", before="^" + _without(r"\b(?:let|given|with|where)\b[^,]*$"), after=r"[^.]*\?"),
-)  # fmt: skip
+    Cue(
+        "a denial",
+        Role.DENIED,
+        "It is not true that $a=b$.",
+        before=rf"(?:(?:\bis|'s|\bbe) {_FALSE}|{_DENIAL})(?: in general| here)?,? (?:that|to)\b{_CLAUSE}",
+    ),
+    Cue("a denial in another language", Role.DENIED, "Es gilt nicht, dass $a=b$.", before=_FOREIGN_DENIAL + _CLAUSE),
+    Cue(
+        "what we do not have",
+        Role.DENIED,
+        "In general we do not have $a=b$.",
+        before=_any(r"(?:do not|don't|cannot|never|no longer) (?:\w+ )?(?:have|get|obtain|write|assume)") + ":? ",
+    ),
+    Cue("what is set aside", Role.DENIED, "We get $c=d$, not $a=b$.", before=r"(?:\band|\bbut|,) not |rather than "),
+    Cue(
+        "a mistake that is quoted",
+        Role.DENIED,
+        "Some authors wrongly write $a=b$.",
+        before=f"(?:{_MISTAKE}|{_FALSE} {_FORMULA}){_CLAUSE}",
+    ),
+    Cue(
+        "a denial that follows",
+        Role.DENIED,
+        "The formula $a=b$ is false.",
+        after=r"[ ,]*(?:(?:in|of|from) [^,;§]{1,40})?(?:(?:but |and )?(?:which|this) )?"
+        rf"(?:(?:is|was|would be|ist|est) (?:\w+ ){{0,2}}?{_FALSE}|{_FAILS})",
+    ),
+    Cue("a quiz", Role.ASKED, "Prove or disprove: $a=b$.", before=_QUIZ + _without(IF + "[^,]*$")),
+    Cue(
+        "one of several possibilities",
+        Role.POSSIBLE,
+        "Either $a=b$ or the chain is transient.",
+        before=_any("either, unless, except, null hypothesis") + _without(THEN + "|[,;]") + r"|\beither\b.*\bor ",
+        only_inline=True,
+    ),
+    Cue("a guess", Role.POSED, "One might think that $a=b$.", before=_GUESS + _CLAUSE, reach=Reach.PASSAGE),
+    Cue(
+        "a contradiction",
+        Role.POSED,
+        "Then $a=b$, a contradiction.",
+        after=r"[ ,]*(?:which is |this is |which gives )?(?:an? |clearly )?(?:contradict|absurd|impossible)",
+        reach=Reach.PASSAGE,
+    ),
+    Cue(
+        "what would follow",
+        Role.POSED,
+        "This would give $a=b$.",
+        before=_any(r"contradiction, absurdity, absurd \w+, would (?:\w+ )?(?:have|get|give|imply|mean|be)")
+        + f"{_THAT}:? ",
+        reach=Reach.PASSAGE,
+    ),
+    Cue(
+        "a case that is taken up",
+        Role.ASSUMED,
+        "Consider the case when $a=b$.",
+        before=r"(?:\b(?:consider|study|treat|take)\b[a-z ]{0,20} case(?: when| where| in which| that| of)?|\bis when"
+        rf"|\bcase \w{{1,3}}[.:)]+|{_SUPPOSE} (?:first|next)\b{_THAT}|\b(?:first|next),? {_SUPPOSE}{_THAT}) {_OTHERS}",
+        reach=Reach.CASE,
+    ),
+    Cue(
+        "an equivalence",
+        Role.ASSUMED,
+        "Now $a=b$ if and only if $c=0$.",
+        after=r"[ ,]*(?:holds |is true )?(?:if and only if|iff|only (?:if|when|for))\b",
+        reach=Reach.PASSAGE,
+        only_inline=True,
+    ),
+    Cue(
+        "a hypothesis",
+        Role.ASSUMED,
+        "If $a=b$, the queue is empty.",
+        before=IF + _without(THEN + "|[,;:]"),
+        reach=Reach.PASSAGE,
+        only_inline=True,
+    ),
+    Cue("a displayed hypothesis", Role.ASSUMED, r"It is stable if \[a=b\]", f"{IF}{_THAT}:? ", reach=Reach.PASSAGE),
+    Cue(
+        "a further hypothesis",
+        Role.ASSUMED,
+        "If $c=1$, $a=b$ and $d=2$, then it is empty.",
+        before=f"{IF}{_without(THEN)}§,(?: and)? ",
+        after=rf"{_without(IF)}\bthen\b",
+        reach=Reach.PASSAGE,
+        only_inline=True,
+    ),
+    Cue(
+        "a case",
+        Role.ASSUMED,
+        "For $a=b$ the queue is empty.",
+        before=rf"(?:{FOR}(?: all| any| every| each| some)?(?: integers?| real| fixed)?|\bcases?|\bat) {_OTHERS}",
+        reach=Reach.PARAGRAPH,
+        only_inline=True,
+    ),
+    Cue(
+        "a supposition",
+        Role.ASSUMED,
+        "Suppose that $a=b$.",
+        before=f"{_SUPPOSE}(?: now| further| also| instead)?{_THAT} {_OTHERS}",
+    ),
+    Cue(
+        "a question with its answer",
+        Role.POSED,
+        "Why is $a=b$?",
+        before=_any("why, how, show, see, explain, prove") + ".*",
+        after=r"[^.]*\?",
+    ),
+    Cue("a question", Role.ASKED, "Is $a=b$?", "^" + _without(_any("let, given, with, where") + "[^,]*$"), r"[^.]*\?"),
+)
 
-# A sentence with no equation that puts a question about the next formula, or about the list that it opens.
-ASKS_ABOUT_THE_NEXT = re.compile(rf"\b(?:{_QUIZ})\b|\bfollowing\b.*\?")
+# A sentence with no equation that speaks of the next formula, or of the list that it opens.
+ASKS_ABOUT_THE_NEXT = re.compile(rf"{_QUIZ}|\bfollowing\b.*\?")
 DENIES_THE_NEXT = re.compile(rf"\bfollowing\b[^,]*\b(?:is|are) {_FALSE}")
 # What the next sentence says of the formula that ends this one.
 DENIES_THE_LAST = re.compile(
     rf"\W*(?:but |however, )?(?:this|that)(?: \w+)? is(?: \w+)? {_FALSE}|\W*(?:this is )?a contradiction"
 )
+# How a sentence opens that goes on from the last one, that has a condition of its own, or that turns to another case.
 GOES_ON = re.compile(
-    r"\W*(?:hence|thus|then|so|therefore|consequently|it follows|this|in (?:this|that) case|indeed|in particular)\b"
+    r"\W*"
+    + _any(
+        """hence, thus, then, so, therefore, consequently, it follows, this, in this case, in that case, indeed,
+        in particular, dann, also gilt, somit, daher, alors, donc"""
+    )
+)
+NEW_CONDITION = re.compile(
+    r"\W*" + _any("if, when, for, in general, generally, otherwise, now, but, however, next, on the other hand")
 )
 ANOTHER_CASE = re.compile(
-    r"\W*(?:if|when|for|in general|generally|otherwise|now|but|however|next|on the other hand|in the (?:general|other))\b"
+    r"\W*(?:(?:now|next|finally|conversely|but|however),? )?"
+    + _any(
+        rf"""in general, in the (?:general|other|second|remaining|opposite) case, otherwise, under the alternative,
+        for (?:the )?(?:other|general|arbitrary|non\w+), case \w\w?\w?, {_SUPPOSE} (?:now|next),
+        (?:now|next) {_SUPPOSE}, (?:if|when) (?:it|they|this|the \w+) (?:is|are) (?:not|un\w+|non\w+)"""
+    )
 )
-# What may open a clause that explains the formula before it.
-EXPLAINS = re.compile(rf"[ ,(]*(?:holds |is valid |is true )?(?:(?:where|with|wobei|où|waarbij|donde)\b|{IF}|{FOR})")
-REASON = re.compile(
-    r"[ ,(]*(?:as|since|because|using|by|recall|where we (?:have )?used?|da|weil|car|puisque|want|omdat)\b"
+# How a sentence opens whose formulas hold for one case that it names in words.
+OPENS_A_CASE = {
+    re.compile(r"\W*(?:for|as an) (?:example|instance)\b"): Reach.PARAGRAPH,
+    re.compile(rf"\W*(?:{FOR} (?!§|conven|simplic|brevity|later|ease|all §)[^,§]{{1,60}},|{_SUPPOSE})"): Reach.CASE,
+}
+# What may open a clause that explains the formula before it, or that gives a reason for it.
+EXPLAINS = re.compile(
+    rf"[ ,(]*(?:holds |is valid |is true )?(?:{_any('where, with, wobei, waarbij, donde')}|{IF}|{FOR})"
 )
-ENDS_IN_A_REASON = re.compile(r"\b(?:as|since|because|using(?: that)?|weil|puisque|omdat) (?:§(?:,| and|, and) )*$")
+REASON = re.compile("[ ,(]*" + _any("as, since, because, using, by, recall, where we (?:have )?used?, da, weil, car"))
+ENDS_IN_A_REASON = re.compile(f"{_any('as, since, because, using, using that, weil, puisque, omdat')} {_OTHERS}$")
+# What stands before a range, and what shows that there is one which no formula gives.
 UNIVERSAL = re.compile(rf"{FOR} (?:all|any|every|each|alle|tout|elke)\b[a-z ]{{0,24}}$")
+ON_AN_INTERVAL = re.compile(r"\b(?:on|over|in|auf|sur|op)\b[a-z ]{0,24}$")
+EXCLUDES = re.compile(_any("except, unless, not, outside, apart from, ausser, sauf"))
+ENDS_A_RANGE = re.compile(rf";|{_any('while, but, whereas, then, hence, thus, so, we')}|\band (?:{FOR}|{IF})")
 RANGE_IN_WORDS = re.compile(
-    rf"(?:{FOR}|{IF})[a-z §]{{0,24}}\b(?:some|odd|even|large|small|positive|negative|nonzero|other|certain|prime)\b|\botherwise\b"
+    rf"(?:{FOR}|{IF})[a-z §]{{0,24}}{_any('some, odd, even, large, small, positive, negative, nonzero, other, prime')}"
+    rf"|{_any('otherwise, except, unless, near, outside, inside, sonst, sinon')}|\b(?:on|over|within) (?:the|an?|its)\b"
 )
-ROUNDS = re.compile(r"\b(?:round(?:ed|ly)?|roughly|about|approx\w*|nearly|almost|some|order of)\b")
+ROUNDS = re.compile(_any(r"round, rounded, roughly, about, approx\w*, nearly, almost, some, order of, etwa, environ"))
 # The role of all formulas in an environment. The innermost one that is listed decides.
 ENVIRONMENTS = {
     re.compile(r"solution|answer|hint|proof"): Role.CLAIMED,
@@ -135,7 +265,5 @@ def cue_for(before: str, after: str, is_displayed: bool = False) -> Cue | None:
 
 
 def role_in(environments: tuple[str, ...]) -> Role:
-    roles = (
-        role for name in reversed(environments) for kind, role in ENVIRONMENTS.items() if kind.search(name.lower())
-    )
-    return next(roles, Role.CLAIMED)
+    names = (name.lower() for name in reversed(environments))
+    return next((role for name in names for kind, role in ENVIRONMENTS.items() if kind.search(name)), Role.CLAIMED)

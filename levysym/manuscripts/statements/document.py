@@ -68,6 +68,7 @@ def _blank(formula: Formula, number: int, notation: Notation, frame: Frame, sent
         notation=notation,
         role=frame.role,
         cites=(*sentence.cites[:MOST_CITES], *formula.cites),
+        equals_signs=tuple(dict.fromkeys(piece.place for piece in formula.pieces if piece.text == "=")),
         words_before=frame.before,
         words_after=frame.after,
     )

@@ -1,16 +1,17 @@
 """What a sentence does with each of its formulas: asks, denies, assumes or claims it, and for how long that holds."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from levysym.manuscripts.printed.text import Block, Formula
 from levysym.manuscripts.statements import cues
 from levysym.manuscripts.statements.cues import Reach
-from levysym.manuscripts.statements.sentences import FORMULA, Sentence
+from levysym.manuscripts.statements.sentences import FORMULA, WINDOW, Sentence
 from levysym.manuscripts.statements.statement import Role
 
-LONGEST_REACH = 40  # in sentences
+LONGEST_REACH = 100  # in sentences
 LONGEST_CLAUSE = 12  # in formulas
 _JOINS = re.compile(r"[ ,]*(?:and|or)?(?: all| any| every)? *")
 _OPENS_WITH_HYPOTHESIS = re.compile(
@@ -33,41 +34,73 @@ class Frame:
     hypotheses: tuple[int, ...]  # before it
     clauses: tuple[int, ...]  # after it, as in "…, where ρ = λ/μ"
     reasons: tuple[int, ...]  # as in "…, since a = b"
+    maps: tuple[int, ...]  # before it, as in "let f: [0, 1] → ℝ"
+    following: tuple[tuple[int, str], ...]  # the inline ones after it, each with the words before it
 
 
 def frames(sentences: Sequence[Sentence], blocks: Sequence[Block]) -> dict[int, Frame]:
     """By the number of the formula among the blocks."""
     found: dict[int, Frame] = {}
-    inherited = -1  # the last sentence that goes on from an "if"
+    inherited: tuple[int, int | None] = (-1, None)  # up to which sentence conclusions are conditional, and until when
     for index, sentence in enumerate(sentences):
-        in_clauses, hypotheses = set[int](), list[int]()
         passage = last_sentence(sentences, index, Reach.PASSAGE) or index
-        for k, (number, offset) in enumerate(sentence.formulas):
-            before, after = sentence.before(offset), sentence.after(offset)
-            cue = cues.cue_for(before, after, _is_displayed(blocks[number]))
-            role, reach = (Role.CLAIMED, Reach.LASTING) if cue is None else (cue.role, cue.reach)
-            if role in (Role.CLAIMED, Role.POSED):
-                role = _role_from_outside(sentences, index, blocks, after) or role
-            clauses = () if number in in_clauses else _clause(sentence, k, blocks, cues.EXPLAINS)
-            reasons = (*_reasons_before(sentence, k), *_clause(sentence, k, blocks, cues.REASON))
-            until = passage if index <= inherited or _has_worded_hypothesis(before, after) else None
-            earlier = tuple(hypotheses[-LONGEST_CLAUSE:])
-            found[number] = Frame(index, role, reach, before, after, until, earlier, clauses, reasons)
-            in_clauses.update(clauses)
-            hypotheses += [number] * (reach is not Reach.LASTING and number not in in_clauses)
+        reach = next((reach for words, reach in cues.OPENS_A_CASE.items() if words.match(sentence.text)), None)
+        if reach is not None:
+            inherited = (passage, last_sentence(sentences, index, reach))
+        own = dict(_frames_in(sentences, index, blocks, passage, inherited[1] if index <= inherited[0] else None))
+        hypotheses = [number for number, frame in own.items() if frame.reach is not Reach.LASTING]
         if _OPENS_WITH_IF.match(sentence.text) and all(_has_equation(blocks[number]) for number in hypotheses[:1]):
-            inherited = passage
+            inherited = (passage, passage)
+        found |= own
     return found
 
 
+def _frames_in(
+    sentences: Sequence[Sentence], index: int, blocks: Sequence[Block], passage: int, until: int | None
+) -> Iterator[tuple[int, Frame]]:
+    sentence, in_clauses, hypotheses = sentences[index], set[int](), list[int]()
+    for k, (number, offset) in enumerate(sentence.formulas):
+        before, after = sentence.before(offset), sentence.after(offset)
+        cue = cues.cue_for(before, after, _is_displayed(blocks[number]))
+        role, reach = (Role.CLAIMED, Reach.LASTING) if cue is None else (cue.role, cue.reach)
+        if role in (Role.CLAIMED, Role.POSED):
+            role = _role_from_outside(sentences, index, blocks, after) or role
+        earlier, later = sentence.formulas[max(0, k - LONGEST_CLAUSE) : k], _later(sentence, k, blocks)
+        clauses = () if number in in_clauses else _clause(blocks[number], later, blocks, cues.EXPLAINS)
+        reasons = [n for n, own in earlier if cues.ENDS_IN_A_REASON.search(sentence.before(own)[-40:])]
+        yield (
+            number,
+            Frame(
+                sentence=index,
+                role=role,
+                reach=reach,
+                before=before,
+                after=after,
+                conditional_until=passage if _has_worded_hypothesis(before, after) else until,
+                hypotheses=tuple(hypotheses[-LONGEST_CLAUSE:]),
+                clauses=clauses,
+                reasons=(*reasons, *_clause(blocks[number], later, blocks, cues.REASON)),
+                maps=tuple(n for n, _ in earlier if _holds(blocks[n], r"\to", r"\rightarrow")),
+                following=later,
+            ),
+        )
+        in_clauses.update(clauses)
+        if role is Role.ASSUMED and reach is not Reach.LASTING and number not in in_clauses:
+            hypotheses.append(number)
+
+
+def _later(sentence: Sentence, k: int, blocks: Sequence[Block]) -> tuple[tuple[int, str], ...]:
+    pairs = itertools.pairwise(sentence.formulas[k : k + 1 + LONGEST_CLAUSE])
+    found = ((number, sentence.text[start + 1 : end][:WINDOW]) for (_, start), (number, end) in pairs)
+    return tuple(itertools.takewhile(lambda pair: not _is_displayed(blocks[pair[0]]), found))
+
+
+def _holds(block: Block, *texts: str) -> bool:
+    return isinstance(block, Formula) and any(piece.text in texts for piece in block.pieces)
+
+
 def _has_equation(block: Block) -> bool:
-    return isinstance(block, Formula) and any(piece.text == "=" for piece in block.pieces)
-
-
-def _reasons_before(sentence: Sentence, k: int) -> list[int]:
-    """As in "Since a = b, we have …"."""
-    earlier = sentence.formulas[max(0, k - LONGEST_CLAUSE) : k]
-    return [number for number, offset in earlier if cues.ENDS_IN_A_REASON.search(sentence.before(offset)[-40:])]
+    return _holds(block, "=")
 
 
 def _has_worded_hypothesis(before: str, after: str) -> bool:
@@ -98,19 +131,20 @@ def _leads_to(earlier: Sentence, sentence: Sentence, blocks: Sequence[Block]) ->
     return not has_equation and (earlier.environments, earlier.section) == (sentence.environments, sentence.section)
 
 
-def _clause(sentence: Sentence, k: int, blocks: Sequence[Block], opening: re.Pattern[str]) -> tuple[int, ...]:
-    """After a display, the clause is the rest of the sentence. After an inline formula, it is a run of formulas."""
-    number, offset = sentence.formulas[k]
-    if not opening.match(sentence.after(offset)):
+def _clause(
+    formula: Block, later: Sequence[tuple[int, str]], blocks: Sequence[Block], opening: re.Pattern[str]
+) -> tuple[int, ...]:
+    """After a display, the clause is the rest of the sentence. After an inline formula, it is a run of one kind."""
+    if not later or not opening.match(later[0][1] + FORMULA):
         return ()
-    found: list[int] = []
-    for later, own_offset in sentence.formulas[k + 1 : k + 1 + LONGEST_CLAUSE]:
-        gap, offset = sentence.text[offset + 1 : own_offset], own_offset
-        is_near = _JOINS.fullmatch(gap) or opening.match(gap) and len(gap.split()) < 6
-        if _is_displayed(blocks[later]) or not (is_near or _is_displayed(blocks[number])):
-            break
-        found.append(later)
-    return tuple(found)
+
+    def belongs(pair: tuple[int, str]) -> bool:
+        number, gap = pair
+        is_near = _JOINS.fullmatch(gap) or (opening.match(gap + FORMULA) and len(gap.split()) < 6)
+        is_alike = _has_equation(blocks[number]) <= _has_equation(blocks[later[0][0]])
+        return _is_displayed(formula) or bool(is_near and is_alike)
+
+    return tuple(number for number, _ in itertools.takewhile(belongs, later))
 
 
 def _is_displayed(block: Block) -> bool:
@@ -121,12 +155,18 @@ def last_sentence(sentences: Sequence[Sentence], first: int, reach: Reach) -> in
     """The last one in which a hypothesis of the first holds. None if it lasts."""
     if reach is Reach.LASTING:
         return None
-    last = first
-    for sentence in sentences[first + 1 : first + LONGEST_REACH]:
-        goes_on = (
-            cues.GOES_ON.match(sentence.text) if reach is Reach.PASSAGE else not cues.ANOTHER_CASE.match(sentence.text)
-        )
-        if sentence.paragraph != sentences[first].paragraph or not goes_on:
-            break
-        last += 1
-    return last
+    own = sentences[first]
+    for last, sentence in enumerate(sentences[first + 1 : first + LONGEST_REACH], first):
+        if _ends(reach, own, sentence):
+            return last
+    return None if reach is Reach.CASE else min(first + LONGEST_REACH, len(sentences))
+
+
+def _ends(reach: Reach, own: Sentence, later: Sentence) -> bool:
+    if reach is Reach.CASE:
+        return bool(cues.ANOTHER_CASE.match(later.text))
+    if later.paragraph != own.paragraph:
+        return True
+    if reach is Reach.PASSAGE:
+        return not cues.GOES_ON.match(later.text)
+    return bool(cues.NEW_CONDITION.match(later.text) or cues.ANOTHER_CASE.match(later.text))

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
-from sympy import Expr
 
 from levysym.manuscripts.printed.text import Formula
 from levysym.manuscripts.statements import cues
@@ -17,7 +16,6 @@ from levysym.tex.reading.spelling import ASKED, DEFINES
 
 _CASE_WORD = re.compile(rf"\(?(?:{cues.IF}|{cues.FOR}|at\b)")
 _CASE_IN_WORDS = re.compile(rf"{cues.IF} \w|{cues.RANGE_IN_WORDS.pattern}")
-_MODULUS_AFTER, _MODULUS_BEFORE = re.compile(r"[ ,(]*mod(?:ulo)? (\d{1,9})\b"), re.compile(r"\bmod(?:ulo)? (\d{1,9})\b")
 
 
 class _Part(NamedTuple):
@@ -36,8 +34,10 @@ def statements_of(formula: Formula, blank: Statement, setting: Setting) -> Itera
         blank,
         is_whole_formula=len(chains) == 1,
         is_standing=not any(map(_is_an_equation, chains)),
-        modulus=_modulus_in_words(blank, setting),
+        modulus=sp.Integer(modulus[:9]) if (modulus := setting.conventions.modulus) else None,
     )
+    if not chains:
+        yield replace(blank, is_whole_formula=False)
     parts = [_Part(_statement(read, blank, formula), read) for read in chains]
     for i, part in enumerate(parts):
         yield _with_its_neighbours(part, parts[max(0, i - NEAR) : i], parts[i + 1 : i + 1 + NEAR], is_first=i == 0)
@@ -45,12 +45,6 @@ def statements_of(formula: Formula, blank: Statement, setting: Setting) -> Itera
 
 def _is_an_equation(read: ReadChain) -> bool:
     return bool(read.signs) and read.restriction is None
-
-
-def _modulus_in_words(blank: Statement, setting: Setting) -> Expr | None:
-    stated = _MODULUS_AFTER.match(blank.words_after) or _MODULUS_BEFORE.search(blank.words_before)
-    digits = stated[1] if stated else setting.conventions.modulus[:9]
-    return sp.Integer(digits) if digits else None
 
 
 def _statement(read: ReadChain, blank: Statement, formula: Formula) -> Statement:
@@ -98,14 +92,18 @@ def _with_its_neighbours(part: _Part, earlier: Sequence[_Part], later: Sequence[
     ]
     after = [o for o in later if _share_a_row(part, o) or not any(_share_a_row(o, equation) for equation in equations)]
     cases = [o.statement for o in (*beside, *after) if _is_an_equation(o.read) and _is_a_case(o.read)]
-    explanations = [other.statement for other in after if _is_an_equation(other.read)]
+    explanations = [
+        other.statement
+        for other in after
+        if _is_an_equation(other.read) and (is_first or cues.EXPLAINS.match(other.read.chain.lead))
+    ]
     is_conditional = cases or _CASE_IN_WORDS.search(chain.trail)
     signs = (_with_reasons(sign, row, after) for sign, row in zip(statement.signs, chain.rows, strict=False))
     return replace(
         statement,
         signs=tuple(signs),
         range=_range([*beside, *after]),
-        clauses=tuple(explanations if is_first else cases),
+        clauses=(*explanations, *cases),
         holds_until=STATEMENT_ONLY if is_conditional else statement.holds_until,
     )
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from levysym.manuscripts.statements import cues
 from levysym.manuscripts.statements.cues import Reach
 from levysym.manuscripts.statements.framing import Frame, last_sentence
-from levysym.manuscripts.statements.sentences import Sentence
-from levysym.manuscripts.statements.statement import Range, Role, Statement
+from levysym.manuscripts.statements.sentences import FORMULA, Sentence
+from levysym.manuscripts.statements.statement import ARGUMENT, Range, Role, Statement
 
 _THEOREMS = re.compile("theorem|thm|lem|prop|cor")
 
@@ -32,7 +32,7 @@ class Surroundings:
         return replace(
             statement,
             signs=tuple(replace(sign, reasons=(*sign.reasons, *reasons)) for sign in statement.signs),
-            range=_range(statement, frame, [*clauses, *hypotheses]),
+            range=self._range(statement, frame),
             clauses=(*clauses, *statement.clauses),
             holds_until=min((end for end in ends if end is not None), default=None),
         )
@@ -50,18 +50,38 @@ class Surroundings:
         reach = self.frames[statement.formula].reach
         if statement.role is Role.POSED and reach is Reach.LASTING:
             return Reach.PARAGRAPH
-        if statement.restriction is None or reach is Reach.LASTING:
+        if statement.restriction is None or reach in (Reach.LASTING, Reach.CASE):
             return reach
         in_a_theorem = any(map(_THEOREMS.match, self.sentences[statement.sentence].environments))
         return Reach.LASTING if in_a_theorem or reach is Reach.PARAGRAPH else Reach.PARAGRAPH
 
+    def _range(self, statement: Statement, frame: Frame) -> Range:
+        """From the conditions before it, and from those after it up to the next equation."""
+        found = statement.range
+        for other in self._of((*frame.hypotheses, *frame.maps)):
+            found |= _said_by(other, is_near=True)
+        words = frame.after.partition(FORMULA)[0]
+        for number, gap in frame.following:
+            others, words = self.statements[number], gap
+            if cues.ENDS_A_RANGE.search(gap) or any(s.signs and s.restriction is None for s in others):
+                break
+            for other in others:
+                found |= _said_by(other, is_near=len(gap.split()) < 7 and not cues.EXCLUDES.search(gap))
+        is_stated = bool(found.conditions or found.quantified)
+        leads = [frame.before.lstrip(), frame.after.lstrip(" ,("), *([words.lstrip(" ,(")] * (not is_stated))]
+        if any(cues.RANGE_IN_WORDS.match(lead) for lead in leads) and not any(
+            c.has(ARGUMENT) for c in found.conditions
+        ):
+            found |= Range(unclear=statement.first_letters)
+        return found
 
-def _range(statement: Statement, frame: Frame, others: Sequence[Statement]) -> Range:
-    found = statement.range
-    for other in others:
-        found |= other.restriction or Range()
-        if cues.UNIVERSAL.search(other.words_before):
-            found |= Range(quantified=other.first_letters)
-    if any(cues.RANGE_IN_WORDS.match(words.lstrip(" ,(")) for words in (frame.after, frame.before)):
-        found |= Range(unclear=statement.first_letters)
-    return found
+
+def _said_by(other: Statement, is_near: bool) -> Range:
+    """A condition that words negate, or keep far off, only shows that its letters have some range."""
+    found = other.restriction or Range()
+    is_an_interval = any(condition.has(ARGUMENT) for condition in found.conditions)
+    if is_an_interval and not other.signs and not cues.ON_AN_INTERVAL.search(other.words_before):
+        return Range()
+    if not is_near:
+        return Range(unclear=found.quantified)
+    return found | Range(quantified=other.first_letters) if cues.UNIVERSAL.search(other.words_before) else found

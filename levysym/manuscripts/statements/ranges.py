@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.errors import LevySymError
 from levysym.manuscripts.statements.chains import Chain
-from levysym.manuscripts.statements.statement import Range
+from levysym.manuscripts.statements.statement import ARGUMENT, Range
 from levysym.tex.reading.groups import Group, Item, spelled, split
 from levysym.tex.reading.patterns import quiet_value
 from levysym.tex.reading.reader import Reader
@@ -19,13 +19,26 @@ _LEAST |= {rf"\mathbb{{{name}}}{mark}": 0 for name in "RZ" for mark in ("_+", "^
 
 
 def restriction_of(chain: Chain, reader: Reader) -> Range | None:
-    """None if the chain is neither."""
+    """None if the chain is neither, and no interval."""
     if not chain.is_condition and not chain.listed:
-        return None
+        return _interval(chain, reader)
     values = [quiet_value(reader, side) for side in chain.sides]
     letters = frozenset(value for value in values[: 2 if len(values) > 2 else 1] if isinstance(value, Symbol))
     conditions = _conditions(chain, values[0], reader)
     return Range((), letters, letters) if conditions is None else Range(tuple(conditions), letters)
+
+
+def _interval(chain: Chain, reader: Reader) -> Range | None:
+    """As in "on [0, 1]" and "f: [0, 1] → ℝ"."""
+    first, signs = chain.sides[0], [sign.text for sign in chain.signs]
+    is_a_pair = len(first) == 1 and isinstance(first[0], Group) and first[0].text in "([" and signs in ([], [r"\to"])
+    if not is_a_pair or not isinstance(group := first[0], Group) or len(ends := split(group.items, ",")) != 2:
+        return None
+    low, high = (quiet_value(reader, end) for end in ends)
+    if low is None or high is None:
+        return None
+    bounds = [(sp.Ge if group.text == "[" else sp.Gt, low), (sp.Le if group.closer == "]" else sp.Lt, high)]
+    return Range(tuple(order(ARGUMENT, end, evaluate=False) for order, end in bounds if not end.is_infinite))
 
 
 def _conditions(chain: Chain, first: Basic | None, reader: Reader) -> list[Basic] | None:

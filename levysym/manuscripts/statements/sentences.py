@@ -1,6 +1,7 @@
 """Group the words and formulas of the printed text into sentences."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -100,7 +101,7 @@ class _Splitter:
         return self.open
 
     def prose(self, block: Prose) -> None:
-        text = " ".join(f"|{block.text.replace(FORMULA, ' ')}|".split())[1:-1]
+        text = " ".join(f"|{_plain(block.text)}|".split())[1:-1]
         first = text.lstrip(" *_[(")[:1]
         if (self.after_blank_line and not self.after_display) or (
             self.after_display and (first.isupper() or first.isdigit())
@@ -145,6 +146,12 @@ class _Splitter:
         elif kind != "paragraph" and (name not in _WITHIN_SENTENCES or name in _LISTS):
             self.open = None
         self.after_blank_line |= kind not in ("aside", "end of aside") and name not in _WITHIN_SENTENCES
+
+
+def _plain(text: str) -> str:
+    """Without accents, however they are typed."""
+    letters = (c for c in unicodedata.normalize("NFKD", text.replace(FORMULA, " ")) if not unicodedata.combining(c))
+    return re.sub(r'(?<=[^\W\d])"(?=[aou])', "", "".join(letters)).replace("’", "'").replace("ß", "ss")
 
 
 def _last_mark(formula: Formula) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum
 
-from sympy import Basic, Eq, Expr, Symbol
+from sympy import Basic, Dummy, Eq, Expr, Symbol
 
 from levysym.manuscripts.printed.text import Boundary, Omission
 from levysym.tex.expanding.pieces import Place
@@ -16,6 +16,7 @@ from levysym.tex.reading.groups import Item, leaves, spelled
 from levysym.tex.reading.spelling import DOTS
 
 STATEMENT_ONLY = -1  # as `holds_until`, for a case in a formula, and for what is said of that case
+ARGUMENT = Dummy("argument")  # in a range, whatever letter the function that it goes with has
 _POWER_OF_TEN = re.compile(r"(-?\d+(?:\.\d+)?)(?:\\cdot10\^\{?(-?\d{1,2})\}?|e([-+]?\d{1,2}))")
 
 
@@ -28,6 +29,7 @@ class Role(Enum):
     ASKED = "the text asks whether it holds"
     DENIED = "the text says that it does not hold"
     POSED = "the text puts it up as true or false"  # it is shown true if it is, and raises no alarm
+    POSSIBLE = "one of several possibilities"
     SHOWN = "a label, and no statement of the text"
 
 
@@ -62,6 +64,7 @@ class Side:
     @property
     def _scientific(self) -> Decimal | None:
         found = _POWER_OF_TEN.fullmatch(spelled(self.items).replace(" ", "")) if len(self.items) < 7 else None
+        found = None if found and found[3] and len(self.items) > 1 + (self.items[0].text == "-") else found  # 2e − 2
         return Decimal(f"{found[1]}e{found[2] or found[3]}") if found else None
 
     @property
@@ -117,6 +120,7 @@ class Statement:
     words_after: str = ""
     is_whole_formula: bool = True
     is_standing: bool = True  # false for a condition that only gives the range of an equation beside it
+    equals_signs: tuple[Place, ...] = ()  # of its whole formula, also those in limits and events
     reason: str = ""  # why it is not read at all, or is skipped
     is_known_erratum: bool = False
 
@@ -132,12 +136,6 @@ class Statement:
         pairs = [(a, b) for a, sign, b in links if sign.text == "=" and not (a.doubts or b.doubts)]
         found = (Eq(a.value, b.value) for a, b in pairs if a.value is not None and b.value is not None)
         return tuple(equation for equation in found if equation.is_Relational)
-
-    @property
-    def has_equals_sign(self) -> bool:
-        """Anywhere, also in a limit or an event."""
-        inner = (token.text for side in self.sides for token in leaves(side.items))
-        return any("=" in text for text in (*(sign.text for sign in self.signs), *inner))
 
 
 @dataclass(frozen=True)

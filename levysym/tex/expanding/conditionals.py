@@ -205,6 +205,8 @@ BRANCHING: dict[str, Command] = {
     r"\ifcsdef": _branching(_is_defined("\\")),
     r"\ifcsundef": _branching(_is_defined("\\"), "FT"),
     r"\@ifundefined": _branching(_is_defined("\\"), "FT"),
+    r"\@ifpackageloaded": _branching(lambda state: state.stream.name() in state.packages or None),
+    r"\@ifclassloaded": _branching(lambda state: state.stream.name() in state.packages),
     r"\ifnumcomp": _branching(_arguments_compare("")),
     r"\ifnumequal": _branching(_arguments_compare("=")),
     r"\ifnumless": _branching(_arguments_compare("<")),

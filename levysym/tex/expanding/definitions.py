@@ -84,6 +84,25 @@ def _let(state: State, piece: Piece) -> None:
         state.define(name, replace(state.macros[old], is_ours=False) if old in state.macros else alias_of(old, piece))
 
 
+def _append(state: State, piece: Piece) -> None:
+    name, more = state.stream.name(), tuple(state.stream.argument())
+    if state.is_defined(name):
+        old = state.macros[name]
+        body = (*more, *old.body) if "pre" in piece.text else (*old.body, *more)
+        state.stream.charge(body)
+        state.define(name, replace(old, body=body), is_global=piece.text.startswith(r"\g"))
+
+
+def _expl3(state: State, piece: Piece) -> None:
+    r"""\cs_set:Npn and its kin define as \def does."""
+    if state.stream.next_text() == "_":
+        texts = [
+            part.text for part in (state.stream.pop() for _ in range(4) if state.stream.next_text() != END_OF_FILE)
+        ]
+        if re.fullmatch("_g?(set|new):Np[nxe]", "".join(texts)):
+            _def(state, piece)
+
+
 def _global(state: State, piece: Piece) -> None:
     state.is_global = True
 
@@ -162,6 +181,8 @@ DEFINITIONS: dict[str, Command] = {
     ),
     **_named(_def, r"\def \gdef \edef \xdef"),
     **_named(_let, r"\let \LetLtxMacro \NewCommandCopy \RenewCommandCopy \DeclareCommandCopy"),
+    **_named(_append, r"\g@addto@macro \appto \gappto \preto \gpreto"),
+    **_named(_expl3, r"\cs"),
     **_named(_global, r"\global"),
     **_named(_operator, r"\DeclareMathOperator"),
     **_named(_paired_delimiter, r"\DeclarePairedDelimiter \DeclarePairedDelimiterX \DeclarePairedDelimiterXPP"),

@@ -10,7 +10,7 @@ from levysym.errors import LimitError
 from levysym.tex.expanding import conditionals, switches
 from levysym.tex.expanding.definitions import CLOSING, DEFINITIONS, OPENING
 from levysym.tex.expanding.macros import Macro
-from levysym.tex.expanding.pieces import END_OF_FILE, SPACE, Piece, Source, joined
+from levysym.tex.expanding.pieces import END_OF_FILE, SPACE, SURE, UNSURE, Piece, Source, joined
 from levysym.tex.expanding.state import Command, State
 
 _OPEN, _CLOSE = ("{", r"\begingroup"), ("}", r"\endgroup")
@@ -43,6 +43,7 @@ def _step(state: State, piece: Piece, acting: Mapping[str, Command]) -> Piece | 
     if piece.is_command and state.expand(piece):
         return None
     if piece.text in acting:
+        state.in_package = piece.source.dialect == "package"
         acting[piece.text](state, piece)
     elif piece.text in state.counters and piece.is_command:
         switches.assign(state, piece)
@@ -56,11 +57,15 @@ def _step(state: State, piece: Piece, acting: Mapping[str, Command]) -> Piece | 
 
 
 def _grouping(state: State, piece: Piece) -> Piece | None:
-    """Open or close a group. Inside mathematics, a new environment is only what it stands for."""
+    """Open or close a group, or an unsure stretch. Inside mathematics, a new environment is only what it stands for."""
     kind, _, name = piece.text.partition(SPACE)
     if kind in (OPENING, CLOSING):
         piece = piece.saying(rf"\begin{{{name}}}" if kind == OPENING else rf"\end{{{name}}}")
-    if piece.text in _OPEN:
+    if kind == UNSURE:
+        state.unsure.append(name)
+    elif kind == SURE and state.unsure:
+        state.unsure.pop()
+    elif piece.text in _OPEN:
         state.begin_group()
     elif piece.text in _CLOSE:
         state.end_group()

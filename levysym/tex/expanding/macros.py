@@ -27,7 +27,7 @@ class Parameter:
             case "plain":
                 return stream.argument()
             case "delimited":
-                return stream.until(self.closer)
+                return stream.until(self.closer, is_long=use.source.dialect != "package")
             case "body":
                 return stream.environment_body(self.opener)
             case "flag":
@@ -49,6 +49,7 @@ class Macro:
     parameters: tuple[Parameter, ...] = ()
     prefix: tuple[str, ...] = ()
     is_ours: bool = False
+    rests_on: str = ""  # a test whose value is not known, and by which it may have another meaning
 
     @property
     def alias(self) -> str | None:

@@ -20,7 +20,8 @@ Dialect = Literal["tex", "package", "markdown", "formula"]
 
 _LISTINGS = (
     r"[BLS]?[Vv]erbatim\w*|lstlisting|minted|alltt|filecontents|python|py(?:code|block|console|verbatim|sub)"
-    r"|sage(?:block|silent|verbatim|example)|luacode|S(?:chunk|input|output|code)|knitrout|Highlighting|CodeChunk|asy"
+    r"|sage(?:block|silent|verbatim|example)|luacode|S(?:chunk|input|output|code)|knitrout|Highlighting|Code(?:Chunk|Input|Output)?"
+    r"|asy"
 )
 _INLINE_CODE = r"lstinline|mintinline|pythoninline|py[cvb]?|Sexpr|sage|directlua|url|path|nolinkurl"
 _BALANCED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]{0,999}+\}){0,999}+\}){0,999}+\}"

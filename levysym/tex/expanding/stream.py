@@ -31,11 +31,14 @@ class Stream:
         self._room += GROWTH * len(new)
         self._stack += [Piece(END_OF_FILE, source, len(source.text)), *reversed(new)]
 
-    def push(self, parts: Sequence[Piece]) -> None:
+    def charge(self, parts: Sequence[Piece]) -> None:
         self._room -= len(parts) + 1
         if self._room < 0:
             where = "{}:{}: ".format(*parts[0].place) if parts else ""
             raise LimitError(f"{where}the macros expand to more than {GROWTH} times the text.")
+
+    def push(self, parts: Sequence[Piece]) -> None:
+        self.charge(parts)
         self._stack += reversed(parts)
 
     def pop(self) -> Piece:

@@ -22,7 +22,7 @@ _OPENERS = ("{", "(", "[", r"\{", r"\lvert", r"\lfloor", r"\lceil", r"\langle", 
 _CLOSERS = ("}", ")", "]", r"\}", r"\rvert", r"\rfloor", r"\rceil", r"\rangle", r"\end")
 _SIGNS = ("+", "-", r"\pm", r"\mp", r"\wedge", r"\vee")
 _OF_LISTS = (*EXPECTATIONS, INDICATOR, r"\max", r"\min")
-_FUNCTIONS = frozenset((*_OF_LISTS, WORD, *("\\" + name for name in ELEMENTARY)))
+_FUNCTIONS = frozenset((*_OF_LISTS, WORD, r"\ln", r"\lg", *("\\" + name for name in ELEMENTARY)))
 _TAKE_NO_ARGUMENT = frozenset(
     (
         *(*SPELLING.values(), *RELATION_SIGNS, *_OPENERS, *_CLOSERS, *_SIGNS, *_FUNCTIONS, *INFIXES),

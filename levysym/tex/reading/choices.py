@@ -20,6 +20,8 @@ class Choice(Enum):
     THOUSANDS = Weight.EQUAL, "the mark before three digits has its other meaning, of a decimal mark or of thousands"
     E_NOTATION = Weight.EQUAL, "an e after a number has its other meaning, of a power of ten or of a letter"
     CONSTANT = Weight.EQUAL, "e or π is the constant here, and not the parameter of the text"
+    RECURRING = Weight.EQUAL, "the digits in brackets recur"
+    POINT = Weight.EXCUSE, "the point before three digits sets off thousands"
     COMMA = Weight.EXCUSE, "a comma between digits has its other meaning, of a decimal mark or of a break"
     PERCENT = Weight.EXCUSE, "the % has its other meaning, of a remainder or of a percentage"
     STRUCK_OUT = Weight.EXCUSE, "what is cancelled is left out"
@@ -42,6 +44,7 @@ class Conventions:
     integer_part: bool = False  # whether square brackets denote it
     fractional_part: bool = False  # whether curly brackets do
     modulus: str = ""  # of all its arithmetic
+    has_other_digits: bool = False  # whether its numbers are binary or the like
     letters: frozenset[str] = frozenset()  # those of e and \pi that it uses as parameters
 
 

@@ -209,6 +209,7 @@ def _index_values(reader: Reader, operand: Operand) -> set[Expr]:
         value for part in {spelled(part): part for part in parts}.values() if (value := quiet_value(reader, part))
     }
     counts = {value for value in values if _may_count(value)}
+    counts |= {root for value in counts if value.is_Integer and (root := sp.sqrt(value)).is_Integer}
     return {*map(sp.Integer, range(3)), *(value + shift for value in counts for shift in (-1, 0, 1))}
 
 

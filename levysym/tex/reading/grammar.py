@@ -40,6 +40,8 @@ def _at(*texts: str) -> Start:
 
 
 def number(reader: Reader, cursor: Cursor) -> Expr:
+    if reader.choices.conventions.has_other_digits:
+        reader.mild_doubt("The numbers may not be decimal.")
     top, _, bottom = cursor.advance().text.partition("/")
     return bounded.number(top) / bounded.number(bottom or "1")
 

@@ -136,7 +136,7 @@ def _number(items: Sequence[Item], start: int, before: Sequence[Item], setting: 
     position, text = items[start].position, _plain(typed, items[start].position, setting.choices)
     if text is None:  # as in 1.2.3
         text, end = re.split("[.,]", typed)[0] or ".", start + max(1, len(re.split("[.,]", typed)[0]))
-    elif recurring := _recurring(text, items, end):
+    elif recurring := _recurring(text, items, end, setting.choices):
         text, end = recurring
     elif _at(items, end).text == DOTS and "." in text and _at(items, end + 1).text in (*_ARITHMETIC, "."):
         end += 1  # the digits are cut off
@@ -151,6 +151,7 @@ def _plain(typed: str, position: int, choices: Choices) -> str | None:
     if _TWO_MEANINGS.fullmatch(typed):
         is_decimal, is_settled = ("." in typed, mark != ",") if "." in typed else (mark == ",", bool(mark))
         is_decimal ^= not is_settled and choices.flips(Choice.THOUSANDS, position)
+        is_decimal ^= "." in typed and is_settled and choices.flips(Choice.POINT, position)
         return re.sub("[.,]", "." * is_decimal, typed)
     if _GROUPED.fullmatch(typed):
         return typed.replace(re.findall("[.,]", typed)[0], "").replace(",", ".")
@@ -196,8 +197,8 @@ def _follows_a_name(before: Sequence[Item]) -> bool:
     return texts[-1] == "=" and len(before) >= -start and is_letter(before[start]) and is_alone
 
 
-def _recurring(text: str, items: Sequence[Item], end: int) -> tuple[str, int] | None:
-    r"""As in 1.\overline{3} and 0.\dot{1}4285\dot{7}."""
+def _recurring(text: str, items: Sequence[Item], end: int, choices: Choices) -> tuple[str, int] | None:
+    r"""As in 1.\overline{3}, 0.\dot{1}4285\dot{7} and 0.1(6)."""
     if "." not in text and _at(items, end).text in (".", ",", DIGIT_COMMA) and not items[end].space:
         text, end = text + ".", end + 1
 
@@ -205,16 +206,26 @@ def _recurring(text: str, items: Sequence[Item], end: int) -> tuple[str, int] | 
         digits = spelled(inside(_at(items, index + 1))) if _at(items, index).text in marks else ""
         return digits if digits.isdigit() and digits.isascii() else ""
 
-    period = marked(end, r"\bar", r"\dot")
-    if "." not in text or not period or len(text + period) > 200:
+    period, following = marked(end, r"\bar", r"\dot"), _at(items, end)
+    in_brackets = spelled([following])[1:-1] if following.text == "(" and not items[end - 1].space else ""
+    if "." not in text or len(text + period + in_brackets) > 200:
+        return None
+    if re.fullmatch("[0-9]+", in_brackets) and (text[-1] == "." or choices.flips(Choice.RECURRING, following.position)):
+        return _as_fraction(text, in_brackets), end + 1
+    if not period:
         return None
     end = last = end + 2
     while _is_digit(_at(items, last)) and last < end + 200:
         last += 1
     if items[end - 2].text == r"\dot" and (closing := marked(last, r"\dot")):
         period, end = period + spelled(items[end:last]) + closing, last + 2
-    value = Fraction(text + "0") + Fraction(int(period), (10 ** len(period) - 1) * 10 ** len(text.partition(".")[2]))
-    return f"{value.numerator}/{value.denominator}", end
+    return _as_fraction(text, period), end
+
+
+def _as_fraction(start: str, period: str) -> str:
+    places = len(start.partition(".")[2])
+    value = Fraction(start + "0") + Fraction(int(period), (10 ** len(period) - 1) * 10**places)
+    return f"{value.numerator}/{value.denominator}"
 
 
 def _exponent(text: str, items: Sequence[Item], end: int, choices: Choices) -> tuple[str, int] | None:

@@ -1,10 +1,11 @@
 """Symbols that are typed in several parts: sized brackets, stacked signs, and runs such as := and three points."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from levysym.tex.notation import GREEK
+from levysym.tex.notation import ACCENTS, FONTS, GREEK
 from levysym.tex.reading.braces import in_braces
 from levysym.tex.reading.choices import Choice, Choices
 from levysym.tex.reading.fonts import UPRIGHT
@@ -95,20 +96,44 @@ def _marked_sign(sign: Token, mark: Tokens) -> Token:
     return replace(sign, word="condition") if is_condition else sign
 
 
-def underlined(command: Token, content: Tokens, end: int) -> Tokens:
-    """Under a letter the line is a part of its name. Elsewhere it only stresses."""
-    is_letter = bool(content) and (content[0].text.isalpha() or content[0].text[1:] in GREEK or "{" in content[0].text)
-    is_name = is_letter and (len(content) == 1 or (content[1].text == "_" and content[-1].text == "}"))
-    is_name |= len(content) == 4 and content[1].text == "{"
-    return [command, *in_braces(content, command.position, end)] if is_name else content
+def is_one_letter(tokens: Tokens) -> bool:
+    """It may have an index, or a font or an accent."""
+    texts = [token.text for token in tokens]
+    is_letter = bool(texts) and (texts[0].isalpha() or texts[0][1:] in GREEK or "{" in texts[0][1:])
+    has_only_an_index = len(texts) == 1 or (texts[1:2] == ["_"] and texts.count("}") == 1 and texts[-1] == "}")
+    return (is_letter and has_only_an_index) or (len(texts) == 4 and texts[0][1:] in ACCENTS | FONTS)
 
 
-def merged(tokens: Sequence[Token], choices: Choices) -> Tokens:
+def counted(content: Tokens, label: Tokens, before: Tokens) -> Tokens:
+    """Equal terms or factors with dots, over a brace that gives their number. Empty if they are no such run."""
+    count = [token for token in label if token.text != TEXT]
+    if not count or any(t.text in RELATION_SIGNS for t in count) or (before and before[-1].text in ("-", "/")):
+        return []
+    for sign in ("+", r"\cdot"):
+        runs = itertools.groupby(((token, token.text in (sign, DOTS)) for token in content), lambda pair: pair[1])
+        parts = [[token for token, _ in run] for is_gap, run in runs if not is_gap]
+        is_repeated = len(parts) > 1 and len({tuple(token.text for token in part) for part in parts}) == 1
+        if is_repeated and any(token.text == DOTS for token in content):
+            first, last = content[0].position, content[-1].end
+            term, number = in_braces(parts[0], first, last), in_braces(count, last, last)
+            is_a_sum = any(token.text == "+" for token in content[len(parts[0]) : len(parts[0]) + 2])
+            return [*term, Token(r"\cdot" if is_a_sum else "^", last), *number]
+    return []
+
+
+def merged(tokens: Sequence[Token]) -> Tokens:
     result: Tokens = []
     index = 0
     while index < len(tokens):
         token, length = _run_at(tokens, index) if tokens[index].text in _FIRSTS else (tokens[index], 1)
+        result.append(token)
         index += length
+    return result
+
+
+def with_bases(tokens: Sequence[Token], choices: Choices) -> Tokens:
+    result: Tokens = []
+    for index, token in enumerate(tokens, 1):
         is_logarithm = token.text in (r"\log", r"\ln", r"\lg")
         result += _logarithm(token, tokens[index : index + 6], choices) if is_logarithm else [token]
     return result

@@ -16,12 +16,13 @@ from levysym.errors import LimitError
 from levysym.tex.expanding.pieces import CODE, Piece
 from levysym.tex.notation import ACCENTS
 from levysym.tex.reading import fonts, signs
-from levysym.tex.reading.braces import bare_group, has_infix, in_braces
+from levysym.tex.reading.braces import bare_group, has_infix, in_braces, outermost
 from levysym.tex.reading.choices import Choice, Choices
 from levysym.tex.reading.spelling import (
     ASIDE,
     NAME,
     NOTHING,
+    RELATION_SIGNS,
     SPELLING,
     TEXT,
     THIN,
@@ -49,7 +50,11 @@ class Tokenizer:
         self.notes: list[Tokens] = []
 
     def tokens(self) -> Tokens:
-        return signs.merged(self.run(), self.choices)
+        return signs.with_bases(signs.merged(self.run()), self.choices)
+
+    def note(self, label: Tokens) -> None:
+        if any(token.text == "=" for token in outermost(label)):
+            self.notes.append(signs.with_bases(signs.merged(label), self.choices))
 
     def peek(self) -> str:
         """The next piece that is no space."""
@@ -296,6 +301,8 @@ def _left(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     opener, content = _delimiter(source), source.run(r"\right", "}")
     closer = _delimiter(source) if source.take(r"\right") else Token(".", source.index - 1)
     content = in_braces(content, opener.position, closer.position) if has_infix(content) else content
+    if opener.text == closer.text == ".":
+        return bare_group(before, content, "", opener.position, closer.position, source.choices)
     return signs.between_brackets(opener, content, closer, source.peek() in ("_", "^"))
 
 
@@ -307,16 +314,23 @@ def _right(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
 def _brace_with_label(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     content, end = source.argument(), source.index - 1
     label = source.argument() if source.take("_") or source.take("^") else []
-    if label and label[0].text in ("=", ":"):
-        source.notes.append(signs.merged([*content, *label], source.choices))
+    source.note([*content, *label] if label and label[0].text in ("=", ":") else label)
+    if repeated := signs.counted(signs.merged(content), label, before):
+        return repeated
     return bare_group(before, content, "", token.position, end, source.choices) if content else []
 
 
+def _underline(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
+    """Under a letter the line is a part of its name. Elsewhere it only stresses."""
+    content, end = source.argument(), source.index - 1
+    if signs.is_one_letter(content):
+        return [token, *in_braces(content, token.position, end)]
+    return bare_group(before, content, "", token.position, end, source.choices)
+
+
 def _stacked(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
-    mark, base = source.argument(), source.argument()
-    return signs.stacked(
-        token, signs.merged(mark, source.choices), signs.merged(base, source.choices), source.index - 1
-    )
+    mark, base = (signs.merged(source.argument()) for _ in range(2))
+    return signs.stacked(token, mark, base, source.index - 1)
 
 
 def _long_sign(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
@@ -330,6 +344,8 @@ def _long_sign(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
 def _cancel(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     """What cancels is still a part of the formula."""
     value, content = source.argument() if token.text == r"\cancelto" else [], source.argument()
+    if any(part.text in RELATION_SIGNS for part in outermost(content)):  # a sign that is negated, or a whole claim
+        return [replace(content[0], text=r"\ne")] if len(content) == 1 else [Token(";", token.position)]
     if source.peek() in ("^", "_") and all(part.is_number for part in content):
         return [
             Token(UNREADABLE, token.position, "A number beside a cancelled one may be a power or what is left of it.")
@@ -376,7 +392,7 @@ RULES: dict[str, Rule] = {
     **_for_each(_root, r"\sqrt √"),
     **_for_each(_words, r"\text \textrm \textit \textbf \textsf \texttt \textnormal \textup \textsc \emph \mbox \hbox"),
     **_for_each(_named_argument, r"\label \tag"),
-    **_for_each(_reference, r"\ref \eqref \cref \Cref \autoref \footnote \marginnote \cite"),
+    **_for_each(_reference, r"\ref \eqref \cref \Cref \autoref \cite"),
     **_for_each(_stacked, r"\overset \underset"),
     **_for_each(_long_sign, r"\xlongequal \xrightarrow \xRightarrow \xLeftrightarrow"),
     **_for_each(_cancel, r"\cancel \cancelto"),
@@ -392,7 +408,7 @@ RULES: dict[str, Rule] = {
     r"\left": _left,
     r"\right": _right,
     r"\underbrace": _brace_with_label,
-    r"\underline": lambda source, token, before: signs.underlined(token, source.argument(), source.index - 1),
+    r"\underline": _underline,
     r"\num": _number,
     r"\pmod": _modulus,
 }
