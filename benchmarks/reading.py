@@ -1,6 +1,6 @@
 """How much of a manuscript is read, and how the time to read it grows: reading.py PATH...
 
-A link is a relation sign in a display. It is read if both its sides are. The growth is the time to read the first file
+A link is a relation sign in a display. It is read if both its sides are. The growth is the time to read the longest file
 written out eight times, over the time to read it twice, so 4 is linear.
 """
 
@@ -33,8 +33,8 @@ def main(paths):
     for path in paths:
         files = [f for f in sorted(path.rglob("*")) if is_manuscript(f.parts[-1:])] if path.is_dir() else [path]
         links = [is_read for file in files for is_read in displayed_links(Project(file))]
-        seconds(files[0], 1)  # fills the caches
-        growth = seconds(files[0], 8) / seconds(files[0], 2)
+        longest = max({*files, *printed_text(Project(files[0])).included}, key=lambda file: file.stat().st_size)
+        growth = seconds(longest, 8) / seconds(longest, 2)
         print(
             f"{path.name}: {sum(links)} of {len(links)} links read ({sum(links) / len(links):.1%}), growth {growth:.1f}"
         )

@@ -185,7 +185,7 @@ class Attempt:
                 ):
                     given = f"given {', '.join(map(self.link.show, conditions))}: " * bool(conditions)
                     return replace(verdict, evidence=self.grounds() + given + verdict.evidence)
-        elif not (searches or names_in(self.sides[0]) == names_in(self.sides[1]) and (is_main or not self.used)):
+        elif not (searches or names_in(self.sides[0]) == names_in(self.sides[1])):
             return None
         verdict = judged(usual, SECONDS * (3 if self.is_tied else 1), searches, self.link.show)
         if not verdict:

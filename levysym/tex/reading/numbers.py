@@ -28,6 +28,7 @@ from levysym.tex.reading.uses import is_letter
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")
 _TWO_MEANINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"\d*[.,]\d+|\d+")
+_NO_NUMBER = re.compile(r",\d{1,2},\d")  # but a list
 _BREAKS = (",", ";", "&", "\\\\", r"\quad", r"\implies", r"\iff")
 _ARITHMETIC = ("", "+", "-", r"\cdot", "/", *_BREAKS, *RELATION_SIGNS)
 _INDICES = tuple("ijklmn")
@@ -101,7 +102,7 @@ def _setting_in(group: Group, before: Sequence[Item], outer: _Setting) -> _Setti
 def _digits(items: Sequence[Item], start: int, with_commas: bool) -> tuple[str, int]:
     """The digits from the start on, with the marks between them, and where they end."""
     text, index = items[start].text, start + 1
-    while index < len(items) and len(text) <= MOST_DIGITS:
+    while index < len(items) and len(text) <= MOST_DIGITS and not _NO_NUMBER.search(text[-8:]):
         last, item = items[index - 1], items[index]
         is_mark = item.text in (".", DIGIT_COMMA) or (with_commas and item.text == ",")
         if _is_digit(item) and (not last.space or last.text == DIGIT_COMMA or _is_next_group(text, items, index)):
