@@ -1,7 +1,7 @@
 """How much of a manuscript is read, and how the time to read it grows: reading.py PATH...
 
-A link is a relation sign in a display. It is read if both its sides are. The growth is the time to read the longest file
-written out eight times, over the time to read it twice, so 4 is linear.
+A link is a relation sign in a display. It is read if both its sides are. The growth is the time to read the longest
+file written out eight times, over the time to read it twice, so 4 is linear.
 """
 
 import sys

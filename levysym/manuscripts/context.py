@@ -19,7 +19,7 @@ DEEPEST_DEFINITION = 12
 LARGEST_EXPANSION = 3000  # in operations
 REMEMBERED_CONDITIONS = 40
 NOTHING_KNOWN = Known()
-ASIDES = re.compile("exercise|problem|question|truefalse|extra|figure|table", re.IGNORECASE)
+ASIDES = re.compile("example|exercise|problem|question|truefalse|extra|figure|table", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,10 @@ class Context:
         if name in self.definitions and not self.definitions[name].is_annotation:
             del self.definitions[name]
 
+    def end_special_case(self, name: Any) -> None:
+        if name in self.definitions and self.definitions[name].is_special:
+            self.forget(name)
+
     def assume(self, condition: sp.Basic, until: int | None = None) -> None:
         """It takes the place of older ones on the same symbols, and ends a special case that it excludes."""
         for name in condition.free_symbols & self.definitions.keys():
@@ -202,10 +206,20 @@ class Context:
         waiting = [name for expr in exprs for name in names_in(expr)]
         while waiting and len(found) < 200:
             name = waiting.pop()
-            if name not in found and (definition := self.definitions.get(name) or _variance(name)):
+            if name not in found and (definition := self.definitions.get(name) or _variance(name) or self._tail(name)):
                 found[name] = definition
                 waiting += names_in(definition.value)
         return found
+
+    def _tail(self, name: Any) -> Definition | None:
+        """F with a bar is 1 − F, unless the text has said otherwise. It is no ground for a refutation."""
+        found = re.fullmatch(r"\\bar\{([BFGH])\}", getattr(name, "name", "")) if isinstance(name, type) else None
+        law = self.definitions.get(sp.Function(found[1])) if found else None
+        if law is None or not isinstance(law.value, sp.Lambda):
+            return None
+        return replace(
+            law, name=name, value=sp.Lambda(law.value.variables, 1 - law.value.expr), is_firm=False, others={}
+        )
 
 
 def _contradicts(condition: sp.Basic, case: Definition) -> bool:

@@ -88,6 +88,14 @@ def record(name: Expr | None, statement: Statement, context: Context) -> None:
         _define(lower_name, side.under(Choice.LOWER_SIGN), statement, context)
 
 
+def reintroduce(side: Side, context: Context) -> None:
+    """Words give the name a new meaning, as a number or as a function."""
+    if _is_a_name(side):
+        name = _key(side.value).name
+        for key in (sp.Symbol(name), sp.Function(name)):
+            context.forget(key)
+
+
 def _define(name: Expr, side: Side, statement: Statement, context: Context) -> None:
     is_function, place = isinstance(name, AppliedUndef), statement.signs[0].place
     readings = {choice: other.value for choice, other in side.others.items() if choice is not Choice.LOWER_SIGN}

@@ -13,6 +13,7 @@ from levysym.manuscripts import annotations, defining
 from levysym.manuscripts.context import Context, substituted
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.printed.text import Boundary, Omission
+from levysym.manuscripts.statements.cues import UNIVERSAL
 from levysym.manuscripts.statements.statement import (
     ARGUMENT,
     STATEMENT_ONLY,
@@ -91,6 +92,8 @@ def _of_annotation(instruction: Instruction, context: Context) -> Iterator[Claim
 
 
 def _of_statement(statement: Statement, context: Context) -> list[Claim]:
+    if statement.role is Role.INTRODUCED and not statement.signs:
+        defining.reintroduce(statement.sides[0], context)
     if statement.reason or not statement.signs:
         return list(_without_links(statement))
     for clause in statement.clauses:
@@ -116,6 +119,8 @@ def _take_in(statement: Statement, context: Context) -> None:
     if statement.reason or statement.role in NO_PREMISES or not statement.signs:
         return
     if statement.restriction is not None:
+        for letter in statement.first_letters if UNIVERSAL.search(statement.words_before) else ():
+            context.end_special_case(letter)
         for condition in statement.restriction.conditions if statement.is_standing else ():
             if not condition.has(ARGUMENT):
                 context.assume(condition, statement.holds_until)

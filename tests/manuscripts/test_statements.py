@@ -53,15 +53,14 @@ def test_a_footnote_and_a_title_stand_outside_the_sentence():
 @pytest.mark.parametrize("cue", cues.CUES, ids=lambda cue: cue.name)
 def test_each_cue_decides_its_example(cue):
     text = printed(cue.example)
-    ((sentence, offset),) = (
-        (sentence, offset)
+    sentence, formula, offset = next(
+        (sentence, text.blocks[number], offset)
         for sentence in sentences(text.blocks)
         for number, offset in sentence.formulas
-        if str(text.blocks[number]) == "a=b"
+        if str(text.blocks[number]).startswith("a")
     )
-    is_displayed = r"\[" in cue.example
-    assert cues.cue_for(sentence.before(offset), sentence.after(offset), is_displayed) is cue
-    assert [s.role for s in document(text).statements if s.label == "a=b"] == [cue.role]
+    assert cues.cue_for(sentence.before(offset), formula, sentence.after(offset)) is cue
+    assert [s.role for s in document(text).statements if s.label == str(formula)] == [cue.role]
 
 
 @pytest.mark.parametrize("declaration", conventions.DECLARATIONS, ids=lambda declaration: declaration.example)
@@ -80,6 +79,8 @@ def test_each_declaration_is_found_in_its_example(declaration):
         "It is not true that $c=d$, but $a=b$.",
         "What is the mean? We have $a=b$.",
         r"\begin{truefalse}Is it?\begin{solution}No, $a=b$.\end{solution}\end{truefalse}",
+        "To check whether it is stable, note that $a=b$.",
+        "We get $a=b$ and so the old claim is false.",
         "The [mean] of a Gaussian is $a=b$.",
     ],
 )

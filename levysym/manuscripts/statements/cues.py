@@ -1,7 +1,7 @@
 """What the words of a sentence say about a formula in it. The first cue that fits decides.
 
 A pattern is held against text in lower case and without accents, in which each other formula is a §. `before` must fit
-up to the formula, and `after` from it on. Each example has the formula a=b, and is a test.
+up to the formula, and `after` from it on. Each example is a test, of its first formula that starts with a.
 """
 
 import re
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
+from levysym.manuscripts.printed.text import Formula
 from levysym.manuscripts.statements.statement import Role
 
 
@@ -30,14 +31,17 @@ class Cue:
     after: str = ""
     reach: Reach = Reach.LASTING
     only_inline: bool = False
+    formula: str = ""  # a pattern for the formula itself, as it is typed
 
     @cached_property
     def _patterns(self) -> tuple[re.Pattern[str], re.Pattern[str]]:
         return re.compile(rf"(?:{self.before})$"), re.compile(self.after)
 
-    def fits(self, before: str, after: str, is_displayed: bool = False) -> bool:
+    def fits(self, before: str, formula: Formula, after: str) -> bool:
         start, end = self._patterns
-        return not (self.only_inline and is_displayed) and bool(end.match(after) and start.search(before))
+        if (self.only_inline and formula.is_displayed) or not (end.match(after) and start.search(before)):
+            return False
+        return not self.formula or bool(re.fullmatch(self.formula, str(formula)))
 
 
 def _any(phrases: str) -> str:
@@ -74,17 +78,19 @@ _FALSE = _any(
 )
 _QUIZ = _any(
     r"""prove or \w+, disprove, refute, true or false, right or wrong, (?:find|spot|locate) the (?:error|mistake|flaw),
-    what is wrong, which of the following, (?:decide|determine|check|investigate|find out|ask|wonder) (?:whether|if),
-    (?:unclear|unknown|not known|open|question|question is) (?:whether|if), wahr oder falsch, widerlegen?,
-    vrai ou faux, refuter, infirmer, waar of (?:niet waar|onwaar), weerleg, verdadero o falso"""
+    what is wrong, which of the following, wahr oder falsch, widerlegen?, vrai ou faux, refuter, infirmer,
+    waar of (?:niet waar|onwaar), weerleg, verdadero o falso"""
 )
+_WHETHER = _any("decide, determine, check, investigate, find out, ask, wonder, unclear, unknown, known, open, question")
+_WHETHER += "(?: is)? (?:whether|if) "
+_A_NAME, _A_VALUE = r"[^=<>+]{1,24}", r"[^=]{1,16}= ?(?:-?[\d.,/]+|\\infty)"
 _DENIAL = _any(
     """not (?:always |necessarily |generally |in general )?true, isn't true, not the case,
     (?:does|need) not (?:follow|imply|mean|hold), (?:cannot|not) (?:conclude|claim|say|assume|expect|infer)"""
 )
 _FAILS = _any(
     r"""(?:does|need|may|can) ?not (?:\w+ )?(?:hold|be (?:right|true|correct)), fails, no longer holds, never holds,
-    gilt nicht, stimmt nicht"""
+    should (?:read|be replaced), is excluded, is ruled out, gilt nicht, stimmt nicht"""
 )
 _FOREIGN_DENIAL = _any(
     "gilt nicht, stimmt nicht, nicht wahr, ist falsch, pas vrai, est faux, n'a pas, niet waar, no es cierto, es falso"
@@ -109,7 +115,13 @@ CUES = (
         "In general we do not have $a=b$.",
         before=_any(r"(?:do not|don't|cannot|never|no longer) (?:\w+ )?(?:have|get|obtain|write|assume)") + ":? ",
     ),
-    Cue("what is set aside", Role.DENIED, "We get $c=d$, not $a=b$.", before=r"(?:\band|\bbut|,) not |rather than "),
+    Cue(
+        "what is set aside",
+        Role.DENIED,
+        "We get $c=d$, not $a=b$.",
+        before=r"(?:\band|\bbut|,) not |rather than |\breplace |\bif we had "
+        r"|\b(?:exclud\w+|rul\w+ out|ignor\w+|avoid\w*|omit\w*)(?: [a-z]+){0,4} ",
+    ),
     Cue(
         "a mistake that is quoted",
         Role.DENIED,
@@ -120,10 +132,16 @@ CUES = (
         "a denial that follows",
         Role.DENIED,
         "The formula $a=b$ is false.",
-        after=r"[ ,]*(?:(?:in|of|from) [^,;§]{1,40})?(?:(?:but |and )?(?:which|this) )?"
+        after=rf"[ ,]*(?:(?!{THEN}|\b(?:and|but|that|if|shows?)\b)[^,;§]){{0,50}}?(?:(?:but |and )?(?:which|this) )?"
         rf"(?:(?:is|was|would be|ist|est) (?:\w+ ){{0,2}}?{_FALSE}|{_FAILS})",
     ),
     Cue("a quiz", Role.ASKED, "Prove or disprove: $a=b$.", before=_QUIZ + _without(IF + "[^,]*$")),
+    Cue(
+        "a doubt",
+        Role.ASKED,
+        "Decide whether $a=b$.",
+        before=_WHETHER + _without(_any("we, which, note") + r"|[;,] (?!§)"),
+    ),
     Cue(
         "one of several possibilities",
         Role.POSSIBLE,
@@ -182,10 +200,61 @@ CUES = (
         only_inline=True,
     ),
     Cue(
+        "an end of a stretch",
+        Role.SHOWN,
+        "We sum from $a=1$ onwards.",
+        before=_any("from, up to, until, near, around, beyond") + " ",
+        after=r"(?!,? (?:we|it follows|one)\b| and §)",
+        formula=_A_VALUE,
+        only_inline=True,
+    ),
+    Cue(
+        "a point that is mentioned",
+        Role.ASSUMED,
+        "It has a pole at $a=b$.",
+        before=_any("at, at time, at level, at the point") + " ",
+        after=r"(?! (?:per|and the|we|it follows)\b)",
+        formula=r"[^=]{1,12}=[^=]{1,12}",
+        reach=Reach.PASSAGE,
+        only_inline=True,
+    ),
+    Cue(
+        "a value that is put in",
+        Role.ASSUMED,
+        "Setting $a=1$ gives the mass.",
+        before=_any("setting, substituting, inserting, plugging in, letting") + f" {_OTHERS}",
+        formula=_A_VALUE,
+        reach=Reach.PASSAGE,
+        only_inline=True,
+    ),
+    Cue(
+        "a name that is introduced",
+        Role.INTRODUCED,
+        "Let $a$ now be any convex function.",
+        before=rf"\b(?:let|sei|soit) (?:now )?{_OTHERS}",
+        after=rf"(?:,? (?:and )?§)* (?:now |instead )?{_any('be, denote, stand, eine?, une?')}",
+        formula=_A_NAME,
+    ),
+    Cue(
+        "a name with a new meaning",
+        Role.INTRODUCED,
+        "From now on $a$ denotes the load per server.",
+        before=_any("now, now on, henceforth, this section") + ",? ",
+        after=" " + _any("denotes, is, stands for, will"),
+        formula=_A_NAME,
+    ),
+    Cue(
+        "a name that is set free",
+        Role.INTRODUCED,
+        "For a general distribution $a$ it is harder.",
+        before=_any("redefine, general, arbitrary, any, another") + r"(?: [a-z-]+){0,3} ",
+        formula=_A_NAME,
+    ),
+    Cue(
         "a case",
         Role.ASSUMED,
         "For $a=b$ the queue is empty.",
-        before=rf"(?:{FOR}(?: all| any| every| each| some)?(?: integers?| real| fixed)?|\bcases?|\bat) {_OTHERS}",
+        before=rf"(?:{FOR}(?: all| any| every| each| some)?(?: integers?| real| fixed)?|\bcases?) {_OTHERS}",
         reach=Reach.PARAGRAPH,
         only_inline=True,
     ),
@@ -206,7 +275,7 @@ CUES = (
 )
 
 # A sentence with no equation that speaks of the next formula, or of the list that it opens.
-ASKS_ABOUT_THE_NEXT = re.compile(rf"{_QUIZ}|\bfollowing\b.*\?")
+ASKS_ABOUT_THE_NEXT = re.compile(rf"{_QUIZ}|\bfollowing\b.*\?|{_WHETHER}.*\b(?:following|below)\b")
 DENIES_THE_NEXT = re.compile(rf"\bfollowing\b[^,]*\b(?:is|are) {_FALSE}")
 # What the next sentence says of the formula that ends this one.
 DENIES_THE_LAST = re.compile(
@@ -227,6 +296,7 @@ ANOTHER_CASE = re.compile(
     r"\W*(?:(?:now|next|finally|conversely|but|however),? )?"
     + _any(
         rf"""in general, in the (?:general|other|second|remaining|opposite) case, otherwise, under the alternative,
+        under .*on the other hand,
         for (?:the )?(?:other|general|arbitrary|non\w+), case \w\w?\w?, {_SUPPOSE} (?:now|next),
         (?:now|next) {_SUPPOSE}, (?:if|when) (?:it|they|this|the \w+) (?:is|are) (?:not|un\w+|non\w+)"""
     )
@@ -234,7 +304,9 @@ ANOTHER_CASE = re.compile(
 # How a sentence opens whose formulas hold for one case that it names in words.
 OPENS_A_CASE = {
     re.compile(r"\W*(?:for|as an) (?:example|instance)\b"): Reach.PARAGRAPH,
-    re.compile(rf"\W*(?:{FOR} (?!§|conven|simplic|brevity|later|ease|all §)[^,§]{{1,60}},|{_SUPPOSE})"): Reach.CASE,
+    re.compile(
+        rf"\W*(?:{FOR} (?!§|conven|simplic|brevity|later|ease|all §)[^,§]{{1,60}},|{_SUPPOSE}|under\b)"
+    ): Reach.CASE,
 }
 # What may open a clause that explains the formula before it, or that gives a reason for it.
 EXPLAINS = re.compile(
@@ -260,8 +332,8 @@ ENVIRONMENTS = {
 }
 
 
-def cue_for(before: str, after: str, is_displayed: bool = False) -> Cue | None:
-    return next((cue for cue in CUES if cue.fits(before, after, is_displayed)), None)
+def cue_for(before: str, formula: Formula, after: str) -> Cue | None:
+    return next((cue for cue in CUES if cue.fits(before, formula, after)), None)
 
 
 def role_in(environments: tuple[str, ...]) -> Role:

@@ -97,7 +97,7 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
     for items in (printed.items, *printed.notes):
         for chain in sorted(chains(items), key=lambda chain: chain.items[0].position):
             ends = [*(sign.position for sign in chain.signs), len(formula.pieces)]
-            is_needed = chain.signs or formula.is_displayed or len(items) < 4
+            is_needed = chain.signs or formula.is_displayed or len(items) < 6
             sides = tuple(
                 _side(reader, s, end) if is_needed else Side(s) for s, end in zip(chain.sides, ends, strict=True)
             )

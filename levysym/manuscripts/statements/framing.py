@@ -61,7 +61,7 @@ def _frames_in(
     sentence, in_clauses, hypotheses = sentences[index], set[int](), list[int]()
     for k, (number, offset) in enumerate(sentence.formulas):
         before, after = sentence.before(offset), sentence.after(offset)
-        cue = cues.cue_for(before, after, _is_displayed(blocks[number]))
+        cue = cues.cue_for(before, formula, after) if isinstance(formula := blocks[number], Formula) else None
         role, reach = (Role.CLAIMED, Reach.LASTING) if cue is None else (cue.role, cue.reach)
         if role in (Role.CLAIMED, Role.POSED):
             role = _role_from_outside(sentences, index, blocks, after) or role

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import sympy as sp
+
 from levysym.manuscripts.statements import cues
 from levysym.manuscripts.statements.cues import Reach
 from levysym.manuscripts.statements.framing import Frame, last_sentence
@@ -50,6 +52,9 @@ class Surroundings:
         reach = self.frames[statement.formula].reach
         if statement.role is Role.POSED and reach is Reach.LASTING:
             return Reach.PARAGRAPH
+        is_a_number = len(statement.sides) == 2 and isinstance(statement.sides[1].value, sp.Number)
+        if is_a_number and reach is Reach.LASTING and self.sentences[statement.sentence].is_aside:
+            return Reach.PASSAGE
         if statement.restriction is None or reach in (Reach.LASTING, Reach.CASE):
             return reach
         in_a_theorem = any(map(_THEOREMS.match, self.sentences[statement.sentence].environments))

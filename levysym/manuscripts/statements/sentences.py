@@ -39,6 +39,7 @@ class Sentence:
     environments: tuple[str, ...]  # that are open, from the outermost
     cites: tuple[str, ...] = ()
     introduction: str = ""  # the sentence before the list that it stands in
+    is_aside: bool = False  # as a footnote or a caption is
 
     def before(self, offset: int) -> str:
         return self.text[max(0, offset - WINDOW) : offset]
@@ -94,7 +95,8 @@ class _Splitter:
             names = tuple(name for name, _ in self.environments[-8:])
             introduction = next((text for _, text in self.environments[::-1][:8] if text), "")
             self.open = _Draft(
-                len(self.drafts), Sentence("", (), self.paragraph, self.section, names, (), introduction)
+                len(self.drafts),
+                Sentence("", (), self.paragraph, self.section, names, (), introduction, bool(self.interrupted)),
             )
             self.drafts.append(self.open)
         self.after_blank_line = False

@@ -26,11 +26,12 @@ class Role(Enum):
     CLAIMED = ""
     DEFINED = "a definition"
     ASSUMED = "an assumption"
+    INTRODUCED = "a name that gets a new meaning in words"
     ASKED = "the text asks whether it holds"
     DENIED = "the text says that it does not hold"
     POSED = "the text puts it up as true or false"  # it is shown true if it is, and raises no alarm
     POSSIBLE = "one of several possibilities"
-    SHOWN = "a label, and no statement of the text"
+    SHOWN = "it is only mentioned, as in a picture"
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,8 @@ def _is_an_operand(before: Sequence[Token], texts: list[str]) -> bool:
     operator, is_list = _operator(before), any(text == "," or text in RELATION_SIGNS for text in texts)
     if len(texts) < 2 or texts[0] in _OPENERS or all(text.isdigit() or text == "." for text in texts):
         return False
+    if operator == r"\mathrm{E}" and len(before) > 1 and before[-2].is_number and texts[-1].isdigit():  # as in 4.5E-5
+        return False
     if is_list:
         return operator in _OF_LISTS
     if operator == "/":

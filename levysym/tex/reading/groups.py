@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from levysym.algebra.bounded import DEEPEST_NESTING
 from levysym.errors import LimitError, ParseError
-from levysym.tex.reading.spelling import ASIDE, DIFFERENTIAL, TEXT, Token
+from levysym.tex.reading.spelling import ASIDE, DIFFERENTIAL, NAME, TEXT, WORD, Token
 
 CLOSERS = {
     "{": "}",
@@ -122,7 +122,7 @@ def spelled(items: Sequence[Item], renamed: dict[str, str] | None = None) -> str
             continue
         else:
             piece = names.get(item.text, item.text)
-            piece = rf"\mathrm{{{item.word.strip()}}}" if item.word or item.text == TEXT else piece
+            piece = rf"\mathrm{{{item.word.strip()}}}" if item.text in (TEXT, WORD, NAME) else piece
             piece = f"{{{piece}}}" if before is not None and before.text in "_^" and len(piece) > 1 else piece
         text += " " * bool(piece[:1].isalpha() and re.search(r"\\[A-Za-z]+$", text[-20:])) + piece
     return text

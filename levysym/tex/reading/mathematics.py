@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from levysym.tex.expanding.pieces import Piece
 from levysym.tex.reading.choices import Choices
+from levysym.tex.reading.commands import rule_for
 from levysym.tex.reading.groups import Item, grouped
 from levysym.tex.reading.numbers import with_numbers
-from levysym.tex.reading.tokens import Tokenizer
+from levysym.tex.reading.tokenizer import Tokenizer
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,6 @@ class Mathematics:
 
 def mathematics(pieces: Sequence[Piece], choices: Choices) -> Mathematics:
     """The pieces are expanded, and their words are cut into letters."""
-    tokenizer = Tokenizer(pieces, choices)
+    tokenizer = Tokenizer(pieces, choices, rule_for)
     items, *notes = (tuple(with_numbers(grouped(t), choices)) for t in (tokenizer.tokens(), *tokenizer.notes))
     return Mathematics(items, tuple(notes))

@@ -16,6 +16,8 @@ from levysym.tex.reading.reader import RELATIONS, SIGNS, Reader, term_length, un
 from levysym.tex.reading.spelling import DOTS, TEXT
 from levysym.tex.reading.uses import is_name
 
+_PARITIES = {"even": 0, "is even": 0, "odd": 1, "is odd": 1}
+
 
 @dataclass(frozen=True)
 class Range:
@@ -42,7 +44,12 @@ def series(reader: Reader, cursor: Cursor) -> Expr:
         body += (-1 if cursor.advance().text == "-" else 1) * operand(reader, cursor, *letters)
     if not is_sum and any(_is_constant(factor, variables) for factor in sp.Mul.make_args(body)):
         reader.mild_doubt(r"It is not clear how far \prod reaches.")
-    body = sp.Piecewise((body, sp.And(*conditions)), (0 if is_sum else 1, True)) if conditions else body
+    parity = _PARITIES.get(others[0][-1].word.strip()) if len(others) == len(ranges) == 1 else None
+    if parity is not None and ranges[0].high == sp.oo and ranges[0].low.is_Integer and is_name(others[0][:-1]):
+        low = ranges[0].low + (ranges[0].low + parity) % 2  # every other term, from this one on
+        body, ranges = body.subs(variables[0], low + 2 * variables[0]), [Range(ranges[0].index, sp.S.Zero, sp.oo)]
+    elif conditions:
+        body = sp.Piecewise((body, sp.And(*conditions)), (0 if is_sum else 1, True))
     for variable, own in reversed(list(zip(variables, ranges, strict=True))):
         body = ranged("Sum" if is_sum else "Product", body, variable, own.low, own.high)
     return body
@@ -78,9 +85,8 @@ def _rows(below: Sequence[Item]) -> list[list[Item]]:
 def _restriction(reader: Reader, row: Sequence[Item], position: int) -> Basic | None:
     """A condition on the index, or the word even or odd."""
     try:
-        parity = {"even": 1, "odd": -1}.get(row[-1].word.strip().removeprefix("is "))
-        if parity is not None:
-            return sp.Gt(parity * (-1) ** reader.value(row[:-1], position), 0)
+        if (parity := _PARITIES.get(row[-1].word.strip())) is not None:
+            return sp.Gt((-1) ** (parity + reader.value(row[:-1], position)), 0)
         return reader.condition(row, position) if mentions(row, *reader.bound) else None
     except ParseError:
         return None

@@ -1,29 +1,16 @@
-"""From the pieces of a formula to the tokens that it prints.
-
-Each command takes its arguments as TeX does, and they come out in braces. Other braces, spacing and the sizes of
-brackets go, and each thing gets one spelling. What has no meaning stays a token, which the grammar refuses.
-"""
+"""What each command of mathematics prints, as a rule of the tokenizer."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from pylatexenc.latex2text import LatexNodes2Text
-
-from levysym.algebra.bounded import DEEPEST_NESTING
-from levysym.errors import LimitError
-from levysym.tex.expanding.pieces import CODE, Piece
+from levysym.tex.expanding.pieces import CODE
 from levysym.tex.notation import ACCENTS
-from levysym.tex.reading import fonts, signs
+from levysym.tex.reading import fonts, signs, words
 from levysym.tex.reading.braces import bare_group, has_infix, in_braces, outermost
-from levysym.tex.reading.choices import Choice, Choices
+from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.spelling import (
-    ASIDE,
-    NAME,
     NOTHING,
     RELATION_SIGNS,
-    SPELLING,
     TEXT,
     THIN,
     THIN_SPACES,
@@ -31,8 +18,8 @@ from levysym.tex.reading.spelling import (
     WORD,
     Token,
 )
+from levysym.tex.reading.tokenizer import Rule, Tokenizer, Tokens, one_spelling
 
-Tokens = list[Token]
 _SIZE = re.compile(r"\\(?:middle|[bB]igg?[lrm]?)")
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱ", "0123456789+-()ni", strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖ", "0123456789+-nijk", strict=True))
@@ -41,107 +28,7 @@ _HAS_COLUMNS = ("array", "subarray", "alignedat", "IEEEeqnarraybox", "tabular")
 _SCIENTIFIC = re.compile(r"([-+]?)([\d.,]*)(?:[eEdD]([-+]?\d+))?")
 
 
-class Tokenizer:
-    r"""`notes` gets each equation that a label makes, as \underbrace{a+b}_{=1} does."""
-
-    def __init__(self, pieces: Sequence[Piece], choices: Choices) -> None:
-        self.pieces, self.choices = pieces, choices
-        self.index, self.depth = 0, 0
-        self.notes: list[Tokens] = []
-
-    def tokens(self) -> Tokens:
-        return signs.with_bases(signs.merged(self.run()), self.choices)
-
-    def note(self, label: Tokens) -> None:
-        if any(token.text == "=" for token in outermost(label)):
-            self.notes.append(signs.with_bases(signs.merged(label), self.choices))
-
-    def peek(self) -> str:
-        """The next piece that is no space."""
-        while self.index < len(self.pieces) and self.pieces[self.index].text.isspace():
-            self.index += 1
-        return self.pieces[self.index].text if self.index < len(self.pieces) else ""
-
-    def ahead(self, count: int) -> str:
-        return "".join(piece.text for piece in self.pieces[self.index : self.index + count])
-
-    def take(self, text: str) -> bool:
-        found = self.peek() == text
-        self.index += found
-        return found
-
-    def skip(self, pattern: str) -> None:
-        """Drop the next pieces, if their text matches."""
-        length = len(found[0]) if (found := re.match(pattern, self.ahead(40))) else 0
-        while length > 0:
-            length, self.index = length - len(self.pieces[self.index].text), self.index + 1
-
-    def run(self, *ends: str) -> Tokens:
-        """Up to one of the ends, which is left."""
-        result: Tokens = []
-        while (text := self.peek()) and text not in ends:
-            result += self.fences(self.index, "(")
-            self.step(result)
-            result += self.fences(self.index - 1, ")")
-        return result
-
-    def fences(self, position: int, bracket: str) -> Tokens:
-        """The brackets that a macro seems to lack, in the reading that puts them in."""
-        count = self.pieces[position].fence.count(bracket)
-        return [Token(bracket, position)] * count if count and self.choices.flips(Choice.BRACES, position) else []
-
-    def step(self, result: Tokens) -> None:
-        """One symbol, or one command with its arguments."""
-        position, piece, count = self.index, self.pieces[self.index], len(result)
-        self.index, self.depth = position + 1, self.depth + 1
-        if self.depth > 3 * DEEPEST_NESTING:
-            raise LimitError(f"The formula is nested more than {DEEPEST_NESTING} levels deep.")
-        text = _spelled(piece.text)
-        result += _rule_for(text)(self, Token(text, position), result)
-        self.depth -= 1
-        if len(result) > count and self.ahead(1).isspace() and text != "{":
-            result[-1] = replace(result[-1], space=" ")
-        if len(result) > count and self.index > position + 1 and text != "{":
-            result[-1] = replace(result[-1], last=self.index - 1)
-
-    def argument(self) -> Tokens:
-        """Braces, or one symbol or command."""
-        result: Tokens = []
-        if self.take("{"):
-            result = self.run("}")
-            self.take("}")
-            return result
-        while not result and self.peek() not in ("", "}"):
-            self.step(result)
-        return result
-
-    def braced_argument(self) -> Tokens:
-        """Nothing, if a bracket or the end comes next. The grammar then says what is wrong."""
-        if self.peek() in ("", "}", "(", "[", r"\{", "&", "\\\\", "^", "_"):
-            return []
-        start = self.index
-        content = self.argument()
-        return in_braces(content, start, self.index - 1)
-
-    def raw_argument(self) -> str:
-        """As it is typed."""
-        is_braced, start, depth = self.peek() == "{", self.index, 0
-        while self.index < len(self.pieces) and (depth or self.index == start):
-            depth += (self.pieces[self.index].text == "{") - (self.pieces[self.index].text == "}")
-            self.index += 1
-        return "".join(piece.text for piece in self.pieces[start + is_braced : self.index - (is_braced and not depth)])
-
-
-Rule = Callable[[Tokenizer, Token, Tokens], Tokens]  # from a command, and the tokens before it, to its own tokens
-
-
-def _spelled(text: str) -> str:
-    if text not in SPELLING and "\U0001d400" <= text <= "\U0001d7ff":
-        text = unicodedata.normalize("NFKC", text)
-    return text if text == "√" else SPELLING.get(text, text)
-
-
-def _rule_for(text: str) -> Rule:
+def rule_for(text: str) -> Rule:
     if text in RULES:
         return RULES[text]
     if text.startswith((r"\begin{", r"\end{")):
@@ -207,61 +94,9 @@ def _font(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     return fonts.in_font(font, content, token.position, typed.strip("{} ").replace("\\ ", " ")) if content else []
 
 
-def _words(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
-    r"""\text and its kin. A box with only digits, or only a formula, is transparent."""
-    start = source.index
-    content, end = source.raw_argument(), source.index
-    plain = content.strip("{} ")
-    if plain in fonts.UPRIGHT and (content == plain or plain == "mod"):
-        return [Token(fonts.UPRIGHT[plain], token.position)]
-    if re.fullmatch(r"(?:[\d.,;=+/ {}-]|\\[%, ])*", content) or (token.text == WORD and plain.startswith("\\")):
-        source.index = start
-        return source.argument()
-    if token.text == r"\textit" and content == content.strip() and not re.search(r"(?<!\\)\$", content):
-        escaped = content.replace(r"\textasciicircum{}", "^").replace(r"\textbar{}", "|")
-        return [Token(NAME, token.position, LatexNodes2Text().latex_to_text(escaped) or "?")]
-    if not any(piece.text in ("$", r"\(") for piece in source.pieces[start:end]):
-        return [Token(WORD if token.text == WORD else TEXT, token.position, _as_prose(content))]
-    source.index = start
-    return _words_and_formulas(source, token, end)
-
-
-def _as_prose(content: str) -> str:
-    return re.sub(
-        r"\\(?:[,;: ]|q?quad\b)|~", " ", re.sub(r"\\(?:text[a-z]+|emph|[a-z]{2})\b *|(?<!\\)[{}]", "", content)
-    )
-
-
-def _words_and_formulas(source: Tokenizer, token: Token, end: int) -> Tokens:
-    parts: list[tuple[int, str | Tokens]] = []
-    while source.index < end:
-        start, text = source.index, source.pieces[source.index].text
-        source.index += 1
-        if text in ("$", r"\("):
-            parts.append((start, source.run("$", r"\)", "}")))
-            source.index += source.peek() in ("$", r"\)")
-        elif parts and isinstance(words := parts[-1][1], str):
-            parts[-1] = (parts[-1][0], words + text)
-        else:
-            parts.append((start, text))
-    has_words = any(isinstance(part, str) and _as_prose(part).strip(" .,") for _, part in parts)
-    result: Tokens = []
-    for start, part in parts:
-        if not isinstance(part, str):
-            result += [Token(ASIDE, start), *part, Token(r"\)", start)] if has_words else part
-        elif words := _as_prose(part).strip():
-            result.append(Token(words, start) if words in (".", ",") else Token(TEXT, start, _as_prose(part)))
-    return result
-
-
 def _named_argument(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     source.take("*")
     return [replace(token, word=source.raw_argument())]
-
-
-def _operator_name(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
-    source.take("*")
-    return _words(source, token, before)
 
 
 def _reference(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
@@ -284,7 +119,7 @@ def _environment(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
 
 
 def _delimiter(source: Tokenizer) -> Token:
-    text = _spelled(source.peek()) if source.peek() not in ("", "}") else ""
+    text = one_spelling(source.peek()) if source.peek() not in ("", "}") else ""
     source.index += bool(text)
     return Token(text or UNREADABLE, source.index - 1, "" if text else "A bracket is missing after its size.")
 
@@ -350,12 +185,19 @@ def _cancel(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
         return [
             Token(UNREADABLE, token.position, "A number beside a cancelled one may be a power or what is left of it.")
         ]
-    return value if source.choices.flips(Choice.STRUCK_OUT, token.position) else content
+    if not source.choices.flips(Choice.STRUCK_OUT, token.position):
+        return content
+    return value or [Token("1", token.position)] * (not before and source.peek() == "}")
 
 
 def _number(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     """Of siunitx, where a comma is a decimal mark."""
-    source.skip(r"\s*\[[^\]]*\]")
+    if source.take("["):
+        options = "".join(part.text for part in source.run("]"))
+        source.take("]")
+        if "round" in options:
+            source.raw_argument()
+            return [Token(UNREADABLE, token.position, r"The options of \num round its number.")]
     found = _SCIENTIFIC.fullmatch(re.sub(r"\\,|[\s{}]", "", source.raw_argument()))
     digits = (found[2] or "1" * bool(found[3])).replace(",", ".").rstrip(".") if found else ""
     if not found or not re.fullmatch(r"\d*\.?\d+", digits):
@@ -390,7 +232,9 @@ RULES: dict[str, Rule] = {
     **_for_each(_with_arguments(2), r"\frac \binom"),
     **_for_each(_space, r"\kern \mkern \hskip \mskip"),
     **_for_each(_root, r"\sqrt √"),
-    **_for_each(_words, r"\text \textrm \textit \textbf \textsf \texttt \textnormal \textup \textsc \emph \mbox \hbox"),
+    **_for_each(
+        words.words, r"\text \textrm \textit \textbf \textsf \texttt \textnormal \textup \textsc \emph \mbox \hbox"
+    ),
     **_for_each(_named_argument, r"\label \tag"),
     **_for_each(_reference, r"\ref \eqref \cref \Cref \autoref \cite"),
     **_for_each(_stacked, r"\overset \underset"),
@@ -398,7 +242,7 @@ RULES: dict[str, Rule] = {
     **_for_each(_cancel, r"\cancel \cancelto"),
     **_for_each(_two_signs, r"\pm \mp"),
     **_for_each(_equation_number, r"\eqno \leqno"),
-    WORD: _operator_name,
+    WORD: words.operator_name,
     CODE: lambda source, token, before: [
         Token(UNREADABLE, token.position, "It holds the result of code, which is not run.")
     ],
