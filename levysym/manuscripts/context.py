@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -18,6 +19,7 @@ from levysym.tex.reading.choices import Choice
 DEEPEST_DEFINITION = 12
 LARGEST_EXPANSION = 3000  # in operations
 REMEMBERED_CONDITIONS = 40
+MOST_DEFINITIONS = 200  # that one formula leads to
 NOTHING_KNOWN = Known()
 ASIDES = re.compile("example|exercise|problem|question|truefalse|extra|figure|table", re.IGNORECASE)
 
@@ -52,9 +54,10 @@ class Definition:
         )
 
 
-def names_in(expr: sp.Basic) -> set[Any]:
+@lru_cache(maxsize=4096)
+def names_in(expr: sp.Basic) -> frozenset[Any]:
     """Its symbols, its unknown functions and its generic inputs."""
-    return {*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef)), *generics(expr)}
+    return frozenset({*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef)), *generics(expr)})
 
 
 def substituted(
@@ -121,11 +124,15 @@ class Context:
             self._passing.append((until, lambda: self._take_back(definition, old)))
         self.forget(name)
         self.definitions.pop(name, None)
-        for other in substituted(value, self.definitions)[1]:
+        for other in _reached(value, self.definitions.get).values():
             if name in names_in(other.value) and not other.is_annotation:  # the two would define each other
                 del self.definitions[other.name]
-        if name not in names_in(substituted(value, self.definitions)[0]):
+        if not self._leads_to(value, name):
             self.definitions[name] = definition
+
+    def _leads_to(self, value: sp.Basic, name: Any) -> bool:
+        values = (value, *(other.value for other in _reached(value, self.definitions.get).values()))
+        return any(name in names_in(own) for own in values)
 
     def _take_back(self, passing: Definition, old: Definition | None) -> None:
         """After a second formula for a name, the text may go on with either."""
@@ -134,7 +141,7 @@ class Context:
             return
         del self.definitions[passing.name]
         self._times_defined[passing.name] -= old is None or old.value != passing.value
-        if old is not None and passing.name not in names_in(substituted(old.value, self.definitions)[0]):
+        if old is not None and not self._leads_to(old.value, passing.name):
             is_in_doubt = not passing.is_special and old.value != passing.value
             self.definitions[passing.name] = replace(old, is_firm=False) if is_in_doubt else old
 
@@ -202,14 +209,7 @@ class Context:
 
     def relevant(self, *exprs: sp.Basic) -> dict[Any, Definition]:
         """The definitions that these formulas lead to."""
-        found: dict[Any, Definition] = {}
-        waiting = [name for expr in exprs for name in names_in(expr)]
-        while waiting and len(found) < 200:
-            name = waiting.pop()
-            if name not in found and (definition := self.definitions.get(name) or _variance(name) or self._tail(name)):
-                found[name] = definition
-                waiting += names_in(definition.value)
-        return found
+        return _reached(sp.Tuple(*exprs), lambda n: self.definitions.get(n) or _variance(n) or self._tail(n))
 
     def _tail(self, name: Any) -> Definition | None:
         """F with a bar is 1 − F, unless the text has said otherwise. It is no ground for a refutation."""
@@ -220,6 +220,17 @@ class Context:
         return replace(
             law, name=name, value=sp.Lambda(law.value.variables, 1 - law.value.expr), is_firm=False, others={}
         )
+
+
+def _reached(expr: sp.Basic, definition_of: Callable[[Any], Definition | None]) -> dict[Any, Definition]:
+    found: dict[Any, Definition] = {}
+    waiting = sorted(names_in(expr), key=str)
+    while waiting and len(found) < MOST_DEFINITIONS:
+        name = waiting.pop()
+        if name not in found and (definition := definition_of(name)):
+            found[name] = definition
+            waiting += sorted(names_in(definition.value), key=str)
+    return found
 
 
 def _contradicts(condition: sp.Basic, case: Definition) -> bool:

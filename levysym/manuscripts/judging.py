@@ -84,7 +84,7 @@ def _leads_to(name: Any, link: Link) -> set[Any]:
     )
 
 
-def _others(name: Any, every: set[Any], link: Link) -> set[Any]:
+def _others(name: Any, every: frozenset[Any], link: Link) -> set[Any]:
     return {reached for other in every - {name} for reached in _leads_to(other, link)}
 
 

@@ -11,8 +11,10 @@ from helpers import claims_of, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import levysym as ls
 from levysym.manuscripts.sources import archives
 from levysym.manuscripts.sources.markdown import without_code
+from levysym.manuscripts.sources.projects import projects_from
 
 MAIN = "\\documentclass{book}\\newcommand{\\two}{2}\n\\begin{document}\n\\[ 2+2=5 \\]\n%s\n\\end{document}"
 CHAPTER = "\n\\[ 1+1 = \\two \\]\n"
@@ -34,14 +36,14 @@ def packed(kind, files):
     if kind == "zip":
         with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, text in files.items():
-                archive.writestr(name, text)
+                archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED)
         return data.getvalue()
-    with tarfile.open(fileobj=data, mode="w:gz") as archive:
+    with tarfile.open(fileobj=data, mode="w") as archive:
         for name, text in files.items():
             entry = tarfile.TarInfo(name)
             entry.size = len(text)
             archive.addfile(entry, io.BytesIO(text.encode()))
-    return data.getvalue()
+    return gzip.compress(data.getvalue(), mtime=0)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def packed(kind, files):
         ("a.Rmd", "---\nheader-includes:\n  - \\def\\a{}\nabstract: |\n  $1+1=3\\a$\n---"),
         ("a.Rmd", "\\begin{equation}\n1+1=3 (\\#eq:a)\n\\end{equation}"),
         ("a.md", "$$ x\n\nEnd with \\end{document} there.\n\n% $1=2$\n\n$$1+1=3$$"),
-        ("a.md", "[^1]: A note.\n\n    It goes on: | $5 | $10 when n is 5 | $1+1=3$"),
+        ("a.md", "[^1]: A note.\n\n    It goes on: | $5 | $10 each day | $1+1=3$"),
         ("a.md", "It costs $5 a day, or \\$9, and so $1+1=3$"),
     ],
 )
@@ -143,6 +145,24 @@ def test_bad_input_names_its_cause(tmp_path, name, data, cause):
     (tmp_path / name).write_bytes(data)
     result = run("check", tmp_path / name)
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+@settings(max_examples=300)
+@given(
+    st.sampled_from(["zip", "tar", "notebook"]),
+    st.lists(st.tuples(st.integers(0, 400), st.binary(max_size=3)), max_size=3),
+)
+def test_damaged_files_raise_only_our_errors(kind, damage):
+    notebook = json.dumps({"cells": [{"cell_type": "markdown", "source": ["$1=1$"]}]}).encode()
+    data = bytearray(notebook if kind == "notebook" else packed(kind, {"a.tex": MAIN % ""}))
+    for place, replacement in damage:
+        data[place % len(data) : place % len(data) + 1] = replacement
+    try:
+        texts = [source.text for p in projects_from(io.BytesIO(data)) for source in p.files.sources(p.root)]
+    except ls.LevySymError:
+        assert damage
+    else:
+        assert damage or "=" in texts[0]
 
 
 @pytest.mark.parametrize(

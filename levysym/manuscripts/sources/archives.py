@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from typing import IO
 
-from levysym.errors import LimitError, ParameterError
+from levysym.errors import LevySymError, LimitError, ParameterError
 
 LARGEST_ARCHIVE = 200_000_000  # bytes, unpacked
 MOST_MEMBERS = 10_000
@@ -26,7 +26,8 @@ _DAMAGE = (
     lzma.LZMAError,
     EOFError,
     OSError,
-    UnicodeError,
+    ValueError,
+    OverflowError,
     RuntimeError,
 )
 
@@ -53,6 +54,8 @@ def members(file: IO[bytes]) -> dict[str, bytes]:
     try:
         found = _zip_members(file) if start.startswith(_ZIP) else _tar_members(file, start.startswith(_GZIP))
         return {posixpath.normpath(name.replace("\\", "/")): data for name, data in found}
+    except LevySymError:
+        raise
     except _DAMAGE as error:
         raise ParameterError(f"The archive is damaged or cut off: {error!s:.100}") from None
 
