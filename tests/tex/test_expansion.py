@@ -1,5 +1,6 @@
 import pytest
 
+import levysym as ls
 from levysym.tex.expanding.expander import new_state, printed
 from levysym.tex.expanding.pieces import END_OF_FILE, Source
 
@@ -53,3 +54,9 @@ def test_what_is_printed(text, expected):
 def test_a_macro_that_never_ends_costs_only_itself(definitions):
     text = prints(definitions + r"\def\c{fine}" + r"\a \c " * 300)
     assert text.count("is recursive") == text.count("fine") == 300
+
+
+def test_a_name_that_expands_to_nothing_for_ever_is_refused():
+    definitions = "".join(rf"\def\{a}{{{(chr(92) + b) * 500}}}" for a, b in zip("abcde", "bcdef", strict=True))
+    with pytest.raises(ls.LimitError):
+        prints(definitions + r"\def\f{}\begin{\a}")

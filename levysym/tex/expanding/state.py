@@ -124,6 +124,7 @@ class State:
             macro = self.macros.get(part.text)
             is_plain = macro is not None and not (macro.parameters or macro.is_ours or macro.alias)
             if macro is not None and is_plain and depth and len(result) < LONGEST_EXPANSION // 100:
+                self.stream.charge(macro.body)
                 result += self.written_out([part.saying(inner.text) for inner in macro.body], depth - 1)
             else:
                 result.append(part)
