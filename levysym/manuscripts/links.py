@@ -76,12 +76,8 @@ class Attempt:
     def conditions(self) -> list[Any]:
         """Those that speak of the link's symbols alone. Of two that contradict each other, the later one holds."""
         kept: list[Any] = []
-        ranges = [
-            c
-            for d in self.used
-            for c in d.range
-            if c.free_symbols <= sp.Tuple(self.link.lhs, self.link.rhs, *self.sides).free_symbols
-        ]
+        letters = sp.Tuple(self.link.lhs, self.link.rhs, *self.sides).free_symbols
+        ranges = [c for d in self.used for c in d.range if c.free_symbols <= letters]
         for condition in (
             *reversed(self.link.given),
             *reversed(self.link.range),

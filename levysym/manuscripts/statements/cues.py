@@ -54,12 +54,12 @@ def _without(words: str) -> str:
     return rf"(?:(?!{words}).)*"
 
 
-_PERSON = _any("we, you, one, on, nous, wir, man")
+PERSON = _any("we, you, one, on, nous, wir, man")
 IF = r"(?<!even )(?<!as )(?<!case )(?<!is )" + _any(
     """if, iff, when, whenever, provided, as long as, in case, in the (?:special )?case, falls, wenn, sofern, si,
     lorsque, indien, wanneer, cuando, quando"""
 )
-IF += f"(?! {_PERSON})"
+IF += f"(?! {PERSON})"
 THEN = _any(
     """then, we, it, this, one, there, so, hence, thus, implies, gives, yields, becomes, reduces, dann, gilt, alors,
     dan, entonces"""

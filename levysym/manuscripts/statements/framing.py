@@ -17,7 +17,7 @@ _JOINS = re.compile(r"[ ,]*(?:and|or)?(?: all| any| every)? *")
 _OPENS_WITH_HYPOTHESIS = re.compile(
     rf"{cues.IF} (?!and only if|that {FORMULA}|{FORMULA}(?! (?:is|are|has|have|follows|satisfies)\b))"
 )
-_OPENS_WITH_IF = re.compile(r"\W*(?:if|falls|wenn|si|indien)\b(?! (?:we|you|one|on|nous|wir|man)\b)")
+_OPENS_WITH_IF = re.compile(rf"\W*(?:if|falls|wenn|si|indien)\b(?! {cues.PERSON})")
 _GIVEN_CASE = re.compile(r"\bunder (?:\w+ ){0,3}(?:assumption|hypothesis|condition)s?\b")
 
 

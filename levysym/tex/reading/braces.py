@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from levysym.tex.notation import ELEMENTARY, GREEK
 from levysym.tex.reading.choices import Choice, Choices
+from levysym.tex.reading.groups import CLOSERS
 from levysym.tex.reading.spelling import (
+    ASIDE,
     DIFFERENTIAL,
     DIGIT_COMMA,
     EXPECTATIONS,
@@ -18,8 +20,8 @@ from levysym.tex.reading.spelling import (
 )
 
 INFIXES = (r"\over", r"\choose", r"\atop")
-_OPENERS = ("{", "(", "[", r"\{", r"\lvert", r"\lfloor", r"\lceil", r"\langle", r"\begin")
-_CLOSERS = ("}", ")", "]", r"\}", r"\rvert", r"\rfloor", r"\rceil", r"\rangle", r"\end")
+_OPENERS = tuple(opener for opener in CLOSERS if opener != ASIDE)
+_CLOSERS = tuple(CLOSERS[opener] for opener in _OPENERS)
 _SIGNS = ("+", "-", r"\pm", r"\mp", r"\wedge", r"\vee")
 _OF_LISTS = (*EXPECTATIONS, INDICATOR, r"\max", r"\min")
 _FUNCTIONS = frozenset((*_OF_LISTS, WORD, r"\ln", r"\lg", *("\\" + name for name in ELEMENTARY)))
