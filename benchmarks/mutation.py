@@ -18,7 +18,7 @@ from levysym.checking.claims import links
 from levysym.checking.edits import single_edits
 from levysym.checking.refuter import Refuter
 from levysym.checking.statement import Statement
-from levysym.checking.verify import judged
+from levysym.checking.verify import Effort, judged
 from levysym.errors import LevySymError
 
 FOLDER = Path(__file__).parent.parent / "derivations"
@@ -56,12 +56,12 @@ def outcome(mutant):
     """An edit is equivalent if the prover shows it equal to the original, and a further search finds no difference."""
     name, statement, edit = mutant
     try:
-        verdict = judged(Statement(statement.lhs, edit.result, statement.facts), SECONDS)
+        verdict = judged(Statement(statement.lhs, edit.result, statement.facts), Effort(seconds=SECONDS))
     except LevySymError:
         return "refused", False, name, edit.described()
     if verdict:
         same = Statement(statement.rhs, edit.result, statement.facts)
-        if judged(same, SECONDS, repairs=False).status == "proved" and Refuter(same).thorough() is None:
+        if judged(same, Effort(seconds=SECONDS), repairs=False).status == "proved" and Refuter(same).thorough() is None:
             return "equivalent", False, name, edit.described()
     return verdict.status, verdict.repair is not None, name, edit.described()
 

@@ -6,8 +6,8 @@ import levysym as ls
 from levysym.calculus.causal import Inverse, S
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import unguarded
-from levysym.checking.prover import Prover
 from levysym.checking.statement import Statement
+from levysym.checking.verify import Effort, proof_of
 
 
 def comparable(formula):
@@ -18,7 +18,7 @@ def comparable(formula):
 
 
 def is_same(read, formula, given):
-    if Prover().proof(Statement.of(comparable(read), comparable(formula), given)):
+    if proof_of(Statement.of(comparable(read), comparable(formula), given), Effort.work):
         return True
     return ls.latex(read) == ls.latex(formula) or bool(ls.verify(read, formula, given, repairs=False))
 

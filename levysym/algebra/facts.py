@@ -3,6 +3,7 @@
 Every answer is sound and may be "unknown". Symbols are real unless they say otherwise.
 """
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
@@ -76,6 +77,17 @@ class Facts:
             return True
         return any(self.decide(condition) is False for condition in self.conditions)
 
+    @cached_property
+    def pinned(self) -> frozenset[sp.Basic]:
+        """The symbols that the conditions may leave no room to move."""
+
+        def leaves_room(condition: Boolean) -> bool:
+            if not isinstance(condition, Relational):
+                return False
+            return condition.has(sp.oo, -sp.oo) or self.signs(condition.lhs - condition.rhs) != ZERO
+
+        return frozenset(symbol for c in self.conditions if not leaves_room(c) for symbol in c.free_symbols)
+
     def positive(self, expr: Expr) -> bool:
         return self.signs(expr) == POSITIVE
 
@@ -145,7 +157,27 @@ class Facts:
             return self.signs(expr.args[0] - 1)
         if isinstance(expr, (sp.gamma, sp.factorial)):
             return POSITIVE if self.positive(expr.args[0] + isinstance(expr, sp.factorial) * sp.S.One) else REAL
-        return REAL if isinstance(expr, (sp.sin, sp.cos, sp.floor, sp.ceiling, sp.core.function.AppliedUndef)) else ANY
+        return self._of_a_function(expr, parts)
+
+    def _of_a_function(self, expr: Expr, parts: list[Signs]) -> Signs:
+        """For real arguments with these signs."""
+        if isinstance(expr, sp.core.function.AppliedUndef):
+            return ANY if expr.is_complex and not expr.is_extended_real else _by_assumptions(expr) & REAL
+        if isinstance(expr, (sp.KroneckerDelta, sp.Heaviside, sp.frac)):
+            return NONNEGATIVE
+        if isinstance(expr, (sp.floor, sp.ceiling)):
+            return parts[0] | ZERO
+        if isinstance(expr, sp.binomial) and self.positive(expr.args[0] + 1):
+            if all(self.positive(k + 1) for k in (expr.args[1], expr.args[0] - expr.args[1])):
+                return POSITIVE
+            return NONNEGATIVE if all(arg.is_integer for arg in expr.args) else REAL
+        if isinstance(expr, (sp.beta, sp.uppergamma, sp.lowergamma, sp.besseli, sp.RisingFactorial)):
+            if all(signs == POSITIVE for signs in parts):
+                return POSITIVE
+            return NONNEGATIVE if all(signs <= NONNEGATIVE for signs in parts) else ANY
+        if isinstance(expr, (sp.harmonic, sp.polygamma)):
+            return REAL
+        return REAL if isinstance(expr, (sp.sin, sp.cos, sp.tan, sp.binomial, sp.FallingFactorial)) else ANY
 
     def _by_inequalities(self, expr: Expr) -> Signs:
         if sp.count_ops(expr) > LARGEST_EXPANSION:
@@ -220,7 +252,7 @@ def _power_signs(base: Signs, exponent: Expr, exponent_signs: Signs) -> Signs:
         return NONNEGATIVE
     if exponent.is_even and exponent.is_nonzero:
         return frozenset(s * s for s in base)
-    return REAL if exponent.is_integer else ANY
+    return (REAL if 0 in base else REAL - ZERO) if exponent.is_integer else ANY
 
 
 @lru_cache(maxsize=8192)
@@ -239,7 +271,21 @@ def _rows_for(form: Form, signs: Signs) -> list[Row]:
     if NOT_REAL in signs:
         return []
     rows = [] if -1 in signs else [(form, 0 not in signs)]
-    return rows if 1 in signs else [*rows, ({key: -weight for key, weight in form.items()}, 0 not in signs)]
+    rows += [] if 1 in signs else [({key: -weight for key, weight in form.items()}, 0 not in signs)]
+    return [_tightened(*row) for row in rows]
+
+
+def _tightened(form: Form, strict: bool) -> Row:
+    """Between whole numbers, n > 0 is n ≥ 1."""
+    weights = {key: weight for key, weight in form.items() if key != CONSTANT}
+    if not weights or not all(getattr(key, "is_integer", False) for key in weights):
+        return form, strict
+    unit = Fraction(
+        math.gcd(*(w.numerator for w in weights.values())), math.lcm(*(w.denominator for w in weights.values()))
+    )
+    constant = form.get(CONSTANT, 0) / unit
+    whole = math.ceil(constant) - 1 if strict else math.floor(constant)
+    return {**{key: weight / unit for key, weight in weights.items()}, CONSTANT: Fraction(whole)}, False
 
 
 NO_FACTS = Facts()

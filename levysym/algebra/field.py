@@ -99,6 +99,8 @@ class Field:
             factors = (gens[len(plain) + len(roots) + i] ** n for i, n in enumerate(row) if n)
             self._known[atom] = math.prod(factors, start=self.number(1))
         self._relations = [(self._root_index[b], self._root_degree[b], self._convert(b)) for b in radicands]
+        signs = (atom for atom in plain if atom.is_Pow and atom.base == -1 and atom.exp.is_integer)
+        self._relations += [(plain.index(sign), 2, self.number(1)) for sign in signs]
         if sp.I in plain:
             self._relations.append((plain.index(sp.I), 2, self.number(-1)))
 

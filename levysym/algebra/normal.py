@@ -125,7 +125,7 @@ def canonical(expr: Any, facts: Facts) -> Any:
     if isinstance(expr, sp.erfc):
         return 1 - sp.erf(normal(expr.args[0], facts))
     if isinstance(expr, sp.log):
-        pieces, rest = _signed_factors(canonical(expr.args[0], facts), facts)
+        pieces, rest = signed_factors(canonical(expr.args[0], facts), facts)
         return sp.Add(
             *(n * (base.exp if isinstance(base, sp.exp) else sp.log(base)) for base, n in pieces), sp.log(rest)
         )
@@ -150,7 +150,7 @@ def normal(expr: Expr, facts: Facts = NO_FACTS) -> Expr:
 
 def power(base: Expr, exponent: Expr, facts: Facts) -> Expr:
     """base**exponent, split over the factors of the base that are known to be positive."""
-    pieces, rest = _signed_factors(base, facts, zero_allowed=bool(exponent.is_Rational))
+    pieces, rest = signed_factors(base, facts, zero_allowed=bool(exponent.is_Rational))
     if exponent.is_Rational:
         return sp.Mul(*(piece ** (n * exponent) for piece, n in pieces), _root_of_rest(rest, exponent, facts))
     result = sp.Mul(*(_symbolic_power(piece, n * exponent, positive=True) for piece, n in pieces))
@@ -182,7 +182,7 @@ def _symbolic_power(base: Expr, exponent: Expr, positive: bool) -> Expr:
     return base**exponent
 
 
-def _signed_factors(expr: Expr, facts: Facts, zero_allowed: bool = False) -> tuple[list[tuple[Expr, Expr]], Expr]:
+def signed_factors(expr: Expr, facts: Facts, zero_allowed: bool = False) -> tuple[list[tuple[Expr, Expr]], Expr]:
     """The positive factors with their powers, and the product of the others."""
     try:
         field = Field([expr])

@@ -25,6 +25,8 @@ class Causal(Node):
     from 0) and whether the limit from the left is meant. Derivatives are pointwise: they hold no atoms.
     """
 
+    may_be_flat = True
+
     @property
     def point(self) -> Expr:
         return self.args[0]

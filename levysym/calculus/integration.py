@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.facts import Facts
+from levysym.algebra.divisors import NoRuleError, complex_parts, divisors, thick_factors, zero_factors
+from levysym.algebra.facts import NEGATIVE, NONNEGATIVE, ZERO, Facts
 from levysym.algebra.fractions import is_rational, partial_fractions, polynomials
 from levysym.algebra.normal import is_zero, normal, refined
 from levysym.calculus.causal import Causal, S, inverse
@@ -15,10 +16,6 @@ from levysym.calculus.integral import Integral
 from levysym.calculus.node import Node, generics
 
 MOST_TERMS = 400
-
-
-class NoRuleError(Exception):
-    """The integrand is not of a kind that the rules cover, or a condition of a rule is not known to hold."""
 
 
 @dataclass(frozen=True)
@@ -143,11 +140,17 @@ def _rule(term: Term, node: Integral, facts: Facts) -> Expr:
 
 
 def _swapped(term: Term, inner: Integral, node: Integral, facts: Facts) -> Expr:
-    """Fubini's theorem on a bounded rectangle."""
+    """Fubini's theorem on a bounded rectangle, for a body that has one sign, or no pole that moves with y."""
     _, y, low, high = node.args
     if y in inner.low.free_symbols | inner.high.free_symbols or sp.oo in (high, inner.high):
         raise NoRuleError
     body = inner.body * y**term.degree * sp.exp(term.rate * y)
+    signs = node.within(inner.within(facts)).signs(body)
+    closed = facts.plus(*(c for r in (node, inner) for c in (r.variable >= r.low, r.variable <= r.high)))
+    moving = [d for d in divisors(body) if {y, inner.variable} <= d.free_symbols]
+    has_one_sign = signs <= NONNEGATIVE or signs <= NEGATIVE | ZERO
+    if not has_one_sign and any(closed.contradictory or zero_factors(d, closed) for d in moving):
+        raise NoRuleError
     result = integrated(Integral(body, y, low, high), inner.within(facts))
     if result is None:
         raise NoRuleError
@@ -201,17 +204,22 @@ def _rational(body: Expr, node: Integral, facts: Facts) -> Expr:
 
 
 def _exponential(degree: int, rate: Expr, low: Expr, high: Expr, facts: Facts) -> Expr:
-    if high == sp.oo and not facts.negative(rate):
+    """The rate is divided by, so its zeros are a case of their own unless they are thin."""
+    if high == sp.oo and not ((parts := complex_parts(rate, facts)) and facts.negative(parts[0])):
         raise NoRuleError
+    flat = (high ** (degree + 1) - low ** (degree + 1)) / (degree + 1)
     if rate == 0:
-        return (high ** (degree + 1) - low ** (degree + 1)) / (degree + 1)
+        return flat
 
     def primitive(x: Expr) -> Expr:
         return sp.exp(rate * x) * sp.Add(
             *((-1) ** j * sp.ff(degree, j) * x ** (degree - j) / rate ** (j + 1) for j in range(degree + 1))
         )
 
-    return (0 if high == sp.oo else primitive(high)) - primitive(low)
+    if high == sp.oo:
+        return -primitive(low)
+    cases = [(flat, sp.Eq(factor, 0)) for factor in thick_factors(rate, facts)]
+    return sp.Piecewise(*cases, (primitive(high) - primitive(low), True))
 
 
 def _integrable_transform(f: Causal, node: Integral, facts: Facts) -> Expr:

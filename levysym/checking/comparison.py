@@ -16,12 +16,12 @@ from levysym.calculus.integral import Integral, Sum
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
 from levysym.checking.points import Point
-from levysym.checking.rewriting import Rewriter
 from levysym.distributions.nodes import Transform
 from levysym.errors import LevySymError
 from levysym.numerics.precision import as_number, attempt, working
 from levysym.numerics.scope import Scope, unknown
 from levysym.processes.exponent import Exponent
+from levysym.proving.rewriting import Rewriter
 
 BITS = 100
 BITS_OF_FINITE_SUMS = 400

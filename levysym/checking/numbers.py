@@ -9,7 +9,7 @@ import sympy as sp
 from levysym.algebra.inputs import exact
 from levysym.checking.timing import within
 from levysym.checking.verdict import Verdict
-from levysym.checking.verify import SECONDS
+from levysym.checking.verify import Effort
 from levysym.errors import ParameterError, PrecisionError
 from levysym.numerics.precision import as_number, certain
 
@@ -21,7 +21,7 @@ def _value(expr: Any) -> Any:
     if number.free_symbols:
         raise ParameterError(f"A printed number can be held only against a number, not against {number}.")
     try:
-        return within(SECONDS, lambda: as_number(certain(number, 100), 100), None)
+        return within(Effort.seconds, lambda: as_number(certain(number, 100), 100), None)
     except PrecisionError:
         return None
 

@@ -1,14 +1,16 @@
 """The concrete cases on which a claim about generic inputs is tried."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
 import sympy as sp
 
+from levysym.algebra.facts import NO_FACTS, NOT_REAL
+from levysym.checking.statement import Statement
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic, Lomax, Uniform
-from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential
+from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential, PhaseType
 from levysym.processes.base import LevyProcess
 from levysym.processes.named import MG1, BrownianMotion, CompoundPoisson, StableProcess
 
@@ -38,10 +40,21 @@ def distributions() -> list[Distribution]:
     return [Exponential(2), Erlang(2, 3), mixture, Deterministic(1), Uniform(0, 1), Erlang(3, 1), Lomax(R(7, 2), 1)]
 
 
-def _functions(arity: int) -> list[sp.Lambda]:
+def _functions(unknown: sp.FunctionClass, arity: int, is_usual: bool) -> list[sp.Lambda]:
+    """Those that its assumptions allow. The first four are positive."""
     variables = sp.symbols(f"t1:{arity + 1}") if arity > 1 else (sp.Symbol("t"),)
     t = sp.Add(*(k * v for k, v in enumerate(variables, 1)))
-    return [sp.Lambda(variables, body) for body in (sp.exp(-t), 1 / (1 + t**2), (2 + t) * sp.exp(-2 * t), t**2 + 1)]
+    signs = NO_FACTS.signs(value := unknown(*[sp.S.One] * arity))
+    bodies = [sp.exp(-t), 1 / (1 + t**2), (2 + t) * sp.exp(-2 * t), t**2 + 1]
+    if not is_usual and signs >= {-1, 1}:
+        bodies += [(3 * t - 2) * sp.exp(-t), (1 - 5 * t**2) * sp.exp(-(t**2)), (t - 6) * sp.exp(-t)]
+    elif not is_usual:
+        bodies[2] = (3 + t**2) * sp.exp(-2 * t)
+    if value.is_integer:
+        bodies = [t**2 + 1, t**4 + 2, 2 * t**2 + t + 3, *([3 - t, t**3 - 2] if signs >= {-1, 1} else [])]
+    if NOT_REAL in signs:
+        bodies += [(t + sp.I) * sp.exp(-t)]
+    return [sp.Lambda(variables, body if 1 in signs else -body) for body in bodies]
 
 
 def _slope(process: LevyProcess) -> sp.Expr:
@@ -62,18 +75,19 @@ CLASSES: dict[str, Callable[[LevyProcess], Any]] = {
 }
 
 
-def _panel(unknown: Any, whole: sp.Basic) -> list[Any]:
+def _panel(unknown: Any, statement: Statement) -> list[Any]:
     if isinstance(unknown, LevyProcess):
         return processes()
     if isinstance(unknown, Distribution):
-        return distributions()
-    call = next(call for call in whole.atoms(unknown) if call.func == unknown)
-    return _functions(len(call.args))
+        return distributions() if statement.is_usual else [*distributions(), PhaseType([R(2, 3)], [[-2]])]
+    call = next(call for call in statement.whole.atoms(unknown) if call.func == unknown)
+    return _functions(unknown, len(call.args), statement.is_usual)
 
 
-def choices(unknowns: Sequence[Any], whole: sp.Basic, rounds: int) -> Iterator[dict[Any, Any]]:
+def choices(statement: Statement, rounds: int) -> Iterator[dict[Any, Any]]:
     """Each unknown runs through its panel, at an offset from the others that changes with the round."""
-    panels = [_panel(unknown, whole) for unknown in unknowns]
+    unknowns = statement.unknowns
+    panels = [_panel(unknown, statement) for unknown in unknowns]
     if not panels:
         yield {}
         return

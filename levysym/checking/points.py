@@ -9,8 +9,13 @@ import sympy as sp
 from flint import acb, fmpq, fmpq_poly
 from sympy import Expr
 
+from levysym.algebra.divisors import divisors
+from levysym.algebra.facts import NO_FACTS, NOT_REAL
 from levysym.algebra.fractions import is_rational, polynomials
+from levysym.algebra.tidy import size
+from levysym.algebra.work import spend
 from levysym.calculus.integral import Ranged
+from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
 from levysym.errors import LevySymError
 from levysym.numerics.precision import attempt, working
@@ -25,6 +30,8 @@ GRID = sorted({sign * R(2) ** k for sign in (1, -1) for k in range(-12, 13, 2)})
 NOT_ASKED = ("irrational", "transcendental", "algebraic", "rational")
 MOST_MOVES = 25
 MOST_BRANCH_POINTS = 150
+MOST_CONSTANTS = 6
+LARGEST_CONSTANT = 5000
 
 
 def allowed(symbol: sp.Symbol, value: Expr) -> bool:
@@ -46,6 +53,7 @@ class Sampler:
 
     def broken(self, point: Point) -> list[Any]:
         scope = Scope(point, budget=20_000)
+        spend(0.1 + sum(map(size, self.conditions)) / 50)
         with working(128):
             return [condition for condition in self.conditions if not _holds(scope, condition)]
 
@@ -66,7 +74,7 @@ class Sampler:
     def _drawn(self, draw: Any) -> Point | None:
         point = {}
         for position, symbol in enumerate(self.symbols):
-            values = itertools.chain((draw(position, symbol) for _ in range(30)), SIMPLE)
+            values = itertools.chain((draw(position, symbol) for _ in range(30)), SIMPLE, [sp.I])
             point[symbol] = next((value for value in values if allowed(symbol, value)), R(1))
         return self._repaired(point)
 
@@ -87,12 +95,34 @@ class Sampler:
                 sign = -1 if signed and turn % 3 == 2 and self.random.random() < 0.5 else 1
                 if symbol.is_integer:
                     return sign * R(self.random.randint(0, 4 + turn))
-                return sign * R(
+                value = sign * R(
                     self.random.randint(15, 95 if turn % 2 else 320), self.random.choice((97, 101, 103, 107))
                 )
+                if NOT_REAL in NO_FACTS.signs(symbol):
+                    return (0 if symbol.is_imaginary else value) + sp.I * R(self.random.randint(-90, 90) * 2 + 1, 109)
+                return value
 
             tries = (self._drawn(draw) for _ in range(4))
             if (point := next((p for p in tries if p is None or _all_differ(p)), None)) is not None:
+                yield point
+
+    def on(self, border: Expr, base: Point) -> Iterator[Point]:
+        """Where the border is exactly 0, by a move of one symbol."""
+        for symbol in (s for s in self.symbols if s in border.free_symbols):
+            for value in _zeros(border, symbol, base) if is_rational(border, symbol) else (R(0), R(1)):
+                point = base | {symbol: value}
+                if allowed(symbol, value) and sign_at(border, point) == 0 and not self.broken(point):
+                    yield point
+
+    def past_the_constants(self, base: Point, formulas: sp.Basic) -> Iterator[Point]:
+        """Whole symbols on and beyond each constant of the claim, and equal to each other."""
+        whole = [symbol for symbol in self.symbols if symbol.is_integer]
+        numbers = sorted({sp.floor(abs(n)) for n in formulas.atoms(sp.Rational) if 2 < abs(n) < LARGEST_CONSTANT})
+        values = [n + step for n in numbers[-MOST_CONSTANTS:] for step in (0, 1)] + [2 * n + 3 for n in numbers[-1:]]
+        moves = [(symbol, value) for symbol in whole for value in (*map(R, range(-1, 4)), *values)]
+        moves += [(a, times * base[b]) for a, b in itertools.permutations(whole, 2) for times in (1, 2)]
+        for symbol, value in moves:
+            if allowed(symbol, value) and (point := self._repaired(base | {symbol: value}, symbol)) is not None:
                 yield point
 
     def branches(self, base: Point, formulas: sp.Basic) -> Iterator[Point]:
@@ -118,7 +148,7 @@ class Sampler:
 
 
 def _all_differ(point: Point) -> bool:
-    values = [value for symbol, value in point.items() if not symbol.is_integer and value.q > 1]
+    values = [value for symbol, value in point.items() if not symbol.is_integer and not value.is_Integer]
     return len(set(values)) == len(values)
 
 
@@ -136,6 +166,10 @@ def _borders_in(formulas: sp.Basic) -> list[Expr]:
             borders += [a - b for a, b in itertools.combinations(part.args, 2)]
         elif isinstance(part, (sp.Abs, sp.sign, sp.Heaviside, sp.log)):
             borders.append(part.args[0])
+        elif isinstance(part, (sp.floor, sp.ceiling, sp.frac)):
+            borders += [part.args[0] - level for level in (0, 1, 2)]
+        elif isinstance(part, (sp.atan, Limit)):
+            borders += divisors(part.args[0])
         elif part.is_Pow and not part.exp.is_Integer:
             borders += [factor.as_base_exp()[0] for factor in sp.Mul.make_args(part.base)]
         elif isinstance(part, Node) and hasattr(part, "kinks"):
@@ -151,16 +185,17 @@ def _jumps_of_a_slope(node: Node) -> list[Expr]:
     return [size for size, _ in node.process._jump_atoms()] if isinstance(node, ScaleW) and node.order > 0 else []
 
 
-def _sign(expr: Expr, point: Point) -> int | None:
+def sign_at(expr: Expr, point: Point, bits: int = 128) -> int | None:
+    spend(0.05 + size(expr) / 50)
     try:
-        ball = attempt(lambda: Scope(point, budget=5000)(expr), 128)
-    except LevySymError:
+        ball = attempt(lambda: Scope(point, budget=40 * bits)(expr), bits)
+    except (LevySymError, ZeroDivisionError):
         return None
     return 0 if ball.is_zero() else 1 if ball.real > 0 else -1 if ball.real < 0 else None
 
 
 def _signs(borders: Sequence[Expr], point: Point) -> tuple[int | None, ...]:
-    return tuple(_sign(border, point) for border in borders)
+    return tuple(sign_at(border, point) for border in borders)
 
 
 def _zeros(border: Expr, symbol: sp.Symbol, point: Point) -> list[Expr]:
@@ -184,12 +219,12 @@ def _zeros(border: Expr, symbol: sp.Symbol, point: Point) -> list[Expr]:
         except (ZeroDivisionError, ValueError, TooCloseError):
             return []
     grid = [value for value in GRID if allowed(symbol, value) or symbol.is_integer]
-    signs, zeros = [(value, _sign(border, point | {symbol: value})) for value in grid], []
+    signs, zeros = [(value, sign_at(border, point | {symbol: value})) for value in grid], []
     for (low, before), (high, after) in itertools.pairwise(signs):
         if before is not None and after is not None and before != after:
             for _ in range(0 if 0 in (before, after) else 14):
                 middle = (low + high) / 2
-                low, high = (middle, high) if _sign(border, point | {symbol: middle}) == before else (low, middle)
+                low, high = (middle, high) if sign_at(border, point | {symbol: middle}) == before else (low, middle)
             zeros.append(low if after else high)
     return zeros
 

@@ -1,16 +1,19 @@
 """Search for a point at which two sides differ."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
+from levysym.algebra.tidy import size
+from levysym.algebra.work import spend
+from levysym.calculus.closed_form import closed_form
 from levysym.checking import panel
 from levysym.checking.comparison import BITS, BUDGET, Comparison, Outcome, ball_of
+from levysym.checking.ordering import Ordering
 from levysym.checking.points import SIMPLE, Point, Sampler, allowed
-from levysym.checking.rewriting import Rewriter
 from levysym.checking.statement import Statement
 from levysym.errors import LevySymError
 from levysym.numerics.precision import as_number
@@ -18,9 +21,12 @@ from levysym.numerics.scope import Scope
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.forms import closed_condition
+from levysym.proving.rewriting import Rewriter
+from levysym.proving.unknowns import Unknown
 
 QUICK_CASES = 3
 CASES_WITH_EDGES = 2
+MOST_BORDERS = 12
 
 
 @dataclass
@@ -59,12 +65,14 @@ class Refuter:
 
     def cases(self, rounds: int = 2) -> Iterator[tuple[int, Case]]:
         statement = self.statement
-        for number, choice in enumerate(panel.choices(statement.unknowns, statement.whole, rounds)):
+        for number, choice in enumerate(panel.choices(statement, rounds)):
+            spend(1 + size(statement.whole) / 10)
             try:
                 conditions = [closed_condition(panel.with_choice(c, choice)) for c in statement.facts.conditions]
                 if sp.false not in conditions:
-                    sides = (panel.with_choice(side, choice) for side in (statement.lhs, statement.rhs))
-                    yield number, Case(choice, Comparison(*sides), Sampler(statement.symbols, conditions, number))
+                    lhs, rhs = (panel.with_choice(side, choice) for side in (statement.lhs, statement.rhs))
+                    comparison = Comparison(lhs, rhs) if statement.sign == "==" else Ordering(lhs, rhs, statement.sign)
+                    yield number, Case(choice, comparison, Sampler(statement.symbols, conditions, number))
             except (LevySymError, TypeError):
                 continue  # the formula has no meaning for this input, as when it compares an infinite moment
 
@@ -77,6 +85,26 @@ class Refuter:
                 return found
             tried += bool(points)
             if tried == QUICK_CASES:
+                break
+        return None
+
+    def on(self, borders: Iterable[sp.Expr]) -> Counterexample | None:
+        """The points at which one of these is 0. One without symbols, such as φ′(0), is 0 for some inputs."""
+        symbols = set(self.statement.symbols)
+        left = [b for b in borders if b.free_symbols <= symbols and not b.has(Unknown) and not b.is_number]
+        left = left[:MOST_BORDERS]
+        for number, case in self.cases(1) if left else ():
+            if (base := next(case.sampler.scattered(1), None)) is None:
+                continue
+            for border in list(left):
+                spend(1 + size(border) / 5)
+                concrete = closed_form(panel.with_choice(border, case.choice))
+                points = [base] if concrete == 0 else itertools.islice(case.sampler.on(concrete, base), 2)
+                if found := self._first(number, case, points):
+                    return found
+                if concrete == 0 or border.free_symbols:
+                    left.remove(border)
+            if not left:
                 break
         return None
 
@@ -106,8 +134,14 @@ class Refuter:
             points = sampler.branches(base, sp.Tuple(comparison.lhs, comparison.rhs))
             if found := self._first(number, case, points, closing=not self.statement.unknowns):
                 return found
-        points = sampler.extreme(bases[0], 3 if comparison.has_nodes else 9) if bases else iter(())
-        return self._first(number, case, points, closing=False)
+        for base in bases[:1]:
+            further = [
+                sampler.past_the_constants(base, sp.Tuple(comparison.lhs, comparison.rhs)),
+                sampler.extreme(base, 3 if comparison.has_nodes else 9),
+                comparison.tightest(base, sampler) if isinstance(comparison, Ordering) else (),
+            ]
+            return self._first(number, case, itertools.chain(*further), closing=False)
+        return None
 
     def _first(
         self, number: int, case: Case, points: Any, closing: bool = True, telling: bool = False

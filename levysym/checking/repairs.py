@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import sympy as sp
@@ -10,17 +11,18 @@ from sympy import Expr
 from levysym.algebra.field import factored
 from levysym.algebra.normal import canonical, refined
 from levysym.algebra.tidy import size
+from levysym.algebra.work import spend
 from levysym.calculus.node import generics
 from levysym.checking import panel
 from levysym.checking.comparison import BUDGET, ball_of
 from levysym.checking.edits import Edit, places, single_edits, term_name
 from levysym.checking.refuter import Counterexample
-from levysym.checking.rewriting import Rewriter
 from levysym.checking.statement import Statement
-from levysym.checking.transform_domain import independent
 from levysym.errors import LimitError
 from levysym.numerics.precision import working
 from levysym.numerics.scope import Scope
+from levysym.proving.rewriting import Rewriter
+from levysym.proving.transform_domain import independent
 
 MOST_EDITS = 2500
 MOST_VERIFIED = 6
@@ -37,6 +39,7 @@ def repair(statement: Statement, found: Counterexample, holds: Callable[[Stateme
     def fits(edit: Edit) -> bool:
         if edit.result is None:
             return False
+        spend(1 + size(edit.result) / 10)
         concrete = panel.with_choice(edit.result, found.case.choice)
         for scope, target in zip(scopes, targets, strict=True):
             value = ball_of(concrete, scope, BITS)
@@ -50,7 +53,7 @@ def repair(statement: Statement, found: Counterexample, holds: Callable[[Stateme
     inputs = sorted(generics(statement.whole), key=sp.srepr)
     edits = itertools.islice(single_edits(statement.rhs, statement.symbols, inputs), MOST_EDITS)
     fitting = itertools.islice(filter(fits, itertools.chain(edits, _solved_edits(statement))), MOST_VERIFIED)
-    return next((edit for edit in fitting if holds(Statement(statement.lhs, edit.result, statement.facts))), None)
+    return next((edit for edit in fitting if holds(replace(statement, rhs=edit.result))), None)
 
 
 def _solved_edits(statement: Statement) -> Iterator[Edit]:
@@ -68,6 +71,7 @@ def _solved_edits(statement: Statement) -> Iterator[Edit]:
             *([(f"{name} has the further term {{}}", part + unknown)] if part.is_Add or parent is None else []),
         ]
         for text, trial in trials:
+            spend(5 + size(statement.lhs) + size(rhs))
             try:
                 edited = put(trial)
                 gap = canonical(

@@ -24,9 +24,13 @@ class Statement:
     lhs: Expr
     rhs: Expr
     facts: Facts
+    sign: str = "=="  # or <, <=, >, >=
+    is_usual: bool = (
+        False  # whether, as a manuscript may take for granted, functions are positive and laws start above 0
+    )
 
     @staticmethod
-    def of(lhs: Any, rhs: Any, given: Any) -> "Statement":
+    def of(lhs: Any, rhs: Any, given: Any, sign: str = "==", is_usual: bool = False) -> "Statement":
         left, right = (
             with_our_nodes(unguarded(exact(side, name, infinite=True))) for side, name in ((lhs, "lhs"), (rhs, "rhs"))
         )
@@ -43,7 +47,7 @@ class Statement:
             for condition in _domain(sp.Tuple(left, right, *facts.conditions))
             if facts.decide(condition) is None
         ]
-        return Statement(left, right, facts.plus(*domain))
+        return Statement(left, right, facts.plus(*domain), sign, is_usual)
 
     @cached_property
     def whole(self) -> sp.Tuple:

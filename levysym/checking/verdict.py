@@ -7,6 +7,13 @@ from levysym import hooks
 
 STATUSES = ("proved", "supported", "refuted", "undecided", "unchecked")
 WEAKEST_FIRST = ("refuted", "undecided", "supported", "proved", "unchecked")
+SIGNS = {
+    "==": ("=", r"\ne"),
+    "<": ("<", r"\not<"),
+    "<=": (r"\le", r"\not\le"),
+    ">": (">", r"\not>"),
+    ">=": (r"\ge", r"\not\ge"),
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,7 @@ class Verdict:
     steps: tuple[str, ...] = ()  # of a proof
     repair: str | None = None  # a small edit of the right side that makes the claim hold
     repaired: Any = field(default=None, repr=False)
+    sign: str = field(default="==", repr=False)  # between the sides
 
     def __bool__(self) -> bool:
         return self.status in ("proved", "supported")
@@ -33,6 +41,9 @@ class Verdict:
         return f"{self.status}: {self.evidence}"
 
     def _repr_latex_(self) -> str:
-        sign = {"proved": "=", "supported": "=", "refuted": r"\ne"}.get(self.status, r"\overset{?}{=}")
+        if self.lhs is None:
+            return f"$${hooks.call('text', repr(self))}$$"
+        holds, fails = SIGNS[self.sign]
+        sign = holds if self else fails if self.status == "refuted" else rf"\overset{{?}}{{{holds}}}"
         claim = f"{hooks.call('latex', self.lhs)} {sign} {hooks.call('latex', self.rhs)}"
         return rf"$$\begin{{gathered}} {claim} \\ {hooks.call('text', repr(self))} \end{{gathered}}$$"

@@ -1,18 +1,22 @@
 """From a claim to its verdict."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import BooleanAtom
 
 from levysym.algebra.inputs import positive
-from levysym.checking.prover import Prover
+from levysym.algebra.work import budgeted
+from levysym.checking.ordering import signs_seen
 from levysym.checking.refuter import Counterexample, Refuter
 from levysym.checking.repairs import repair
 from levysym.checking.statement import Statement
-from levysym.checking.timing import within
+from levysym.checking.timing import isolated, within
 from levysym.checking.verdict import Verdict
+from levysym.errors import ParameterError
+from levysym.proving.prover import Prover
 
 SECONDS = 30
 FEWEST_POINTS = 6
@@ -21,8 +25,16 @@ SHOWN_DIGITS = (6, 12, 18, 30, 60)
 Show = Callable[[Any], str]
 
 
-def verify(lhs: Any, rhs: Any, given: Any = (), *, seconds: Any = SECONDS, repairs: bool = True) -> Verdict:
-    """Decide whether two formulas are equal wherever both are defined and the conditions hold.
+@dataclass(frozen=True)
+class Effort:
+    """`work` is for each of the two searches, for a proof and for a counterexample. The clock is a last resort."""
+
+    work: float = 12_000
+    seconds: float = 300
+
+
+def verify(lhs: Any, rhs: Any = None, given: Any = (), *, seconds: Any = SECONDS, repairs: bool = True) -> Verdict:
+    """Decide whether two formulas are equal, or one relation holds, wherever its sides are defined and `given` holds.
 
     Symbols are real unless they say otherwise. After `seconds` the verdict is "undecided".
 
@@ -32,36 +44,88 @@ def verify(lhs: Any, rhs: Any, given: Any = (), *, seconds: Any = SECONDS, repai
     'proved'
     >>> verify(sp.sqrt((mu - lam) ** 2), mu - lam).status
     'refuted'
+    >>> verify(sp.log(1 + lam) < lam).status
+    'proved'
     """
-    return judged(Statement.of(lhs, rhs, given), float(positive(seconds, "seconds")), repairs)
+    limit = float(min(positive(seconds, "seconds"), 10**9))
+    effort = Effort(Effort.work * max(1, limit / SECONDS), limit)
+    if isinstance(lhs, BooleanAtom):
+        return _evaluated_by_sympy(lhs)
+    if isinstance(lhs, sp.Rel) and lhs.rel_op != "!=":
+        if rhs is not None and given != ():
+            raise ParameterError("A relation has both its sides, so only `given` may follow it.")
+        statement = Statement.of(lhs.lhs, lhs.rhs, given if rhs is None else rhs, lhs.rel_op)
+    elif rhs is None:
+        hint = " Python's == and != compare the spelling: write Eq(a, b)." * isinstance(lhs, bool)
+        raise ParameterError(f"verify takes two sides, or one relation with <, <=, >, >= or Eq, not {lhs!r:.60}.{hint}")
+    else:
+        statement = Statement.of(lhs, rhs, given)
+    return judged(statement, effort, repairs)
 
 
-def judged(statement: Statement, seconds: float = SECONDS, repairs: bool = True, show: Show = str) -> Verdict:
-    refuter = Refuter(statement)
-    outcome: Verdict | Counterexample
-    late: Verdict | Counterexample = Verdict("undecided", f"no verdict within the time limit of {seconds:g} seconds")
-    try:
-        outcome = within(seconds, lambda: _decided(statement, refuter), late)
-    except RecursionError:  # SymPy's Piecewise can rewrite a condition for ever
-        outcome = Verdict("undecided", "the formula is too deeply nested for SymPy")
-    if isinstance(outcome, Counterexample):
-        outcome = _refutation(statement, refuter, outcome, seconds, repairs, show)
-    return replace(outcome, lhs=statement.lhs, rhs=statement.rhs)
+def _evaluated_by_sympy(truth: BooleanAtom) -> Verdict:
+    evidence = f"SymPy found the relation {'true' if truth else 'false'} as it was written, from what its symbols allow"
+    if truth:
+        return Verdict("proved", evidence, steps=(evidence,))
+    return Verdict("refuted", evidence, counterexample={})
 
 
-def _decided(statement: Statement, refuter: Refuter) -> Verdict | Counterexample:
-    if found := refuter.quick() or (None if refuter.agreements else refuter.division_by_zero()):
+def judged(statement: Statement, effort: Effort = Effort(), repairs: bool = True, show: Show = str) -> Verdict:  # noqa: B008
+    def work() -> Verdict:
+        refuter = Refuter(statement)
+        outcome: Verdict | Counterexample
+        late: Verdict | Counterexample = Verdict(
+            "undecided",
+            f"no verdict within the time limit of {effort.seconds:g} seconds; a faster machine may give one",
+        )
+        try:
+            outcome = within(effort.seconds, lambda: _decided(statement, refuter, effort.work), late)
+        except RecursionError:  # SymPy's Piecewise can rewrite a condition for ever
+            outcome = Verdict("undecided", "the formula is too deeply nested for SymPy")
+        if isinstance(outcome, Counterexample):
+            return _refutation(statement, refuter, outcome, effort, repairs and statement.sign == "==", show)
+        return outcome
+
+    return replace(isolated(work), lhs=statement.lhs, rhs=statement.rhs, sign=statement.sign)
+
+
+def proof_of(statement: Statement, work: float, prover: Prover | None = None) -> tuple[str, ...] | None:
+    if not (statement.lhs.is_commutative and statement.rhs.is_commutative):
+        is_same = statement.sign == "==" and sp.expand(statement.lhs - statement.rhs) == 0
+        return ("multiply out, keeping the order of the factors",) if is_same else None
+    searching = prover or Prover(signs_seen)
+    return budgeted(work, lambda: searching.proof(statement.lhs, statement.rhs, statement.facts, statement.sign), None)
+
+
+def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | Counterexample:
+    if any(symbol.is_commutative is False for symbol in statement.symbols):
+        if steps := proof_of(statement, work):
+            return Verdict("proved", "; ".join(steps), steps=steps)
+        return Verdict("undecided", "it has symbols that do not commute, and multiplying out does not prove it")
+    if found := budgeted(work / 2, lambda: _at_first_sight(refuter), None):
         return found
-    steps = Prover().proof(statement)
+    steps = proof_of(statement, work, prover := Prover(signs_seen))
+    if found := budgeted(work / 4, lambda: refuter.on(prover.borders), None):
+        return found
     if steps is None or not refuter.feasible:
-        if found := refuter.thorough():
-            return found
+        spent: Verdict | Counterexample | None = Verdict("undecided", "no verdict within the budget of work")
+        outcome = budgeted(work, refuter.thorough, spent)
+        if isinstance(outcome, Counterexample):
+            return outcome
         if not refuter.feasible and statement.facts.conditions:
             return Verdict(
                 "undecided", "no point was found that satisfies the conditions; they may contradict each other"
             )
-    if steps is not None:
-        return Verdict("proved", "; ".join(steps), steps=steps)
+        if steps is None:
+            return outcome or _by_agreement(statement, refuter)
+    return Verdict("proved", "; ".join(steps), steps=steps)
+
+
+def _at_first_sight(refuter: Refuter) -> Counterexample | None:
+    return refuter.quick() or (None if refuter.agreements else refuter.division_by_zero())
+
+
+def _by_agreement(statement: Statement, refuter: Refuter) -> Verdict:
     if refuter.one_sided is not None:
         where = f" at {assignment_text(refuter.one_sided)}" if refuter.one_sided else ""
         return Verdict(
@@ -76,9 +140,8 @@ def _decided(statement: Statement, refuter: Refuter) -> Verdict | Counterexample
         return Verdict("undecided", f"no proof, and both sides could be evaluated at only {refuter.agreements} points")
     inputs = f", over {len(refuter.agreeing_cases)} choices of the generic inputs" if statement.unknowns else ""
     points = f"{refuter.agreements} point{'s' * (refuter.agreements != 1)}"
-    return Verdict(
-        "supported", f"no proof, but the sides agree to at least {refuter.digits} digits at {points}{inputs}"
-    )
+    how = f"the sides agree to at least {refuter.digits} digits" if statement.sign == "==" else "it holds"
+    return Verdict("supported", f"no proof, but {how} at {points}{inputs}")
 
 
 def _few_points(statement: Statement) -> bool:
@@ -97,33 +160,36 @@ def assignment_text(assignment: dict[Any, Any], show: Show = str) -> str:
 
 
 def _refutation(
-    statement: Statement, refuter: Refuter, found: Counterexample, seconds: float, repairs: bool, show: Show
+    statement: Statement, refuter: Refuter, found: Counterexample, effort: Effort, repairs: bool, show: Show
 ) -> Verdict:
-    """The verdict stands already. What follows only makes it more useful, each part in a share of the time."""
-    found = within(seconds / 6, lambda: refuter.simplest(found), found)
-    where = f"at {assignment_text(found.assignment, show)} " if found.assignment else ""
-    evidence = where + _contrast(*found.values)
-    if only := within(seconds / 6, lambda: refuter.failing_class(found), None):
-        evidence += f"; of the processes tried, it fails only for {only}"
-    edit = within(seconds / 3, lambda: repair(statement, found, _holds), None) if repairs else None
-    text = f"holds if {edit.described(show)}" if edit else None
-    return Verdict(
-        "refuted",
-        f"{evidence}; {text}" if text else evidence,
-        counterexample=found.assignment,
-        values=found.values,
-        repair=text,
-        repaired=edit and edit.result,
-    )
+    """The verdict stands already. What follows only makes it more useful, each part with a share of the work."""
 
+    def plain(example: Counterexample, more: str = "") -> Verdict:
+        where = f"at {assignment_text(example.assignment, show)} " if example.assignment else ""
+        evidence = where + _contrast(*example.values) + more
+        return Verdict("refuted", evidence, counterexample=example.assignment, values=example.values)
 
-def _holds(statement: Statement) -> bool:
-    outcome = _decided(statement, Refuter(statement))
-    return isinstance(outcome, Verdict) and bool(outcome)
+    def explained() -> Verdict:
+        example = budgeted(effort.work / 6, lambda: refuter.simplest(found), found)
+        only = budgeted(effort.work / 4, lambda: refuter.failing_class(example), None)
+        verdict = plain(example, f"; of the processes tried, it fails only for {only}" if only else "")
+        edit = budgeted(effort.work, lambda: repair(statement, example, holds), None) if repairs else None
+        if not edit:
+            return verdict
+        text = f"holds if {edit.described(show)}"
+        return replace(verdict, evidence=f"{verdict.evidence}; {text}", repair=text, repaired=edit.result)
+
+    def holds(edited: Statement) -> bool:
+        outcome = _decided(edited, Refuter(edited), effort.work)
+        return isinstance(outcome, Verdict) and bool(outcome)
+
+    return within(effort.seconds, explained, plain(found, "; the time limit ended the search for more"))
 
 
 def _contrast(left: Any, right: Any) -> str:
     """Both values to six digits, or as many as it takes to tell the two apart."""
+    if not sp.Tuple(left, right).has(sp.Float, sp.zoo, sp.oo, -sp.oo):
+        return f"both sides are {left.n(6)}"
     for digits in SHOWN_DIGITS:
         first, second = ("a division by 0" if value == sp.zoo else str(value.n(digits)) for value in (left, right))
         if first != second:

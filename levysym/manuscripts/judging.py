@@ -9,15 +9,17 @@ from sympy.core.function import AppliedUndef
 
 from levysym.algebra.normal import is_zero
 from levysym.algebra.tidy import size
+from levysym.algebra.work import budgeted
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Input
 from levysym.checking.numbers import to_its_digits
 from levysym.checking.timing import within
 from levysym.checking.verdict import Verdict
+from levysym.checking.verify import Effort
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import names_in, substituted
-from levysym.manuscripts.links import SECONDS, Attempt, Link, unknown_values
+from levysym.manuscripts.links import WORK, Attempt, Link, unknown_values
 from levysym.manuscripts.statements.cues import ROUNDS
 from levysym.tex.reading.reader import REFUSALS
 
@@ -32,8 +34,9 @@ TO_BE_SOLVED = re.compile(
 
 def judge(link: Link) -> Verdict:
     try:
-        late = Verdict("undecided", f"no verdict within the time limit of {8 * SECONDS} seconds")
-        verdict = within(8 * SECONDS, lambda: _judged(link), late)
+        spent = Verdict("undecided", "no verdict within the budget of work")
+        late = Verdict("undecided", f"no verdict within the time limit of {Effort.seconds:g} seconds")
+        verdict = within(Effort.seconds, lambda: budgeted(10 * WORK, lambda: _judged(link), spent), late)
     except REFUSALS as error:
         verdict = Verdict("undecided", f"the sides cannot be compared: {error}")
     return replace(verdict, lhs=link.lhs, rhs=link.rhs)

@@ -10,23 +10,22 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from levysym.algebra.tidy import collected
+from levysym.algebra.work import budgeted
 from levysym.calculus.integral import Ranged, with_our_nodes
 from levysym.calculus.node import Input, generics
-from levysym.checking.prover import Prover
-from levysym.checking.rewriting import Rewriter
 from levysym.checking.statement import Statement
-from levysym.checking.timing import within
 from levysym.checking.verdict import Verdict
-from levysym.checking.verify import judged
+from levysym.checking.verify import Effort, judged, proof_of
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
 from levysym.manuscripts.coverage import Known
+from levysym.proving.rewriting import Rewriter
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.reader import REFUSALS
 from levysym.tex.writer import latex
 
-SECONDS = 8
+WORK = 4000  # of one attempt
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ class Attempt:
     def statement(self, positive: bool, conditions: list[Any]) -> Statement:
         whole = sp.Tuple(*self.sides, *conditions)
         left, right, *given = whole.xreplace(assumptions.typed(whole, conditions, positive))
-        return Statement.of(left, right, given)
+        return Statement.of(left, right, given, is_usual=positive)
 
     @cached_property
     def assumed(self) -> list[Any]:
@@ -121,8 +120,8 @@ class Attempt:
         if not self.sides[1].is_number or not self.sides[0].has(Ranged):
             return bool(self.sides[0].is_number and self.sides[1].is_number)
         return bool(
-            within(
-                SECONDS / 2,
+            budgeted(
+                WORK / 2,
                 lambda: collected(Rewriter({}).rewritten(self.usual.lhs, self.usual.facts)).is_number,
                 False,
             )
@@ -149,7 +148,7 @@ class Attempt:
             return verdict
         plain = Attempt(self.link, {name: d for name, d in self.definitions.items() if d not in kept})
         equations = [sp.Eq(d.name, substituted(d.value, self.definitions)[0]) for d in kept]
-        again = judged(plain.statement(True, [*self.assumed, *equations]), SECONDS, True, self.link.show)
+        again = judged(plain.statement(True, [*self.assumed, *equations]), Effort(WORK), True, self.link.show)
         evidence = f"{verdict.evidence.removesuffix(f'; {verdict.repair}')}; {again.repair}"
         return (
             replace(verdict, evidence=evidence, repair=again.repair, repaired=again.repaired)
@@ -159,7 +158,7 @@ class Attempt:
 
     def holds(self) -> bool:
         try:
-            return not self.sides.has(sp.nan, sp.zoo) and bool(judged(self.usual, SECONDS / 2, False))
+            return not self.sides.has(sp.nan, sp.zoo) and bool(judged(self.usual, Effort(WORK / 2), False))
         except REFUSALS:
             return False
 
@@ -177,13 +176,13 @@ class Attempt:
             for conditions in [[], self.conditions][: 1 + bool(self.conditions)]:
                 if (
                     _is_provable(statement := self.statement(False, conditions))
-                    and (verdict := judged(statement, SECONDS, False)).status == "proved"
+                    and (verdict := judged(statement, Effort(WORK), False)).status == "proved"
                 ):
                     given = f"given {', '.join(map(self.link.show, conditions))}: " * bool(conditions)
                     return replace(verdict, evidence=self.grounds() + given + verdict.evidence)
         elif not (searches or names_in(self.sides[0]) == names_in(self.sides[1])):
             return None
-        verdict = judged(usual, SECONDS * (3 if self.is_tied else 1), searches, self.link.show)
+        verdict = judged(usual, Effort(WORK * (3 if self.is_tied else 1)), searches, self.link.show)
         if not verdict:
             return replace(verdict, evidence=self.grounds() + verdict.evidence)
         taken = "".join(f" and {self.link.show(c)}" for c in self.assumed)
@@ -196,7 +195,7 @@ class Attempt:
 
 
 def _is_provable(statement: Statement) -> bool:
-    return within(SECONDS / 2, lambda: Prover().proof(statement), None) is not None
+    return proof_of(statement, WORK / 2) is not None
 
 
 def unknown_values(expr: Expr) -> set[Any]:

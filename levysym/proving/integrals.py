@@ -1,0 +1,158 @@
+"""The search for the closed form of an integral: rules, then terms, parts and substitutions."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.algebra.divisors import NoRuleError, first_of, sign_of
+from levysym.algebra.facts import Facts
+from levysym.algebra.normal import normal, refined
+from levysym.algebra.work import spend
+from levysym.calculus.integral import Integral
+from levysym.calculus.integration import integrated
+from levysym.calculus.node import Node, fresh
+from levysym.proving.antiderivatives import antiderivative, between, by_antiderivative
+from levysym.proving.euler import tabulated
+from levysym.proving.limits import limit
+from levysym.proving.monomials import Monomial, like_terms, monomial
+from levysym.proving.ranges import edges, moved
+
+DEEPEST = 4
+EASIER_DIFFERENTIATED = (sp.log, sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma, sp.atan, sp.expint)
+
+
+def closed_integral(node: Expr, facts: Facts, tried: frozenset[str] = frozenset()) -> Expr:
+    """`tried` names the changes that led here, so that none is made twice."""
+    if not isinstance(node, Integral):
+        return node
+    spend(5)
+    if (result := integrated(node, facts)) is not None:
+        return result
+    rules: list[Callable[[], Expr]] = [partial(by_antiderivative, node, facts)]
+    if facts.holds(node.low <= node.high):
+        rules.insert(0, partial(tabulated, node, facts))
+        if len(tried) < DEEPEST and not any(node.variable in part.free_symbols for part in node.body.atoms(Node)):
+            rules += [
+                partial(_after, change, node, facts, tried | {change.__name__})
+                for change in _CHANGES
+                if change.__name__ not in tried
+            ]
+    return first_of(rules)
+
+
+def _after(change: "Change", node: Integral, facts: Facts, tried: frozenset[str]) -> Expr:
+    def closed(form: Expr) -> Expr:
+        parts = {part: closed_integral(part, facts, tried) for part in sorted(form.atoms(Integral) - known, key=str)}
+        if any(value.is_infinite for value in parts.values()) and not isinstance(form, Integral):
+            raise NoRuleError
+        return form.xreplace(parts)
+
+    known = node.body.atoms(Integral)
+    product = monomial(node.body, node.variable, node.within(facts))
+    plain = Integral(product.shape, *node.args[1:])
+    return product.weight * first_of(partial(closed, form) for form in change(product, plain, facts))
+
+
+def _term_by_term(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    terms = like_terms(node.body, node.variable, node.within(facts))
+    if len(terms) != 1:
+        yield sp.Add(*(weight * node.with_arg(0, shape) for shape, weight in terms.items()))
+
+
+def _from_the_left(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    """An unbounded range is cut where a factor vanishes, and its left part is mirrored."""
+    body, y, low, high = node.args
+    if low == -sp.oo:
+        middle = high if high != sp.oo else next(_roots(product, y, facts), sp.S.Zero)
+        yield moved(Integral(body, y, low, middle), middle - y, facts) + Integral(body, y, middle, high)
+
+
+def _roots(product: Monomial, y: sp.Symbol, facts: Facts) -> Iterator[Expr]:
+    """Of the linear factors, those with a power that cannot be multiplied out first."""
+    for base, _ in sorted(product.powers.items(), key=lambda pair: bool(pair[1].is_Integer and pair[1] > 0)):
+        if y not in (slope := base.diff(y)).free_symbols and 0 not in facts.signs(slope):
+            yield normal(y - base / slope, facts)
+
+
+def _shifted(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    """So that a factor, or the range, starts at 0."""
+    y = node.variable
+    for origin in dict.fromkeys([next(_roots(product, y, facts), node.low), node.low]):
+        if origin != 0 and not origin.is_infinite:
+            yield moved(node, origin - y if facts.holds(origin >= node.high) else y - origin, facts)
+
+
+def substituted(node: Integral, image: Expr, old: Callable[[sp.Symbol], Expr], facts: Facts, **kind: bool) -> Expr:
+    """With a new variable that is a monotone `image` of the old one."""
+    body, y, low, high = node.args
+    u = fresh("w", node, **kind)
+    ends = [limit(image, y, end, side, facts) for end, side in ((low, 1), (high, -1))]
+    direction = sign_of(image.diff(y), node.within(facts))
+    return Integral(direction * body.xreplace({y: old(u)}) * old(u).diff(u), u, *ends[::direction])
+
+
+def _inner_parts(product: Monomial, y: sp.Symbol) -> list[Expr]:
+    """What stands inside the factors and the exponent, and depends on y."""
+    holders = sp.Tuple(product.exponent, *(base for base in product.powers if base != y))
+    return sorted((part for part in holders.atoms(sp.Pow, sp.exp, sp.log) if y in part.free_symbols), key=sp.srepr)
+
+
+def _in_an_exponential(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    y = node.variable
+    for part in _inner_parts(product, y):
+        if isinstance(part, sp.exp) and y not in (rate := part.exp.diff(y)).free_symbols:
+            for slope in sorted((rate, -rate), key=lambda slope: not facts.negative(slope)):
+                yield substituted(node, sp.exp(slope * y), lambda u, s=slope: sp.log(u) / s, facts, positive=True)
+            return
+
+
+def _in_a_logarithm(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    y = node.variable
+    if facts.nonnegative(node.low) and sp.log(y) in _inner_parts(product, y):
+        sign = -1 if facts.holds(node.high <= 1) else 1
+        yield substituted(node, sign * sp.log(y), lambda u: sp.exp(sign * u), facts, real=True)
+
+
+def _in_a_power(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    y = node.variable
+    powers = [part.exp for part in _inner_parts(product, y) if part.is_Pow and part.base == y]
+    for c in powers[:2] if facts.nonnegative(node.low) else ():
+        if y not in c.free_symbols:
+            yield substituted(node, y**c, lambda u, c=c: u ** (1 / c), facts, positive=True)
+
+
+def _by_parts(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    y = node.variable
+    for base, exponent in product.powers.items():
+        if isinstance(base, EASIER_DIFFERENTIATED) and exponent.is_Integer and exponent > 0:
+            primitive = antiderivative(product.without(base).shape, y, node.within(facts))
+            boundary = between(primitive * base**exponent, node, facts)
+            if not boundary.is_infinite:
+                yield boundary - node.with_arg(0, primitive * (base**exponent).diff(y))
+
+
+Change = Callable[[Monomial, Integral, Facts], Iterator[Expr]]
+_CHANGES: tuple[Change, ...] = (
+    _from_the_left,
+    _term_by_term,
+    _by_parts,
+    _shifted,
+    _in_an_exponential,
+    _in_a_logarithm,
+    _in_a_power,
+)
+
+
+def split_at_an_edge(node: Integral, facts: Facts) -> Expr:
+    """The parts of the range before and after a point at which the body changes its formula."""
+    body, y, low, high = node.args
+    if not facts.holds(low <= high):
+        raise NoRuleError
+    for _, edge in edges(body, y, facts):
+        gaps = [gap for gap in (edge - low, high - edge) if not gap.is_infinite]
+        if all(facts.nonnegative(gap) or sign_of(gap, facts) > 0 for gap in gaps):
+            sides = ((y < edge, (low, edge)), (y > edge, (edge, high)))
+            return sp.Add(*(Integral(refined(body, facts.plus(side)), y, *ends) for side, ends in sides))
+    raise NoRuleError

@@ -1,0 +1,99 @@
+"""What the rules for sums and for integrals share: a variable of the right kind, pieces, and changes of variable."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.algebra.divisors import NoRuleError, sign_of
+from levysym.algebra.facts import Facts
+from levysym.algebra.normal import normal, with_args
+from levysym.calculus.integral import Integral, Ranged, Sum
+from levysym.calculus.node import fresh
+from levysym.proving.limits import is_integrable_at
+from levysym.proving.regularity import is_continuous, on_closed_range
+
+
+def opened(node: Ranged) -> Ranged:
+    """The same node with a variable that SymPy knows to be whole, or real."""
+    kind = {"real": True} if isinstance(node, Integral) else {"integer": True}
+    return rebound(node, fresh("u", node, **kind))
+
+
+def rebound(node: Ranged, variable: sp.Symbol) -> Ranged:
+    return node.func(node.body.xreplace({node.variable: variable}), variable, node.low, node.high)
+
+
+def standard(expr: Expr) -> Expr:
+    """With the variables that `Ranged.of` gives, from the inside out, so that equal nodes are equal."""
+    if not isinstance(expr, Expr) or not expr.has(Ranged):
+        return expr
+    if isinstance(expr, Ranged):
+        body, variable, low, high = opened(expr).args
+        return expr.func.of(standard(body), variable, standard(low), standard(high))
+    return with_args(expr, [standard(arg) for arg in expr.args])
+
+
+def outermost(expr: Expr) -> list[Ranged]:
+    """The sums, products and integrals in the arithmetic of a formula."""
+
+    def found(part: Expr) -> Iterator[Ranged]:
+        if isinstance(part, Ranged):
+            yield part
+        elif part.is_Add or part.is_Mul or part.is_Pow or isinstance(part, (sp.exp, sp.log)):
+            for arg in part.args:
+                yield from found(arg)
+
+    return sorted(set(found(expr)), key=sp.srepr)
+
+
+def moved(node: Ranged, image: Expr, facts: Facts) -> Expr:
+    """With image = a·y + b as the new variable. For a sum, a is ±1 and b is whole."""
+    body, y, low, high = node.args
+    sign = sign_of(slope := image.diff(y), facts)
+    ends = [sign * end if end.is_infinite else sp.expand_mul(image.xreplace({y: end})) for end in (low, high)]
+    new_body = body.xreplace({y: sp.expand_mul((y - image.xreplace({y: 0})) / slope)})
+    return node.func(new_body * sign / slope, y, *ends[::sign])
+
+
+def edges(body: Expr, y: sp.Symbol, facts: Facts) -> Iterator[tuple[sp.Basic, Expr]]:
+    """Each part of the body that changes its formula at one value of y, with that value."""
+    for part in sp.postorder_traversal(body):
+        if y not in part.free_symbols or not part.free_symbols <= body.free_symbols:
+            continue
+        if isinstance(part, (sp.Abs, sp.sign, sp.Heaviside)):
+            crossing = part.args[0]
+        elif part.is_Relational or isinstance(part, (sp.Min, sp.Max)):
+            moving = next(arg for arg in part.args if y in arg.free_symbols)
+            crossing = moving - next(arg for arg in part.args if arg != moving)
+        else:
+            continue
+        if y in (slope := crossing.diff(y)).free_symbols or not sign_of(slope, facts):
+            raise NoRuleError
+        yield part, normal(y - crossing / slope, facts)
+
+
+def converges(node: Expr, facts: Facts) -> bool:
+    """Whether a sum or an integral is known to converge absolutely. The terms of a sum are taken to be defined."""
+    if not isinstance(node, Ranged):
+        return True
+    body, y, low, high = node.args
+    if isinstance(node, Integral):
+        inside = node.within(facts)
+        if not is_continuous(body, y, inside if inside != facts else on_closed_range(node, facts), may_jump=True):
+            return False
+    for end, side in ((low, 1), (high, -1)):
+        if not end.is_infinite and (isinstance(node, Sum) or _is_bounded_at(node, end, facts)):
+            continue
+        if not is_integrable_at(body, y, end, side, facts):
+            return False
+    return True
+
+
+def _is_bounded_at(node: Ranged, end: Expr, facts: Facts) -> bool:
+    y, low, high = node.args[1:]
+    if is_continuous(node.body, y, on_closed_range(node, facts), may_jump=True):
+        return True
+    near = [y >= low, y < high] if end == low else [y > low, y <= high]
+    known = facts.plus(*(condition for condition in near if not condition.has(sp.oo, -sp.oo)))
+    return facts.holds(low <= high) and is_continuous(node.body, y, known, may_jump=True)
