@@ -1,14 +1,16 @@
 """The command line. It imports the library only when a command runs, so that --help answers at once."""
 
-import os
+import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 
 from levysym import __version__
+from levysym.algebra.digits import long_integers
 from levysym.errors import LevySymError
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
@@ -24,7 +26,17 @@ def _bad_input() -> Iterator[None]:
         sys.exit(2)
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        """Whatever is printed, the help too, has a text that the streams can take."""
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        with long_integers():
+            return super().main(*args, **options)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="levysym")
 def main() -> None:
     """Derive and check formulas for queues, dams and risk processes with Lévy input."""
@@ -35,7 +47,9 @@ def main() -> None:
 @click.option("--json", "as_json", is_flag=True, help="Print the claims as JSON.")
 @click.option("--html", type=OUTPUT, help="Write a report as one page.")
 @click.option("--latex", type=OUTPUT, help="Write an errata note in LaTeX.")
-@click.option("-j", "--jobs", type=click.IntRange(min=1), help="The number of processes. Default: one a core, up to 8.")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), help="The number of processes, at most one a core. Default: 8."
+)
 @click.option("--no-python", is_flag=True, help="Skip .py files, which are programs and are run.")
 def check(
     paths: tuple[Path, ...], as_json: bool, html: Path | None, latex: Path | None, jobs: int | None, no_python: bool
@@ -49,9 +63,7 @@ def check(
     from levysym.reports.commands import check_paths
 
     with _bad_input():
-        sys.exit(
-            check_paths(paths, as_json, html, latex, jobs or min(os.cpu_count() or 1, MOST_DEFAULT_JOBS), not no_python)
-        )
+        sys.exit(check_paths(paths, as_json, html, latex, jobs or MOST_DEFAULT_JOBS, not no_python))
 
 
 @main.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})

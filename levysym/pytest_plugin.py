@@ -1,6 +1,7 @@
 """`pytest --levysym PATH` collects each claim as a test."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +33,21 @@ class Claims(pytest.Collector):
         run = runner.collect([Path(self.name)])
         for problem in run.problems:
             yield Claim.from_parent(self, name=f"{Path(problem.file).name}:{problem.line}", outcome=lambda p=problem: p)
-        for task in run.tasks:
+        checker = runner.Checker(run.tasks)
+        self.config.add_cleanup(checker.close)
+
+        def outcome(index: int) -> object:
+            return dict(checker.outcomes([index]))[index]
+
+        for index, task in enumerate(run.tasks):
             name = f"{Path(task.file).name}:{task.line}: {task.label}"
-            yield Claim.from_parent(self, name=name, outcome=lambda t=task: runner.outcome(t))
+            yield Claim.from_parent(self, name=name, outcome=partial(outcome, index))
 
 
 class Claim(pytest.Item):
     """It fails if `levysym check` would, and is skipped if it is undecided or unchecked."""
 
-    def __init__(self, *, outcome: Any, **options: Any) -> None:
+    def __init__(self, *, outcome: Callable[[], Any], **options: Any) -> None:
         super().__init__(**options)
         self.outcome = outcome
 

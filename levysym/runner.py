@@ -2,16 +2,18 @@
 
 import ast
 import contextlib
-import multiprocessing
 import runpy
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import cast
 
+import loky
+
+from levysym.algebra.digits import long_integers
 from levysym.checking.claims import Result, Task, check_claim
 from levysym.derivation import collecting
 from levysym.errors import LevySymError, ParameterError
@@ -24,9 +26,10 @@ from levysym.manuscripts.sources.projects import (
     projects_at,
     projects_from,
 )
+from levysym.workers.crew import Crew
+from levysym.workers.messages import Job
 
 DASH = Path("-")
-_FORKED: list[Task] = []  # claims hold closures, so workers inherit them and get only their numbers
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ def shipped_audits() -> Path:
     return inside if inside.is_dir() else Path(__file__).parent.parent / "derivations"
 
 
+@long_integers()
 def collect(paths: Iterable[Path], python: bool = True) -> Run:
     """The path "-" is standard input."""
     run, found = Run(), list[Path | Project]()
@@ -199,22 +203,42 @@ def outcome(task: Task) -> Result | Problem:
         with contextlib.redirect_stdout(sys.stderr):
             return replace(task.check(), file=task.file)
     except Exception as error:  # a side of a claim may be a user's function
-        problem = _problem(error, task.file, task.line)
-        return problem if task.cell is None else replace(problem, message=f"in cell {task.cell}: {problem.message}")
+        return _failure(error, task)
 
 
-def _forked_outcome(index: int) -> Result | Problem:
-    return outcome(_FORKED[index])
+def _failure(error: BaseException, task: Task) -> Problem:
+    problem = _problem(error, task.file, task.line)
+    return problem if task.cell is None else replace(problem, message=f"in cell {task.cell}: {problem.message}")
+
+
+class Checker:
+    """Checks tasks on up to `jobs` workers, and on no more than the processors that this process may use."""
+
+    def __init__(self, tasks: Sequence[Task], jobs: int = 1) -> None:
+        if jobs < 1:
+            raise ParameterError(f"The number of jobs is {jobs}, but it must be at least 1.")
+        self._tasks = tasks
+        self._crew = Crew([Job(partial(outcome, task)) for task in tasks], min(jobs, loky.cpu_count()))
+
+    def outcomes(self, indices: Iterable[int]) -> Iterator[tuple[int, Result | Problem]]:
+        """Those of the tasks with these numbers, as they come."""
+        for index, done in self._crew.outcomes(indices):
+            if isinstance(done.error, KeyboardInterrupt):
+                raise done.error
+            found = done.value if done.error is None else _failure(done.error, self._tasks[index])
+            yield index, cast(Result | Problem, found)
+
+    def close(self) -> None:
+        self._crew.close()
 
 
 def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -> Run:
     """Fill in the results, in the order of the claims."""
-    if jobs < 1:
-        raise ParameterError(f"The number of jobs is {jobs}, but it must be at least 1.")
     found = {}
-    for index, result in _outcomes(run.tasks, jobs):
-        found[index] = result
-        advance()
+    with contextlib.closing(Checker(run.tasks, jobs)) as checker:
+        for index, result in checker.outcomes(range(len(run.tasks))):
+            found[index] = result
+            advance()
     for index, task in enumerate(run.tasks):
         result = found[index]
         if isinstance(result, Problem):
@@ -222,22 +246,3 @@ def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -
             result = Result(task.file, task.line, task.label, "unchecked", result.message, cell=task.cell)
         run.outcomes.append((task, result))
     return run
-
-
-def _outcomes(tasks: list[Task], jobs: int) -> Iterator[tuple[int, Result | Problem]]:
-    left = dict(enumerate(tasks))
-    if jobs > 1 and len(tasks) > 3 and "fork" in multiprocessing.get_all_start_methods():
-        _FORKED[:] = tasks
-        pool = ProcessPoolExecutor(min(jobs, len(tasks)), multiprocessing.get_context("fork"))
-        try:
-            futures = {pool.submit(_forked_outcome, index): index for index in left}
-            for future in as_completed(futures):
-                # A result that does not pickle, or whose worker died, is found again below.
-                if future.exception() is None:
-                    del left[futures[future]]
-                    yield futures[future], future.result()
-        except BrokenExecutor:
-            pass
-        finally:
-            pool.shutdown(wait=not left, cancel_futures=True)
-    yield from ((index, outcome(task)) for index, task in left.items())

@@ -1,69 +1,41 @@
-"""A time limit that works in any thread, and so in Jupyter too.
+"""A limit on the wall clock that ends any work, even a long call into C, and that works in any thread.
 
-A watching thread raises an exception in the working one. That exception, an outer limit's or Ctrl-C can arrive after
-any call, even the one that takes the lock in a `with` (Python 3.14). So the watch is called off by an assignment alone.
+The work runs in another process, so only its result, its error, its warnings and what it prints come back: what it
+changes in objects does not. Where a limit inside it expires, it is run again from the start.
 """
 
-import _thread
-import ctypes
-import threading
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from typing import TypeVar, cast
+
+from levysym.workers.crew import Crew
+from levysym.workers.limits import Limits
+from levysym.workers.messages import Job, Outcome
 
 Result = TypeVar("Result")
-REPEAT_SECONDS = 0.5
-NO_THREAD = 0
-
-
-class _Interruption(BaseException):
-    """The exception of any limit."""
-
-
-def _undisturbed(watch: Callable[[], None]) -> Iterator[None]:
-    """The body of a watching thread, which starts at the `yield`.
-
-    In Python 3.11 a thread has its maker's id until it runs, so it can be born with one exception that an inner or
-    outer limit meant for the maker. That limit tries again, and this one must still be watched.
-    """
-    try:
-        yield
-        watch()
-    except _Interruption:
-        watch()
 
 
 def within(seconds: float, work: Callable[[], Result], otherwise: Result) -> Result:
-    """The result of the work, or `otherwise` if it takes longer."""
+    """The result of the work, or `otherwise` if it takes longer.
 
-    class Expired(_Interruption):
-        """Each limit has its own class, so that an inner one never catches an outer one's."""
+    Inside `isolated` or another `within` it starts no further process, and so shares their objects.
+    """
+    if (limits := Limits.current()) is not None:
+        caller = sys._getframe(1)
+        return limits.within(f"{caller.f_code.co_qualname}:{caller.f_lineno}", seconds, work, otherwise)
+    outcome = _outcome(Job(work, seconds))
+    return otherwise if outcome.is_late else cast(Result, outcome.value)
 
-    target, unfinished, is_late = ctypes.c_ulong(threading.get_ident()), threading.Lock(), False
 
-    def watch() -> None:
-        nonlocal is_late
-        wait = min(seconds, threading.TIMEOUT_MAX)
-        while not unfinished.acquire(timeout=wait) and target.value != NO_THREAD:
-            is_late = True
-            # Reads the target and raises in one step, as it keeps the interpreter's lock.
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(Expired))
-            wait = REPEAT_SECONDS  # in case a library, or a thread that was starting, swallowed the first
+def isolated(work: Callable[[], Result]) -> Result:
+    """The result of the work, with no limit of its own. All limits inside it share one process."""
+    return work() if Limits.current() is not None else cast(Result, _outcome(Job(work)).value)
 
-    unfinished.acquire()
-    try:
-        try:
-            next(watcher := _undisturbed(watch))
-            _thread.start_new_thread(next, (watcher, None))  # an exception would cut Thread.start short
-            result = work()
-        finally:
-            target.value = NO_THREAD
-            unfinished.release()
-            for _ in range(2):  # an exception that is still pending arrives at a loop's jump
-                pass
-    except Expired:
-        return otherwise
-    except Exception:
-        if not is_late:
-            raise
-    # Code that swallowed the exception, or turned it into another, has skipped steps: its outcome is not to be trusted.
-    return otherwise if is_late else result
+
+def _outcome(job: Job) -> Outcome:
+    with closing(Crew([job])) as crew:
+        [(_, outcome)] = crew.outcomes([0])
+    if outcome.error is not None:
+        raise outcome.error
+    return outcome

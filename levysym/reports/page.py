@@ -17,7 +17,7 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import Node
 from levysym.checking import panel
 from levysym.checking.claims import Result
-from levysym.checking.timing import within
+from levysym.checking.timing import isolated, within
 from levysym.checking.verdict import STATUSES
 from levysym.errors import LevySymError
 from levysym.reports import summary
@@ -79,15 +79,18 @@ def plot(result: Result) -> str | None:
         ax.axvline(float(point[x]), color="0.6", linestyle=":")
         return True
 
-    try:
+    def picture() -> str | None:
         ax = pictures.figure((5, 2.4))
         if not within(SECONDS_A_PLOT, lambda: draw(ax), False):
             return None
+        svg = io.BytesIO()
+        ax.figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+        return base64.b64encode(svg.getvalue()).decode()
+
+    try:
+        return isolated(picture)
     except (LevySymError, TypeError):  # no Matplotlib, or no value along this line
         return None
-    picture = io.BytesIO()
-    ax.figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
-    return base64.b64encode(picture.getvalue()).decode()
 
 
 def _claim(result: Result) -> Markup:

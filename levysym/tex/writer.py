@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from levysym.algebra.digits import long_integers
 from levysym.algebra.inputs import exact, whole
 from levysym.algebra.names import plain_name
 from levysym.algebra.tidy import size
@@ -18,6 +19,7 @@ LARGEST_FORMULA = 200_000  # in operations
 NARROWEST = 30
 
 
+@long_integers()
 def latex(expr: Any, notation: Any = None, width: Any = None, where: Any = None) -> str:
     r"""LaTeX for math mode. It needs amsmath and nothing else.
 
