@@ -1,6 +1,7 @@
 """Write a file whole or not at all."""
 
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,11 +19,15 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A file to write, which takes the place of the path only if the block ends well."""
+    """A file to write, which takes the place of the path only if the block ends well.
+
+    It lies among the system's temporary files, so that a worker that is killed leaves nothing beside the path.
+    """
     check_writable(path)
     try:
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".levysym") as folder:
-            yield Path(folder, path.name)
-            os.replace(Path(folder, path.name), path.resolve())
+        with tempfile.TemporaryDirectory(prefix="levysym") as drafts:
+            yield (draft := Path(drafts, path.name))
+            with tempfile.TemporaryDirectory(dir=path.resolve().parent, prefix=".levysym") as beside:
+                os.replace(shutil.copyfile(draft, Path(beside, path.name)), path.resolve())
     except OSError as error:
         raise ParameterError(f"{path} cannot be written: {error.strerror}.") from error
