@@ -20,6 +20,7 @@ from levysym.workers.serving import serve
 
 PR_SET_PDEATHSIG = 1  # of Linux's prctl
 SHARED_PACKAGES = ("levysym", "sympy", "mpmath", "importlib")
+FORWARDING = "levysym.workers.fresh"  # its threads only pass on what a kept interpreter says
 
 
 def can_fork() -> bool:
@@ -32,7 +33,7 @@ def _another_thread_is_at_work() -> bool:
     """In code that a job needs too, whose locks would stay shut in the copy. Jupyter's own threads are not."""
     others = (top for thread, top in sys._current_frames().items() if thread != threading.get_ident())
     modules = (frame.f_globals.get("__name__") for top in others for frame, _ in traceback.walk_stack(top))
-    return any(str(module).partition(".")[0] in SHARED_PACKAGES for module in modules)
+    return any(str(module).partition(".")[0] in SHARED_PACKAGES for module in modules if module != FORWARDING)
 
 
 class ForkedWorker:

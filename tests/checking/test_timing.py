@@ -139,6 +139,14 @@ def test_no_fork_while_another_thread_is_in_our_code():
 
 
 @needs_fork
+def test_a_kept_interpreter_does_not_prevent_forks(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.delattr(os, "fork")
+        isolated(os.getpid)
+    assert forked.can_fork()
+
+
+@needs_fork
 def test_the_limit_works_in_a_daemon():
     context = multiprocessing.get_context("fork")
     results = context.SimpleQueue()

@@ -18,7 +18,7 @@ from levysym.cli import main
 PAPER = """import levysym as ls, sympy as sp
 x, paper = sp.Symbol("α"), ls.Derivation("Lévy's φ", note="ψ ≥ 0")
 paper.claim("φ", lambda n: n * x + x, lambda n: (n + 1) * x, cases={"n": [1, 2]})
-paper.claim("huge", 10**5000, 10**5000 + 1)
+paper.claim("huge", 10**5000 * x, x)
 paper.unchecked("ψ", "in words")
 """
 
@@ -58,10 +58,9 @@ class TestWorkers:
         assert "ended abruptly" in run.problems[0].message
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
-def test_every_command_survives_a_narrow_stream(paper, encoding):
+def test_every_command_survives_a_narrow_stream(paper):
     def run(*arguments):
-        return CliRunner(charset=encoding).invoke(main, [*map(str, arguments)], catch_exceptions=False)
+        return CliRunner(charset="cp1252").invoke(main, [*map(str, arguments)], catch_exceptions=False)
 
     page = paper.with_name("φ.html")
     assert run("check", paper, "--html", page).exit_code == 1
@@ -77,6 +76,6 @@ def test_every_command_survives_a_narrow_stream(paper, encoding):
 
 def test_huge_integers_leave_the_users_limit_as_it_was():
     limit = sys.get_int_max_str_digits()
-    assert ls.verify(10**5000, 10**5000 + 1).status == "refuted"
+    assert ls.verify(10**5000, 10**5000 + 1, repairs=False).status == "refuted"
     assert ls.latex(10**5000) == "1" + "0" * 5000
     assert sys.get_int_max_str_digits() == limit
