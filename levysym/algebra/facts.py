@@ -6,7 +6,7 @@ Every answer is sound and may be "unknown". Symbols are real unless they say oth
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 
 import sympy as sp
 from sympy import Expr
@@ -15,6 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import open_conditions
 from levysym.algebra.linear import CONSTANT, Form, Row, infeasible
+from levysym.algebra.work import era, spend
 
 Signs = frozenset[int]
 NOT_REAL = 2
@@ -35,13 +36,24 @@ class Facts:
 
     def __init__(self, conditions: Iterable[Boolean] = ()) -> None:
         self.conditions = open_conditions(*conditions)
+        self._era: object = None
+
+    def _prepare(self) -> None:
+        """Learn the conditions, at the first question and again whenever the caches have been emptied."""
+        if self._era is era():
+            return
+        self._era = era()
         self._signs: dict[Expr, Signs] = {}
         self._rows: list[Row] = []
         self._stated: dict[Expr, Signs] = {}
-        self._relations = [c for c in self.conditions if isinstance(c, Relational) and not c.has(sp.oo, -sp.oo)]
-        # Simple conditions come first: they give the signs that clear the denominators of the others.
-        for relation in sorted(self._relations, key=sp.count_ops):
-            self._learn(relation.lhs - relation.rhs, ALLOWED[relation.rel_op])
+        relations = [c for c in self.conditions if isinstance(c, Relational) and not c.has(sp.oo, -sp.oo)]
+        try:
+            # Simple conditions come first: they give the signs that clear the denominators of the others.
+            for relation in sorted(relations, key=_operations):
+                self._learn(relation.lhs - relation.rhs, ALLOWED[relation.rel_op])
+        except BaseException:
+            self._era = None
+            raise
 
     def __hash__(self) -> int:
         return hash(self.conditions)
@@ -54,9 +66,9 @@ class Facts:
 
     def _learn(self, expr: Expr, signs: Signs) -> None:
         variants = [(expr, signs)]
-        if not expr.is_Symbol and sp.count_ops(expr) < LARGEST_EXPANSION:
+        if not _is_linear(expr) and _operations(expr) < LARGEST_EXPANSION:
             unknown, flip = sp.S.One, 1
-            for factor in sp.Mul.make_args(sp.factor(expr)):
+            for factor in sp.Mul.make_args(_factor(expr)):
                 known = self.signs(factor)
                 if known in (POSITIVE, NEGATIVE):
                     flip *= min(known)
@@ -71,13 +83,14 @@ class Facts:
                 self._rows += _rows_for(_linear_form(form_of), allowed)
         self._signs.clear()
 
-    @cached_property
+    @property
     def contradictory(self) -> bool:
-        if sp.false in self.conditions or not all(self._stated.values()) or infeasible(self._system({})):
+        self._prepare()
+        if sp.false in self.conditions or not all(self._stated.values()) or infeasible(self._system(None)):
             return True
         return any(self.decide(condition) is False for condition in self.conditions)
 
-    @cached_property
+    @property
     def pinned(self) -> frozenset[sp.Basic]:
         """The symbols that the conditions may leave no room to move."""
 
@@ -117,7 +130,9 @@ class Facts:
         """The signs that the expression can have."""
         if expr.is_Number:
             return ANY if expr is sp.nan else frozenset({int(sp.sign(expr))})
+        self._prepare()
         if expr not in self._signs:
+            spend(0.1)
             # Entered before the search, so that a question that depends on itself gets "unknown".
             self._signs[expr] = self._stated.get(expr, ANY)
             self._signs[expr] = signs = self._by_structure(expr) & self._signs[expr]
@@ -180,13 +195,14 @@ class Facts:
         return REAL if isinstance(expr, (sp.sin, sp.cos, sp.tan, sp.binomial, sp.FallingFactorial)) else ANY
 
     def _by_inequalities(self, expr: Expr) -> Signs:
-        if sp.count_ops(expr) > LARGEST_EXPANSION:
+        if _operations(expr) > LARGEST_EXPANSION:
             return REAL
         form = _linear_form(expr)
         system = self._system(form)
-        possible = frozenset(s for s in REAL if not infeasible(system + _rows_for(form, frozenset({s}))))
-        if len(possible) > 1 and expr.is_Add and any(not getattr(key, "is_Symbol", True) for key in form):
-            factored = sp.factor(expr) if expr.is_rational_function() else sp.together(expr)
+        possible = frozenset(s for s in self._signs[expr] if not infeasible(system + _rows_for(form, frozenset({s}))))
+        if len(possible) > 1 and expr.is_Add and not _is_linear(expr):
+            spend(_operations(expr) / 10)
+            factored = _factor(expr) if expr.is_rational_function() else sp.together(expr)
             if not factored.is_Add:
                 possible &= self.signs(factored)
         return possible & self._by_squares(expr) if len(possible) > 1 and expr.is_Add else possible
@@ -213,18 +229,50 @@ class Facts:
                 return sign
         return REAL
 
-    def _system(self, form: Form) -> list[Row]:
-        """The stated rows, and the sign of each product that they or the form mention."""
-        rows = list(self._rows)
-        for key in dict.fromkeys(k for each in (form, *(row[0] for row in self._rows)) for k in each):
-            if key != CONSTANT:
-                rows += _rows_for({key: Fraction(1)}, self.signs(key))
+    def _system(self, form: Form | None) -> list[Row]:
+        """The stated rows that bear on the form, or all of them, and what is known of each product in them."""
+        keys = dict.fromkeys(
+            key for each in ([row[0] for row in self._rows] if form is None else [form]) for key in each
+        )
+        keys.pop(CONSTANT, None)
+        rows, others = list[Row](), self._rows
+        while near := [row for row in others if not keys.keys().isdisjoint(row[0])]:
+            others = [row for row in others if keys.keys().isdisjoint(row[0])]
+            rows += near
+            keys |= dict.fromkeys(key for row in near for key in row[0] if key is not CONSTANT)
+        rows += others if form is None else []
+        for key in keys:
+            rows += _rows_for({key: Fraction(1)}, self.signs(key))
+            rows += _rows_for({key: Fraction(1), CONSTANT: Fraction(-1)}, self._against_one(key))
         return rows
+
+    def _against_one(self, key: Expr) -> Signs:
+        """The signs of key − 1, for a power or a probability."""
+        if isinstance(key, sp.exp):
+            return self.signs(key.exp)
+        if key.is_Pow and self.positive(key.base) and self.signs(key.exp) <= REAL:
+            return frozenset(a * b for a in self.signs(key.base - 1) for b in self.signs(key.exp))
+        return NEGATIVE | ZERO if hasattr(key, "is_probability") and key.is_probability(self) else ANY
 
 
 @lru_cache(maxsize=2048)
 def facts_from(conditions: tuple[Boolean, ...]) -> Facts:
     return Facts(conditions)
+
+
+@lru_cache(maxsize=8192)
+def _operations(expr: sp.Basic) -> int:
+    return int(sp.count_ops(expr))
+
+
+@lru_cache(maxsize=8192)
+def _factor(expr: Expr) -> Expr:
+    spend(1 + _operations(expr) / 3)
+    return sp.factor(expr)
+
+
+def _is_linear(expr: Expr) -> bool:
+    return all(term.as_coeff_Mul()[1].is_Atom for term in sp.Add.make_args(expr))
 
 
 def _by_assumptions(expr: Expr) -> Signs:
@@ -258,7 +306,7 @@ def _power_signs(base: Signs, exponent: Expr, exponent_signs: Signs) -> Signs:
 @lru_cache(maxsize=8192)
 def _linear_form(expr: Expr) -> Form:
     """The expression as a rational combination of its monomials."""
-    expanded = expr if sp.count_ops(expr) > LARGEST_EXPANSION else sp.expand_mul(expr, deep=False)
+    expanded = expr if _operations(expr) > LARGEST_EXPANSION else sp.expand_mul(expr, deep=False)
     form: Form = {}
     for term in sp.Add.make_args(expanded):
         weight, monomial = term.as_coeff_Mul(rational=True)
@@ -277,7 +325,7 @@ def _rows_for(form: Form, signs: Signs) -> list[Row]:
 
 def _tightened(form: Form, strict: bool) -> Row:
     """Between whole numbers, n > 0 is n ≥ 1."""
-    weights = {key: weight for key, weight in form.items() if key != CONSTANT}
+    weights = {key: weight for key, weight in form.items() if key is not CONSTANT}
     if not weights or not all(getattr(key, "is_integer", False) for key in weights):
         return form, strict
     unit = Fraction(

@@ -7,12 +7,15 @@ reduced by their defining equation. So a numerator that comes out as 0 is 0 wher
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Expr
 
+from levysym.algebra.digits import long_integers
+from levysym.algebra.work import spend
 from levysym.errors import LimitError
 
 MOST_TERMS = 60_000
@@ -34,6 +37,7 @@ class Ratio:
             raise ZeroDivisionError("a denominator is identically zero")
         if len(top) + len(bottom) > MOST_TERMS:
             raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
+        spend(0.02 + (len(top) + len(bottom)) / 500)
         common = top.gcd(bottom) * bottom.leading_coefficient()
         return Ratio(top / common, bottom / common)
 
@@ -80,6 +84,7 @@ class Field:
 
     def __init__(self, exprs: Iterable[Expr]) -> None:
         atoms = sorted(_atoms(exprs), key=_order)
+        spend(0.1 + len(atoms) / 20)
         exponentials = [atom for atom in atoms if _is_exponential(atom)]
         self._root_degree: dict[Expr, int] = {}
         for atom in filter(_is_root, atoms):
@@ -125,7 +130,8 @@ class Field:
                 root = self.lift(self.context.gen(self._root_index[expr.base]))
                 value = root ** int(expr.exp * self._root_degree[expr.base])
             else:
-                value = self._convert(expr.base) ** int(expr.exp)
+                base, times = _repeated(expr)
+                value = self._convert(base) ** times
             self._known[expr] = value
         return self._known[expr]
 
@@ -182,6 +188,7 @@ class Field:
         return sp.Mul(*factors, sp.exp(exponent if exponent.is_Atom else factored(exponent)))
 
     def expanded(self, polynomial: fmpq_mpoly) -> Expr:
+        spend(len(polynomial) / 8)
         return sp.Add(*(_rational(weight) * self.monomial(powers) for powers, weight in polynomial.terms()))
 
     def factors(self, value: Ratio) -> tuple[Expr, list[tuple[fmpq_mpoly, int]]]:
@@ -204,6 +211,8 @@ def _rational(number: fmpq) -> Expr:
     return sp.Rational(int(number.p), int(number.q))
 
 
+@lru_cache(maxsize=20_000)
+@long_integers()
 def _order(atom: Expr) -> tuple[Any, ...]:
     # Sorting must not evaluate anything, and must be the same from run to run.
     return (0, atom.name) if atom.is_Symbol else (1, sp.srepr(atom))
@@ -229,10 +238,21 @@ def _atoms(exprs: Iterable[Expr]) -> Iterator[Expr]:
         if expr.is_Add or expr.is_Mul:
             stack += expr.args
             continue
+        base, times = _repeated(expr)
+        if base is not expr:
+            stack.append(base)
+            continue
         if expr.is_Pow and expr.exp.is_Rational:
             stack.append(expr.base)
-        if not (expr.is_Pow and expr.exp.is_Integer):
-            yield expr
+        yield expr
+
+
+def _repeated(expr: Expr) -> tuple[Expr, int]:
+    """As a whole power of something: b⁻²ⁿ is (bⁿ)⁻²."""
+    if expr.is_Pow and expr.exp.is_Integer:
+        return expr.base, int(expr.exp)
+    times, rest = expr.exp.as_coeff_Mul() if expr.is_Pow and expr.base != 0 else (sp.S.One, expr)
+    return (expr.base**rest, int(times)) if times.is_Integer and times != 1 and abs(times) < FINEST_SHARE else (expr, 1)
 
 
 def _exponent_basis(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]:

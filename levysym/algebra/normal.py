@@ -160,7 +160,10 @@ def power(base: Expr, exponent: Expr, facts: Facts) -> Expr:
         factor.as_base_exp() if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
         for factor in sp.Mul.make_args(rest)
     )
-    return result * sp.Mul(*(_symbolic_power(part, n * exponent, positive=False) for part, n in parts))
+    for part, n in parts:
+        for piece in (-sp.S.One, -part) if part.is_Add and part.could_extract_minus_sign() else (part,):
+            result *= _symbolic_power(piece, n * exponent, positive=False)
+    return result
 
 
 def _root_of_rest(rest: Expr, exponent: Expr, facts: Facts) -> Expr:

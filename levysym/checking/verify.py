@@ -1,5 +1,6 @@
 """From a claim to its verdict."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
 
+from levysym.algebra.digits import long_integers
 from levysym.algebra.inputs import positive
 from levysym.algebra.work import budgeted
 from levysym.checking.ordering import signs_seen
@@ -22,6 +24,7 @@ SECONDS = 30
 FEWEST_POINTS = 6
 FEWEST_CASES = 3
 SHOWN_DIGITS = (6, 12, 18, 30, 60)
+SPENT = Verdict("undecided", "no verdict within the budget of work")
 Show = Callable[[Any], str]
 
 
@@ -33,6 +36,7 @@ class Effort:
     seconds: float = 300
 
 
+@long_integers()
 def verify(lhs: Any, rhs: Any = None, given: Any = (), *, seconds: Any = SECONDS, repairs: bool = True) -> Verdict:
     """Decide whether two formulas are equal, or one relation holds, wherever its sides are defined and `given` holds.
 
@@ -86,7 +90,8 @@ def judged(statement: Statement, effort: Effort = Effort(), repairs: bool = True
             return _refutation(statement, refuter, outcome, effort, repairs and statement.sign == "==", show)
         return outcome
 
-    return replace(isolated(work), lhs=statement.lhs, rhs=statement.rhs, sign=statement.sign)
+    verdict = isolated(lambda: budgeted(math.inf, work, SPENT))
+    return replace(verdict, lhs=statement.lhs, rhs=statement.rhs, sign=statement.sign)
 
 
 def proof_of(statement: Statement, work: float, prover: Prover | None = None) -> tuple[str, ...] | None:
@@ -108,7 +113,7 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
     if found := budgeted(work / 4, lambda: refuter.on(prover.borders), None):
         return found
     if steps is None or not refuter.feasible:
-        spent: Verdict | Counterexample | None = Verdict("undecided", "no verdict within the budget of work")
+        spent: Verdict | Counterexample | None = SPENT
         outcome = budgeted(work, refuter.thorough, spent)
         if isinstance(outcome, Counterexample):
             return outcome

@@ -16,7 +16,7 @@ from levysym.calculus.node import Input
 from levysym.checking.numbers import to_its_digits
 from levysym.checking.timing import within
 from levysym.checking.verdict import Verdict
-from levysym.checking.verify import Effort
+from levysym.checking.verify import SPENT, Effort
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import names_in, substituted
 from levysym.manuscripts.links import WORK, Attempt, Link, unknown_values
@@ -34,9 +34,8 @@ TO_BE_SOLVED = re.compile(
 
 def judge(link: Link) -> Verdict:
     try:
-        spent = Verdict("undecided", "no verdict within the budget of work")
         late = Verdict("undecided", f"no verdict within the time limit of {Effort.seconds:g} seconds")
-        verdict = within(Effort.seconds, lambda: budgeted(10 * WORK, lambda: _judged(link), spent), late)
+        verdict = within(Effort.seconds, lambda: budgeted(10 * WORK, lambda: _judged(link), SPENT), late)
     except REFUSALS as error:
         verdict = Verdict("undecided", f"the sides cannot be compared: {error}")
     return replace(verdict, lhs=link.lhs, rhs=link.rhs)

@@ -11,7 +11,7 @@ from levysym.algebra.divisors import NoRuleError, divisors, first_of, thick_fact
 from levysym.algebra.facts import Facts, facts_from
 from levysym.algebra.inputs import open_conditions
 from levysym.algebra.special import GAMMA_LIKE, in_gammas
-from levysym.calculus.integral import Product, Sum
+from levysym.calculus.integral import Integral, Product, Ranged, Sum
 from levysym.calculus.node import fresh
 from levysym.proving.hypergeometric import Hyper
 from levysym.proving.leftovers import inside
@@ -28,7 +28,7 @@ STEEPEST_END = 3
 
 @dataclass(frozen=True)
 class Ladder:
-    """The values n = first, first + 1, … of a whole symbol, with the conditions that hold on each rung up to its own."""
+    """The values n = first, first + 1, … of a whole symbol, with the conditions that hold on every rung below n."""
 
     n: sp.Symbol
     first: Expr
@@ -61,7 +61,7 @@ class Ladder:
 
 def inductions(expr: Expr, facts: Facts) -> Iterator[list[Goal]]:
     """Lists of goals, each of which proves that the formula is 0."""
-    for node in (node for node in outermost(expr) if isinstance(node, Sum)):
+    for node in outermost(expr):
         symbols = sorted((s for s in node.free_symbols if s.is_integer), key=lambda s: (not node.high.has(s), str(s)))
         for n in symbols[:2]:
             try:
@@ -71,7 +71,7 @@ def inductions(expr: Expr, facts: Facts) -> Iterator[list[Goal]]:
                 continue
 
 
-def _goals(expr: Expr, node: Sum, ladder: Ladder, start: int) -> list[Goal]:
+def _goals(expr: Expr, node: Ranged, ladder: Ladder, start: int) -> list[Goal]:
     m = fresh("m", expr, integer=True, nonnegative=True)
     here = ladder.facts(m + start)
     front, weights, right = _recurrence(opened(ladder.at(node, m + start)), m, here)
@@ -97,9 +97,13 @@ def is_defined(expr: Expr, m: sp.Symbol, facts: Facts) -> bool:
     return not zeros and all(facts.positive(pole.args[0]) for pole in poles)
 
 
-def _recurrence(node: Sum, m: sp.Symbol, facts: Facts) -> tuple[Expr, list[Expr], Expr]:
+def _recurrence(node: Ranged, m: sp.Symbol, facts: Facts) -> tuple[Expr, list[Expr], Expr]:
     """front, weights a and right, such that the node is front·S(m) and Σ aⱼ·S(m + j) = right."""
     body, k, low, high = node.args
+    if isinstance(node, Integral):
+        if low.has(m) or high.has(m) or not converges(node, facts):
+            raise NoRuleError
+        return sp.S.One, [-sp.S.One, sp.S.One], node.with_arg(0, body.xreplace({m: m + 1}) - body)
     require_forwards(node, facts)
     if low.is_infinite or (high == sp.oo and not converges(node, facts)):
         raise NoRuleError
@@ -116,7 +120,7 @@ def _recurrence(node: Sum, m: sp.Symbol, facts: Facts) -> tuple[Expr, list[Expr]
         )
     if isinstance(node, Product):
         raise NoRuleError
-    whole = Hyper.of(body, k, inside(node, facts))
+    whole = Hyper.of(body, k, inside(node, facts)).reduced()
     if m in whole.ratio.free_symbols:
         raise NoRuleError
     term = replace(whole, weight=sp.S.One)

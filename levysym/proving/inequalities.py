@@ -10,7 +10,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError
 from levysym.algebra.facts import NONNEGATIVE, POSITIVE, REAL, Facts, Signs
 from levysym.algebra.field import factored
-from levysym.algebra.normal import canonical, refined
+from levysym.algebra.normal import canonical, is_zero, refined
 from levysym.algebra.special import special_forms
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
@@ -25,6 +25,7 @@ from levysym.proving.limits import limit
 from levysym.proving.ranges import opened, outermost
 from levysym.proving.regularity import is_continuous
 from levysym.proving.rewriting import Rewriter
+from levysym.proving.unknowns import smoothness_in
 
 Guess = Callable[[Expr, Facts], Signs]  # the signs that a formula shows at a few points; they only steer the search
 DEEPEST = 6
@@ -37,9 +38,9 @@ class Bounds:
         self._known: dict[tuple[Expr, Facts, bool], bool] = {}
         self._depth = self._reach = 0
 
-    def is_above_zero(self, expr: Expr, facts: Facts, strict: bool) -> bool:
+    def is_above_zero(self, expr: Expr, facts: Facts, strict: bool, deepest: int = DEEPEST) -> bool:
         """Wherever it is defined. Short proofs are tried first."""
-        for self._reach in range(2, DEEPEST + 1, 2):
+        for self._reach in range(2, deepest + 1, 2):
             self._known = {goal: True for goal, holds in self._known.items() if holds}
             if self._holds(expr, facts, strict):
                 return True
@@ -104,10 +105,10 @@ class Bounds:
         symbols = sorted(
             (s for s in expr.free_symbols if facts.signs(s) <= REAL), key=lambda s: (s.is_integer is True, str(s))
         )
+        plus, minus = _two_sides(expr, facts)
+        if plus != 0 and any(power.exp.is_Rational and power.exp.q == 2 for power in expr.atoms(sp.Pow)):
+            yield "compare the squares of the two sides", [(sp.expand(plus**2 - minus**2), facts, strict)]
         for form in _equivalents(expr, facts):
-            if form != expr and not form.has(sp.log):
-                yield "compare the squares of the two sides", [(form, facts, strict)]
-                continue
             for x in symbols:
                 yield from self._monotone(form, x, facts, strict)
                 if x.is_integer:
@@ -124,6 +125,10 @@ class Bounds:
                 goals = [goal for side in sides for goal in _rising_from(expr, x, start, side, strict)]
                 if not any(-1 in self.guess(goal, known) for goal, known, _ in goals):
                     yield "use monotonicity, from the sign of a derivative", goals
+        for turn in _turns(expr, x, facts):
+            if turn.free_symbols <= expr.free_symbols and not _is_ordered(x, turn, facts):
+                sides = facts.plus(x <= turn), facts.plus(x >= turn)
+                yield "split the range where the derivative vanishes", [(expr, side, strict) for side in sides]
         for low, high in itertools.permutations([start for start in starts if not start.is_infinite], 2):
             if facts.holds(low <= x) and facts.holds(x <= high):
                 t, open_, closed = on_the_way(high, low, expr, facts)
@@ -138,23 +143,33 @@ def _is_ordered(x: Expr, start: Expr, facts: Facts) -> bool:
     return facts.holds(x >= start) or facts.holds(x <= start)
 
 
-def _starts(expr: Expr, x: sp.Symbol, facts: Facts) -> list[Expr]:
-    """Where the least value may lie: at a zero of the derivative, at a bound, at 0 or 1, or at another symbol."""
+def _turns(expr: Expr, x: sp.Symbol, facts: Facts) -> list[Expr]:
+    """The zeros of the linear factors of the derivative."""
     spend(size(expr))
     slope = expr.xreplace({x: (t := sp.Dummy(real=True))}).diff(t)
     turns = []
     for factor in sp.Mul.make_args(factored(canonical(slope, facts))) if not slope.has(Slope, sp.Derivative) else ():
         if t not in (lean := factor.diff(t)).free_symbols and 0 not in facts.signs(lean):
             turns.append(factored(t - factor / lean))
+    return [turn for turn in turns if facts.signs(turn) <= REAL]
+
+
+def _starts(expr: Expr, x: sp.Symbol, facts: Facts) -> list[Expr]:
+    """Where the least value may lie: at a zero of the derivative, at a bound, at 0 or 1, or at another symbol."""
     others = sorted(expr.free_symbols - {x}, key=sp.srepr)
     bounds = [
         bound
         for s in (x, *sorted(sp.Tuple(*facts.conditions).free_symbols, key=sp.srepr))
         for bound in bounds_of(s, facts)
     ]
-    found = [*turns, *bounds, sp.S.Zero, sp.S.One, *others, sp.oo, -sp.oo]
+    found = [*_turns(expr, x, facts), *bounds, sp.S.Zero, sp.S.One, *others, sp.oo, -sp.oo]
     usable = (s for s in found if s.free_symbols <= expr.free_symbols - {x} and facts.signs(s) <= REAL)
-    return [start for start in dict.fromkeys(usable) if not (start.is_negative and facts.nonnegative(x))]
+    starts = [start for start in dict.fromkeys(usable) if not (start.is_extended_negative and facts.nonnegative(x))]
+    return sorted(starts, key=lambda start: bool(start.is_infinite) or not _is_tight(expr, x, start, facts))
+
+
+def _is_tight(expr: Expr, x: sp.Symbol, start: Expr, facts: Facts) -> bool:
+    return is_zero(expr.xreplace({x: start}), facts) if not expr.has(sp.Piecewise, sp.Max, sp.Min) else False
 
 
 def _rising_from(expr: Expr, x: sp.Symbol, start: Expr, facts: Facts, strict: bool) -> list[tuple[Expr, Facts, bool]]:
@@ -167,7 +182,7 @@ def _rising_from(expr: Expr, x: sp.Symbol, start: Expr, facts: Facts, strict: bo
     elif (start.is_infinite or facts.positive(side * (x - start))) and is_continuous(
         moving, t, closed if start.is_infinite else closed.plus(side * (t - start) > 0)
     ):
-        value = limit(moving, t, start, side, facts)
+        value = limit(moving, t, start, side, facts, smoothness_in(expr))
     else:
         raise NoRuleError
     if (slope := moving.diff(t)).has(Slope, sp.Derivative):
@@ -185,14 +200,19 @@ def _equivalents(expr: Expr, facts: Facts) -> Iterator[Expr]:
             if weight.free_symbols and len(signs := facts.signs(weight)) == 1 and signs <= {1, -1}:
                 yield min(signs) * (call + factored(spelled.xreplace({call: 0}) / weight))
     yield expr
-    for terms in dict.fromkeys(map(sp.Add.make_args, (expr, spelled))):
+    plus, minus = _two_sides(expr, facts)
+    if plus != 0 and not (plus.is_Add and minus.is_Add) and not expr.is_rational_function() and not expr.has(sp.log):
+        yield canonical(sp.log(plus), facts) - canonical(sp.log(minus), facts)
+
+
+def _two_sides(expr: Expr, facts: Facts) -> tuple[Expr, Expr]:
+    """Two positive formulas whose difference it is, or else zeros."""
+    for form in (expr, sp.expand_mul(expr)):
+        terms = sp.Add.make_args(form)
         plus, minus = (sp.Add(*(side * t for t in terms if facts.nonnegative(side * t))) for side in (1, -1))
-        if plus - minus != sp.Add(*terms) or not (facts.positive(plus) and facts.positive(minus)):
-            continue
-        if any(power.exp.is_Rational and power.exp.q == 2 for power in expr.atoms(sp.Pow)):
-            yield sp.expand(plus**2 - minus**2)
-        if not (plus.is_Add and minus.is_Add) and not expr.is_rational_function() and not expr.has(sp.log):
-            yield canonical(sp.log(plus), facts) - canonical(sp.log(minus), facts)
+        if plus - minus == form and facts.positive(plus) and facts.positive(minus):
+            return plus, minus
+    return sp.S.Zero, sp.S.Zero
 
 
 def _by_steps(expr: Expr, n: sp.Symbol, facts: Facts, strict: bool) -> list[tuple[Expr, Facts, bool]]:

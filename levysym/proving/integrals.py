@@ -23,8 +23,8 @@ DEEPEST = 4
 EASIER_DIFFERENTIATED = (sp.log, sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma, sp.atan, sp.expint)
 
 
-def closed_integral(node: Expr, facts: Facts, tried: frozenset[str] = frozenset()) -> Expr:
-    """`tried` names the changes that led here, so that none is made twice."""
+def closed_integral(node: Expr, facts: Facts, tried: frozenset[int] = frozenset()) -> Expr:
+    """`tried` numbers the changes that led here, so that none is made twice."""
     if not isinstance(node, Integral):
         return node
     spend(5)
@@ -35,14 +35,12 @@ def closed_integral(node: Expr, facts: Facts, tried: frozenset[str] = frozenset(
         rules.insert(0, partial(tabulated, node, facts))
         if len(tried) < DEEPEST and not any(node.variable in part.free_symbols for part in node.body.atoms(Node)):
             rules += [
-                partial(_after, change, node, facts, tried | {change.__name__})
-                for change in _CHANGES
-                if change.__name__ not in tried
+                partial(_after, change, node, facts, tried | {i}) for i, change in enumerate(_CHANGES) if i not in tried
             ]
     return first_of(rules)
 
 
-def _after(change: "Change", node: Integral, facts: Facts, tried: frozenset[str]) -> Expr:
+def _after(change: "Change", node: Integral, facts: Facts, tried: frozenset[int]) -> Expr:
     def closed(form: Expr) -> Expr:
         parts = {part: closed_integral(part, facts, tried) for part in sorted(form.atoms(Integral) - known, key=str)}
         if any(value.is_infinite for value in parts.values()) and not isinstance(form, Integral):
@@ -133,9 +131,20 @@ def _by_parts(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]
                 yield boundary - node.with_arg(0, primitive * (base**exponent).diff(y))
 
 
+def _off_a_pole(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
+    """By parts, where a sum cancels a high negative power of y, as in the formula of Lévy and Khintchine."""
+    y, rest = node.variable, product.without(node.variable)
+    if node.low == 0 and facts.holds((power := product.powers.get(y, sp.S.Zero)) <= -1) and rest.powers:
+        primitive = antiderivative(y**power, y, node.within(facts))
+        if not (boundary := between(primitive * rest.shape, node, facts)).is_infinite:
+            yield boundary - node.with_arg(0, primitive * rest.shape.diff(y))
+
+
 Change = Callable[[Monomial, Integral, Facts], Iterator[Expr]]
 _CHANGES: tuple[Change, ...] = (
     _from_the_left,
+    _off_a_pole,
+    _off_a_pole,
     _term_by_term,
     _by_parts,
     _shifted,

@@ -22,7 +22,7 @@ def bounds_of(x: sp.Symbol, facts: Facts) -> Iterator[Expr]:
 
 
 def in_positive_variables(expr: Expr, facts: Facts) -> Signs:
-    """The signs that show when each bounded symbol of a rational function is written by its distance from its bounds."""
+    """The signs that show when each symbol of a rational function is written by its distance from its bounds."""
     if not expr.is_rational_function():
         return ANY
     done: set[sp.Symbol] = set()
@@ -55,11 +55,10 @@ def with_known_bounds(expr: Expr, facts: Facts) -> Facts:
 
 
 def _of_laws(expr: Expr, facts: Facts) -> Iterator[Boolean]:
-    """A distribution function rises to 1, and the inequalities of Jensen, Lyapunov and Markov."""
+    """A distribution function rises, and the inequalities of Jensen, Lyapunov and Markov."""
     cdfs = sorted((cdf for cdf in expr.atoms(Cumulative) if cdf.order == 1 and not cdf.from_left), key=sp.srepr)
     transforms = sorted(expr.atoms(Transform), key=sp.srepr)
     moments = [(node.law, node.order, (-1) ** node.order * node) for node in transforms if node.point == 0]
-    yield from (cdf <= 1 for cdf in cdfs)
     yield from (
         a <= b for a, b in itertools.permutations(cdfs, 2) if a.law == b.law and facts.holds(a.point <= b.point)
     )

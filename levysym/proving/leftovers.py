@@ -29,7 +29,7 @@ def _arguments(node: Ranged, kind: type[Expr]) -> list[Expr]:
 def _images(node: Ranged, facts: Facts) -> Iterator[Expr]:
     """The linear functions that may serve as the variable."""
     y = node.variable
-    is_sum = isinstance(node, Sum)
+    is_sum, is_unknown = isinstance(node, Sum), bool(_arguments(node, Unknown))
     named = _arguments(node, Unknown) or (_arguments(node, sp.Function) + _arguments(node, sp.Pow) if is_sum else [])
     for arg in named:
         slope, offset = arg.diff(y), sp.expand(arg.xreplace({y: 0}))
@@ -37,9 +37,10 @@ def _images(node: Ranged, facts: Facts) -> Iterator[Expr]:
             continue
         if not is_sum and facts.signs(slope) in (POSITIVE, NEGATIVE) and facts.signs(offset) <= REAL:
             yield arg
-        elif is_sum and slope.is_Integer and (slope > 0 or not node.high.is_infinite):
+        elif is_sum and slope.is_Integer and (slope > 0 or (is_unknown and not node.high.is_infinite)):
             steps = offset / abs(slope)
-            yield sp.sign(slope) * y + (steps if steps.is_integer else sp.floor(steps.as_coeff_Add(rational=True)[0]))
+            whole = steps if steps.is_integer and is_unknown else sp.floor(steps.as_coeff_Add(rational=True)[0])
+            yield sp.sign(slope) * y + whole
 
 
 def in_standard_variable(node: Ranged, facts: Facts) -> tuple[Expr, Expr]:

@@ -84,7 +84,10 @@ def _asked(
     lengths: tuple[int, ...] = LENGTHS,
 ) -> Result:
     """With longer and longer expansions, until the remainder is out of the way."""
+    side = -int(sp.sign(point)) if point.is_infinite else side
     start = Expansion({X: sp.sign(point)} if point.is_infinite else {**constant(point).terms, X**-1: sp.Integer(side)})
+    near = [-side * x > 0] if point.is_infinite else [side * (x - point) > 0]
+    facts = facts.plus(*(condition for condition in near if condition != sp.false))
     for length in lengths:
         expander = Expander(Growth(facts, length, partial(_vanishes, facts)), x, start, partial(_of_node, smooth))
         try:
@@ -98,7 +101,7 @@ def _vanishes(facts: Facts, weight: Expr) -> bool:
     if weight.is_Number:
         return bool(weight == 0)
     spend(size(weight) / 10)
-    if facts.pinned or any(isinstance(c, sp.Eq) for c in facts.conditions):
+    if any(isinstance(c, sp.Eq) for c in facts.conditions):
         nil = {atom: sp.S.Zero for atom in weight.atoms(Node) if facts.signs(atom) == {0}}
         if facts.signs(weight) == {0} or (weight := weight.xreplace(nil)) == 0:
             return True

@@ -1,7 +1,8 @@
 """Show that a difference is 0, or has a sign, by exact rules. A failure proves nothing either way."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import sympy as sp
@@ -13,7 +14,7 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.normal import is_zero
 from levysym.algebra.special import special_forms
 from levysym.algebra.tidy import size
-from levysym.algebra.work import spend
+from levysym.algebra.work import budgeted, spend
 from levysym.calculus.causal import Causal
 from levysym.errors import LimitError
 from levysym.proving import cases, merging
@@ -27,6 +28,7 @@ from levysym.proving.unknowns import Smoothness, smoothness_in, with_unknowns
 
 MOST_CASES = 120
 DEEPEST_TACTIC = 3
+WORK_OF_A_SIDE_CONDITION = 250
 Finish = Callable[[Expr, Facts, list[Expr]], bool]
 
 
@@ -62,7 +64,7 @@ class Prover:
             return None
 
     def _by_cases(self, original: Expr, expr: Expr, facts: Facts, finish: Finish) -> bool:
-        """`expr` is the original as rewritten so far. An equation sends us back, since a rule may have divided by it."""
+        """`expr` is the original as rewritten so far. An equation sends us back, as a rule may have divided by it."""
         self._cases += 1
         if self._cases > MOST_CASES:
             return False
@@ -81,6 +83,8 @@ class Prover:
         self.borders |= dict.fromkeys([*wanted, *(d for d in divisors(form) if d not in self._poles)])
         if finish(form, facts, wanted):
             return True
+        if (bound := self._provable_sign(rewriter.open_signs, form, facts)) is not None:
+            return self._by_cases(original, form, facts.plus(bound), finish)
         split = self._split(form, facts, wanted)
         if not split:
             return False
@@ -88,6 +92,17 @@ class Prover:
         self.steps[f"take the cases {' and '.join(map(str, split))}"] = None
         defined = (case for case in split if not self._is_a_pole(case, facts))
         return all(self._by_cases(original, form, facts.plus(case), finish) for case in defined)
+
+    def _provable_sign(self, gaps: Iterable[Expr], form: Expr, facts: Facts) -> Boolean | None:
+        """A side condition that does not show at once, but follows as an inequality."""
+        open_ = [gap for gap in gaps if gap.free_symbols <= form.free_symbols and len(facts.signs(gap)) > 1]
+        for gap, side in itertools.product(open_[:2], (1, -1)):
+            search = partial(Bounds({}, self._guess, []).is_above_zero, side * gap, facts, True, 2)
+            if gap.is_Symbol or not budgeted(WORK_OF_A_SIDE_CONDITION, search, False):
+                continue
+            if (bound := side * gap > 0) not in facts.conditions and bound.is_Relational:
+                return bound
+        return None
 
     def _split(self, form: Expr, facts: Facts, wanted: list[Expr]) -> list[Boolean]:
         found = cases.of_branches(form, facts) or cases.of_signs(wanted, form, facts)
@@ -143,10 +158,10 @@ class Prover:
                 whole = merging.merged(merging.aligned(other, facts))
                 if self._is_nil(Rewriter(self.steps).rewritten(whole, facts), facts):
                     yield "change the variable or the order of a sum or an integral", []
-        for goals in inductions(form, facts):
-            yield "use induction, with a recurrence whose certificate is checked", goals
         for goals in differentiations(form, facts):
             yield "differentiate, and compare at one point", goals
+        for goals in inductions(form, facts):
+            yield "use induction, with a recurrence whose certificate is checked", goals
 
     def _has_sign(self, strict: bool, form: Expr, facts: Facts, wanted: list[Expr]) -> bool:
         if not strict and self._vanishes(DEEPEST_TACTIC, form, facts, wanted):

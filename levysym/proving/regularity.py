@@ -62,6 +62,9 @@ def _is_regular(expr: Expr, y: sp.Symbol, facts: Facts, may_jump: bool) -> bool:
         return True
     if isinstance(expr, FOR_REAL_ARGUMENTS):
         return facts.signs(expr.args[0]) <= REAL
+    if isinstance(expr, (sp.asin, sp.acos)):
+        size = expr.args[0] ** 2
+        return facts.signs(expr.args[0]) <= REAL and facts.holds(size <= 1)
     if expr.is_Pow:
         return _power_is_regular(*expr.args, y, facts)
     if isinstance(expr, (*ABOVE_ZERO, sp.factorial)):

@@ -21,7 +21,7 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral, Product, Ranged, Sum
 from levysym.calculus.integration import integrated
 from levysym.calculus.limit import Limit
-from levysym.calculus.node import Node
+from levysym.calculus.node import Node, fresh
 from levysym.processes.scale import ScaleZ
 from levysym.proving import leftovers, sums
 from levysym.proving.exchange import exchanged
@@ -65,6 +65,7 @@ RULES: dict[type, dict[str, Rule]] = {
         "write out a finite sum or product": _written_out,
         "split a range where the formula changes": partial(_forwards, sums.split_at_a_case),
         "sum a classical series, or telescope by Gosper's certificate": partial(_forwards, sums.hypergeometric_sum),
+        "mirror a range": partial(_forwards, sums.mirrored),
         "telescope a sum": partial(_forwards, sums.telescoping_sum),
     },
     Product: {
@@ -135,6 +136,8 @@ class Rewriter:
 
     def _limit(self, node: Limit, facts: Facts) -> Expr:
         x, point = node.variable, node.point
+        if not x.is_integer and any(sp.Tuple(*part.args[2:]).has(x) for part in node.body.atoms(Sum)):
+            return self._limit(node.xreplace({x: fresh("n", node, integer=True)}), facts) if point == sp.oo else node
         sides = [-int(sp.sign(point))] if point.is_infinite else [int(node.side)] if node.side != 0 else [1, -1]
 
         def from_side(side: int) -> Expr:
@@ -152,9 +155,9 @@ class Rewriter:
                 raise NoRuleError
             return first
 
-        if isinstance(node.body, Ranged) and point == sp.oo and _is_partial(node.body, x):
-            return self.rewritten(node.body.with_arg(3, sp.oo), facts)
         result = self._tried(value)
+        if result is None and isinstance(node.body, Ranged) and point == sp.oo and _is_partial(node.body, x):
+            return self.rewritten(node.body.with_arg(3, sp.oo), facts)
         return node if result is None else self._noted("take a limit from the leading terms", result, facts)
 
     def _ranged(self, node: Ranged, facts: Facts) -> Expr:
@@ -179,6 +182,8 @@ class Rewriter:
             return sp.S.Zero
         if (result := self._first(RULES[type(node)], inner, facts)) is not None:
             return result
+        if node.high == sp.oo and (result := self._exchanged(node, facts)) is not None:
+            return standard(result)
         result = None if isinstance(inner, Product) else self._tried(lambda: self._term_by_term(inner, facts))
         return standard(inner if result is None else result)
 

@@ -10,6 +10,7 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.fractions import is_rational
 from levysym.algebra.normal import is_zero, refined
 from levysym.calculus.integral import Product, Sum
+from levysym.calculus.node import fresh
 from levysym.proving.hypergeometric import Hyper
 from levysym.proving.limits import limit
 from levysym.proving.monomials import distributed, like_terms, monomial
@@ -46,6 +47,16 @@ def split_at_a_case(node: Sum, facts: Facts) -> Expr:
         ]
         return node.combined(*sides, *on)
     raise NoRuleError
+
+
+def mirrored(node: Sum, facts: Facts) -> Expr:
+    """A range that is unbounded below, as ranges that are not."""
+    body, k, low, high = node.args
+    if low != -sp.oo:
+        raise NoRuleError
+    if high == sp.oo:
+        return Sum(body + body.xreplace({k: -k}), k, 1, sp.oo) + body.xreplace({k: 0})
+    return Sum(body.xreplace({k: -k}), k, -high, sp.oo)
 
 
 def terms_of(node: Sum) -> list[Expr]:
@@ -106,12 +117,14 @@ def closed_product(node: Product, facts: Facts) -> Expr:
     if low.is_infinite:
         raise NoRuleError
     if high == sp.oo:
-        last = sp.Dummy("n", integer=True, positive=True)
+        last = fresh("n", node, integer=True, positive=True)
         partial_product = closed_product(Product(body, k, low, low + last), facts)
         return limit(partial_product, last, sp.oo, -1, facts)
     inside, count = facts.plus(k >= low, k <= high), high - low + 1
     product = monomial(body, k, inside)
-    total, others = product.weight**count * sp.exp(Sum(product.exponent, k, low, high)), sp.S.Zero
+    total, others = product.weight**count, sp.S.Zero
+    for part in sp.Add.make_args(product.exponent) if product.exponent != 0 else ():
+        total *= sp.exp(hypergeometric_sum(Sum(part, k, low, high), facts))
     for base, power in product.powers.items():
         if k not in (slope := base.diff(k)).free_symbols and (power.is_integer or inside.positive(base)):
             total *= _linear_product(base, slope, node, facts) ** power

@@ -11,6 +11,7 @@ from levysym.algebra.field import Field, Ratio
 from levysym.algebra.normal import canonical
 from levysym.calculus.causal import Causal, S
 from levysym.calculus.node import generics
+from levysym.distributions.nodes import Cumulative, Transform
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW
 
@@ -84,17 +85,20 @@ def _minus(first: dict, second: dict, times: Ratio, field: Field) -> dict:
 
 
 def value_at_zero(node: Causal) -> Expr | None:
-    """The initial value theorem for a generic process, for which s/φ(s) tends to W(0)."""
+    """The initial value theorem for a generic process, for which s/φ(s) tends to W(0), or a generic law."""
     if not generics(node) or node.from_left or delays(node.transform, S):
         return None
     u = sp.Dummy()
     starts = {phi: sp.Dummy() for phi in node.transform.atoms(Exponent) if phi.point == S and phi.order == 0}
-    scaled = (S * node.formal_transform).xreplace({phi: S / w for phi, w in starts.items()}).xreplace({S: 1 / u})
+    atoms = {lst: sp.Dummy() for lst in node.transform.atoms(Transform) if lst.point == S and lst.order == 0}
+    bounded = {phi: S / w for phi, w in starts.items()} | atoms
+    scaled = (S * node.formal_transform).xreplace(bounded).xreplace({S: 1 / u})
     field = Field([scaled, u])
     if any(generator != u and u in generator.free_symbols for generator in field.generators):
         return None
     value, index = field.ratio(scaled), field.generators.index(u)
     top, bottom = (field.expanded(field.coefficients(p, index)[0]) for p in (value.top, value.bottom))
-    if bottom == 0 or bottom.has(*starts.values()):
+    if bottom == 0 or bottom.has(*starts.values(), *atoms.values()):
         return None
-    return (top / bottom).xreplace({w: ScaleW(0, 0, False, phi.process, 0) for phi, w in starts.items()})
+    values = {w: ScaleW(0, 0, False, phi.process, 0) for phi, w in starts.items()}
+    return (top / bottom).xreplace(values | {w: Cumulative(0, 1, False, lst.law) for lst, w in atoms.items()})
