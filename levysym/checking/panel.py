@@ -10,9 +10,10 @@ from levysym.algebra.facts import NO_FACTS, NOT_REAL
 from levysym.checking.statement import Statement
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic, Lomax, Uniform
-from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential, PhaseType
+from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential
 from levysym.processes.base import LevyProcess
 from levysym.processes.named import MG1, BrownianMotion, CompoundPoisson, StableProcess
+from levysym.queues.queue import Queue
 
 R = sp.Rational
 OFFSETS = (1, 4, 7)
@@ -38,6 +39,10 @@ def processes() -> list[LevyProcess]:
 def distributions() -> list[Distribution]:
     mixture = Hyperexponential([R(1, 4), R(3, 4)], [1, 5])
     return [Exponential(2), Erlang(2, 3), mixture, Deterministic(1), Uniform(0, 1), Erlang(3, 1), Lomax(R(7, 2), 1)]
+
+
+def _with_an_atom_at_zero() -> Distribution:
+    return Queue(MG1(2, Exponential(3))).stationary()
 
 
 def _functions(unknown: sp.FunctionClass, arity: int, is_usual: bool) -> list[sp.Lambda]:
@@ -79,7 +84,7 @@ def _panel(unknown: Any, statement: Statement) -> list[Any]:
     if isinstance(unknown, LevyProcess):
         return processes()
     if isinstance(unknown, Distribution):
-        return distributions() if statement.is_usual else [*distributions(), PhaseType([R(2, 3)], [[-2]])]
+        return distributions() if statement.is_usual else [*distributions(), _with_an_atom_at_zero()]
     call = next(call for call in statement.whole.atoms(unknown) if call.func == unknown)
     return _functions(unknown, len(call.args), statement.is_usual)
 

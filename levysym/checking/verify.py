@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
@@ -109,20 +110,22 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
         return Verdict("undecided", "it has symbols that do not commute, and multiplying out does not prove it")
     if found := budgeted(work / 2, lambda: _at_first_sight(refuter), None):
         return found
+    search = cache(lambda: budgeted(work, refuter.thorough, cast(Verdict | Counterexample | None, SPENT)))
+    # The search for the proof of a false inequality is long.
+    if statement.sign != "==" and isinstance(outcome := search(), Counterexample):
+        return outcome
     steps = proof_of(statement, work, prover := Prover(signs_seen))
     if found := budgeted(work / 4, lambda: refuter.on(prover.borders), None):
         return found
     if steps is None or not refuter.feasible:
-        spent: Verdict | Counterexample | None = SPENT
-        outcome = budgeted(work, refuter.thorough, spent)
-        if isinstance(outcome, Counterexample):
+        if isinstance(outcome := search(), Counterexample):
             return outcome
         if not refuter.feasible and statement.facts.conditions:
             return Verdict(
                 "undecided", "no point was found that satisfies the conditions; they may contradict each other"
             )
         if steps is None:
-            return outcome or _by_agreement(statement, refuter)
+            return _by_agreement(statement, refuter) if outcome is None else outcome
     return Verdict("proved", "; ".join(steps), steps=steps)
 
 

@@ -61,8 +61,11 @@ class Ladder:
 
 def inductions(expr: Expr, facts: Facts) -> Iterator[list[Goal]]:
     """Lists of goals, each of which proves that the formula is 0."""
-    for node in outermost(expr):
-        symbols = sorted((s for s in node.free_symbols if s.is_integer), key=lambda s: (not node.high.has(s), str(s)))
+    for node in sorted(outermost(expr), key=lambda node: isinstance(node, Integral)):
+        symbols = sorted(
+            (s for s in node.free_symbols if s.is_integer),
+            key=lambda s: (node.body.has(s), not node.high.has(s), str(s)),
+        )
         for n in symbols[:2]:
             try:
                 ladder = Ladder.of(n, facts)

@@ -15,7 +15,7 @@ from levysym.algebra.special import special_forms
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.integral import Product, Ranged
-from levysym.calculus.node import Slope
+from levysym.calculus.node import Slope, fresh
 from levysym.proving import merging
 from levysym.proving.differentiation import on_the_way
 from levysym.proving.induction import Ladder, is_defined
@@ -216,11 +216,11 @@ def _two_sides(expr: Expr, facts: Facts) -> tuple[Expr, Expr]:
 
 
 def _by_steps(expr: Expr, n: sp.Symbol, facts: Facts, strict: bool) -> list[tuple[Expr, Facts, bool]]:
-    ladder, m = Ladder.of(n, facts), sp.Dummy("m", dummy_index=0, integer=True, nonnegative=True)
-    later = ladder.facts(m + 1)
-    if m in expr.free_symbols or not is_defined(ladder.at(expr, m), m, ladder.facts(m)):
+    ladder, m = Ladder.of(n, facts), fresh("m", expr, integer=True, positive=True)
+    later = ladder.facts(m)
+    if not is_defined(ladder.at(expr, m - 1), m, ladder.facts(m - 1)):
         raise NoRuleError
-    step = special_forms(merging.aligned(ladder.at(expr, m + 1) - ladder.at(expr, m), later), later)
+    step = special_forms(merging.aligned(ladder.at(expr, m) - ladder.at(expr, m - 1), later), later)
     return [(ladder.at(expr, sp.S.Zero), ladder.facts(sp.S.Zero), strict), (step, later, False)]
 
 

@@ -17,7 +17,7 @@ from levysym.proving.antiderivatives import antiderivative, between, by_antideri
 from levysym.proving.euler import tabulated
 from levysym.proving.limits import limit
 from levysym.proving.monomials import Monomial, like_terms, monomial
-from levysym.proving.ranges import edges, moved
+from levysym.proving.ranges import edges, moved, opened
 
 DEEPEST = 4
 EASIER_DIFFERENTIATED = (sp.log, sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma, sp.atan, sp.expint)
@@ -88,7 +88,8 @@ def substituted(node: Integral, image: Expr, old: Callable[[sp.Symbol], Expr], f
     u = fresh("w", node, **kind)
     ends = [limit(image, y, end, side, facts) for end, side in ((low, 1), (high, -1))]
     direction = sign_of(image.diff(y), node.within(facts))
-    return Integral(direction * body.xreplace({y: old(u)}) * old(u).diff(u), u, *ends[::direction])
+    new = Integral(direction * body.xreplace({y: old(u)}) * old(u).diff(u), u, *ends[::direction])
+    return opened(new) if isinstance(new, Integral) else new  # an end may be 0, so the variable is only real
 
 
 def _inner_parts(product: Monomial, y: sp.Symbol) -> list[Expr]:

@@ -39,18 +39,17 @@ def limit(body: Expr, x: sp.Symbol, point: Expr, side: int, facts: Facts, smooth
     exp(a)
     """
 
+    for divisor in divisors(body):  # no limit is continuous in its parameters
+        for factor in zero_factors(divisor, facts):
+            if x not in factor.free_symbols:
+                raise OpenSignError(factor)
+
     def value(expander: Expander, whole: Expansion) -> Expr:
         if any(expander.trend(order) > 0 for order in whole.terms):
             return expander.sign(whole) * sp.oo
         return expander.parts(whole)[1]
 
     return _asked(value, body, x, point, side, facts, smooth or {})
-
-
-def finite_limit(body: Expr, x: sp.Symbol, point: Expr, side: int, facts: Facts) -> Expr:
-    if (value := limit(body, x, point, side, facts)).is_infinite:
-        raise NoRuleError
-    return value
 
 
 def is_integrable_at(body: Expr, x: sp.Symbol, point: Expr, side: int, facts: Facts) -> bool:

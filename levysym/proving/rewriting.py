@@ -10,7 +10,7 @@ from functools import partial
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.divisors import NoRuleError, OpenSignError, divisors, require_thin_zeros, zero_factors
+from levysym.algebra.divisors import NoRuleError, OpenSignError, divisors, require_thin_zeros
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import by_cases, decided, is_zero, normal, with_args
 from levysym.algebra.special import special_forms
@@ -142,11 +142,6 @@ class Rewriter:
 
         def from_side(side: int) -> Expr:
             body = self.rewritten(node.body, facts.plus(*_approaching(node, side, facts)))
-            # No limit is continuous in its parameters, so a divisor that the rules brought in must not vanish.
-            for divisor in set(divisors(body)) - set(divisors(node.body)):
-                for factor in zero_factors(divisor, facts):
-                    if x not in factor.free_symbols:
-                        raise OpenSignError(factor)
             return limit(body, x, point, side, facts, self.smooth)
 
         def value() -> Expr:
@@ -193,7 +188,7 @@ class Rewriter:
             result = rule(node, facts)
             if result.has(sp.nan, sp.zoo) and not result.has(sp.Piecewise):
                 raise NoRuleError
-            for divisor in set(divisors(result)) - set(divisors(node.body)):
+            for divisor in (d for d in divisors(result) if d not in set(divisors(node.body))):
                 require_thin_zeros(divisor, facts)
             return result
 
