@@ -19,8 +19,19 @@ from levysym.algebra.normal import canonical, is_zero, normal, refined
 from levysym.errors import LimitError
 
 Result = TypeVar("Result")
-WITH_FLAT_PARTS = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling, sp.Mod)
-WITH_FLAT_PARTS += (sp.KroneckerDelta, sp.core.function.AppliedUndef)
+WITH_FLAT_PARTS = (
+    sp.Piecewise,
+    sp.Min,
+    sp.Max,
+    sp.Abs,
+    sp.sign,
+    sp.Heaviside,
+    sp.floor,
+    sp.ceiling,
+    sp.Mod,
+    sp.KroneckerDelta,
+    sp.core.function.AppliedUndef,
+)
 
 
 class NoRuleError(Exception):

@@ -17,8 +17,21 @@ LONGEST_SHIFT = 12
 HIGHEST_MULTIPLE = 4
 GAMMA_LIKE = (sp.factorial, sp.binomial, sp.beta, sp.RisingFactorial, sp.FallingFactorial, sp.factorial2, sp.catalan)
 BESSEL = (sp.besseli, sp.besselk, sp.besselj)
-SPECIAL = (*GAMMA_LIKE, *BESSEL, sp.gamma, sp.uppergamma, sp.lowergamma, sp.harmonic, sp.polygamma, sp.expint)
-SPECIAL += (sp.atanh, sp.asinh, sp.loggamma, sp.erfc, sp.erf)
+SPECIAL = (
+    *GAMMA_LIKE,
+    *BESSEL,
+    sp.gamma,
+    sp.uppergamma,
+    sp.lowergamma,
+    sp.harmonic,
+    sp.polygamma,
+    sp.expint,
+    sp.atanh,
+    sp.asinh,
+    sp.loggamma,
+    sp.erfc,
+    sp.erf,
+)
 
 
 def in_gammas(expr: Expr, facts: Facts) -> Expr:
@@ -73,7 +86,7 @@ def _one_step(expr: Expr, facts: Facts) -> Expr:
     if isinstance(expr, sp.lowergamma):
         return sp.gamma(expr.args[0]) - sp.uppergamma(*expr.args) if facts.positive(expr.args[0]) else expr
     if isinstance(expr, sp.uppergamma):
-        return _upper_gamma(*expr.args, facts)
+        return _upper_gamma(*expr.args)
     if isinstance(expr, BESSEL):
         return _bessel(expr, facts)
     if isinstance(expr, sp.harmonic) and (power := (*expr.args, sp.S.One)[1]).is_Integer and power > 0:
@@ -98,7 +111,7 @@ def _gamma(z: Expr) -> Expr:
     return sp.gamma(base) * sp.rf(base, shift)
 
 
-def _upper_gamma(a: Expr, z: Expr, facts: Facts) -> Expr:
+def _upper_gamma(a: Expr, z: Expr) -> Expr:
     """By Γ(a + 1, z) = a·Γ(a, z) + zᵃ·exp(−z)."""
     base, shift = _split(a)
     if shift > 0:

@@ -72,7 +72,7 @@ class Ordering(Comparison):
             rooms = [self._room(trial, sampler) for trial in line]
             dips = [i for i in range(1, len(line) - 1) if rooms[i - 1] > rooms[i] <= rooms[i + 1]]
             for i in sorted(dips, key=rooms.__getitem__)[:2][::-1]:
-                point = self._narrowed(symbol, *line[i - 1 : i + 2], sampler=sampler)
+                point = self._narrowed(symbol, line[i - 1], line[i], line[i + 1], sampler)
                 yield point
             if line and min(rooms) < 0:
                 yield line[rooms.index(min(rooms))]

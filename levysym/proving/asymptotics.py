@@ -16,8 +16,18 @@ from levysym.proving.orders import LITTLE_O, LOGS, ONE, POWER, Expansion, Growth
 
 HIGHEST_WRITTEN_POWER = 6
 ENTIRE = (sp.sin, sp.cos, sp.erf, sp.erfc)
-ANALYTIC_ABOVE_ZERO = (sp.gamma, sp.loggamma, sp.polygamma, sp.uppergamma, sp.lowergamma, sp.besseli, sp.besselk)
-ANALYTIC_ABOVE_ZERO += (sp.expint, sp.LambertW, sp.harmonic)
+ANALYTIC_ABOVE_ZERO = (
+    sp.gamma,
+    sp.loggamma,
+    sp.polygamma,
+    sp.uppergamma,
+    sp.lowergamma,
+    sp.besseli,
+    sp.besselk,
+    sp.expint,
+    sp.LambertW,
+    sp.harmonic,
+)
 NodeRule = Callable[["Expander", Node], Expansion]
 
 

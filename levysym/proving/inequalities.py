@@ -127,7 +127,7 @@ class Bounds:
                     yield "use monotonicity, from the sign of a derivative", goals
         for turn in _turns(expr, x, facts):
             if turn.free_symbols <= expr.free_symbols and not _is_ordered(x, turn, facts):
-                sides = facts.plus(x <= turn), facts.plus(x >= turn)
+                sides = [facts.plus(x <= turn), facts.plus(x >= turn)]
                 yield "split the range where the derivative vanishes", [(expr, side, strict) for side in sides]
         for low, high in itertools.permutations([start for start in starts if not start.is_infinite], 2):
             if facts.holds(low <= x) and facts.holds(x <= high):

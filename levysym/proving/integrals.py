@@ -82,8 +82,8 @@ def _shifted(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
             yield moved(node, origin - y if facts.holds(origin >= node.high) else y - origin, facts)
 
 
-def substituted(node: Integral, image: Expr, old: Callable[[sp.Symbol], Expr], facts: Facts, **kind: bool) -> Expr:
-    """With a new variable that is a monotone `image` of the old one."""
+def substituted(node: Integral, image: Expr, old: sp.Lambda, facts: Facts, **kind: bool) -> Expr:
+    """With a new variable that is a monotone `image` of the old one. `old` is the inverse."""
     body, y, low, high = node.args
     u = fresh("w", node, **kind)
     ends = [limit(image, y, end, side, facts) for end, side in ((low, 1), (high, -1))]
@@ -103,7 +103,7 @@ def _in_an_exponential(product: Monomial, node: Integral, facts: Facts) -> Itera
     for part in _inner_parts(product, y):
         if isinstance(part, sp.exp) and y not in (rate := part.exp.diff(y)).free_symbols:
             for slope in sorted((rate, -rate), key=lambda slope: not facts.negative(slope)):
-                yield substituted(node, sp.exp(slope * y), lambda u, s=slope: sp.log(u) / s, facts, positive=True)
+                yield substituted(node, sp.exp(slope * y), sp.Lambda(y, sp.log(y) / slope), facts, positive=True)
             return
 
 
@@ -111,7 +111,7 @@ def _in_a_logarithm(product: Monomial, node: Integral, facts: Facts) -> Iterator
     y = node.variable
     if facts.nonnegative(node.low) and sp.log(y) in _inner_parts(product, y):
         sign = -1 if facts.holds(node.high <= 1) else 1
-        yield substituted(node, sign * sp.log(y), lambda u: sp.exp(sign * u), facts, real=True)
+        yield substituted(node, sign * sp.log(y), sp.Lambda(y, sp.exp(sign * y)), facts, real=True)
 
 
 def _in_a_power(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
@@ -119,7 +119,7 @@ def _in_a_power(product: Monomial, node: Integral, facts: Facts) -> Iterator[Exp
     powers = [part.exp for part in _inner_parts(product, y) if part.is_Pow and part.base == y]
     for c in powers[:2] if facts.nonnegative(node.low) else ():
         if y not in c.free_symbols:
-            yield substituted(node, y**c, lambda u, c=c: u ** (1 / c), facts, positive=True)
+            yield substituted(node, y**c, sp.Lambda(y, y ** (1 / c)), facts, positive=True)
 
 
 def _by_parts(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:

@@ -98,7 +98,7 @@ def with_plain_argument(node: Integral, facts: Facts) -> Expr:
             raise NoRuleError
         within = node.within(facts)
         kind = {"positive" if within.positive(image) else "real": True}
-        return substituted(node, image, lambda u: _inverse(image, y, u, within), facts, **kind)
+        return substituted(node, image, sp.Lambda(u := sp.Dummy(), _inverse(image, y, u, within)), facts, **kind)
 
     return first_of([by_chain_rule, by_inverse])
 

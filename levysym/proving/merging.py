@@ -69,7 +69,7 @@ def weight_of(node: Expr, expr: Expr) -> Expr:
 
 def merged(expr: Expr) -> Expr:
     """Those over the same range as one."""
-    groups: dict[tuple[type, Expr, Expr], list[Ranged]] = {}
+    groups: dict[tuple[type[Ranged], Expr, Expr], list[Ranged]] = {}
     for node in outermost(expr):
         if not isinstance(node, Product):
             groups.setdefault((type(node), node.low, node.high), []).append(node)

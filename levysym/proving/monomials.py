@@ -45,7 +45,8 @@ def monomial(expr: Expr, y: sp.Symbol, facts: Facts) -> Monomial:
     spend(1)
     result = Monomial()
     for factor in sp.Mul.make_args(expr):
-        result *= _factor(*(factor.args if factor.is_Pow else (factor, sp.S.One)), y, facts)
+        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+        result *= _factor(base, power, y, facts)
     groups: dict[Expr, Expr] = {}
     for term in sp.Add.make_args(result.exponent):
         rate, part = term.as_independent(y, as_Add=False)

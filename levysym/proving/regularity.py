@@ -66,7 +66,7 @@ def _is_regular(expr: Expr, y: sp.Symbol, facts: Facts, may_jump: bool) -> bool:
         size = expr.args[0] ** 2
         return facts.signs(expr.args[0]) <= REAL and facts.holds(size <= 1)
     if expr.is_Pow:
-        return _power_is_regular(*expr.args, y, facts)
+        return _power_is_regular(expr.base, expr.exp, y, facts)
     if isinstance(expr, (*ABOVE_ZERO, sp.factorial)):
         return all(facts.positive(a + int(isinstance(expr, sp.factorial))) for a in expr.args if y in a.free_symbols)
     if isinstance(expr, FROM_ZERO):
@@ -121,13 +121,14 @@ def _range_is_regular(node: Ranged, y: sp.Symbol, facts: Facts, may_jump: bool) 
 
 
 def on_closed_range(node: Ranged, facts: Facts) -> Facts:
-    """The facts that hold for the variable, ends included. None are added if the direction is not known."""
+    """The facts that hold for the variable, ends included. If the direction is not known, only its sign."""
     y, low, high = node.args[1:]
     if facts.holds(low > high):
         low, high = high, low
     if not facts.holds(low <= high):
-        same = [y > 0 for _ in range(all(map(facts.positive, (low, high))))]
-        return facts.plus(*same, *(y >= 0 for _ in range(all(map(facts.nonnegative, (low, high))))))
+        if all(map(facts.nonnegative, (low, high))):
+            return facts.plus(y > 0 if all(map(facts.positive, (low, high))) else y >= 0)
+        return facts
     return facts.plus(*(c for c in (y >= low, y <= high) if not c.has(sp.oo, -sp.oo)))
 
 

@@ -160,7 +160,7 @@ class Rewriter:
         if not isinstance(limited, Ranged) or self._depth > DEEPEST:
             return limited
         if isinstance(limited, Integral) and facts.holds(limited.low > limited.high) and limited.low != 0:
-            return -self.rewritten(Integral(*limited.args[:2], limited.high, limited.low), facts)
+            return -self.rewritten(Integral(limited.body, limited.variable, limited.high, limited.low), facts)
         self._depth += 1
         try:
             return self._by_the_rules(opened(limited), facts)
