@@ -12,6 +12,8 @@ _PLACES = {
     "plot_tree": "levysym.pictures",
     "plot_path": "levysym.pictures",
     "check_derivation": "levysym.checking.claims",
+    "leading_term": "levysym.calculus.limits.for_sympy",
+    "truncated": "levysym.calculus.limits.for_sympy",
     "lambdify": "levysym.codegen.compiled",
 }
 

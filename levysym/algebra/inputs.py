@@ -1,9 +1,14 @@
 """Turn what users pass into exact SymPy values, and check the rules on them."""
 
 import numbers
-from collections.abc import Iterable
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
+from types import FrameType
 from typing import Any
 
 import sympy as sp
@@ -11,6 +16,18 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.errors import ParameterError
+
+_NOTED: ContextVar[list[sp.Basic] | None] = ContextVar("noted", default=None)
+
+
+class Conditioned:
+    """What may stand for its conditions in `given`: a process, a distribution, a model or a law."""
+
+    __slots__ = ()
+
+    @property
+    def conditions(self) -> tuple[Boolean, ...]:
+        raise NotImplementedError
 
 
 def exact(value: Any, name: str = "the value", infinite: bool = False) -> Expr:
@@ -62,6 +79,31 @@ def require(condition: Boolean, name: str, value: Any, rule: str) -> None:
     """Refuse a value for which the condition is known to fail."""
     if condition is False or condition is sp.false:
         raise ParameterError(f"{name} is {value}, but it must be {rule}.")
+    if condition is not True and condition is not sp.true:
+        note(condition)
+
+
+def note(premise: sp.Basic) -> None:
+    """Tell whoever is `noting` that the result rests on this condition, or on those of this model or law."""
+    if (premises := _NOTED.get()) is not None and premise not in premises:
+        premises.append(premise)
+
+
+def noted() -> list[sp.Basic]:
+    """The list of the innermost `noting`."""
+    premises = _NOTED.get()
+    return [] if premises is None else premises
+
+
+@contextmanager
+def noting() -> Iterator[list[sp.Basic]]:
+    """What the results that are made meanwhile rest on. A formula itself does not keep that."""
+    premises: list[sp.Basic] = []
+    token = _NOTED.set(premises)
+    try:
+        yield premises
+    finally:
+        _NOTED.reset(token)
 
 
 def real(value: Any, name: str, infinite: bool = False) -> Expr:
@@ -104,10 +146,37 @@ def open_conditions(*conditions: Boolean) -> tuple[Boolean, ...]:
     return tuple(dict.fromkeys(part for part in parts if part != sp.true))
 
 
+def premises_from(given: Any) -> tuple[sp.Basic, ...]:
+    """The `given` argument of a tool, as a tuple of conditions, models and laws."""
+    listed = list(given) if isinstance(given, (list, tuple, set, frozenset, sp.Tuple)) else [given]
+    for premise in listed:
+        if not isinstance(premise, (Boolean, bool, Conditioned)) or isinstance(premise, sp.Symbol):
+            raise ParameterError(f"given must list conditions such as m2 < m1, models or laws, not {premise!r:.60}.")
+    # SymPy's own `true`, as from x > 0 for a positive x, is a condition that the symbols meet already.
+    if any(premise is True for premise in listed):
+        warnings.warn(
+            "given holds a bare True, which states nothing. Python's != and == compare the forms of formulas: "
+            "write Ne(d, 0) for d != 0, and Eq(a, b) for a == b.",
+            UserWarning,
+            stacklevel=_depth_of_user(),
+        )
+    return tuple(p if isinstance(p, Conditioned) else _condition(p) for p in listed)
+
+
+def _condition(value: Boolean | bool) -> Boolean:
+    return sp.true if value is True else sp.false if value is False else without_floats(value)
+
+
 def conditions_from(given: Any) -> tuple[Boolean, ...]:
     """The `given` argument of a tool, as a tuple of conditions."""
-    listed = list(given) if isinstance(given, (list, tuple, set, frozenset, sp.Tuple)) else [given]
-    for condition in listed:
-        if not isinstance(condition, (Boolean, bool)) or isinstance(condition, sp.Symbol):
-            raise ParameterError(f"given must list conditions such as m2 < m1, not {condition!r:.60}.")
-    return open_conditions(*(sp.true if c is True else sp.false if c is False else without_floats(c) for c in listed))
+    groups = (p.conditions if isinstance(p, Conditioned) else (p,) for p in premises_from(given))
+    return open_conditions(*(condition for group in groups for condition in group))
+
+
+def _depth_of_user() -> int:
+    """The stack level, from the caller, of the first code outside this package."""
+    frame: FrameType | None = sys._getframe(1)
+    depth = 1
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "levysym":
+        frame, depth = frame.f_back, depth + 1
+    return depth

@@ -1,8 +1,8 @@
 """The base of all named quantities, and the protocol by which lower layers meet them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from flint import acb
@@ -12,8 +12,8 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 from levysym import hooks
-from levysym.algebra.facts import REAL, Facts, facts_from
-from levysym.algebra.inputs import open_conditions
+from levysym.algebra.facts import NO_FACTS, REAL, Facts, facts_from
+from levysym.algebra.inputs import Conditioned, open_conditions
 from levysym.algebra.normal import is_zero, with_args
 from levysym.errors import ParameterError
 from levysym.numerics.functions import Value
@@ -21,11 +21,15 @@ from levysym.numerics.precision import as_number, attempt, certain
 from levysym.numerics.scope import Scope
 from levysym.numerics.series import right_slope
 
+if TYPE_CHECKING:
+    from levysym.calculus.limits.expansion import Expansion
+    from levysym.calculus.limits.series import Series
+
 LONGEST_NAME = 40
 FEWEST_BITS = 72  # SymPy asks for a few bits to sort or compare; one cached value then serves N too
 
 
-class Input(sp.Basic):
+class Input(sp.Basic, Conditioned):
     """A process, distribution or model. It is immutable, and can stand inside a formula."""
 
     is_commutative = True
@@ -52,6 +56,16 @@ class Input(sp.Basic):
     def _rules(self) -> Iterable[Boolean]:
         """The conditions on its own parameters."""
         return ()
+
+    # Those of its conditions that only a steady state needs.
+    _steady_conditions: tuple[Boolean, ...] = ()
+
+    def _require_steady_state(self) -> None:
+        """Raise `UnstableError` if those are known to fail."""
+
+    def _rebuilt(self, put: Callable[[sp.Basic], Any]) -> "Input":
+        """What a user would get from the arguments that `put` makes of these."""
+        return self.func(*map(put, self.args))
 
     @property
     def _facts(self) -> Facts:
@@ -131,16 +145,19 @@ class Node(Expr):
                 total += partial * arg.diff(symbol)
         return total
 
+    def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> Expr:
+        """A node such as ψ(0) that is plainly 0 becomes 0, or SymPy would take 0/ψ(0) for 0."""
+        result = super()._subs(old, new, **hints)
+        is_special = isinstance(result, Node) and result != self and sp.S.Zero in result.args and result.is_number
+        if is_special and any(a == 0 and b != 0 for a, b in zip(result.args, self.args, strict=False)):
+            return sp.S.Zero if result.closed(NO_FACTS) == 0 else result
+        return result
+
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
-        terms, derivative = [], self
-        for k in range(n):
-            terms.append(derivative.subs(x, 0) * x**k / sp.factorial(k))
-            derivative = derivative.diff(x)
-        return sp.Add(*terms) + sp.Order(x**n, x)
+        return hooks.call("truncated", self, x, n, logx, cdir)
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: Expr | None, cdir: int) -> Expr:
-        terms = (self.diff(x, k).subs(x, 0) * x**k / sp.factorial(k) for k in range(8))
-        return next((term for term in terms if term != 0), self)
+        return hooks.call("leading_term", self, x, logx, cdir)
 
     def _latex(self, printer: Any) -> str:
         """For SymPy's own LaTeX printer, which Jupyter calls."""
@@ -159,6 +176,14 @@ class Node(Expr):
     def closed(self, facts: Facts) -> Expr:
         """One step towards a closed form, or the node itself."""
         return self
+
+    def expanded(self, near: "Expansion") -> "Series | None":
+        """Its asymptotic series, if it has a rule of its own. `calculus.limits.nodes` has the general ones."""
+        return None
+
+    def divisors(self) -> Iterable[Expr]:
+        """The arguments at whose zeros it has only a limit."""
+        return ()
 
     def signs(self, facts: Facts) -> Iterable[int]:
         return REAL
@@ -186,8 +211,12 @@ def _has_unknown_function(node: Node) -> bool:
 @lru_cache(maxsize=2000)
 def _certain(node: Node, bits: int) -> acb:
     scope = Scope()
-    if isinstance(node, Guarded) and attempt(lambda: scope(node), bits + 24).contains(0) and is_zero(node.args[0]):
-        return acb(0)
+    if isinstance(node, Guarded):
+        # The zero test passes a hidden 0/0 too, but that has no finite ball at any precision.
+        balls = (attempt(lambda: scope(node), precision) for precision in (bits + 24, 4 * bits, 16 * bits))
+        ball = next((ball for ball in balls if ball.is_finite()), None)
+        if ball is not None and ball.contains(0) and is_zero(node.args[0]):
+            return acb(0)
     return certain(node, bits, scope)
 
 

@@ -8,7 +8,7 @@ from sympy import Expr
 
 from levysym import hooks
 from levysym.algebra.facts import Facts
-from levysym.algebra.inputs import exact, probability, real, require, whole
+from levysym.algebra.inputs import exact, note, probability, real, require, whole
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, limit_at
 from levysym.calculus.integral import Integral
@@ -47,8 +47,10 @@ class Distribution(Input):
                 return sp.oo
         # Where the transform can diverge, a plain symbol stands for a positive argument.
         is_plain = alpha.is_Symbol and alpha.is_nonpositive is None and self._facts.signs(alpha) <= {-1, 0, 1}
-        facts = self._facts.plus(alpha > 0) if is_plain and self._upper == sp.oo else self._facts
-        return finished(self._lst(alpha), facts)
+        if not is_plain or self._upper != sp.oo:
+            return finished(self._lst(alpha), self._facts)
+        note(alpha >= 0)
+        return finished(self._lst(alpha), self._facts.plus(alpha > 0))
 
     def cdf(self, x: Any) -> Expr:
         """P(Y ≤ x)."""

@@ -1,7 +1,7 @@
 """The named quantities of a distribution: its transform, its distribution function and its quantiles."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from flint import acb
@@ -10,10 +10,15 @@ from sympy import Expr
 from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
 from levysym.algebra.tidy import tidy
 from levysym.calculus.causal import Causal, S
+from levysym.calculus.limits.nodes import on_half_line
 from levysym.calculus.node import Node, argument, generics
 from levysym.numerics.functions import Value
 from levysym.numerics.roots import crossing
 from levysym.numerics.scope import Scope, rational, sign_of, unknown
+
+if TYPE_CHECKING:
+    from levysym.calculus.limits.expansion import Expansion
+    from levysym.calculus.limits.series import Series
 
 
 class Transform(Node):
@@ -48,6 +53,9 @@ class Transform(Node):
         if not acb(scope.value(self.point)).is_zero():
             return scope.value(self._written())
         return scope.value(self.with_arg(1, sp.S.Zero)._written() if self.order else sp.S.One)
+
+    def expanded(self, near: "Expansion") -> "Series":
+        return on_half_line(self, 1, near)
 
     def _written(self) -> Expr:
         if self.point == 0:

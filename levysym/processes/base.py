@@ -7,7 +7,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import REAL, Facts
-from levysym.algebra.inputs import exact, real, require
+from levysym.algebra.inputs import exact, note, real, require
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.initial import initial_value
@@ -77,6 +77,7 @@ class LevyProcess(Input):
                 f"{self} never decreases, so it has no right inverse or scale function. Add a negative Drift."
             )
         facts = self._facts.plus(*self._falling())
+        note(sp.And(*self._falling()))
         # A rate such as φ(α) may be negative for ordinary values, and then ψ(φ(α)) is not α.
         has_minus = any(term.could_extract_minus_sign() for part in q.atoms(sp.Add) for term in part.args)
         return facts.plus(q >= 0) if facts.signs(q) == REAL and not has_minus else facts

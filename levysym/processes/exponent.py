@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from flint import acb, ctx, fmpq
@@ -11,12 +11,17 @@ from sympy import Expr
 from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, Facts
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
+from levysym.calculus.limits.nodes import on_half_line
 from levysym.calculus.node import Node, argument, generics
 from levysym.numerics.functions import Value
 from levysym.numerics.plans import symbols_in
 from levysym.numerics.roots import crossing, newton
 from levysym.numerics.scope import Scope, midpoint, unknown
 from levysym.processes import root_forms
+
+if TYPE_CHECKING:
+    from levysym.calculus.limits.expansion import Expansion
+    from levysym.calculus.limits.series import Series
 
 ROUGH_BITS = 40
 
@@ -72,6 +77,9 @@ class Exponent(Node):
 
     def closed(self, facts: Facts) -> Expr:
         return self if self.process.is_generic else self._written()
+
+    def expanded(self, near: "Expansion") -> "Series":
+        return on_half_line(self, 1, near)
 
     def _written(self) -> Expr:
         if self.point == 0:
@@ -135,6 +143,11 @@ class RightInverse(Root):
         if signs == POSITIVE or (signs <= NONNEGATIVE and facts.negative(self._slope_at_zero(facts))):
             return POSITIVE
         return NONNEGATIVE if signs <= NONNEGATIVE else ANY
+
+    def expanded(self, near: "Expansion") -> "Series":
+        from levysym.processes import asymptotics  # which is written in these nodes
+
+        return asymptotics.right_inverse(self, near)
 
     def _slope_at_zero(self, facts: Facts) -> Expr:
         return closed_form(Exponent(self.process, 0, 1), facts)

@@ -1,54 +1,79 @@
 """The two rewriting tools: from a general formula to a special case, and to a short form."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
 from sympy import Expr
 
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import conditions_from, exact
+from levysym.algebra.inputs import conditions_from, exact, premises_from
 from levysym.algebra.shorten import shortened
 from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.integral import with_our_nodes
-from levysym.calculus.node import Input, unguarded
-from levysym.distributions.base import Distribution
-from levysym.distributions.foreign import distribution
+from levysym.calculus.limits.values import value_at
+from levysym.calculus.node import Guarded, Input, unguarded
 from levysym.errors import ParameterError
-from levysym.processes.base import LevyProcess, process
+from levysym.processes.cases import Case
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, RightInverse, upright
 from levysym.processes.scale import ScaleW, ScaleZ
 
 
 def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
-    """Put concrete processes, distributions or values in place of generic ones, and find the closed form.
+    """The safe `subs`: put processes, distributions, formulas or numbers into a formula, a model or a law.
 
-    >>> from levysym import BrownianMotion
-    >>> X, x = LevyProcess(), sp.Symbol("x", positive=True)
+    It takes the limit at a removable singularity and at `oo`. A case that breaks `given` raises the model's error.
+
+    >>> from levysym import BrownianMotion, LevyProcess
+    >>> X, x, d = LevyProcess(), sp.Symbol("x", positive=True), sp.Symbol("d")
     >>> specialize(X.W(x), {X: BrownianMotion(-1, 2)})
     1 - exp(-x)
+    >>> specialize(BrownianMotion(d, 2).W(x), {d: 0})
+    x
     """
-    if not isinstance(cases, Mapping):
-        raise ParameterError(f"The cases must be a dict such as {{generic: concrete}}, not {cases!r:.60}.")
-    chosen = {old: _replacement(old, new) for old, new in cases.items()}
+    case, premises = Case.of(cases), premises_from(given)
+    facts = _facts_in(case, premises)
     if isinstance(expr, Input):
-        return expr.xreplace(chosen)
+        return case.rebuilt(expr)
     formula = with_our_nodes(unguarded(exact(expr, "The formula", infinite=True)))
-    _require_existence(formula, chosen)
-    conditions = [c for new in chosen.values() if isinstance(new, Input) for c in new.conditions]
-    for condition in conditions_from(given):
-        conditions.append(closed_condition(condition.xreplace(chosen)))
-        if conditions[-1] == sp.false:
-            raise ParameterError(f"The formula needs {condition}, which fails in this case.")
-    result = finished(formula.xreplace(chosen), consistent(*conditions))
-    if result in (sp.nan, sp.zoo):
+    case.require_declared_signs(formula.free_symbols)
+    _require_existence(formula, case.finite)
+    domain = conditions_from([*premises, *(part for part in formula.atoms(Input) if part.free_symbols)])
+    case, (formula, *renamed) = case.apart(formula, *(c for c in domain if c.free_symbols <= formula.free_symbols))
+    if case.inputs:
+        formula = formula.xreplace(case.inputs)
+        formula = closed_form(formula, facts) if not case.values else formula
+    result = finished(value_at(formula, case.values, facts, tuple(renamed)), facts)
+    if _is_undefined(result):
         raise ParameterError("In this case the formula divides by 0. Build the model with these values directly.")
     return result
 
 
-def _require_existence(formula: Expr, chosen: dict[Any, Any]) -> None:
+def _facts_in(case: Case, premises: Iterable[sp.Basic]) -> Facts:
+    """What is known of the symbols that are left. Models come first, since their errors say the most."""
+    conditions = [c for new in case.inputs.values() for c in new.conditions]
+    for premise in sorted(premises, key=lambda premise: not isinstance(premise, Input)):
+        if isinstance(premise, Input):
+            conditions += case.admitted(premise)
+        elif (left := closed_condition(case.condition(premise))) == sp.false:
+            raise ParameterError(f"The formula needs {premise}, which fails in this case.")
+        else:
+            conditions.append(left)
+    return consistent(*conditions)
+
+
+def _is_undefined(value: Expr) -> bool:
+    if isinstance(value, sp.Piecewise):
+        return any(_is_undefined(branch) for branch, _ in value.args if branch is not sp.nan)
+    if value.is_Add or value.is_Mul or value.is_Pow or isinstance(value, (Guarded, sp.exp)):
+        return any(map(_is_undefined, value.args))
+    return value in (sp.nan, sp.zoo)
+
+
+def _require_existence(formula: Expr, case: Case) -> None:
     """Refuse a named function that the new process does not have."""
+    chosen = {**case.inputs, **case.values}
     for node in formula.atoms(ScaleW, ScaleZ, RightInverse):
         if (new := node.process.xreplace(chosen))._never_falls:
             raise ParameterError(
@@ -59,16 +84,6 @@ def _require_existence(formula: Expr, chosen: dict[Any, Any]) -> None:
         new, q = upright(root.process.xreplace(chosen)), root.q.xreplace(chosen)
         if not has_decay_rate(new, q):
             raise ParameterError(f"φ(−γ) = {q} has no root γ > 0 for {new}. Build the model with it directly.")
-
-
-def _replacement(old: Any, new: Any) -> Any:
-    if isinstance(old, LevyProcess):
-        return process(new, f"The replacement of {old}", mirrored=True)
-    if isinstance(old, Distribution):
-        return distribution(new, f"The replacement of {old}")
-    if isinstance(old, sp.Symbol):
-        return exact(new, f"The replacement of {old}")
-    raise ParameterError(f"Only a process, a distribution or a symbol can be replaced, not {old!r:.60}.")
 
 
 def consistent(*conditions: Any) -> Facts:

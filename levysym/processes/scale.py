@@ -1,7 +1,7 @@
 """The scale functions W and Z as nodes."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Expr
@@ -14,7 +14,12 @@ from levysym.calculus.integral import Sum
 from levysym.calculus.node import Node, argument, fresh, generics
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
+from levysym.processes.asymptotics import far_scale_function
 from levysym.processes.exponent import Exponent, RightInverse, name_of, upright
+
+if TYPE_CHECKING:
+    from levysym.calculus.limits.expansion import Expansion
+    from levysym.calculus.limits.series import Series
 
 
 class ScaleW(Causal):
@@ -65,6 +70,9 @@ class ScaleW(Causal):
         if not generics(self) and scope.sign(self.point) == 0 and (start := self._at_zero()) is not None:
             return scope.value(start)
         return super().ball(scope)
+
+    def expanded(self, near: "Expansion") -> "Series | None":
+        return far_scale_function(self, near)
 
     def written_out(self) -> Expr:
         """The finite sums of M/D/1, the convolution series of a generic M/G/1, or the node itself."""
@@ -124,6 +132,9 @@ class ScaleZ(Node):
     def written_out(self) -> Expr:
         integral = self._integral.written_out()
         return self if integral == self._integral else 1 + self.q * integral
+
+    def expanded(self, near: "Expansion") -> "Series":
+        return near.of(self.unfolded())
 
     def kinks(self, scope: Scope, horizon: Any) -> list[Value]:
         return self._integral.kinks(scope, horizon)

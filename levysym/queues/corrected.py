@@ -12,22 +12,22 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.delays import delays
-from levysym.algebra.inputs import positive, real
+from levysym.algebra.inputs import noting, positive, real
 from levysym.calculus.causal import Causal, S, inverse
-from levysym.calculus.closed_form import closed_form, finished, limit_at
-from levysym.calculus.node import argument, generics
+from levysym.calculus.closed_form import closed_form, finished, guarded, limit_at
+from levysym.calculus.node import argument, generics, unguarded
 from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
-from levysym.errors import ParameterError
+from levysym.errors import ParameterError, UnstableError
 from levysym.processes.base import process
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, Exponent
 from levysym.processes.named import CompoundPoisson
 from levysym.queues import identities
 from levysym.queues.corrections import Affine, Between, Correction, Transformed
-from levysym.queues.model import Model, SteadyLaw, slope, with_moments
+from levysym.queues.model import Model, Put, SteadyLaw, slope, with_moments
 from levysym.queues.queue import Queue
 from levysym.queues.tails import leading_tail, power_terms
 
@@ -227,6 +227,18 @@ class CorrectedLaw(SteadyLaw):
         cdf = inverse(self._transform / S, x, self._poles, order=1)
         return cdf.at(x, 2)
 
+    def moment(self, k: Any) -> Expr:
+        """The series for A < 1 diverge at A = 1, where the corrections are only more jumps."""
+        general, A = super().moment(k), self.model._factor
+        if not A.is_Symbol or generics(self) or not general.has(A):
+            return general
+        try:
+            with noting():
+                plain = self._rebuilt(lambda part: part.xreplace({A: sp.S.One}))
+        except UnstableError:
+            return general
+        return guarded(sp.Piecewise((unguarded(plain.moment(k)), sp.Eq(A, 1) & sp.And(*plain.conditions)), (unguarded(general), True)))
+
     def _moment(self, k: int) -> Expr:
         model = self.model
         return with_moments(k, [model.process, CompoundPoisson(1, model.correction.B)], lambda: self._finite_moment(k))
@@ -267,6 +279,9 @@ class BeforeCorrection(CorrectedLaw):
 
 class AfterCorrection(CorrectedLaw):
     _formula = property(lambda self: self.model._after)
+
+    def _rebuilt(self, put: Put) -> Distribution:
+        return put(self.model).after_correction()
 
     @property
     def _lower(self) -> Expr:

@@ -3,7 +3,7 @@
 F(q)/q is its Laplace transform in time. A phase-type epoch takes residues of that, and a fixed time its inverse.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
@@ -15,6 +15,10 @@ from levysym.algebra.fractions import is_rational, partial_fractions, pole_facto
 from levysym.algebra.inputs import nonnegative
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, limit_at
+from levysym.calculus.limits.expansion import Expansion
+from levysym.calculus.limits.nodes import no_rule
+from levysym.calculus.limits.series import ONE, Series, Size, T
+from levysym.calculus.limits.signs import sign
 from levysym.calculus.node import Node, argument, fresh, generics
 from levysym.calculus.poles import poles_of
 from levysym.calculus.square_root import inverse_in_square_root
@@ -101,6 +105,24 @@ class AtTime(InTime):
 
     def ball(self, scope: Scope) -> Value:
         return inverse_in_time(sampled(self.transform, self.variable, scope), self.time, scope)
+
+    def divisors(self) -> Iterable[Expr]:
+        return [self.time]
+
+    def expanded(self, near: Expansion) -> Series:
+        """The initial and final value theorems: a workload has a law in the long run, or moments that grow as powers."""
+        end = near.limit(self.time)
+        if T in self.transform.free_symbols or end not in (0, sp.oo):
+            raise no_rule(self)
+        rate = T if end == sp.oo else 1 / T
+        series = near.of(closed_form((self.transform * self.variable).xreplace({self.variable: rate}), near.facts))
+        if series.bound is None or near.compare(series.bound, ONE) < 0:
+            return Series((), ONE.little_o)
+        size, weight, _ = near.factored(series)
+        if size != Size(size.power) or sign(size.power, near.facts) > 0 or (end == 0 and size != ONE):
+            raise no_rule(self)
+        lead, factor, _ = near.factored(near.of(self.time**-size.power))
+        return Series(((lead, weight * factor / sp.gamma(1 - size.power)),), lead.little_o)
 
 
 def inverse_in_time(in_time: Callable[[acb], acb], time: Expr, scope: Scope) -> acb:

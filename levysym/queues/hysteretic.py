@@ -20,7 +20,7 @@ from levysym.processes.base import process
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, Exponent, RightInverse
 from levysym.queues import identities
-from levysym.queues.model import Model, SteadyLaw, positive_condition, slope, with_moments
+from levysym.queues.model import Model, Put, SteadyLaw, positive_condition, slope, with_moments
 from levysym.queues.passage import ExitPosition, Occupation, W, occupation
 
 
@@ -137,6 +137,9 @@ class HystereticQueue(Model):
             else Deterministic(self.upper)
         )
 
+    def _exit_law(self, level: Expr, start: Expr) -> Distribution:
+        return self.switch_position()
+
     def _if_stable(self, formula: Any) -> Expr:
         return sp.oo if self._facts.decide(self._stability()) is False else finished(formula(), self._steady)
 
@@ -175,6 +178,9 @@ class HystereticLaw(SteadyLaw):
     _lower = property(lambda self: sp.S.Zero if 1 in self.stages else self.model.lower)
     _upper = property(lambda self: self.model.capacity if 2 in self.stages else self.model.upper)
     _marks = property(lambda self: (self.model.lower, self.model.upper))
+
+    def _rebuilt(self, put: Put) -> Distribution:
+        return HystereticLaw(put(self.model), self.stages)
 
     def _share(self, first: Any, second: Any) -> Expr:
         parts = {1: first, 2: second}

@@ -1,6 +1,6 @@
 """What all models share: stability, and the record of their steps."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sympy as sp
@@ -8,14 +8,16 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import open_conditions
+from levysym.algebra.inputs import note, open_conditions
 from levysym.calculus.closed_form import closed_form, finished
+from levysym.calculus.limits.signs import holds
 from levysym.calculus.node import Input, argument
 from levysym.derivation import Claim, Derivation, collecting
 from levysym.distributions.base import Distribution
 from levysym.errors import UnstableError
 from levysym.processes.exponent import Exponent
 
+Put = Callable[[sp.Basic], Any]  # from an argument to what it is in a special case
 Step = tuple[str, str, Expr, str]  # what is found, its symbol in LaTeX, its formula, and the identity used
 
 
@@ -35,8 +37,12 @@ class Model(Input):
         return f"{self} has no steady state."
 
     def _require_stability(self) -> None:
-        if self._facts.decide(self._stability()) is False:
+        if holds(self._stability(), self._facts) is False:
             raise UnstableError(self._instability())
+        note(self)
+
+    _require_steady_state = _require_stability
+    _steady_conditions = property(lambda self: open_conditions(self._stability()))  # type: ignore[assignment]
 
     @property
     def _steady(self) -> Facts:
@@ -74,6 +80,9 @@ class SteadyLaw(Law):
 
     def _rules(self) -> Iterable[Boolean]:
         return self.model.conditions
+
+    def _rebuilt(self, put: Put) -> Distribution:
+        return put(self.model).stationary()
 
 
 def slope(process: Any) -> Expr:

@@ -18,7 +18,7 @@ from levysym.distributions.base import moment_from
 from levysym.errors import ParameterError
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW
-from levysym.queues.model import Law, with_moments
+from levysym.queues.model import Law, Put, with_moments
 
 
 def W(process: Any, x: Expr, q: Any = 0, order: int = 0, from_left: bool = False) -> Expr:
@@ -155,6 +155,9 @@ class ExitPosition(Law):
 
     def _rules(self) -> Iterable[Boolean]:
         return [self.start >= 0, self.start < self.level, *self.process._falling()]
+
+    def _rebuilt(self, put: Put) -> Law:
+        return put(self.model)._exit_law(put(self.level), put(self.start))
 
     def _lst(self, alpha: Expr) -> Expr:
         """The Kella–Whitt martingale, stopped at the level."""

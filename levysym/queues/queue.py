@@ -133,8 +133,11 @@ class Queue(Model):
         if (level > self.capacity) == sp.true or (X._never_falls if self._mirrored else X._never_rises):
             return sp.oo
         time = W(X, level, order=-1) - W(X, start, order=-1) if self._mirrored else occupation(X, level, start).total
-        facts = self._facts.plus(level > 0, start >= 0, level <= self.capacity)
-        return finished(sp.Piecewise((time, start < level), (0, True)), facts)
+        facts = self._facts.plus(level > 0, start >= 0)
+        below = finished(sp.Piecewise((time, start < level), (0, True)), facts.plus(level <= self.capacity))
+        if self.capacity == sp.oo or facts.holds(level <= self.capacity):
+            return below
+        return finished(sp.Piecewise((sp.oo, level > self.capacity), (below, True)), facts)
 
     def exit_position(self, level: Any, start: Any = 0) -> Distribution:
         """The workload when it is first at or above the level, before any cut at the capacity."""
@@ -149,6 +152,8 @@ class Queue(Model):
         if self._mirrored or not self.process._has_jumps:
             return Deterministic(level)
         return ExitPosition(self, self.process, level, start)
+
+    _exit_law = exit_position
 
     def two_sided_exit(self, start: Any, q: Any = 0) -> Expr:
         """E[exp(−q·τ); the input leaves (0, capacity) without a jump]: at 0 for `X`, at the capacity for `-X`."""

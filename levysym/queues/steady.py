@@ -11,7 +11,7 @@ from levysym.calculus.node import argument
 from levysym.distributions.base import moment_from
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, Exponent, RightInverse
-from levysym.queues.model import Law, SteadyLaw, with_moments
+from levysym.queues.model import Law, Put, SteadyLaw, with_moments
 from levysym.queues.passage import W, against_scale
 
 
@@ -66,6 +66,13 @@ class Reversed(Law):
     """Reversed(law, a): the law of a − Y. A queue with input −X is its capacity minus the queue with input X."""
 
     law, _upper = argument(0), argument(1)
+
+    def _rebuilt(self, put: Put) -> Law:
+        upright = self.law.model
+        queue = upright.func(-put(upright.process), put(self._upper))
+        if isinstance(self.law, SteadyLaw):
+            return queue.stationary()
+        return self.law._for(queue, put(self._upper - self.law.start), put)
 
     def _flipped(self, formula: Expr, y: sp.Symbol, x: Expr) -> Expr:
         closed = closed_form(formula, self._facts.plus(y > 0, y <= self._upper))

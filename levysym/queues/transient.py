@@ -15,7 +15,7 @@ from levysym.queues.epochs import AtTime, at_epoch
 from levysym.queues.fixed_time import Paths, Uncut
 from levysym.queues.kernels import Kernel, RisingKernel, kernel_of
 from levysym.queues.kinks_in_time import KinkedAtTime
-from levysym.queues.model import Law, with_moments
+from levysym.queues.model import Law, Put, with_moments
 
 # Inversion in time converges slowly until this multiple of the first time at which the queue can be empty.
 CLOSE_TO_EMPTYING = sp.Rational(11, 10)
@@ -30,6 +30,13 @@ class Transient(Law):
     def _rules(self) -> Iterable[Boolean]:
         bounded = [] if self.model.capacity == sp.oo else [self.start <= self.model.capacity]
         return [self.start >= 0, *bounded, *([self.time > 0] if isinstance(self.time, Expr) else [])]
+
+    def _rebuilt(self, put: Put) -> Law:
+        return self._for(put(self.model), put(self.start), put)
+
+    def _for(self, queue: Any, start: Expr, put: Put) -> Law:
+        time = put(self.time)
+        return queue.stationary() if time == sp.oo else queue.transient(time, start)
 
     @property
     def _has_speed(self) -> bool:

@@ -1,0 +1,137 @@
+"""A case: values for symbols, processes and distributions. It rebuilds models, and is held against conditions."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Basic, Expr
+from sympy.logic.boolalg import Boolean
+
+from levysym.algebra.facts import NO_FACTS, Facts
+from levysym.algebra.inputs import exact, open_conditions
+from levysym.algebra.normal import with_args
+from levysym.calculus.integral import with_our_nodes
+from levysym.calculus.limits.signs import holds
+from levysym.calculus.limits.values import condition_at, value_at
+from levysym.calculus.node import Input, unguarded
+from levysym.distributions.base import Distribution
+from levysym.distributions.foreign import distribution
+from levysym.errors import ParameterError
+from levysym.processes.base import LevyProcess, Mirrored, process
+
+
+@dataclass(frozen=True)
+class Case:
+    inputs: Mapping[Input, Input]
+    values: Mapping[sp.Symbol, Expr]
+
+    @staticmethod
+    def of(case: object) -> "Case":
+        if not isinstance(case, Mapping):
+            raise ParameterError(f"The cases must be a dict such as {{generic: concrete}}, not {case!r:.60}.")
+        chosen = {old: _replacement(old, new) for old, new in case.items()}
+        return Case(
+            {old: new for old, new in chosen.items() if isinstance(old, Input)},
+            {old: new for old, new in chosen.items() if not isinstance(old, Input)},
+        )
+
+    @property
+    def finite(self) -> "Case":
+        return Case(self.inputs, {symbol: value for symbol, value in self.values.items() if not value.is_infinite})
+
+    def apart(self, *things: Basic) -> tuple["Case", list[Basic]]:
+        """The same case and things, with new names for the symbols that a new process or distribution mentions.
+
+        So the values can go in after the inputs, and yet all is replaced at once.
+        """
+        mentioned = sp.Tuple(*self.inputs.values()).free_symbols
+        names = {s: sp.Dummy(s.name, **s.assumptions0) for s in self.values if s in mentioned}
+        inputs = {old.xreplace(names): new for old, new in self.inputs.items()}
+        values = {names.get(symbol, symbol): value for symbol, value in self.values.items()}
+        return Case(inputs, values), [thing.xreplace(names) for thing in things]
+
+    def rebuilt(self, thing: Input) -> Input:
+        """The process, distribution, model or law, made anew by the constructors and methods that made it."""
+        result = self._put(thing)
+        if (facts := result._facts).contradictory:
+            broken = ", ".join(map(str, facts.conditions))
+            raise ParameterError(f"In this case the parameters of {result!s:.80} cannot meet their rules: {broken}.")
+        return result
+
+    def _put(self, part: Basic) -> Basic:
+        if isinstance(part, Input):
+            return self.inputs[part] if part in self.inputs else part._rebuilt(self._put)
+        if isinstance(part, sp.Lambda):
+            return sp.Lambda(part.variables, self._put(part.expr))
+        if isinstance(part, Expr):
+            case, (formula,) = self.apart(with_our_nodes(unguarded(part)))
+            return value_at(formula.xreplace(case.inputs), case.values, NO_FACTS)
+        return with_args(part, [self._put(arg) for arg in part.args])
+
+    def condition(self, condition: Boolean, facts: Facts = NO_FACTS) -> Boolean:
+        """What is left of the condition in this case."""
+        case, (renamed,) = self.apart(with_our_nodes(unguarded(condition)))
+        result = condition_at(renamed.xreplace(case.inputs), case.values, facts)
+        return sp.false if holds(result, facts) is False else result
+
+    def require_declared_signs(self, symbols: Iterable[Basic]) -> None:
+        """A formula is simplified under the assumptions of its symbols. It holds up to their edge, and not beyond."""
+        for symbol in symbols:
+            if (value := self.values.get(symbol)) is None:
+                continue
+            for kind, is_broken in (
+                ("positive", value.is_extended_negative),
+                ("nonnegative", value.is_extended_negative),
+                ("negative", value.is_extended_positive),
+                ("nonpositive", value.is_extended_positive),
+                ("integer", value.is_finite and value.is_integer is False),
+            ):
+                if is_broken and symbol.assumptions0.get(kind):
+                    raise ParameterError(
+                        f"{symbol} is {value}, but the symbol is declared {kind}, and the formula may rest on that. "
+                        "Derive it with a plain symbol."
+                    )
+
+    def admitted(self, owner: Input) -> tuple[Boolean, ...]:
+        """What is left of the conditions of a model or law. It raises what the model would, if the case breaks them."""
+        for old, new in self.inputs.items():
+            if owner.has(old) and isinstance(new, Mirrored) != isinstance(old, Mirrored):
+                raise ParameterError(
+                    f"The formulas of a model with input {old} do not hold for {new}, which runs the other way. "
+                    "Put the sign in the model, or specialize the model itself."
+                )
+        try:
+            new = self.rebuilt(owner)
+        except ParameterError:
+            new = self.finite.rebuilt(owner)  # a formula has limits where no model has a parameter
+        new._require_steady_state()
+        left = [c for c in new.conditions if c.free_symbols.isdisjoint(self.values.keys() - self.finite.values.keys())]
+        steady = {c for part in owner.atoms(Input) for c in part._steady_conditions}
+        for condition in (c for c in owner.conditions if c not in steady):
+            if self.condition(condition) == sp.false and not self._is_harmless_edge(condition, owner):
+                raise ParameterError(
+                    f"The formula needs {condition}, which fails in this case. Build the model with it directly."
+                )
+        return open_conditions(*left)
+
+    def _is_harmless_edge(self, condition: Boolean, owner: Input) -> bool:
+        """A rate or a time may be 0, where formulas hold by continuity, unless the paths change their kind."""
+        if not isinstance(condition, sp.StrictGreaterThan) or condition.rhs != 0:
+            return False
+        pairs = ((X, self.finite.rebuilt(X)) for X in owner.atoms(LevyProcess) if not X.is_generic)
+        is_alike = all(_kind_of_paths(old) == _kind_of_paths(new) for old, new in pairs)
+        return is_alike and self.condition(condition.lhs >= 0) != sp.false
+
+
+def _kind_of_paths(X: LevyProcess) -> tuple[bool, bool]:
+    return X._speed == sp.oo, X._never_falls
+
+
+def _replacement(old: object, new: object) -> Basic:
+    if isinstance(old, LevyProcess):
+        return process(new, f"The replacement of {old}", mirrored=True)
+    if isinstance(old, Distribution):
+        return distribution(new, f"The replacement of {old}")
+    if isinstance(old, sp.Symbol):
+        return exact(new, f"The replacement of {old}", infinite=True)
+    raise ParameterError(f"Only a process, a distribution or a symbol can be replaced, not {old!r:.60}.")
