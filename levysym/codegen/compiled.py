@@ -1,6 +1,8 @@
 """`lambdify`, and the function that it returns."""
 
+import inspect
 import warnings
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,21 +11,26 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from levysym.algebra.inputs import exact
+from levysym.algebra.inputs import exact, noting, premises_from
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import with_our_nodes
-from levysym.calculus.node import generics, unguarded
+from levysym.calculus.node import Input, generics, unguarded
+from levysym.codegen.domain import Domain, domain, unsigned
 from levysym.codegen.evaluation import TOLERANCE, Evaluation
 from levysym.codegen.source import source
 from levysym.errors import ParameterError
+from levysym.queues.model import without_stability
 
 CHUNK = 2**19  # points in hand at once, which bounds the memory
 NAMED_POINTS = 5
 _SCALAR_LIMIT = TOLERANCE * 2.0**53
 
 
-def lambdify(args: Any, expr: Any) -> Any:
+def lambdify(args: Any, expr: Any, given: Any = ()) -> Any:
     """A NumPy function of the symbols in `args`. Its relative error is under 1e-11, or it warns and names the points.
+
+    Outside `given` it is NaN, with a warning. `expr` may be a method of a model or law, such as `law.cdf`: its required
+    parameters are the first of `args`, and its conditions are given.
 
     >>> x = sp.Symbol("x")
     >>> lambdify(x, (sp.exp(x) - 1) / x)([0, 1e-20, 1]).round(6).tolist()
@@ -33,8 +40,16 @@ def lambdify(args: Any, expr: Any) -> Any:
     for symbol in symbols:
         if not isinstance(symbol, sp.Symbol) or symbols.count(symbol) > 1:
             raise ParameterError(f"args must be a symbol or a list of different symbols, but it holds {symbol!r:.40}.")
+    return _compiled(symbols, expr, premises_from(given))
+
+
+def _compiled(symbols: tuple[sp.Symbol, ...], expr: Any, given: Sequence[sp.Basic]) -> Any:
     if isinstance(expr, (list, tuple, sp.Tuple)):
-        return Several([lambdify(symbols, entry) for entry in expr])
+        return Several([_compiled(symbols, entry, given) for entry in expr])
+    implied: list[sp.Basic] = []
+    if inspect.ismethod(expr) and isinstance(expr.__self__, Input):
+        twins, expr, implied = _called(expr, symbols)
+        symbols, given = tuple(twins.get(s, s) for s in symbols), [premise.xreplace(twins) for premise in given]
     formula = with_our_nodes(unguarded(exact(expr, "The formula", infinite=True)))
     if unknown := sorted(map(str, generics(formula) | {call.func for call in formula.atoms(AppliedUndef)})):
         raise ParameterError(
@@ -45,7 +60,27 @@ def lambdify(args: Any, expr: Any) -> Any:
             set(missing) & set(map(str, symbols))
         )
         raise ParameterError(f"The formula depends on {', '.join(missing)}, which args does not list.{twins}")
-    return Compiled(symbols, closed_form(formula))
+    return Compiled(symbols, closed_form(formula), domain(symbols, given, implied) if given or implied else None)
+
+
+def _called(
+    method: Any, symbols: tuple[sp.Symbol, ...]
+) -> tuple[dict[sp.Symbol, sp.Symbol], Expr, list[sp.Basic]]:
+    """The new names of the symbols, the method's formula, and what it rests on.
+
+    Its arguments lose their declared signs, so that the formula holds at 0 and below too.
+    """
+    owner = method.__self__
+    required = [p.name for p in inspect.signature(method).parameters.values() if p.default is p.empty]
+    if len(required) > len(symbols):
+        raise ParameterError(f"{method.__name__} needs {', '.join(required)}, so args must start with a symbol for each.")
+    own = symbols[: len(required)]
+    twins = unsigned([s for s in own if s not in owner.free_symbols], {*symbols, *owner.free_symbols})
+    with noting() as premises:
+        formula = method(*(twins.get(symbol, symbol) for symbol in own))
+    if not isinstance(formula, Expr):
+        raise ParameterError(f"{method.__name__} gives no formula. Name a quantity, as in stationary().mean.")
+    return twins, formula, [without_stability(owner), *premises]
 
 
 class Several:
@@ -55,41 +90,60 @@ class Several:
         self._parts = parts
 
     def __call__(self, *values: Any) -> list[Any]:
-        return [part(*values) for part in self._parts]
+        complaints: list[str] = []
+        results = self._evaluate(values, complaints)
+        _warn(complaints)
+        return results
+
+    def _evaluate(self, values: tuple[Any, ...], complaints: list[str]) -> list[Any]:
+        return [part._evaluate(values, complaints) for part in self._parts]
 
 
 class Compiled:
     """A compiled formula. It broadcasts its arguments, and it pickles."""
 
-    def __init__(self, args: tuple[sp.Symbol, ...], expr: Expr) -> None:
+    def __init__(self, args: tuple[sp.Symbol, ...], expr: Expr, domain: Domain | None = None) -> None:
         self._args, self._expr, self._evaluation = args, expr, Evaluation(args, expr)
         self._is_complex = expr.has(sp.I)
         self._scalar = self._evaluation.program(float)
+        self._domain = domain
+        if domain is not None:
+            self._indicator = Evaluation(domain.args, domain.restricted(sp.S.One, sp.S.Zero))
+            self._scalar = _only_inside(self._indicator.program(float), self._scalar)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Compiled, (self._args, self._expr)
+        return Compiled, (self._args, self._expr, *([self._domain] if self._domain else []))
 
     def __repr__(self) -> str:
         return f"<compiled function of ({', '.join(map(str, self._args))})>"
 
     @cached_property
     def source(self) -> str:
-        """A standalone NumPy function for a closed form."""
-        return source(self._args, self._expr)
+        """A standalone NumPy function for a closed form. Outside the conditions it is NaN, with no warning."""
+        return source(self._args, self._expr, self._domain)
 
     def __call__(self, *values: Any) -> Any:
+        if (result := self._on_floats(values)) is None:
+            complaints: list[str] = []
+            result = self._on_arrays(values, complaints)
+            _warn(complaints)
+        return result
+
+    def _evaluate(self, values: tuple[Any, ...], complaints: list[str]) -> Any:
+        result = self._on_floats(values)
+        return self._on_arrays(values, complaints) if result is None else result
+
+    def _on_floats(self, values: tuple[Any, ...]) -> np.float64 | None:
         for value in values:
             if not (isinstance(value, (float, int)) and -1e300 < value < 1e300):
-                return self._on_arrays(values)
+                return None
         try:
             result, error = self._scalar(*map(float, values))
-            if error <= _SCALAR_LIMIT * abs(result) < 1e300:
-                return np.float64(result)
+            return np.float64(result) if error <= _SCALAR_LIMIT * abs(result) < 1e300 else None
         except (ArithmeticError, ValueError, TypeError, IndexError):
-            pass
-        return self._on_arrays(values)
+            return None
 
-    def _on_arrays(self, values: tuple[Any, ...]) -> Any:
+    def _on_arrays(self, values: tuple[Any, ...], complaints: list[str]) -> Any:
         if len(values) != len(self._args):
             raise ParameterError(f"{self!r} takes {len(self._args)} arguments, not {len(values)}.")
         arrays = [_array(value, name) for value, name in zip(values, self._args, strict=True)]
@@ -101,8 +155,7 @@ class Compiled:
             ) from None
         takes_complex = any(map(np.iscomplexobj, arrays))
         result = np.empty(shape, complex if takes_complex or self._is_complex else float)
-        failed: list[list[Any]] = []
-        out, count = result.reshape(-1), 0
+        out, outside, failed = result.reshape(-1), _Points(self._args), _Points(self._args)
         flat = [
             a.reshape(-1)
             if a.size == 1 or (a.shape == shape and a.flags.c_contiguous)
@@ -113,30 +166,63 @@ class Compiled:
             for start in range(0, out.size, CHUNK):
                 part = slice(start, start + CHUNK)
                 columns = [(f[0] if len(f) == 1 else f[part]).astype(result.dtype, copy=False) for f in flat]
-                self._evaluation.fill(columns, out[part])
+                excluded = self._fill(columns, out[part])
                 if np.isnan(out[part].sum()):
                     lost = np.isnan(out[part])
                     for column in columns:
                         lost &= ~np.isnan(column)
-                    count += int(lost.sum())
-                    failed += [
-                        [c[i] if c.ndim else c for c in columns]
-                        for i in np.flatnonzero(lost)[: NAMED_POINTS - len(failed)]
-                    ]
-        if count:
-            self._warn(failed, count)
+                    outside.add(columns, lost & excluded)
+                    failed.add(columns, lost & ~excluded)
+        if outside.count:
+            complaints.append(f"The result is NaN at {outside}: the formula holds only where {self._domain}.")
+        if failed.count:
+            complaints.append(
+                f"The result is NaN at {failed}: the formula has no finite real value there, "
+                "or 11 digits cannot be had."
+            )
         return (result.real if self._is_complex and not takes_complex and not result.imag.any() else result)[()]
 
-    def _warn(self, points: list[list[Any]], count: int) -> None:
-        named = "; ".join(
-            ", ".join(f"{name} = {value}" for name, value in zip(self._args, point, strict=True)) for point in points
-        )
-        more = f" and {count - len(points)} more points" * (count > len(points))
-        text = (
-            f"The result is NaN at {named}{more}: the formula has no finite real value there, "
-            "or 11 digits cannot be had."
-        )
-        warnings.warn(text, RuntimeWarning, stacklevel=4)
+    def _fill(self, columns: list[Any], out: np.ndarray) -> np.ndarray | np.bool_:
+        """Evaluate the points in the domain, and say which are not. A complex point counts by its real part."""
+        if self._domain is not None:
+            indicator = np.empty(out.shape)
+            self._indicator.fill([column.real for column in columns], indicator)
+            if not (inside := indicator == 1).all():
+                values = np.empty(np.count_nonzero(inside), out.dtype)
+                if values.size:
+                    self._evaluation.fill([column[inside] if column.ndim else column for column in columns], values)
+                out[:], out[inside] = np.nan, values
+                return ~inside
+        self._evaluation.fill(columns, out)
+        return np.False_
+
+
+class _Points:
+    """The points that a warning is about: how many, and the first few."""
+
+    def __init__(self, args: tuple[sp.Symbol, ...]) -> None:
+        self.args, self.count = args, 0
+        self.named: list[str] = []
+
+    def add(self, columns: list[Any], chosen: np.ndarray) -> None:
+        self.count += int(chosen.sum())
+        for i in np.flatnonzero(chosen)[: NAMED_POINTS - len(self.named)]:
+            values = (column[i] if column.ndim else column for column in columns)
+            self.named.append(", ".join(f"{name} = {value}" for name, value in zip(self.args, values, strict=True)))
+
+    def __str__(self) -> str:
+        more = self.count - len(self.named)
+        return "; ".join(self.named) + f" and {more} more points" * (more > 0)
+
+
+def _warn(complaints: list[str]) -> None:
+    if complaints:
+        warnings.warn(" ".join(dict.fromkeys(complaints)), RuntimeWarning, stacklevel=3)
+
+
+def _only_inside(indicator: Callable[..., Any], program: Callable[..., Any]) -> Callable[..., Any]:
+    """Any other point is left to the path for arrays, which warns."""
+    return lambda *values: program(*values) if indicator(*values)[0] == 1 else (np.nan, np.nan)
 
 
 def _array(value: Any, name: sp.Symbol) -> Any:

@@ -14,6 +14,7 @@ from sympy.printing.numpy import SciPyPrinter
 from levysym.algebra.names import spelled_out
 from levysym.calculus.node import Node
 from levysym.codegen import passes
+from levysym.codegen.domain import Domain
 from levysym.codegen.rescue import constant
 from levysym.errors import ParameterError
 
@@ -57,10 +58,11 @@ class _Printer(SciPyPrinter):
     _print_Or, _print_Min = _print_And, _print_Max
 
 
-def source(args: Sequence[sp.Symbol], expr: Expr) -> str:
+def source(args: Sequence[sp.Symbol], expr: Expr, domain: Domain | None = None) -> str:
     names = _identifiers(args)
     formula = _folded(passes.unfolded(expr))
-    if nodes := sorted({type(node).__name__ for node in formula.atoms(Node)}):
+    inside = sp.true if domain is None else sp.And(*domain.conditions).xreplace(dict(zip(domain.args, names.values(), strict=True)))
+    if nodes := sorted({type(node).__name__ for node in sp.Tuple(formula, inside).atoms(Node)}):
         raise ParameterError(
             f"Only a closed form has a standalone source, but this formula holds {', '.join(nodes)}. "
             "Call the compiled function."
@@ -73,10 +75,14 @@ def source(args: Sequence[sp.Symbol], expr: Expr) -> str:
     if isinstance(formula, sp.Piecewise):
         lines += ["conditions = [", *(f"    {printer._print(c)}," for _, c in formula.args), "]"]
         lines += ["branches = [", *(f"    {printer._print(v)}," for v, _ in formula.args), "]"]
-        lines += ["return numpy.select(conditions, branches, numpy.nan)[()]"]
+        result = "numpy.select(conditions, branches, numpy.nan)[()]"
     else:
-        lines += [f"return {printer._print(formula)}"]
-    printer.doprint(formula)
+        result = printer._print(formula)
+    if inside != sp.true:
+        lines += [f"given = {printer._print(inside.to_nnf(simplify=False))}"]
+        result = f"numpy.where(given, {result}, numpy.nan)[()]"
+    lines += [f"return {result}"]
+    printer.doprint(sp.Tuple(formula, inside))
     if printer._not_supported:
         raise ParameterError(
             f"SciPy has no function for {type(next(iter(printer._not_supported))).__name__}. "
@@ -89,7 +95,7 @@ def source(args: Sequence[sp.Symbol], expr: Expr) -> str:
 
 
 def _identifiers(args: Sequence[sp.Symbol]) -> dict[sp.Symbol, sp.Symbol]:
-    taken = {"numpy", "scipy", "conditions", "branches", *keyword.kwlist, *dir(builtins)}
+    taken = {"numpy", "scipy", "conditions", "branches", "given", *keyword.kwlist, *dir(builtins)}
     names = {}
     for arg in args:
         name = re.sub(r"[^A-Za-z0-9]+", "_", spelled_out(arg.name).replace("'", "_prime")).strip("_")[:40]

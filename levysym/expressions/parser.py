@@ -11,11 +11,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra import bounded
-from levysym.algebra.inputs import exact
+from levysym.algebra.inputs import exact, note, noting
 from levysym.algebra.names import spelled_out
 from levysym.calculus.node import Input
 from levysym.errors import LimitError, ParameterError, ParseError
 from levysym.expressions.vocabulary import CONSTANTS, FUNCTIONS, member
+from levysym.queues.model import without_stability
 
 LONGEST_TEXT = 20_000
 _TOKEN = re.compile(
@@ -30,7 +31,9 @@ Later = Callable[[], Any]
 
 
 def evaluate(text: str, names: Mapping[str, Any] | None = None, symbol: Callable[[str], Any] = sp.Symbol) -> Any:
-    """The value of an expression. `names` holds further known names, and `symbol` makes the unknown ones.
+    """The value of an expression. Under `noting`, the conditions of its models and methods are noted.
+
+    `names` holds further known names, and `symbol` makes the unknown ones.
 
     >>> evaluate("Queue(MG1(λ, Exponential(2))).stationary().atom(0)^2")
     (1 - lambda/2)**2
@@ -78,7 +81,22 @@ def _called(function: Any, name: str, args: list[Any], options: dict[str, Any]) 
         inspect.signature(target).bind(*[function] * inspect.isclass(function), *args, **options)
     except TypeError as error:
         raise ParameterError(f"{name} is called with the wrong arguments: {error}.") from None
-    return function(*args, **options)
+    return _noted(function(*args, **options))
+
+
+def _noted(value: Any) -> Any:
+    if isinstance(value, Input):
+        note(without_stability(value))
+    return value
+
+
+def _with_own_premises(later: Later) -> Any:
+    """A `.subs` within it sees only what this value rests on, and leaves that as it is in the special case."""
+    with noting() as premises:
+        value = later()
+    for premise in premises:
+        note(premise)
+    return value
 
 
 class _Parser:
@@ -170,7 +188,7 @@ class _Parser:
             else:
                 later = self.call(later, name) if sign == "(" else self.entry(later)
         self.depth = depth
-        return later
+        return lambda: _with_own_premises(later)
 
     def attribute(self, owner: Later) -> Later:
         if self.kind != "name":
@@ -242,7 +260,7 @@ class _Parser:
         if name == "ls" and self.take("."):
             return self.atom()
         if name in self.names:
-            return lambda: self.names[name]
+            return lambda: _noted(self.names[name])
         if self.token == "(" or (name == "LevyProcess" and self.token == "."):
             if name not in FUNCTIONS:
                 close = difflib.get_close_matches(name, FUNCTIONS, 1, 0.7)

@@ -8,12 +8,14 @@ from typing import Any
 import sympy as sp
 
 from levysym.algebra import bounded
-from levysym.algebra.inputs import exact, whole
+from levysym.algebra.inputs import exact, noted, premises_from, whole
+from levysym.calculus.node import Input
 from levysym.distributions import base, named, phase_type
 from levysym.errors import LimitError, ParameterError
 from levysym.processes import base as process_base
 from levysym.processes import forms
 from levysym.processes import named as named_processes
+from levysym.processes.cases import Case
 from levysym.queues import corrected, corrections, hysteretic, queue, restricted
 
 HIGHEST_DERIVATIVE = 20
@@ -27,7 +29,7 @@ _INTERFACE = {
         "Drift BrownianMotion CompoundPoisson MG1 GammaProcess InverseGaussianProcess StableProcess "
         "TemperedStableProcess"
     ),
-    forms: "specialize simplify",
+    forms: "simplify",
     queue: "Queue",
     hysteretic: "HystereticQueue",
     restricted: "RestrictedQueue",
@@ -61,12 +63,27 @@ def _diff(expr: Any, symbol: Any, order: Any = 1) -> sp.Expr:
     return exact(expr).diff(_symbol(symbol), order)
 
 
+def _specialize(expr: Any, cases: Any, given: Any = ()) -> Any:
+    """With all that the formula rests on as given. Of that, what is left in the special case stays noted."""
+    case, premises = Case.of(cases), noted()
+    # Powers are rebuilt within the limits first, since x^x at a large x would never end.
+    for power in sorted(expr.atoms(sp.Pow), key=sp.count_ops) if isinstance(expr, sp.Basic) else ():
+        bounded.power(power.base.xreplace(case.finite.values), power.exp.xreplace(case.finite.values))
+    known = [p for p in premises if not (isinstance(expr, Input) or p.atoms(sp.Dummy) & p.free_symbols)]
+    known = [p for p in known if not (isinstance(p, Input) and p.is_generic)]
+    result = forms.specialize(expr, cases, [*known, *premises_from(given)])
+    premises[:] = [left for premise in known for left in _left_of(premise, case)]
+    return result
+
+
+def _left_of(premise: sp.Basic, case: Case) -> list[sp.Basic]:
+    if not isinstance(premise, Input):
+        return [case.condition(premise)]
+    return [case.rebuilt(premise)] if case == case.finite else list(case.admitted(premise))
+
+
 def _subs(expr: Any, old: Any, new: Any = None) -> sp.Expr:
-    """Powers are rebuilt within the limits, since x^x at a large x would never end."""
-    values = {_symbol(key): exact(value) for key, value in (old.items() if isinstance(old, dict) else [(old, new)])}
-    for power in sorted(exact(expr).atoms(sp.Pow), key=sp.count_ops):
-        bounded.power(power.base.xreplace(values), power.exp.xreplace(values))
-    return exact(expr).subs(values, simultaneous=True)
+    return _specialize(expr, {_symbol(key): value for key, value in (old.items() if isinstance(old, dict) else [(old, new)])})
 
 
 def _piecewise(*cases: Any) -> sp.Expr:
@@ -88,6 +105,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Lambda": lambda variable, body: sp.Lambda(_symbol(variable), exact(body)),
     "Piecewise": _piecewise,
     "diff": _diff,
+    "specialize": _specialize,
 }
 
 

@@ -38,6 +38,7 @@ class Definition:
     only_as_given: bool = False  # whether a function is known at its own letters alone, as by p(Ω) = 1
     others: Mapping[Choice, sp.Basic] = field(default_factory=dict)  # its value in other readings
     cell: int | None = None
+    given: tuple[sp.Basic, ...] = ()  # the conditions of the model that an annotation takes it from
 
     @property
     def where(self) -> str:

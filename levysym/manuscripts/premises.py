@@ -175,9 +175,9 @@ def _link(statement: Statement, start: int, i: int, choice: Choice | None, conte
     """From side `start` to the one after sign i, in one reading."""
     sign, sides = statement.signs[i], (statement.sides[start], statement.sides[i + 1])
     left, right = (side.under(choice) for side in sides)
-    definitions = {
-        name: d.under(choice) for name, d in context.relevant(left.value, right.value, *context.given).items()
-    }
+    used = context.relevant(left.value, right.value, *context.given).values()
+    given = tuple(dict.fromkeys([*(condition for d in used for condition in d.given), *context.given]))
+    definitions = {name: d.under(choice) for name, d in context.relevant(left.value, right.value, *given).items()}
     is_congruence = sign.text == r"\equiv" or all(other.text != r"\equiv" for other in statement.signs)
     first = statement.sides[0]
     return Link(
@@ -187,7 +187,7 @@ def _link(statement: Statement, start: int, i: int, choice: Choice | None, conte
         definitions=definitions,
         conditions=tuple(context.conditions),
         range=tuple(c for c in statement.range.conditions if not c.has(ARGUMENT)),
-        given=tuple(context.given),
+        given=given,
         doubts=(*left.doubts, *right.doubts, *_doubts(statement, i, left, right, context)),
         decimal=right.decimal,
         is_rounded=left.may_be_rounded or (right.may_be_rounded and not right.decimal),

@@ -74,9 +74,26 @@ def far_scale_function(w: "ScaleW", near: "Expansion") -> Series | None:
         pole = sp.exp(psi * x) / (psi**n * Exponent(X, psi, 1))
         # W less this term is minus a potential density, which is bounded.
         return near.add(near.of(pole), Series((), near.of(x**n).bound)) if n >= 0 else _to_first_order(pole, near)
+    if n >= 0:
+        return _polynomial_part(w, 1 if sign(slope, near.facts) > 0 else 2, near)
     if sign(slope, near.facts) > 0:
-        return _to_first_order(x**n / sp.factorial(n) / slope, near) if n >= 0 else Series((), ONE.little_o)
-    curvature = closed_form(Exponent(X, 0, 2), near.facts)
-    if is_infinite(curvature):
+        return Series((), ONE.little_o)
+    if is_infinite(curvature := closed_form(Exponent(X, 0, 2), near.facts)):
         raise no_rule(w)
-    return _to_first_order(2 * x ** (n + 1) / sp.factorial(n + 1) / curvature, near)
+    return _to_first_order(2 / curvature, near)
+
+
+def _polynomial_part(w: "ScaleW", zero: int, near: "Expansion") -> Series:
+    """Where φ has a zero of this order at 0. By the renewal theorem, each further moment gives one more power of x."""
+    x, degree, weights = w.point, zero - 1 - w.order, []
+    for k in range(zero, zero + near.length + 1):
+        if is_infinite(weight := closed_form(Exponent(w.process, 0, k), near.facts) / sp.factorial(k)):
+            break
+        weights.append(weight)
+    if not weights:
+        raise no_rule(w)
+    reciprocal = [1 / weights[0]]
+    for k in range(1, min(len(weights), degree + 1)):
+        reciprocal.append(-sp.Add(*(weights[j] * reciprocal[k - j] for j in range(1, k + 1))) / weights[0])
+    polynomial = sp.Add(*(c * x ** (degree - k) / sp.factorial(degree - k) for k, c in enumerate(reciprocal)))
+    return near.add(near.of(polynomial), Series((), (near.factored(near.of(x))[0] ** (degree + 1 - len(weights))).little_o))

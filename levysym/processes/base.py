@@ -80,7 +80,10 @@ class LevyProcess(Input):
         note(sp.And(*self._falling()))
         # A rate such as φ(α) may be negative for ordinary values, and then ψ(φ(α)) is not α.
         has_minus = any(term.could_extract_minus_sign() for part in q.atoms(sp.Add) for term in part.args)
-        return facts.plus(q >= 0) if facts.signs(q) == REAL and not has_minus else facts
+        if facts.signs(q) != REAL or has_minus:
+            return facts
+        note(q >= 0)
+        return facts.plus(q >= 0)
 
     def __add__(self, other: Any) -> "LevyProcess":
         if not isinstance(other, LevyProcess):

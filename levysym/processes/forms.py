@@ -5,9 +5,10 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import conditions_from, exact, premises_from
+from levysym.algebra.inputs import conditions_from, exact, open_conditions, premises_from
 from levysym.algebra.shorten import shortened
 from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.integral import with_our_nodes
@@ -91,6 +92,23 @@ def consistent(*conditions: Any) -> Facts:
     if facts.contradictory:
         raise ParameterError(f"The conditions contradict each other: {', '.join(map(str, conditions))}.")
     return facts
+
+
+def independent(conditions: Iterable[Boolean]) -> tuple[Boolean, ...]:
+    """The conditions without each bound that a like one implies, as x > 0 does x ≥ 0."""
+    listed = open_conditions(*conditions)
+    kept = list(listed)
+    for condition in reversed(listed):
+        alike = (c for c in kept if c != condition and c.free_symbols == condition.free_symbols)
+        if any(facts_from((other,)).holds(condition) for other in alike):
+            kept.remove(condition)
+    return tuple(kept)
+
+
+def conditions_noted(premises: Iterable[sp.Basic]) -> tuple[Boolean, ...]:
+    """The conditions in a list from `noting`, less those on the variables of inner computations."""
+    conditions = conditions_from(sorted(premises, key=lambda premise: not isinstance(premise, Input)))
+    return independent(c for c in conditions if not any(symbol.is_Dummy for symbol in c.free_symbols))
 
 
 def closed_condition(condition: Any) -> Any:

@@ -85,6 +85,11 @@ class SteadyLaw(Law):
         return put(self.model).stationary()
 
 
+def without_stability(thing: Input) -> Input:
+    """What stands for the conditions under which it exists. A model's stability is not among those."""
+    return Law(thing) if isinstance(thing, Model) else thing
+
+
 def slope(process: Any) -> Expr:
     """φ′(0) = −E X₁."""
     return closed_form(Exponent(process, 0, 1), process._facts)

@@ -1,18 +1,20 @@
 """What `levysym derive` prints and draws."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
 from levysym import pictures
-from levysym.calculus.node import Input, generics
+from levysym.algebra.inputs import noting
+from levysym.calculus.node import Input, Node, generics
 from levysym.checking.timing import within
 from levysym.codegen.compiled import lambdify
 from levysym.derivation import Derivation
 from levysym.errors import LimitError, ParameterError
 from levysym.expressions.parser import evaluate
-from levysym.processes.forms import simplify
+from levysym.processes.forms import conditions_noted, simplify
 from levysym.reports.output import check_writable, replacing
 from levysym.tex.writer import latex
 
@@ -21,23 +23,28 @@ SECONDS_TO_SHORTEN = 10
 
 
 def derived_text(expression: str, as_latex: bool, digits: int | None, code: bool, plot: Path | None) -> str:
+    """The result. Its conditions go to standard error, so that standard output holds the result alone."""
     if plot is not None:
         check_writable(plot)
 
-    def work() -> str:
-        value = evaluate(expression)
+    def work() -> tuple[str, str]:
+        with noting() as premises:
+            value = evaluate(expression)
         if callable(value) and not isinstance(value, sp.Basic):
             raise ParameterError("The expression ends in a function. Call it, as in .mean() or .cdf(x).")
+        conditions = ", ".join(map(str, conditions_noted(premises)))
         if plot is not None:
             with replacing(plot) as file:
                 pictures.save(value, file)
             if not (as_latex or digits or code):
-                return f"wrote {plot}"
-        return _source(value) if code else _shown(value, as_latex, digits)
+                return f"wrote {plot}", conditions
+        return _source(value, premises) if code else _shown(value, as_latex, digits), conditions
 
-    text = within(SECONDS, work, None)
-    if text is None:
+    if (result := within(SECONDS, work, None)) is None:
         raise LimitError(f"The expression took more than {SECONDS} seconds. In Python there is no such limit.")
+    text, conditions = result
+    if conditions:
+        print(f"given {conditions}", file=sys.stderr)
     return text
 
 
@@ -49,9 +56,20 @@ def _formula(value: Any, option: str) -> sp.Expr:
     return value
 
 
-def _source(value: Any) -> str:
+def _source(value: Any, premises: list[sp.Basic]) -> str:
+    """It tests the conditions that are in closed form, and are on the symbols of the formula."""
     formula = _formula(value, "--code")
-    return lambdify(sorted(formula.free_symbols, key=str), formula).source.rstrip()
+
+    def is_testable(premise: sp.Basic) -> bool:
+        parts = premise.conditions if isinstance(premise, Input) else [premise]
+        return all(c.free_symbols <= formula.free_symbols and not c.has(Node) for c in parts)
+
+    given = [
+        part
+        for premise in premises
+        for part in ([premise] if is_testable(premise) else filter(is_testable, conditions_noted([premise])))
+    ]
+    return lambdify(sorted(formula.free_symbols, key=str), formula, given).source.rstrip()
 
 
 def _shown(value: Any, as_latex: bool, digits: int | None) -> str:

@@ -90,7 +90,7 @@ class Approach:
         """Lines from all sides and, for several symbols, the curves on which one of them is closer than the others."""
         found = self._allowed({s: _speed(i) * T for i, s in enumerate(self.moving)})
         for closer in self.moving if len(self.moving) > 1 else ():
-            found += self._allowed({s: T ** (2 if s == closer else 1) for s in self.moving})[:1]
+            found += self._allowed({s: _speed(i) * T ** (1 + (s == closer)) for i, s in enumerate(self.moving)})[:1]
         return found
 
     def paths_of_all(self, expr: Expr) -> list[Point]:
