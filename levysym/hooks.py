@@ -13,6 +13,8 @@ _PLACES = {
     "plot_path": "levysym.pictures",
     "check_derivation": "levysym.checking.claims",
     "leading_term": "levysym.calculus.limits.for_sympy",
+    "substituted": "levysym.calculus.limits.for_sympy",
+    "one_sided_limit": "levysym.calculus.limits.for_sympy",
     "truncated": "levysym.calculus.limits.for_sympy",
     "lambdify": "levysym.codegen.compiled",
 }

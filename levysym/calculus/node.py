@@ -1,7 +1,7 @@
 """The base of all named quantities, and the protocol by which lower layers meet them."""
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import lru_cache, wraps
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -148,10 +148,10 @@ class Node(Expr):
     def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> Expr:
         """A node such as ψ(0) that is plainly 0 becomes 0, or SymPy would take 0/ψ(0) for 0."""
         result = super()._subs(old, new, **hints)
-        is_special = isinstance(result, Node) and result != self and sp.S.Zero in result.args and result.is_number
-        if is_special and any(a == 0 and b != 0 for a, b in zip(result.args, self.args, strict=False)):
-            return sp.S.Zero if result.closed(NO_FACTS) == 0 else result
-        return result
+        if result is self or type(result) is not type(self) or not result.is_number or result.has(sp.nan, sp.zoo):
+            return result
+        has_new_zero = any(after == 0 and before != 0 for before, after in zip(self.args, result.args, strict=True))
+        return sp.S.Zero if has_new_zero and result.closed(NO_FACTS) == 0 else result
 
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
         return hooks.call("truncated", self, x, n, logx, cdir)
@@ -255,6 +255,9 @@ class Guarded(Node):
     def partial(self, position: int) -> Expr:
         return sp.S.One
 
+    def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> Expr:
+        return hooks.call("substituted", self, old, new, Expr._subs(self, old, new, **hints))
+
     def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
         return Guarded(self.args[0].diff(symbol))
 
@@ -291,3 +294,28 @@ def unguarded(expr: Any) -> Any:
     if isinstance(expr, Guarded):
         return unguarded(expr.args[0])
     return with_args(expr, [unguarded(arg) for arg in expr.args])
+
+
+def _with_our_limits(doit: Callable[..., Expr]) -> Callable[..., Expr]:
+    """SymPy has no hook for a whole limit, and the hooks for its parts are not enough.
+
+    It takes a sum that it cannot simplify for one that is not 0, and so finds a pole in (W(x) − W(2))/(x − 2).
+    A limit with no node is left to SymPy, and so is one that we do not find and in which no node moves.
+    """
+
+    @wraps(doit)
+    def ours_or_theirs(limit: sp.Limit, **hints: Any) -> Expr:
+        expr, x, point, side = limit.args
+        nodes = [node for node in limit.atoms(Node) if not isinstance(node, Guarded)]
+        if nodes and str(side) != "+-" and not expr.has(sp.Order):
+            try:
+                return hooks.call("one_sided_limit", expr, x, point, 1 if str(side) == "+" else -1)
+            except NotImplementedError:
+                if any(x in node.free_symbols for node in nodes):
+                    raise
+        return doit(limit, **hints)
+
+    return ours_or_theirs
+
+
+sp.Limit.doit = _with_our_limits(sp.Limit.doit)

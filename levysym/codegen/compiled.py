@@ -63,9 +63,7 @@ def _compiled(symbols: tuple[sp.Symbol, ...], expr: Any, given: Sequence[sp.Basi
     return Compiled(symbols, closed_form(formula), domain(symbols, given, implied) if given or implied else None)
 
 
-def _called(
-    method: Any, symbols: tuple[sp.Symbol, ...]
-) -> tuple[dict[sp.Symbol, sp.Symbol], Expr, list[sp.Basic]]:
+def _called(method: Any, symbols: tuple[sp.Symbol, ...]) -> tuple[dict[sp.Symbol, sp.Symbol], Expr, list[sp.Basic]]:
     """The new names of the symbols, the method's formula, and what it rests on.
 
     Its arguments lose their declared signs, so that the formula holds at 0 and below too.
@@ -73,7 +71,7 @@ def _called(
     owner = method.__self__
     required = [p.name for p in inspect.signature(method).parameters.values() if p.default is p.empty]
     if len(required) > len(symbols):
-        raise ParameterError(f"{method.__name__} needs {', '.join(required)}, so args must start with a symbol for each.")
+        raise ParameterError(f"{method.__name__} needs {', '.join(required)}, which must be the first of args.")
     own = symbols[: len(required)]
     twins = unsigned([s for s in own if s not in owner.free_symbols], {*symbols, *owner.free_symbols})
     with noting() as premises:

@@ -61,7 +61,11 @@ class _Printer(SciPyPrinter):
 def source(args: Sequence[sp.Symbol], expr: Expr, domain: Domain | None = None) -> str:
     names = _identifiers(args)
     formula = _folded(passes.unfolded(expr))
-    inside = sp.true if domain is None else sp.And(*domain.conditions).xreplace(dict(zip(domain.args, names.values(), strict=True)))
+    inside = (
+        sp.true
+        if domain is None
+        else sp.And(*domain.conditions).xreplace(dict(zip(domain.args, names.values(), strict=True)))
+    )
     if nodes := sorted({type(node).__name__ for node in sp.Tuple(formula, inside).atoms(Node)}):
         raise ParameterError(
             f"Only a closed form has a standalone source, but this formula holds {', '.join(nodes)}. "

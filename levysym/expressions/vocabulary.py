@@ -83,7 +83,9 @@ def _left_of(premise: sp.Basic, case: Case) -> list[sp.Basic]:
 
 
 def _subs(expr: Any, old: Any, new: Any = None) -> sp.Expr:
-    return _specialize(expr, {_symbol(key): value for key, value in (old.items() if isinstance(old, dict) else [(old, new)])})
+    return _specialize(
+        expr, {_symbol(key): value for key, value in (old.items() if isinstance(old, dict) else [(old, new)])}
+    )
 
 
 def _piecewise(*cases: Any) -> sp.Expr:

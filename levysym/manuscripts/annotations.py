@@ -5,7 +5,6 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import conditions_from, exact, noting
 from levysym.calculus.node import Input, unguarded
@@ -18,24 +17,24 @@ from levysym.manuscripts.statements.statement import Instruction
 from levysym.processes.base import LevyProcess
 from levysym.processes.forms import conditions_noted, consistent
 
-Conditions = tuple[Boolean, ...]
+Premises = list[sp.Basic]
 SECONDS = 60
 KINDS = (
     "notation NAME, functions LETTERS, X_1 = PROCESS, given CONDITION, let $LATEX$ = EXPRESSION, skip, expect refuted"
 )
 
 
-def _value(text: str, context: Context) -> tuple[Any, Conditions]:
-    """The value of an expression, and the conditions of the models that it comes from."""
+def _value(text: str, context: Context) -> tuple[Any, Premises]:
+    """The value of an expression, and the models and conditions that it rests on."""
     generic = {name: LevyProcess(name[1:].lstrip("_")) for name in re.findall(r"\bX(?:_\w+|\d+)?\b", text)}
     bound = {
         name: context.definitions[process].value for name, process in generic.items() if process in context.definitions
     }
 
-    def work() -> tuple[Any, Conditions]:
+    def work() -> tuple[Any, Premises]:
         with noting() as premises:
             value = evaluate(text, generic | bound | context.processes, symbol)
-        return value, conditions_noted(premises)
+        return value, premises
 
     if (result := within(SECONDS, work, None)) is None:
         raise LimitError(f"The annotation took more than {SECONDS} seconds.")
@@ -53,7 +52,7 @@ def annotate(instruction: Instruction, context: Context) -> None:
     elif found := re.fullmatch(r"let\s*\$(.+?)\$\s*=(.+)", text, re.DOTALL):
         _let(instruction.name, *_value(found[2], context), line, context)
     elif found := re.fullmatch(r"(?:let\s+)?([^\W\d]\w*)\s*=(?!=)(.+)", text, re.DOTALL):
-        name, (value, conditions) = found[1], _value(found[2], context)
+        name, (value, premises) = found[1], _value(found[2], context)
         if re.fullmatch(r"X(?:_\w+|\d+)?", name):
             if not isinstance(value, LevyProcess):
                 raise ParameterError(f"{name} must be a process, not {value!s:.60}.")
@@ -61,7 +60,7 @@ def annotate(instruction: Instruction, context: Context) -> None:
         elif isinstance(value, Input):
             context.processes[name] = value
         else:
-            _let(symbol(name), value, conditions, line, context)
+            _let(symbol(name), value, premises, line, context)
     else:
         raise ParameterError(f"The annotation {text!r:.60} is none of: {KINDS}.")
 
@@ -76,14 +75,14 @@ def _give(new: tuple[Any, ...], context: Context) -> None:
     context.given = [*reversed(kept), *new]
 
 
-def _let(name: Any, value: Any, conditions: Conditions, line: int, context: Context) -> None:
+def _let(name: Any, value: Any, premises: Premises, line: int, context: Context) -> None:
     formula = unguarded(exact(value, "The right side of let", infinite=True))
     if isinstance(name, AppliedUndef) and all(arg.is_Symbol for arg in name.args):
-        # A condition on an argument would be one on another quantity wherever that letter stands outside a call.
-        on_model = tuple(c for c in conditions if c.free_symbols.isdisjoint(name.args))
+        # What a method asks of its argument, such as α ≥ 0, is left to the text.
+        on_model = conditions_noted(p for p in premises if isinstance(p, Input) or p.free_symbols.isdisjoint(name.args))
         context.define(Definition(name.func, sp.Lambda(name.args, formula), line, True, True, given=on_model))
     elif isinstance(name, sp.Symbol):
-        context.define(Definition(name, formula, line, True, True, given=conditions))
+        context.define(Definition(name, formula, line, True, True, given=conditions_noted(premises)))
     else:
         raise ParameterError(
             "The left side of let must be one symbol, expectation or probability, or a function of symbols."

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -43,6 +44,20 @@ class Definition:
     @property
     def where(self) -> str:
         return f"line {self.line}" if self.cell is None else f"cell {self.cell}, line {self.line}"
+
+    def given_in(self, expr: sp.Basic) -> list[sp.Basic]:
+        """The conditions of its model; for a function, at each of its calls in this formula."""
+        if not self.given or not isinstance(self.value, sp.Lambda):
+            return list(self.given)
+        variables = self.value.variables
+        calls = (
+            c for c in sp.ordered(expr.atoms(AppliedUndef)) if c.func == self.name and len(c.args) == len(variables)
+        )
+        points = [dict(zip(variables, c.args, strict=True)) for c in calls if c.free_symbols <= expr.free_symbols]
+        on_parameters = [condition for condition in self.given if condition.free_symbols.isdisjoint(variables)]
+        with suppress(TypeError):  # an argument that is not real
+            return [*on_parameters, *(condition.xreplace(point) for point in points for condition in self.given)]
+        return on_parameters
 
     def under(self, choice: Choice | None) -> "Definition":
         return replace(self, value=self.others[choice]) if choice is not None and choice in self.others else self
@@ -211,6 +226,12 @@ class Context:
     def relevant(self, *exprs: sp.Basic) -> dict[Any, Definition]:
         """The definitions that these formulas lead to."""
         return _reached(sp.Tuple(*exprs), lambda n: self.definitions.get(n) or _variance(n) or self._tail(n))
+
+    def model_conditions(self, *exprs: sp.Basic) -> list[sp.Basic]:
+        """Those that the `let` annotations behind these formulas bring."""
+        used = self.relevant(*exprs).values()
+        whole = sp.Tuple(*exprs, *(definition.value for definition in used))
+        return [c for definition in used for c in definition.given_in(whole) if c != sp.true]
 
     def _tail(self, name: Any) -> Definition | None:
         """F with a bar is 1 − F, unless the text has said otherwise. It is no ground for a refutation."""

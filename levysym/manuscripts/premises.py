@@ -166,17 +166,29 @@ def _of_sign(statement: Statement, i: int, name: Expr | None, context: Context) 
     if not is_equation:
         return replace(claim, evidence=NO_EQUATION.get(sign.text, "no equation"))
     link = _link(statement, start, i, None, context)
+    if _leaves_its_model(link, context):
+        return replace(claim, evidence="the values in force break the conditions of the model in a `let`")
     choices = {*left.others, *right.others, *(c for d in link.definitions.values() for c in d.others)}
     readable = [c for c in Choice if c in choices and None not in (left.under(c).value, right.under(c).value)]
     return replace(claim, link=replace(link, others={c: _link(statement, start, i, c, context) for c in readable}))
+
+
+def _leaves_its_model(link: Link, context: Context) -> bool:
+    """Whether a number is claimed for a model that does not exist, or has no steady state."""
+    conditions = context.model_conditions(link.lhs, link.rhs)
+    if not conditions or not (link.lhs.is_number or link.rhs.is_number):
+        return sp.false in conditions
+    try:
+        return any(substituted(condition, dict(link.definitions))[0] == sp.false for condition in conditions)
+    except TypeError:  # a condition divides by 0
+        return True
 
 
 def _link(statement: Statement, start: int, i: int, choice: Choice | None, context: Context) -> Link:
     """From side `start` to the one after sign i, in one reading."""
     sign, sides = statement.signs[i], (statement.sides[start], statement.sides[i + 1])
     left, right = (side.under(choice) for side in sides)
-    used = context.relevant(left.value, right.value, *context.given).values()
-    given = tuple(dict.fromkeys([*(condition for d in used for condition in d.given), *context.given]))
+    given = tuple(dict.fromkeys([*context.model_conditions(left.value, right.value), *context.given]))
     definitions = {name: d.under(choice) for name, d in context.relevant(left.value, right.value, *given).items()}
     is_congruence = sign.text == r"\equiv" or all(other.text != r"\equiv" for other in statement.signs)
     first = statement.sides[0]

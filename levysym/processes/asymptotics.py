@@ -6,9 +6,8 @@ import sympy as sp
 from sympy import Expr
 
 from levysym.calculus.closed_form import closed_form
-from levysym.calculus.limits.nodes import no_rule
 from levysym.calculus.limits.series import ONE, Series, T
-from levysym.calculus.limits.signs import sign
+from levysym.calculus.limits.signs import no_rule, sign
 from levysym.calculus.limits.substitution import is_infinite
 from levysym.processes.exponent import Exponent, RightInverse
 
@@ -96,4 +95,6 @@ def _polynomial_part(w: "ScaleW", zero: int, near: "Expansion") -> Series:
     for k in range(1, min(len(weights), degree + 1)):
         reciprocal.append(-sp.Add(*(weights[j] * reciprocal[k - j] for j in range(1, k + 1))) / weights[0])
     polynomial = sp.Add(*(c * x ** (degree - k) / sp.factorial(degree - k) for k, c in enumerate(reciprocal)))
-    return near.add(near.of(polynomial), Series((), (near.factored(near.of(x))[0] ** (degree + 1 - len(weights))).little_o))
+    return near.add(
+        near.of(polynomial), Series((), (near.factored(near.of(x))[0] ** (degree + 1 - len(weights))).little_o)
+    )

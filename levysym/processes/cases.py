@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Basic, Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.facts import NO_FACTS, Facts
+from levysym.algebra.facts import NO_FACTS, Facts, facts_from
 from levysym.algebra.inputs import exact, open_conditions
 from levysym.algebra.normal import with_args
 from levysym.calculus.integral import with_our_nodes
@@ -16,8 +16,9 @@ from levysym.calculus.limits.values import condition_at, value_at
 from levysym.calculus.node import Input, unguarded
 from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
-from levysym.errors import ParameterError
+from levysym.errors import ParameterError, UnstableError
 from levysym.processes.base import LevyProcess, Mirrored, process
+from levysym.processes.exponent import upright
 
 
 @dataclass(frozen=True)
@@ -105,26 +106,43 @@ class Case:
         except ParameterError:
             new = self.finite.rebuilt(owner)  # a formula has limits where no model has a parameter
         new._require_steady_state()
-        left = [c for c in new.conditions if c.free_symbols.isdisjoint(self.values.keys() - self.finite.values.keys())]
+        for X in _processes_of(owner):
+            if _has_other_paths(self.finite.rebuilt(X), X, in_model=not isinstance(owner, LevyProcess)):
+                raise ParameterError(
+                    f"In this case the paths of {X} are of another kind, for which its formulas need not hold. "
+                    "Build the model with these values directly, or specialize the model itself."
+                )
         steady = {c for part in owner.atoms(Input) for c in part._steady_conditions}
         for condition in (c for c in owner.conditions if c not in steady):
-            if self.condition(condition) == sp.false and not self._is_harmless_edge(condition, owner):
+            if self.condition(condition, new._facts) == sp.false and not self._is_on_edge(condition):
                 raise ParameterError(
                     f"The formula needs {condition}, which fails in this case. Build the model with it directly."
                 )
+        far = Case({}, {symbol: value for symbol, value in self.values.items() if value.is_infinite})
+        left = [c for c in new.conditions if c.free_symbols.isdisjoint(far.values)]
+        for condition in (c for c in new.conditions if c not in left):
+            if far.condition(condition, facts_from(tuple(left))) == sp.false:
+                is_steady = any(condition in part._steady_conditions for part in new.atoms(Input))
+                raise (UnstableError if is_steady else ParameterError)(
+                    f"The {'steady state' if is_steady else 'model'} needs {condition}, which fails at infinity."
+                )
         return open_conditions(*left)
 
-    def _is_harmless_edge(self, condition: Boolean, owner: Input) -> bool:
-        """A rate or a time may be 0, where formulas hold by continuity, unless the paths change their kind."""
-        if not isinstance(condition, sp.StrictGreaterThan) or condition.rhs != 0:
-            return False
-        pairs = ((X, self.finite.rebuilt(X)) for X in owner.atoms(LevyProcess) if not X.is_generic)
-        is_alike = all(_kind_of_paths(old) == _kind_of_paths(new) for old, new in pairs)
-        return is_alike and self.condition(condition.lhs >= 0) != sp.false
+    def _is_on_edge(self, condition: Boolean) -> bool:
+        """A rate or a time is 0. Where the constructor takes that, formulas hold there by continuity."""
+        is_sign = isinstance(condition, sp.StrictGreaterThan) and condition.rhs == 0
+        return is_sign and self.condition(condition.lhs >= 0) != sp.false
 
 
-def _kind_of_paths(X: LevyProcess) -> tuple[bool, bool]:
-    return X._speed == sp.oo, X._never_falls
+def _processes_of(owner: Input) -> list[LevyProcess]:
+    if isinstance(owner, LevyProcess):
+        return [upright(owner)] if owner._speed is not None else []
+    return [X for part in owner.args if isinstance(part, Input) for X in _processes_of(part)]
+
+
+def _has_other_paths(new: LevyProcess, old: LevyProcess, in_model: bool) -> bool:
+    """Atoms appear when the variance goes, and W is lost when the speed does."""
+    return (new._speed == sp.oo) != (old._speed == sp.oo) or (in_model and new._never_falls != old._never_falls)
 
 
 def _replacement(old: object, new: object) -> Basic:

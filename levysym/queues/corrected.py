@@ -237,7 +237,11 @@ class CorrectedLaw(SteadyLaw):
                 plain = self._rebuilt(lambda part: part.xreplace({A: sp.S.One}))
         except UnstableError:
             return general
-        return guarded(sp.Piecewise((unguarded(plain.moment(k)), sp.Eq(A, 1) & sp.And(*plain.conditions)), (unguarded(general), True)))
+        return guarded(
+            sp.Piecewise(
+                (unguarded(plain.moment(k)), sp.Eq(A, 1) & sp.And(*plain.conditions)), (unguarded(general), True)
+            )
+        )
 
     def _moment(self, k: int) -> Expr:
         model = self.model

@@ -16,9 +16,8 @@ from levysym.algebra.inputs import nonnegative
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, limit_at
 from levysym.calculus.limits.expansion import Expansion
-from levysym.calculus.limits.nodes import no_rule
 from levysym.calculus.limits.series import ONE, Series, Size, T
-from levysym.calculus.limits.signs import sign
+from levysym.calculus.limits.signs import no_rule, sign
 from levysym.calculus.node import Node, argument, fresh, generics
 from levysym.calculus.poles import poles_of
 from levysym.calculus.square_root import inverse_in_square_root
@@ -110,7 +109,7 @@ class AtTime(InTime):
         return [self.time]
 
     def expanded(self, near: Expansion) -> Series:
-        """The initial and final value theorems: a workload has a law in the long run, or moments that grow as powers."""
+        """The initial and final value theorems: in the long run a workload settles, or grows as a power."""
         end = near.limit(self.time)
         if T in self.transform.free_symbols or end not in (0, sp.oo):
             raise no_rule(self)

@@ -1,7 +1,7 @@
 """The asymptotic series of a formula in T, as T falls to 0."""
 
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
 from typing import TypeVar
 
 import sympy as sp
@@ -12,19 +12,24 @@ from levysym.algebra.facts import Facts
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.limits import functions, nodes
 from levysym.calculus.limits.series import Arithmetic, Series, Size, T
-from levysym.calculus.limits.signs import OpenCaseError, TooShortError, UndecidedError, holds
+from levysym.calculus.limits.signs import OpenCaseError, TooShortError, UnboundedError, UndecidedError, holds
 from levysym.calculus.limits.substitution import is_infinite, value_if_regular
 from levysym.calculus.node import Node
 
 Result = TypeVar("Result")
+ARGUMENT = sp.Dummy("u", real=True)
 LENGTHS = (1, 2, 3, 4, 6, 8, 11, 15)
 
 
 class Expansion(Arithmetic):
-    """`of` gives the series of a formula, or raises `UndecidedError`. A node takes part by its `expanded`."""
+    """`of` gives the series of a formula, or raises `UndecidedError`. A node takes part by its `expanded`.
 
-    def __init__(self, facts: Facts, length: int) -> None:
+    One that `is_formal` expands under every integral sign, so its result is only a candidate.
+    """
+
+    def __init__(self, facts: Facts, length: int, is_formal: bool = False) -> None:
         super().__init__(facts, length)
+        self.is_formal = is_formal
         self._known: dict[Expr, Series] = {}
 
     def of(self, expr: Expr) -> Series:
@@ -42,11 +47,11 @@ class Expansion(Arithmetic):
         if expr.is_Add:
             return self.add(*map(self.of, expr.args))
         if expr.is_Mul:
-            return reduce(self.multiply, map(self.of, expr.args))
+            return self._product(expr.args)
         if expr.is_Pow and T not in expr.exp.free_symbols:
             return self.power(self.of(expr.base), expr.exp)
         if expr.is_Pow:
-            return self._varying_power(self.of(expr.base), self.of(expr.exp))
+            return self._product((expr,))
         if not isinstance(expr, Node):
             return functions.expanded(expr, self)
         if (closed := closed_form(expr, self.facts)) != expr:
@@ -62,12 +67,22 @@ class Expansion(Arithmetic):
             raise UndecidedError("a part of it is infinite")
         return Series.of(value)
 
-    def _varying_power(self, base: Series, exponent: Series) -> Series:
-        if base.bound is None and self.sign(exponent) > 0:
-            return base
-        if self.sign(base) <= 0:
+    def _product(self, factors: Sequence[Expr]) -> Series:
+        """Exponents that move are added first, since their largest terms may cancel."""
+        powers = [f for f in factors if (f.is_Pow or isinstance(f, sp.exp)) and T in f.exp.free_symbols]
+        parts = [self.of(factor) for factor in factors if factor not in powers]
+        if any(power.base == 0 and self.sign(self.of(power.exp)) > 0 for power in powers):
+            return Series()
+        if powers:
+            parts.append(self.exp(self.add(*map(self._logarithm, powers))))
+        return reduce(self.multiply, parts)
+
+    def _logarithm(self, power: Expr) -> Series:
+        if isinstance(power, sp.exp):
+            return self.of(power.exp)
+        if self.sign(base := self.of(power.base)) <= 0:
             raise UndecidedError("a base that is not positive has an exponent that moves")
-        return self.exp(self.multiply(exponent, self.log(base)))
+        return self.multiply(self.of(power.exp), self.log(base))
 
     def branch(self, cases: sp.Piecewise) -> Expr:
         """The one that holds for small T."""
@@ -95,18 +110,17 @@ class Expansion(Arithmetic):
         if series.terms and self.compare(series.terms[0][0], Size()) > 0:
             series = self.trimmed(series)
             if series.terms and self.compare(series.terms[0][0], Size()) > 0:
-                return sp.oo * self.sign(series)
+                try:
+                    return sp.oo * self.sign(series)
+                except UndecidedError as error:
+                    raise UnboundedError(str(error)) from None
         return self.split(series)[1]
 
     def taylor(self, function: Expr, variable: sp.Symbol, point: Expr, small: Series) -> Series:
         """The function at point + small. The caller knows that it is smooth there if its derivatives are finite."""
-        derivatives = [function]
 
         def weight(k: int) -> Expr:
-            while len(derivatives) <= k:
-                derivatives.append(derivatives[-1].diff(variable))
-            value = value_if_regular(derivatives[k], {variable: point}, self.facts)
-            if value is None or value.has(sp.Derivative, sp.Subs):
+            if (value := _derivative_at(function, variable, k, point, self.facts)) is None:
                 raise UndecidedError(f"{type(function).__name__} is not smooth there")
             return value / sp.factorial(k)
 
@@ -114,11 +128,10 @@ class Expansion(Arithmetic):
 
     def in_argument(self, expr: Expr, position: int, point: Expr, small: Series) -> Series:
         """The Taylor series in one argument, where no other moves."""
-        u = sp.Dummy("u", real=True)
-        function = expr.func(*expr.args[:position], u, *expr.args[position + 1 :])
+        function = expr.func(*expr.args[:position], ARGUMENT, *expr.args[position + 1 :])
         if T in function.free_symbols:
             raise UndecidedError(f"a parameter of {type(expr).__name__} moves")
-        return self.taylor(function, u, point, small)
+        return self.taylor(function, ARGUMENT, point, small)
 
     def smooth(self, expr: Expr) -> Series:
         """The Taylor series of a function that is smooth in all its arguments."""
@@ -127,14 +140,25 @@ class Expansion(Arithmetic):
         return self.taylor(expr, T, sp.S.Zero, self.of(T))
 
 
-def lengthened(question: Callable[[Expansion], Result], facts: Facts) -> Result:
+@lru_cache(maxsize=2000)
+def _derivative(function: Expr, variable: sp.Symbol, order: int) -> Expr:
+    return _derivative(function, variable, order - 1).diff(variable) if order else function
+
+
+@lru_cache(maxsize=2000)
+def _derivative_at(function: Expr, variable: sp.Symbol, order: int, point: Expr, facts: Facts) -> Expr | None:
+    value = value_if_regular(_derivative(function, variable, order), {variable: point}, facts)
+    return None if value is None or value.has(sp.Derivative, sp.Subs) else value
+
+
+def lengthened(question: Callable[[Expansion], Result], facts: Facts, is_formal: bool = False) -> Result:
     """The answer from the shortest expansion that gives one."""
     for length in LENGTHS[:-1]:
         try:
-            return question(Expansion(facts, length))
+            return question(Expansion(facts, length, is_formal))
         except TooShortError:
             continue
-    return question(Expansion(facts, LENGTHS[-1]))
+    return question(Expansion(facts, LENGTHS[-1], is_formal))
 
 
 def limit(expr: Expr, facts: Facts) -> Expr:

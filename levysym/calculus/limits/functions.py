@@ -116,7 +116,9 @@ def _lambert(call: Expr, near: "Expansion") -> Series:
     if not vanishes(sp.E * end + 1, near.facts):
         return near.in_argument(call, 0, end, near.split(near.of(z))[2])
     # At the branch point, u = W + 1 solves 1 + (u − 1)·exp(u) = 1 + e·z.
-    u = near.double_root(lambda k: Series.of((k - 1) / sp.factorial(k)), near.of(sp.E * z + 1), 1 if branch == 0 else -1)
+    u = near.double_root(
+        lambda k: Series.of((k - 1) / sp.factorial(k)), near.of(sp.E * z + 1), 1 if branch == 0 else -1
+    )
     return near.add(u, Series.of(sp.S.NegativeOne))
 
 

@@ -1,6 +1,5 @@
 """The series of inverse transforms, integrals, sums and special functions."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -10,10 +9,9 @@ from levysym.algebra.delays import delays
 from levysym.algebra.fractions import is_rational
 from levysym.calculus.causal import Causal, Inverse, S
 from levysym.calculus.integral import Integral, Sum
-from levysym.calculus.limits.functions import WITH_KINKS
+from levysym.calculus.limits.integrals import integral, term_by_term
 from levysym.calculus.limits.series import ONE, Series, Size, T
-from levysym.calculus.limits.signs import OpenCaseError, UndecidedError, sign
-from levysym.calculus.limits.substitution import value_if_regular
+from levysym.calculus.limits.signs import no_rule, sign
 from levysym.calculus.node import Node, generics
 from levysym.calculus.poles import poles_of
 from levysym.calculus.special import MittagLeffler, TricomiU
@@ -30,16 +28,12 @@ def expanded(node: Node, near: "Expansion") -> Series:
     if isinstance(node, Causal):
         return _in_parameters(node, near) if T in node.transform.free_symbols else _in_point(node, near)
     if isinstance(node, Integral):
-        return _integral(node, near)
+        return integral(node, near)
     if isinstance(node, Sum):
         return _finite_sum(node, near)
     if isinstance(node, (MittagLeffler, TricomiU)):
         return _special(node, near)
     raise no_rule(node)
-
-
-def no_rule(node: Node) -> UndecidedError:
-    return UndecidedError(f"there is no rule for {type(node).__name__} at this point")
 
 
 def on_half_line(node: Node, position: int, near: "Expansion") -> Series:
@@ -48,20 +42,6 @@ def on_half_line(node: Node, position: int, near: "Expansion") -> Series:
     if large.terms or near.sign(point) < 0:
         raise no_rule(node)
     return near.in_argument(node, position, start, step)
-
-
-def term_by_term(body: Expr, variable: sp.Symbol, operator: Callable[[Expr], Expr], near: "Expansion") -> Series:
-    """A linear operator on a function of the variable, whose series the caller knows to be uniform."""
-    try:
-        series = near.of(body)
-    except OpenCaseError as error:
-        if variable in error.condition.free_symbols:
-            raise UndecidedError("its cases lie inside an integral or a transform") from None
-        raise
-    if any(size.at(T).has(variable) for size in (*dict(series.terms), series.error or ONE)):
-        raise UndecidedError("its series inside an integral or a transform is not uniform")
-    parts = (near.of(operator(weight)).scaled(sp.S.One, size) for size, weight in series.terms)
-    return near.add(*parts, Series((), series.error))
 
 
 def _in_parameters(node: Causal, near: "Expansion") -> Series:
@@ -144,58 +124,6 @@ def _far_out(node: Causal, near: "Expansion") -> Series:
     if rate >= 0:
         raise no_rule(node)
     return Series((), near.of(sp.exp(rate / 2 * node.point)).bound)
-
-
-def _integral(node: Integral, near: "Expansion") -> Series:
-    body, y, low, high = node.args
-    ends = near.limit(low), near.limit(high)
-    if any(end.is_infinite for end in ends) or not _is_smooth(body, y, ends, near):
-        raise no_rule(node)
-    if T in low.free_symbols | high.free_symbols:
-        # On [0, 1] the ends stand still.
-        u = sp.Dummy("u", positive=True)
-        if any(part.has(y) for part in body.atoms(Node, *WITH_KINKS)):
-            return near.smooth(node) if _is_clear_at_ends(node, near) else _continuous(node, ends)
-        body, y, low, high = (high - low) * body.xreplace({y: low + (high - low) * u}), u, sp.S.Zero, sp.S.One
-    return term_by_term(body, y, lambda part: Integral.of(part, y, low, high), near)
-
-
-def _is_clear_at_ends(node: Integral, near: "Expansion") -> bool:
-    """Whether the body is free of T and smooth around the ends that move."""
-    if T in node.body.free_symbols or node.body.has(*WITH_KINKS):
-        return False
-    moving = [end for end in (node.low, node.high) if T in end.free_symbols]
-    return all(
-        isinstance(part, Causal) and part.is_smooth and near.facts.positive(near.limit(part.point.subs(node.variable, end)))
-        for part in node.body.atoms(Node)
-        for end in moving
-        if node.variable in part.free_symbols
-    )
-
-
-def _continuous(node: Integral, ends: tuple[Expr, Expr]) -> Series:
-    if T in node.body.free_symbols:
-        raise no_rule(node)
-    return Series(Series.of(Integral(node.body, node.variable, *ends)).terms, ONE.little_o)
-
-
-def _is_smooth(body: Expr, y: sp.Symbol, ends: tuple[Expr, Expr], near: "Expansion") -> bool:
-    """Whether the body has no singularity on the closed range, and no kink that moves with T."""
-    is_upwards = near.facts.holds(ends[0] <= ends[1])
-    facts = near.facts.plus(y >= ends[0], y <= ends[1]) if is_upwards else near.facts
-    for part in sp.preorder_traversal(body):
-        if not isinstance(part, Expr) or y not in part.free_symbols or part.is_Atom or part.is_Add or part.is_Mul:
-            continue
-        if isinstance(part, sp.log) or (part.is_Pow and not (part.exp.is_Integer and part.exp > 0)):
-            base = value_if_regular(part.args[0], {T: sp.S.Zero}, facts)
-            if base is None or 0 in facts.signs(base) or facts.signs(base) == {-1, 1}:
-                return False
-        elif isinstance(part, Causal):
-            if T in part.point.free_symbols:
-                return False
-        elif T in part.free_symbols and not (part.is_Pow or isinstance(part, (sp.exp, sp.sin, sp.cos))):
-            return False
-    return True
 
 
 def _finite_sum(node: Sum, near: "Expansion") -> Series:

@@ -16,8 +16,8 @@ from levysym.calculus.limits.substitution import Point, Substitution
 from levysym.calculus.node import Input
 from levysym.errors import ParameterError
 
+MOST_FLIPPED = 8
 NEARBY = sp.Rational(1, 64)
-MOST_SIGN_PATTERNS = 8
 
 
 def _speed(position: int) -> Expr:
@@ -35,9 +35,16 @@ def far_paths(point: Point) -> Iterator[Point]:
 class Approach:
     """The ways to a point at which these divisors vanish, within the domain and the signs of the symbols."""
 
-    def __init__(self, point: Point, divisors: Sequence[Expr], facts: Facts, domain: Sequence[Boolean]) -> None:
+    def __init__(
+        self, expr: Expr, point: Point, divisors: Sequence[Expr], facts: Facts, domain: Sequence[Boolean]
+    ) -> None:
         self.point, self.divisors, self.facts, self.domain = point, divisors, facts, domain
         self.moving = self._moving()
+        # A divisor that is singular itself shows its zero only once the inner ones are lifted.
+        for path in self._allowed({s: _speed(i) * T for i, s in enumerate(self.moving)}):
+            (substitution := Substitution(path, facts)).value(expr)
+            hidden = sp.Tuple(*substitution.divisors).free_symbols
+            self.moving = [s for s in point if s in self.moving or s in hidden]
 
     def _moving(self) -> list[sp.Symbol]:
         """The symbols that make a divisor vanish. Others, like K in 1 − exp(d·K) at d = 0, can stay."""
@@ -80,17 +87,19 @@ class Approach:
         except UndecidedError:
             return True
 
-    def _allowed(self, steps: Point) -> list[Point]:
+    def _allowed(self, steps: Point, most: int = 1) -> list[Point]:
         """The paths with these steps, up or down, that stay in the domain."""
-        patterns = itertools.product((1, -1), repeat=len(steps))
-        paths = (self._path({s: side * steps[s] for s, side in zip(steps, sides, strict=True)}) for sides in patterns)
-        return list(itertools.islice(filter(self._allows, paths), MOST_SIGN_PATTERNS))
+        # With one flip at a time, any product of signs changes.
+        patterns = sorted(itertools.product((1, -1), repeat=min(len(steps), MOST_FLIPPED)), key=sum, reverse=True)
+        signed = (zip(steps.items(), itertools.chain(sides, itertools.repeat(1)), strict=False) for sides in patterns)
+        paths = (self._path({symbol: side * step for (symbol, step), side in pairs}) for pairs in signed)
+        return list(itertools.islice(filter(self._allows, paths), most))
 
     def paths(self) -> list[Point]:
         """Lines from all sides and, for several symbols, the curves on which one of them is closer than the others."""
-        found = self._allowed({s: _speed(i) * T for i, s in enumerate(self.moving)})
+        found = self._allowed({s: _speed(i) * T for i, s in enumerate(self.moving)}, len(self.moving) + 1)
         for closer in self.moving if len(self.moving) > 1 else ():
-            found += self._allowed({s: _speed(i) * T ** (1 + (s == closer)) for i, s in enumerate(self.moving)})[:1]
+            found += self._allowed({s: _speed(i) * T ** (1 + (s == closer)) for i, s in enumerate(self.moving)})
         return found
 
     def paths_of_all(self, expr: Expr) -> list[Point]:
@@ -98,7 +107,7 @@ class Approach:
         symbols = [s for s in self.point if s in expr.free_symbols and not s.is_integer]
         if len(symbols) <= len(self.moving):
             return []
-        return self._allowed({s: _speed(i) * T for i, s in enumerate(symbols)})[:1]
+        return self._allowed({s: _speed(i) * T for i, s in enumerate(symbols)})
 
     def paths_beside(self) -> Iterator[Point]:
         """Paths to other zeros of the divisors, close by. A pole there means that there is no limit here."""

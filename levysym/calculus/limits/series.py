@@ -139,7 +139,7 @@ class Arithmetic:
             if not answer:
                 return Series(series.terms[i:], series.error)
         if series.error is not None:
-            raise TooShortError("all the terms that are known cancel")
+            raise TooShortError("the terms that are known do not decide it")
         return Series()
 
     def sign(self, series: Series) -> int:
@@ -150,7 +150,7 @@ class Arithmetic:
     def split(self, series: Series) -> tuple[Series, Expr, Series]:
         """The part that grows, the constant, and the part that falls to 0."""
         if series.error is not None and self.compare(series.error, ONE) >= 0:
-            raise TooShortError("all the terms that are known cancel")
+            raise TooShortError("the terms that are known do not decide it")
         large, constant, small = (
             tuple(term for term in series.terms if self.compare(term[0], ONE) == side) for side in (1, 0, -1)
         )

@@ -28,6 +28,10 @@ class TooShortError(UndecidedError):
     """All known terms cancel. A longer expansion may do."""
 
 
+class UnboundedError(UndecidedError):
+    """The formula grows without bound, with a sign that is not known."""
+
+
 class OpenCaseError(UndecidedError):
     """The formula has cases that the facts do not choose between."""
 
@@ -36,11 +40,20 @@ class OpenCaseError(UndecidedError):
         self.condition = condition
 
 
+def no_rule(node: Node) -> UndecidedError:
+    return UndecidedError(f"there is no rule for {type(node).__name__} at this point")
+
+
 def ball_of(number: Expr, bits: int = PRECISIONS[0]) -> acb:
     try:
         return attempt(lambda: Scope()(number), bits)
     except (LevySymError, ZeroDivisionError):
         return unknown()
+
+
+def has_value(expr: Expr) -> bool:
+    """Whether it is a number that can be computed, so that its integrals and series converge."""
+    return bool(expr.is_number and ball_of(expr).is_finite())
 
 
 def samples(expr: Expr, facts: Facts) -> Iterator[Expr]:

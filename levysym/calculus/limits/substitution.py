@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.facts import Facts
+from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.normal import normal, with_args
 from levysym.calculus.closed_form import closed_form
-from levysym.calculus.limits.signs import holds, vanishes
+from levysym.calculus.integral import Integral, Ranged, Sum
+from levysym.calculus.limits.signs import has_value, holds, vanishes
 from levysym.calculus.node import Input, Node
 
 Point = Mapping[sp.Symbol, Expr]
@@ -44,6 +45,9 @@ class Substitution:
         if zeros := [divisor for divisor in self._divisors_of(expr) if self._is_zero(divisor)]:
             self.divisors += zeros
             return None
+        if zeros := self._zeros_against_divergence(expr):
+            self.divisors += zeros
+            return None
         result = expr._rebuilt(self.value) if isinstance(expr, Input) else with_args(expr, args)
         if isinstance(result, sp.LambertW):
             return _lambert(result, self.facts)
@@ -64,6 +68,23 @@ class Substitution:
             return [] if is_one else [expr.base]
         return []
 
+    def _zeros_against_divergence(self, expr: sp.Basic) -> list[Expr]:
+        """The factors that vanish where an integral or a series beside them, or around them, may diverge."""
+        if not (expr.is_Mul or type(expr) in (Integral, Sum)):
+            return []
+        factors = sp.Mul.make_args(expr if expr.is_Mul else expr.body)
+        if not (zeros := [factor for factor in factors if self.value(factor) == 0]):
+            return []
+        rest = sp.Mul(*(factor for factor in factors if factor not in zeros))
+        ranged = (rest if expr.is_Mul else expr.with_arg(0, rest)).atoms(Ranged)
+        moved = sp.Tuple(*zeros).free_symbols & self.point.keys()
+        doubtful = (r for r in ranged if r.free_symbols & moved and r.free_symbols <= expr.free_symbols)
+        return [] if all(self._converges(node) for node in doubtful if _is_improper(node)) else zeros
+
+    def _converges(self, node: Ranged) -> bool:
+        value = value_if_regular(node, self.point, self.facts)
+        return value is not None and (not value.has(Ranged) or has_value(value))
+
     def _is_zero(self, divisor: Expr) -> bool:
         value = self.value(divisor)
         return value is None or vanishes(closed_form(value, self.facts), self.facts) is not False
@@ -80,12 +101,18 @@ class Substitution:
         return None if any(value is None for value, _ in branches) else sp.Piecewise(*branches) if branches else sp.nan
 
 
+def _is_improper(node: Ranged) -> bool:
+    divisors = (power.base for power in node.body.atoms(sp.Pow) if not power.exp.is_nonnegative)
+    return bool(node.low.is_infinite or node.high.is_infinite) or any(d.has(node.variable) for d in divisors)
+
+
 def _lambert(call: sp.LambertW, facts: Facts) -> Expr:
     """W(a·exp(a)) is a on one branch. That is how ψ(0) = 0 shows in a closed form."""
     z, branch = call.args[0], call.args[1] if len(call.args) > 1 else 0
     a = normal(sp.Add(*(factor.as_base_exp()[1] for factor in sp.Mul.make_args(z) if factor.as_base_exp()[0] == sp.E)))
-    is_on_branch = branch in (0, -1) and facts.signs(a) <= {-1, 0, 1} and holds(a >= -1 if branch == 0 else a <= -1, facts)
-    return a if is_on_branch and vanishes(z - a * sp.exp(a), facts) else call
+    if branch not in (0, -1) or not facts.signs(a) <= REAL or not holds(a >= -1 if branch == 0 else a <= -1, facts):
+        return call
+    return a if vanishes(z - a * sp.exp(a), facts) else call
 
 
 def value_if_regular(expr: Expr, point: Point, facts: Facts) -> Expr | None:

@@ -1,6 +1,5 @@
 """The value of a formula at a point: by substitution, and by continuity where that divides by 0 or is at infinity."""
 
-import itertools
 from collections.abc import Callable, Iterator
 
 import sympy as sp
@@ -12,18 +11,15 @@ from levysym.algebra.field import factored
 from levysym.algebra.normal import with_args
 from levysym.calculus.causal import Causal
 from levysym.calculus.closed_form import closed_form
-from levysym.calculus.limit import Limit
+from levysym.calculus.limits.estimates import estimated
 from levysym.calculus.limits.expansion import lengthened, limit
 from levysym.calculus.limits.functions import STEPS
 from levysym.calculus.limits.paths import Approach, far_paths
-from levysym.calculus.limits.series import T
-from levysym.calculus.limits.signs import OpenCaseError, UndecidedError, ball_of, holds, vanishes
+from levysym.calculus.limits.signs import OpenCaseError, UnboundedError, UndecidedError, holds, vanishes
 from levysym.calculus.limits.substitution import Point, Substitution, is_infinite
-from levysym.calculus.node import Node, fresh
 from levysym.errors import ParameterError
 
 MOST_OPEN_CASES = 8
-AGREEING_BITS = 24
 Domain = tuple[Boolean, ...]
 
 
@@ -125,7 +121,7 @@ def _continued(expr: Expr, point: Point, facts: Facts, domain: Domain) -> Expr:
     if (value := substitution.value(expr)) is not None:
         return value
     divisors = list(dict.fromkeys(_vanishing_factors(substitution.divisors, point, facts)))
-    approach = Approach(point, divisors, facts, domain)
+    approach = Approach(expr, point, divisors, facts, domain)
     formulas = [approach.along(expr, path) for path in approach.paths()]
     if not formulas:
         raise UndecidedError("the conditions leave no way to approach that point")
@@ -133,8 +129,12 @@ def _continued(expr: Expr, point: Point, facts: Facts, domain: Domain) -> Expr:
         values = [_finite(limit(formula, facts), point) for formula in formulas]
     except OpenCaseError:
         raise
-    except UndecidedError as error:
-        return _estimated(formulas, error)
+    except UnboundedError:
+        return _finite(sp.zoo, point)
+    except UndecidedError:
+        if (estimate := estimated(formulas, facts)) is None:
+            raise
+        return estimate
     for path in approach.paths_beside():
         if is_infinite(_limit_if_known(approach, expr, path, facts) or sp.S.Zero):
             raise ParameterError(f"The formula divides by 0 at {_shown(point)}, and is not bounded around that point.")
@@ -184,21 +184,6 @@ def _common(values: list[Expr], point: Point, facts: Facts) -> Expr:
 
 def _differ(first: Expr, second: Expr, facts: Facts) -> bool:
     return vanishes(first - second, facts) is False
-
-
-def _estimated(formulas: list[Expr], error: UndecidedError) -> Expr:
-    """A limit in numbers that no rule gives stays as a node, if its estimates settle on one value along all paths."""
-    if any(formula.free_symbols - {T} for formula in formulas):
-        raise error
-    limits: list[Node] = [Limit(f.xreplace({T: (v := fresh("v", f))}), v, 0, 1) for f in formulas]
-    balls = []
-    for node in limits:
-        balls.append(ball_of(node))
-        if not balls[-1].is_finite() or balls[-1].rel_accuracy_bits() < AGREEING_BITS:
-            raise error
-    if not all(first.overlaps(second) for first, second in itertools.combinations(balls, 2)):
-        raise error
-    return limits[0]
 
 
 def _at_infinity(expr: Expr, point: Point, facts: Facts, domain: Domain) -> Expr:
