@@ -56,10 +56,10 @@ def _compiled(symbols: tuple[sp.Symbol, ...], expr: Any, given: Sequence[sp.Basi
             f"{', '.join(unknown)} is generic, so it has no values. Put a concrete one in with specialize."
         )
     if missing := sorted(map(str, formula.free_symbols - set(symbols))):
-        twins = " A symbol of that name is there, but with other assumptions." * bool(
+        hint = " A symbol of that name is there, but with other assumptions." * bool(
             set(missing) & set(map(str, symbols))
         )
-        raise ParameterError(f"The formula depends on {', '.join(missing)}, which args does not list.{twins}")
+        raise ParameterError(f"The formula depends on {', '.join(missing)}, which args does not list.{hint}")
     return Compiled(symbols, closed_form(formula), domain(symbols, given, implied) if given or implied else None)
 
 

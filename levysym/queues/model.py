@@ -42,7 +42,7 @@ class Model(Input):
         note(self)
 
     _require_steady_state = _require_stability
-    _steady_conditions = property(lambda self: open_conditions(self._stability()))  # type: ignore[assignment]
+    _steady_conditions = property(lambda self: open_conditions(self._stability()))
 
     @property
     def _steady(self) -> Facts:

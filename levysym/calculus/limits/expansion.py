@@ -54,7 +54,7 @@ class Expansion(Arithmetic):
             return self._product((expr,))
         if not isinstance(expr, Node):
             return functions.expanded(expr, self)
-        if (closed := closed_form(expr, self.facts)) != expr:
+        if not (closed := closed_form(expr, self.facts)).has(expr):
             return self.of(closed)
         return expr.expanded(self) or nodes.expanded(expr, self)
 
@@ -62,7 +62,8 @@ class Expansion(Arithmetic):
         value = closed_form(expr, self.facts)
         if cases := [p for p in value.atoms(sp.Piecewise) if p.free_symbols <= value.free_symbols]:
             outer = max(cases, key=sp.count_ops)
-            return self.of(value.xreplace({outer: self.branch(outer)}))
+            chosen = value.xreplace({outer: self.branch(outer)})
+            return Series.of(chosen) if chosen == expr else self.of(chosen)
         if is_infinite(value) or value is sp.nan:
             raise UndecidedError("a part of it is infinite")
         return Series.of(value)
