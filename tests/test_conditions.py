@@ -39,6 +39,12 @@ def test_a_compiled_method_is_nan_outside_its_conditions():
     np.testing.assert_array_equal(names["f"](0, [1, 3]), [0.5, np.nan])
 
 
+def test_the_edge_of_a_condition_is_found_in_decimals():
+    assert ls.lambdify((x, d), x, given=x + d >= 1)(0.3, 0.7) == 0.3
+    with pytest.warns(RuntimeWarning):
+        assert np.isnan(ls.lambdify((x, d), x, given=x + d < 1)(0.3, 0.7))
+
+
 def test_a_list_of_formulas_warns_once():
     with pytest.warns(RuntimeWarning) as caught:
         assert np.isnan(ls.lambdify(lam, [LAW.mean(), LAW.atom(0)], given=LAW)(3)).all()

@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import Input, generics, unguarded
 from levysym.codegen.domain import Domain, domain, unsigned
 from levysym.codegen.evaluation import TOLERANCE, Evaluation
+from levysym.codegen.membership import Membership
 from levysym.codegen.source import source
 from levysym.errors import ParameterError
 from levysym.queues.model import without_stability
@@ -105,9 +106,9 @@ class Compiled:
         self._is_complex = expr.has(sp.I)
         self._scalar = self._evaluation.program(float)
         self._domain = domain
-        if domain is not None:
-            self._indicator = Evaluation(domain.args, domain.restricted(sp.S.One, sp.S.Zero))
-            self._scalar = _only_inside(self._indicator.program(float), self._scalar)
+        self._membership = None if domain is None else Membership(domain)
+        if self._membership is not None:
+            self._scalar = self._membership.guarding(self._scalar)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Compiled, (self._args, self._expr, *([self._domain] if self._domain else []))
@@ -181,18 +182,16 @@ class Compiled:
         return (result.real if self._is_complex and not takes_complex and not result.imag.any() else result)[()]
 
     def _fill(self, columns: list[Any], out: np.ndarray) -> np.ndarray | np.bool_:
-        """Evaluate the points in the domain, and say which are not. A complex point counts by its real part."""
-        if self._domain is not None:
-            indicator = np.empty(out.shape)
-            self._indicator.fill([column.real for column in columns], indicator)
-            if not (inside := indicator == 1).all():
-                values = np.empty(np.count_nonzero(inside), out.dtype)
-                if values.size:
-                    self._evaluation.fill([column[inside] if column.ndim else column for column in columns], values)
-                out[:], out[inside] = np.nan, values
-                return ~inside
-        self._evaluation.fill(columns, out)
-        return np.False_
+        """Evaluate the points in the domain, and say which are not."""
+        if self._membership is None or (inside := self._membership.inside(columns)).all():
+            self._evaluation.fill(columns, out)
+            return np.False_
+        inside = np.broadcast_to(inside, out.shape)
+        values = np.empty(np.count_nonzero(inside), out.dtype)
+        if values.size:
+            self._evaluation.fill([column[inside] if column.ndim else column for column in columns], values)
+        out[:], out[inside] = np.nan, values
+        return ~inside
 
 
 class _Points:
@@ -216,11 +215,6 @@ class _Points:
 def _warn(complaints: list[str]) -> None:
     if complaints:
         warnings.warn(" ".join(dict.fromkeys(complaints)), RuntimeWarning, stacklevel=3)
-
-
-def _only_inside(indicator: Callable[..., Any], program: Callable[..., Any]) -> Callable[..., Any]:
-    """Any other point is left to the path for arrays, which warns."""
-    return lambda *values: program(*values) if indicator(*values)[0] == 1 else (np.nan, np.nan)
 
 
 def _array(value: Any, name: sp.Symbol) -> Any:

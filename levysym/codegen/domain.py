@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from sympy import Basic, Expr
+from sympy import Basic
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import open_conditions
@@ -12,6 +12,8 @@ from levysym.calculus.node import Input, generics
 from levysym.errors import LevySymError, ParameterError
 from levysym.processes.cases import Case
 from levysym.processes.forms import closed_condition, consistent, independent
+
+SLACK = sp.Rational(1, 10**15)
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,13 @@ class Domain:
     args: tuple[sp.Symbol, ...]
     conditions: tuple[Boolean, ...]
 
-    def restricted(self, value: Expr, otherwise: Expr) -> Expr:
-        return sp.Piecewise((value, sp.And(*self.conditions)), (otherwise, True))
+    @property
+    def testable(self) -> tuple[Boolean, ...]:
+        """An equation holds to within rounding, so that the floats 1/3 and 2/3 sum to 1."""
+        return tuple(
+            abs(c.lhs - c.rhs) <= SLACK * (abs(c.lhs) + abs(c.rhs)) if isinstance(c, sp.Eq) else c
+            for c in self.conditions
+        )
 
     def __str__(self) -> str:
         return ", ".join(map(str, self.conditions))

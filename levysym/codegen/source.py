@@ -64,7 +64,7 @@ def source(args: Sequence[sp.Symbol], expr: Expr, domain: Domain | None = None) 
     inside = (
         sp.true
         if domain is None
-        else sp.And(*domain.conditions).xreplace(dict(zip(domain.args, names.values(), strict=True)))
+        else sp.And(*domain.testable).xreplace(dict(zip(domain.args, names.values(), strict=True)))
     )
     if nodes := sorted({type(node).__name__ for node in sp.Tuple(formula, inside).atoms(Node)}):
         raise ParameterError(

@@ -19,6 +19,7 @@ from levysym.distributions.foreign import distribution
 from levysym.errors import ParameterError, UnstableError
 from levysym.processes.base import LevyProcess, Mirrored, process
 from levysym.processes.exponent import upright
+from levysym.processes.named import Drift
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ class Case:
     @property
     def finite(self) -> "Case":
         return Case(self.inputs, {symbol: value for symbol, value in self.values.items() if not value.is_infinite})
+
+    def with_vanishing_drift(self) -> "Case":
+        """The same case as a limit: each new process gets more drift, which then goes to 0."""
+        inputs, values = dict(self.inputs), dict(self.values)
+        for old, new in self.inputs.items():
+            if isinstance(new, LevyProcess):
+                drift = sp.Dummy("added drift", real=True)
+                inputs[old], values[drift] = upright(new) + Drift(drift), sp.S.Zero
+        return Case(inputs, values)
 
     def apart(self, *things: Basic) -> tuple["Case", list[Basic]]:
         """The same case and things, with new names for the symbols that a new process or distribution mentions.

@@ -12,6 +12,8 @@ from levysym.algebra.inputs import conditions_from, exact, open_conditions, prem
 from levysym.algebra.shorten import shortened
 from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.integral import with_our_nodes
+from levysym.calculus.limits.signs import vanishes
+from levysym.calculus.limits.substitution import is_infinite
 from levysym.calculus.limits.values import value_at
 from levysym.calculus.node import Guarded, Input, unguarded
 from levysym.errors import ParameterError
@@ -19,6 +21,8 @@ from levysym.processes.cases import Case
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, RightInverse, upright
 from levysym.processes.scale import ScaleW, ScaleZ
+
+DIVIDES_BY_ZERO = "In this case the formula divides by 0. Build the model with these values directly."
 
 
 def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
@@ -42,12 +46,14 @@ def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
     _require_existence(formula, case.finite)
     domain = conditions_from([*premises, *(part for part in formula.atoms(Input) if part.free_symbols)])
     case, (formula, *renamed) = case.apart(formula, *(c for c in domain if c.free_symbols <= formula.free_symbols))
-    if case.inputs:
-        formula = formula.xreplace(case.inputs)
-        formula = closed_form(formula, facts) if not case.values else formula
+    if _divides_by_zero(formula, case, facts):
+        case = case.with_vanishing_drift()
+        if _divides_by_zero(formula, case, facts):
+            raise ParameterError(DIVIDES_BY_ZERO)
+    formula = formula.xreplace(case.inputs)
     result = finished(value_at(formula, case.values, facts, tuple(renamed)), facts)
     if _is_undefined(result):
-        raise ParameterError("In this case the formula divides by 0. Build the model with these values directly.")
+        raise ParameterError(DIVIDES_BY_ZERO)
     return result
 
 
@@ -62,6 +68,23 @@ def _facts_in(case: Case, premises: Iterable[sp.Basic]) -> Facts:
         else:
             conditions.append(left)
     return consistent(*conditions)
+
+
+def _divides_by_zero(expr: sp.Basic, case: Case, facts: Facts) -> bool:
+    """Whether the new processes and distributions make a divisor vanish, whatever the values of the symbols."""
+    if not expr.has(*case.inputs):
+        return False
+    parts = expr.args
+    if isinstance(expr, sp.Piecewise):
+        parts = [
+            value for value, condition in expr.args if closed_condition(condition.xreplace(case.inputs)) != sp.false
+        ]
+    if any(_divides_by_zero(part, case, facts) for part in parts):
+        return True
+    if not (expr.is_Pow and expr.exp.is_negative):
+        return False
+    divisor = closed_form(expr.base.xreplace(case.inputs), facts)
+    return not is_infinite(divisor) and vanishes(divisor, facts) is not False
 
 
 def _is_undefined(value: Expr) -> bool:

@@ -3,7 +3,7 @@
 Palmowski and Vlasiou, "A Lévy input model with additional state-dependent services".
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -228,8 +228,14 @@ class CorrectedLaw(SteadyLaw):
         return cdf.at(x, 2)
 
     def moment(self, k: Any) -> Expr:
+        return self._also_unscaled(super().moment(k), lambda law: law.moment(k))
+
+    def var(self) -> Expr:
+        return self._also_unscaled(super().var(), lambda law: law.var())
+
+    def _also_unscaled(self, general: Expr, quantity: Callable[[Distribution], Expr]) -> Expr:
         """The series for A < 1 diverge at A = 1, where the corrections are only more jumps."""
-        general, A = super().moment(k), self.model._factor
+        A = self.model._factor
         if not A.is_Symbol or generics(self) or not general.has(A):
             return general
         try:
@@ -239,7 +245,7 @@ class CorrectedLaw(SteadyLaw):
             return general
         return guarded(
             sp.Piecewise(
-                (unguarded(plain.moment(k)), sp.Eq(A, 1) & sp.And(*plain.conditions)), (unguarded(general), True)
+                (unguarded(quantity(plain)), sp.Eq(A, 1) & sp.And(*plain.conditions)), (unguarded(general), True)
             )
         )
 

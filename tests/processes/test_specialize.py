@@ -82,6 +82,12 @@ def test_models_and_laws_are_built_anew():
         ls.specialize(ls.Queue(mm1(a, 2)).stationary(), {a: 3})
 
 
+def test_a_process_may_make_the_singularity():
+    X, brownian = ls.LevyProcess(), ls.BrownianMotion(-1, 2)
+    general, special = (ls.Queue(process).transient(ls.Exponential(2), 1).lst(1) for process in (X, brownian))
+    assert same(ls.specialize(general, {X: brownian}), special)
+
+
 def test_sympy_gets_the_limits_of_nodes():
     critical, stable = ls.MG1(1, ls.Uniform(0, 2)), ls.MG1(1, ls.Uniform(0, 1))
     assert sp.limit(critical.right_inverse(q) / sp.sqrt(q), q, 0) == sp.sqrt(6) / 2

@@ -57,7 +57,9 @@ def _in_parameters(node: Causal, near: "Expansion") -> Series:
     falls = {_at_infinity(form, near).bound for form in (first, node.transform.xreplace({T: parameter}))}
     if len(falls) > 1 or any(pole.is_infinite for pole in poles):
         raise no_rule(node)
-    return term_by_term(node.transform, S, lambda part: Inverse(node.point, node.order, node.from_left, part, poles), near)
+    return term_by_term(
+        node.transform, S, lambda part: Inverse(node.point, node.order, node.from_left, part, poles), near
+    )
 
 
 def _at_infinity(transform: Expr, near: "Expansion") -> Series:

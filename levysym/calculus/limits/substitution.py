@@ -9,7 +9,7 @@ from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.normal import normal, with_args
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral, Ranged, Sum
-from levysym.calculus.limits.signs import has_value, holds, vanishes
+from levysym.calculus.limits.signs import UndecidedError, has_value, holds, vanishes
 from levysym.calculus.node import Input, Node
 
 Point = Mapping[sp.Symbol, Expr]
@@ -48,7 +48,12 @@ class Substitution:
         if zeros := self._zeros_against_divergence(expr):
             self.divisors += zeros
             return None
-        result = expr._rebuilt(self.value) if isinstance(expr, Input) else with_args(expr, args)
+        try:
+            result = expr._rebuilt(self.value) if isinstance(expr, Input) else with_args(expr, args)
+        except (ValueError, TypeError) as error:
+            if isinstance(expr, (sp.Max, sp.Min)) or expr.is_Relational:
+                raise UndecidedError("it compares numbers that are not real there") from error
+            raise
         if isinstance(result, sp.LambertW):
             return _lambert(result, self.facts)
         is_lost = result.has(sp.nan, sp.zoo) and not expr.has(sp.nan, sp.zoo)
