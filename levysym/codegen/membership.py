@@ -49,7 +49,7 @@ class Membership:
 
     def inside(self, columns: Sequence[np.ndarray]) -> np.ndarray | np.bool_:
         """A complex point counts by its real part."""
-        inside = np.True_
+        inside: np.ndarray | np.bool_ = np.True_
         for position, low, high in self._bounds:
             column = columns[position].real
             if not low <= column.min() <= column.max() <= high:

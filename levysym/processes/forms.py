@@ -44,7 +44,9 @@ def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
     formula = with_our_nodes(unguarded(exact(expr, "The formula", infinite=True)))
     case.require_declared_signs(formula.free_symbols)
     _require_existence(formula, case.finite)
-    domain = conditions_from([*premises, *(part for part in formula.atoms(Input) if part.free_symbols)])
+    inputs = (part for part in sp.ordered(formula.atoms(Input)) if part.free_symbols)
+    rates = (psi.q >= 0 for psi in sp.ordered(formula.atoms(RightInverse)) if psi.q.is_Symbol and not psi.q.is_Dummy)
+    domain = conditions_from([*premises, *inputs, *rates])
     case, (formula, *renamed) = case.apart(formula, *(c for c in domain if c.free_symbols <= formula.free_symbols))
     if _divides_by_zero(formula, case, facts):
         case = case.with_vanishing_drift()

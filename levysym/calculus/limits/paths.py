@@ -40,6 +40,13 @@ class Approach:
     ) -> None:
         self.point, self.divisors, self.facts, self.domain = point, divisors, facts, domain
         self.moving = self._moving()
+        # A root of something that vanishes is real on one side only, as √t is for a time t.
+        roots = (p for p in sp.ordered(expr.atoms(sp.Pow)) if p.exp.is_Rational and not p.exp.is_Integer)
+        bases = (root.base for root in roots if not root.base.free_symbols.isdisjoint(self.moving))
+        at_point = Substitution(point, facts)
+        self.domain = [*domain, *(base >= 0 for base in bases if at_point.value(base) == 0 and not base.has(sp.I))]
+        if not self._allowed({s: _speed(i) * T for i, s in enumerate(self.moving)}):
+            self.domain = domain
         # A divisor that is singular itself shows its zero only once the inner ones are lifted.
         for path in self._allowed({s: _speed(i) * T for i, s in enumerate(self.moving)}):
             (substitution := Substitution(path, facts)).value(expr)

@@ -90,7 +90,7 @@ def vanishes(expr: Expr, facts: Facts) -> bool | None:
         return False
     if is_zero(expr, facts):
         return True
-    if 0 not in facts.signs(expr):
+    if not expr.is_number and 0 not in facts.signs(expr):
         return False
     if generics(expr) or expr.has(sp.core.function.AppliedUndef):
         return False
