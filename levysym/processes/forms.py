@@ -1,54 +1,105 @@
 """The two rewriting tools: from a general formula to a special case, and to a short form."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import conditions_from, exact
+from levysym.algebra.inputs import conditions_from, exact, open_conditions, premises_from
 from levysym.algebra.shorten import shortened
 from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.integral import with_our_nodes
-from levysym.calculus.node import Input, unguarded
-from levysym.distributions.base import Distribution
-from levysym.distributions.foreign import distribution
+from levysym.calculus.limits.signs import vanishes
+from levysym.calculus.limits.substitution import is_infinite
+from levysym.calculus.limits.values import value_at
+from levysym.calculus.node import Guarded, Input, unguarded
 from levysym.errors import ParameterError
-from levysym.processes.base import LevyProcess, process
+from levysym.processes.cases import Case
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, RightInverse, upright
 from levysym.processes.scale import ScaleW, ScaleZ
 
+DIVIDES_BY_ZERO = "In this case the formula divides by 0. Build the model with these values directly."
+
 
 def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
-    """Put concrete processes, distributions or values in place of generic ones, and find the closed form.
+    """The safe `subs`: put processes, distributions, formulas or numbers into a formula, a model or a law.
 
-    >>> from levysym import BrownianMotion
-    >>> X, x = LevyProcess(), sp.Symbol("x", positive=True)
+    It takes the limit at a removable singularity and at `oo`. A case that breaks `given` raises the model's error.
+
+    >>> from levysym import BrownianMotion, LevyProcess
+    >>> X, x, d = LevyProcess(), sp.Symbol("x", positive=True), sp.Symbol("d")
     >>> specialize(X.W(x), {X: BrownianMotion(-1, 2)})
     1 - exp(-x)
+    >>> specialize(BrownianMotion(d, 2).W(x), {d: 0})
+    x
     """
-    if not isinstance(cases, Mapping):
-        raise ParameterError(f"The cases must be a dict such as {{generic: concrete}}, not {cases!r:.60}.")
-    chosen = {old: _replacement(old, new) for old, new in cases.items()}
+    case, premises = Case.of(cases), premises_from(given)
+    facts = _facts_in(case, premises)
     if isinstance(expr, Input):
-        return expr.xreplace(chosen)
+        return case.rebuilt(expr)
     formula = with_our_nodes(unguarded(exact(expr, "The formula", infinite=True)))
-    _require_existence(formula, chosen)
-    conditions = [c for new in chosen.values() if isinstance(new, Input) for c in new.conditions]
-    for condition in conditions_from(given):
-        conditions.append(closed_condition(condition.xreplace(chosen)))
-        if conditions[-1] == sp.false:
-            raise ParameterError(f"The formula needs {condition}, which fails in this case.")
-    result = finished(formula.xreplace(chosen), consistent(*conditions))
-    if result in (sp.nan, sp.zoo):
-        raise ParameterError("In this case the formula divides by 0. Build the model with these values directly.")
+    case.require_declared_signs(formula.free_symbols)
+    _require_existence(formula, case.finite)
+    inputs = (part for part in sp.ordered(formula.atoms(Input)) if part.free_symbols)
+    rates = (psi.q >= 0 for psi in sp.ordered(formula.atoms(RightInverse)) if psi.q.is_Symbol and not psi.q.is_Dummy)
+    domain = conditions_from([*premises, *inputs, *rates])
+    case, (formula, *renamed) = case.apart(formula, *(c for c in domain if c.free_symbols <= formula.free_symbols))
+    if _divides_by_zero(formula, case, facts):
+        case = case.with_vanishing_drift()
+        if _divides_by_zero(formula, case, facts):
+            raise ParameterError(DIVIDES_BY_ZERO)
+    formula = formula.xreplace(case.inputs)
+    result = finished(value_at(formula, case.values, facts, tuple(renamed)), facts)
+    if _is_undefined(result):
+        raise ParameterError(DIVIDES_BY_ZERO)
     return result
 
 
-def _require_existence(formula: Expr, chosen: dict[Any, Any]) -> None:
+def _facts_in(case: Case, premises: Iterable[sp.Basic]) -> Facts:
+    """What is known of the symbols that are left. Models come first, since their errors say the most."""
+    conditions = [c for new in case.inputs.values() for c in new.conditions]
+    for premise in sorted(premises, key=lambda premise: not isinstance(premise, Input)):
+        if isinstance(premise, Input):
+            conditions += case.admitted(premise)
+        elif (left := closed_condition(case.condition(premise))) == sp.false:
+            raise ParameterError(f"The formula needs {premise}, which fails in this case.")
+        else:
+            conditions.append(left)
+    return consistent(*conditions)
+
+
+def _divides_by_zero(expr: sp.Basic, case: Case, facts: Facts) -> bool:
+    """Whether the new processes and distributions make a divisor vanish, whatever the values of the symbols."""
+    if not expr.has(*case.inputs):
+        return False
+    parts = expr.args
+    if isinstance(expr, sp.Piecewise):
+        parts = [
+            value for value, condition in expr.args if closed_condition(condition.xreplace(case.inputs)) != sp.false
+        ]
+    if any(_divides_by_zero(part, case, facts) for part in parts):
+        return True
+    if not (expr.is_Pow and expr.exp.is_negative):
+        return False
+    divisor = closed_form(expr.base.xreplace(case.inputs), facts)
+    return not is_infinite(divisor) and vanishes(divisor, facts) is not False
+
+
+def _is_undefined(value: Expr) -> bool:
+    if isinstance(value, sp.Piecewise):
+        return any(_is_undefined(branch) for branch, _ in value.args if branch is not sp.nan)
+    if value.is_Add or value.is_Mul or value.is_Pow or isinstance(value, (Guarded, sp.exp)):
+        return any(map(_is_undefined, value.args))
+    return value in (sp.nan, sp.zoo)
+
+
+def _require_existence(formula: Expr, case: Case) -> None:
     """Refuse a named function that the new process does not have."""
+    chosen = {**case.inputs, **case.values}
     for node in formula.atoms(ScaleW, ScaleZ, RightInverse):
         if (new := node.process.xreplace(chosen))._never_falls:
             raise ParameterError(
@@ -61,21 +112,28 @@ def _require_existence(formula: Expr, chosen: dict[Any, Any]) -> None:
             raise ParameterError(f"φ(−γ) = {q} has no root γ > 0 for {new}. Build the model with it directly.")
 
 
-def _replacement(old: Any, new: Any) -> Any:
-    if isinstance(old, LevyProcess):
-        return process(new, f"The replacement of {old}", mirrored=True)
-    if isinstance(old, Distribution):
-        return distribution(new, f"The replacement of {old}")
-    if isinstance(old, sp.Symbol):
-        return exact(new, f"The replacement of {old}")
-    raise ParameterError(f"Only a process, a distribution or a symbol can be replaced, not {old!r:.60}.")
-
-
 def consistent(*conditions: Any) -> Facts:
     facts = facts_from(conditions_from([closed_condition(c) for c in conditions]))
     if facts.contradictory:
         raise ParameterError(f"The conditions contradict each other: {', '.join(map(str, conditions))}.")
     return facts
+
+
+def independent(conditions: Iterable[Boolean]) -> tuple[Boolean, ...]:
+    """The conditions without each bound that a like one implies, as x > 0 does x ≥ 0."""
+    listed = open_conditions(*conditions)
+    kept = list(listed)
+    for condition in reversed(listed):
+        alike = (c for c in kept if c != condition and c.free_symbols == condition.free_symbols)
+        if any(facts_from((other,)).holds(condition) for other in alike):
+            kept.remove(condition)
+    return tuple(kept)
+
+
+def conditions_noted(premises: Iterable[sp.Basic]) -> tuple[Boolean, ...]:
+    """The conditions in a list from `noting`, less those on the variables of inner computations."""
+    conditions = conditions_from(sorted(premises, key=lambda premise: not isinstance(premise, Input)))
+    return independent(c for c in conditions if not any(symbol.is_Dummy for symbol in c.free_symbols))
 
 
 def closed_condition(condition: Any) -> Any:
