@@ -1,6 +1,5 @@
 """Definite integrals, sums and products as nodes with error control."""
 
-import itertools
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -9,17 +8,17 @@ import sympy as sp
 from flint import acb, fmpq
 from sympy import Expr
 
-from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
+from levysym.algebra.facts import ANY, NO_FACTS, NONNEGATIVE, REAL, Facts
 from levysym.algebra.normal import with_args
 from levysym.calculus.breakpoints import breaking_parts, breakpoints
 from levysym.calculus.causal import Causal
 from levysym.calculus.limit import Limit
-from levysym.calculus.node import Node, Slope, argument, fresh
+from levysym.calculus.node import Node, Slope, argument, fresh, unguarded
 from levysym.numerics.functions import Value
+from levysym.numerics.integrals import integral_of
 from levysym.numerics.plans import symbols_in
-from levysym.numerics.quadrature import integral
-from levysym.numerics.scope import Scope, rational
-from levysym.numerics.series import infinite_sum
+from levysym.numerics.scope import COST_OF_A_PART, Scope, rational
+from levysym.numerics.summation import series_of
 
 FARTHEST_TURN = 10**12
 
@@ -117,9 +116,8 @@ class Integral(Ranged):
         if direction <= 0:
             return -scope(Integral(body, y, high, low)) if direction else fmpq(0)
         start, end = scope.value(low), None if high == sp.oo else scope.value(high)
-        points = [start, *breakpoints(body, y, start, end, scope), end]
-        f = scope.function(body, y)
-        return sum((integral(f, a, b) for a, b in itertools.pairwise(points)), start=acb(0))
+        kinks = breakpoints(body, y, start, end, scope)
+        return integral_of(scope.function(body, y), _laid_open(body, y, scope), y, start, end, kinks, scope)
 
     def _rightwards(self) -> Expr:
         """The same integral, made of ranges that are bounded below."""
@@ -139,18 +137,29 @@ class Sum(Ranged):
         return self.with_arg(0, self.body.diff(symbol))
 
     def ball(self, scope: Scope) -> Value:
+        if self.low == -sp.oo:
+            return scope(self._upwards())
         first = scope.integer(self.low)
-        if self.high != sp.oo:
-            indices = range(first, scope.integer(self.high) + 1)
-            terms = (scope.bind(self.variable, fmpq(k)).value(self.body) for k in indices)  # these may stay exact
-            return sum(terms, start=fmpq(0))
-        # A series is judged by its last branch.
-        term, tail = scope.function(self.body, self.variable), first
-        if self.body.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs):
-            turns = breakpoints(self.body, self.variable, fmpq(first), fmpq(first + FARTHEST_TURN), scope)
-            tail = int(rational(turns[-1]).floor()) + 1 if turns else first
-        head = sum((term(fmpq(k)) for k in range(first, tail)), start=acb(0))
-        return head + infinite_sum(lambda k: acb(term(fmpq(tail + k))), not self.body.has(Node))
+        if self.high == sp.oo:
+            return self._series(self.body, scope)
+        indices = range(first, scope.integer(self.high) + 1)
+        scope.spend(max(0, min(indices.stop - first, 10**12)) * COST_OF_A_PART)  # too long a sum fails at once
+        terms = (scope.bind(self.variable, fmpq(k)).value(self.body) for k in indices)  # these may stay exact
+        return sum(terms, start=fmpq(0))
+
+    def _series(self, term: Expr, scope: Scope) -> acb:
+        k, first = self.variable, scope.integer(self.low)
+        # The survey finds where the cases of a formula switch, but it does not look into nodes.
+        has_hidden_cases = term.has(Node) and term.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs)
+        turns = breakpoints(term, k, fmpq(first), fmpq(first + FARTHEST_TURN), scope) if has_hidden_cases else []
+        return series_of(unguarded(term), k, first, [int(rational(turn).floor()) for turn in turns], scope)
+
+    def _upwards(self) -> Expr:
+        """The same, made of ranges that are bounded below. Each must converge by itself."""
+        body, k, _, high = self.args
+        last = sp.S.Zero if high == sp.oo else high
+        below = self.func(body.xreplace({k: -k}), k, -last, sp.oo)
+        return self.combined(below, self.func(body, k, 1, sp.oo)) if high == sp.oo else below
 
     def closed(self, facts: Facts) -> Expr:
         count = self.high - self.low + 1
@@ -171,9 +180,10 @@ class Product(Sum):
         return self * Sum(self.body.diff(symbol) / self.body, *self.args[1:])
 
     def ball(self, scope: Scope) -> Value:
+        if self.low == -sp.oo:
+            return scope(self._upwards())
         if self.high == sp.oo:
-            term, start = scope.function(self.body, self.variable), scope.integer(self.low)
-            return infinite_sum(lambda k: acb(term(fmpq(start + k))).log(), not self.body.has(Node)).exp()
+            return self._series(sp.log(self.body, evaluate=False), scope).exp()
         # Partial products are kept, so that a series of them costs one factor a term.
         symbols = symbols_in(sp.Tuple(self.body, self.low)) - {self.variable}
         factor, partial = scope.cached(
@@ -185,6 +195,32 @@ class Product(Sum):
         while len(partial) <= count:
             partial.append(partial[-1] * factor(fmpq(first + len(partial) - 1)))
         return partial[count]
+
+
+def _laid_open(body: Expr, y: sp.Symbol, scope: Scope) -> Expr:
+    """The body with its short sums written out, so that the survey sees their terms."""
+    body = unguarded(body)
+    for part in _sums_in(body, y):
+        body = _with_terms(body, part, scope.integer(part.low), scope.integer(part.high))
+    return body
+
+
+@lru_cache(maxsize=2000)
+def _sums_in(body: Expr, y: sp.Symbol) -> tuple[Sum, ...]:
+    """The finite sums of plain formulas in y, whose ranges are fixed."""
+    free = symbols_in(body) - {y}
+    return tuple(
+        part
+        for part in sp.ordered(body.atoms(Sum))
+        if y in symbols_in(part)
+        and not part.body.has(Node)
+        and all(end.is_finite is not False and symbols_in(end) <= free for end in (part.low, part.high))
+    )
+
+
+@lru_cache(maxsize=2000)
+def _with_terms(body: Expr, part: Sum, low: int, high: int) -> Expr:
+    return body.xreplace({part: part.func(part.body, part.variable, low, high).closed(NO_FACTS)})
 
 
 @lru_cache(maxsize=20_000)

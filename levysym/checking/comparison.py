@@ -105,7 +105,7 @@ class Comparison:
     def _with_infinity(self, point: Point) -> Outcome:
         if self.lhs.is_infinite and self.rhs.is_infinite:
             return Outcome("agree", 99) if self.lhs == self.rhs else Outcome("differ", values=(self.lhs, self.rhs))
-        finite = ball_of(self.rhs if self.lhs.is_infinite else self.lhs, Scope(point, BUDGET), BITS)
+        finite = ball_of(self.rhs if self.lhs.is_infinite else self.lhs, Scope(point, 4 * BUDGET, careful=True), BITS)
         if not finite.is_finite():
             return Outcome("unknown")
         with working(BITS):
@@ -138,7 +138,7 @@ class Comparison:
 
     def _confirmed(self, gap: acb, left: acb, right: acb, point: Point, bits: int) -> Outcome:
         if self.has_nodes:
-            again = ball_of(self.difference, Scope(point, 4 * BUDGET), bits + 40)
+            again = ball_of(self.difference, Scope(point, 4 * BUDGET, careful=True), bits + 40)
             if not again.is_finite() or not (again - gap).abs_upper() < gap.abs_lower() / 100:
                 return Outcome("unknown")
         shown = min(

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb
 from sympy import Expr
 
-from levysym.numerics.functions import FUNCTIONS, Value, power
+from levysym.numerics.functions import FUNCTIONS, Value, is_reciprocal_gamma, power, reciprocal_gamma
 
 
 @lru_cache(maxsize=200_000)
@@ -50,6 +50,8 @@ class Plan:
             for place in rest:
                 total = self._step(operator.add if expr.is_Add else operator.mul, total, place)
             return total
+        if varies and is_reciprocal_gamma(expr):
+            return self._step(lambda z, _: reciprocal_gamma(expr, z), self._place(expr.base.args[0]), 0)
         if varies and expr.is_Pow:
             return self._step(power, self._place(expr.base), self._place(expr.exp))
         if varies and len(expr.args) == 1 and (function := FUNCTIONS.get(type(expr))):

@@ -1,6 +1,6 @@
 """Double-exponential quadrature between breakpoints. Its error is estimated, not bounded."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from flint import acb, arb, ctx, fmpq
@@ -13,6 +13,7 @@ FARTHEST_NODE = 9  # in the variable t, where the distance to the end is 2**-180
 FAR = 2**12  # an infinite range is followed at least this far
 ROUGHEST = 2.0**-20  # estimates that still move by more say nothing of their error
 
+Function = Callable[[Value], acb]
 Node = tuple[fmpq, arb]  # distance from the end, and weight
 
 
@@ -25,42 +26,85 @@ def _node(t: fmpq, unbounded: bool, bits: int) -> Node:
     return midpoint(1 / (1 + growth)), slope * growth / (1 + growth) ** 2
 
 
-def integral(f: Callable[[Value], acb], low: Value, high: Value | None) -> acb:
-    """The integral of a function that is smooth inside the range. `high` is None for infinity."""
-    check_method_precision("a quadrature")
-    width = fmpq(1) if high is None else high - low
+class Stretch:
+    """The estimates on one range, in which the function is smooth. An infinite range has `high` None, and a scale."""
 
-    def term(t: fmpq) -> tuple[acb, bool]:
+    def __init__(self, f: Function, low: Value, high: Value | None, scale: fmpq | None = None) -> None:
+        self.f, self.low, self.high = f, low, high
+        self.width = (scale or fmpq(1)) if high is None else high - low
+        self.estimates: list[acb] = []
+        self.size = arb(0)  # the integral of the absolute value
+        self._total, self._sizes, self._cut_error = acb(0), arb(0), arb(0)
+
+    def _term(self, t: fmpq) -> tuple[acb, bool]:
         """The weighted value at t, and whether the tail may be cut here."""
+        low, high, width = self.low, self.high, self.width
         distance, weight = _node(t if high is None else abs(t), high is None, ctx.prec)
         point = low + width * distance if high is None or t <= 0 else high - width * distance
         near_end = distance > FAR or distance * 2 ** (ctx.prec // 2) < 1
-        return f(point) * weight, near_end
+        return self.f(point) * weight * width, near_end
 
-    total, size, cut_error = acb(0), arb(0), arb(0)
-    estimates: list[acb] = []
-    for level in range(1, ctx.prec.bit_length() + 4):
+    def halve(self, elsewhere: arb) -> bool:
+        """One more estimate, with half the step, if there is one. `elsewhere` is the size of the other ranges."""
+        level = len(self.estimates) + 1
         step = fmpq(1, 2**level)
         for side in (1, -1):
             t = side * step if level > 1 or side < 0 else fmpq(0)
+            last = arb.pos_inf()
             while True:
-                value, near_end = term(t)
+                value, near_end = self._term(t)
+                if near_end and not value.is_finite() and last < ROUGHEST * self._sizes * step:
+                    # Rounding cannot tell the point from a singular end, as in u/(exp(u) − 1).
+                    self._cut_error = max(self._cut_error, last / step) if level > 1 else arb(0)
+                    break
+                last = value.abs_upper()
                 if not value.is_finite() or abs(t) > FARTHEST_NODE:
-                    return unknown()
-                total, size = total + value, (size + value.abs_upper()).upper()
-                if near_end and (value.abs_upper() <= tolerance() * 2**8 * size * step or value.contains(0)):
-                    cut_error = max(cut_error, value.abs_upper()) if level > 1 else arb(0)
+                    return False
+                self._total, self._sizes = self._total + value, (self._sizes + last).upper()
+                if near_end and (
+                    value.abs_upper() <= tolerance() * 2**8 * (self._sizes * step + elsewhere) or value.contains(0)
+                ):
+                    self._cut_error = max(self._cut_error, value.abs_upper()) if level > 1 else arb(0)
                     break
                 t += side * step * (2 if level > 1 else 1)
-        estimates.append(total * step)
-        if level > 2:
-            error = _error(estimates, (size * step).upper())
-            if error <= tolerance() * 2**12 * size * step + 4 * estimates[-1].rad():
-                break
-    else:
-        if not error < ROUGHEST * size * step:
+        self.estimates.append(self._total * step)
+        self.size = (self._sizes * step).upper()
+        return True
+
+    def settled(self, elsewhere: arb) -> acb:
+        while len(self.estimates) < ctx.prec.bit_length() + 3:
+            if not self.halve(elsewhere):
+                return unknown()
+            if len(self.estimates) > 2:
+                error = _error(self.estimates, self.size)
+                if error <= tolerance() * 2**12 * (self.size + elsewhere) + 4 * self.estimates[-1].rad():
+                    break
+        else:
+            if not error < ROUGHEST * self.size:
+                return unknown()
+        return widened(self.estimates[-1], error + self._cut_error / 2 ** len(self.estimates))
+
+
+def total_of(stretches: Sequence[Stretch], elsewhere: arb | None = None) -> acb:
+    """The sum of their integrals. The largest go first, so that little is spent on those that are negligible."""
+    check_method_precision("a quadrature")
+    rough = arb(0)
+    for stretch in stretches:
+        if not stretch.halve(rough * tolerance().sqrt()):
             return unknown()
-    return widened(estimates[-1], error + cut_error * step) * width
+        rough = max(rough, stretch.size)
+    total, size = acb(0), arb(0) if elsewhere is None else elsewhere
+    for stretch in sorted(stretches, key=lambda stretch: stretch.size, reverse=True):
+        total += stretch.settled(size / 2**8)
+        if not total.is_finite():
+            break
+        size = max(size, stretch.size)
+    return total
+
+
+def integral(f: Function, low: Value, high: Value | None) -> acb:
+    """The integral of a function that is smooth and broad inside the range. `high` is None for infinity."""
+    return total_of([Stretch(f, low, high)])
 
 
 def _error(estimates: list[acb], size: arb) -> arb:

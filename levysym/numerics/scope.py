@@ -7,6 +7,7 @@ precision". Rational arithmetic stays exact, so that a point on a kink is known 
 import math
 import operator
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
 from functools import lru_cache, reduce
 from typing import Any, TypeVar
 
@@ -15,11 +16,21 @@ from flint import acb, arb, ctx, fmpq
 from sympy import Expr
 
 from levysym.errors import ParameterError, PrecisionError
-from levysym.numerics.functions import CONSTANTS, FUNCTIONS, Value, power
+from levysym.numerics.functions import (
+    CONSTANTS,
+    COSTS,
+    FUNCTIONS,
+    Value,
+    hypergeometric,
+    is_reciprocal_gamma,
+    power,
+    reciprocal_gamma,
+)
 from levysym.numerics.plans import plan_of, symbols_in
 
 Result = TypeVar("Result")
-BUDGET = 1_500_000  # evaluations of an integrand or transform, counted at 128 bits
+BUDGET = 1_500_000  # evaluations of a small integrand or transform, counted at 128 bits
+COST_OF_A_SCOPE, COST_OF_A_PART, COST_OF_A_STEP = 0.25, 0.1, 0.04  # in such evaluations
 SIGNS = {">": (1,), ">=": (0, 1), "<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1)}
 
 
@@ -64,31 +75,49 @@ def sign_of(value: Value) -> int:
     return 1 if value.real > 0 else -1
 
 
-class Scope:
-    """Exact values of symbols, and the balls found so far at each precision."""
+@dataclass(slots=True)
+class _Effort:
+    """What a scope shares with those that are made from it."""
 
-    def __init__(self, values: dict[sp.Symbol, Value | Expr] | None = None, budget: int = BUDGET) -> None:
+    limit: float
+    is_careful: bool
+    spent: float = 0.0
+
+
+class Scope:
+    """Exact values of symbols, and the balls found so far at each precision.
+
+    A careful scope takes a rigorous method for an estimate wherever one applies, at a higher cost.
+    """
+
+    def __init__(
+        self, values: dict[sp.Symbol, Value | Expr] | None = None, budget: int = BUDGET, careful: bool = False
+    ) -> None:
         self._values = values or {}
         self._parent: Scope | None = None
         self._memo: dict[Hashable, Any] = {}
-        self._left = [float(budget)]
+        self._effort = _Effort(budget, careful)
+
+    def _child(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
+        child = Scope.__new__(Scope)
+        child._values, child._parent, child._memo, child._effort = values, self, {}, self._effort
+        return child
 
     def bind(self, symbol: sp.Symbol, value: Value) -> "Scope":
         """A scope with one more symbol. What does not depend on it is computed once, in this scope."""
-        self.spend(1)
-        child = Scope({symbol: value})
-        child._parent, child._left = self, self._left
-        return child
+        self.spend(COST_OF_A_SCOPE)
+        return self._child({symbol: value})
 
     def at(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         """The scope of one more point, with the budget renewed. The constants are computed once, in this scope."""
-        child, self._left[0] = Scope(values), float(BUDGET)
-        child._parent, child._left = self, self._left
-        return child
+        self._effort.limit = self._effort.spent + BUDGET
+        return self._child(values)
 
     def spend(self, evaluations: float) -> None:
-        self._left[0] -= evaluations * max(1.0, ctx.prec / 128)
-        if self._left[0] < 0:
+        effort, bits = self._effort, ctx.prec
+        effort.spent += evaluations * bits / 128 if bits > 128 else evaluations
+        if effort.spent > effort.limit:
+            effort.spent = effort.limit + 1  # work that is refused beforehand is not done
             raise PrecisionError(
                 "The digits asked for need more work than the budget allows. Ask for fewer. If that fails too, "
                 "an integral or a sum may diverge, as in a model with no steady state."
@@ -96,18 +125,29 @@ class Scope:
 
     @property
     def exhausted(self) -> bool:
-        return self._left[0] < 0
+        return self._effort.spent > self._effort.limit
+
+    @property
+    def spent(self) -> float:
+        """The work of this scope and of all that share its budget. It depends on no clock and no cache."""
+        return self._effort.spent
+
+    @property
+    def is_careful(self) -> bool:
+        return self._effort.is_careful
 
     def function(self, expr: Expr, symbol: sp.Symbol) -> Callable[[Value], acb]:
         """The formula as a function of one more symbol."""
         plan = plan_of(expr, symbol)
         starts: dict[int, list[Any]] = {}  # the constants at each precision
+        cost = max(1.0, COST_OF_A_STEP * len(plan.steps))
 
         def at(value: Value) -> acb:
             if ctx.prec not in starts:
                 constants = {place: self.value(part) for place, part in plan.constants}
                 starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
-            values, inner = starts[ctx.prec].copy(), self.bind(symbol, value)
+            self.spend(cost)
+            values, inner = starts[ctx.prec].copy(), self._child({symbol: value})
             values[0] = value
             for place, part in plan.others:
                 values[place] = inner.value(part)
@@ -133,6 +173,7 @@ class Scope:
         if found is None:
             if self._parent is not None and symbols_in(expr).isdisjoint(self._values):
                 return self._parent.value(expr)
+            self._effort.spent += COST_OF_A_PART  # the next call of `spend` holds this against the limit
             found = self._memo[key] = self._compute(expr)
         return found
 
@@ -168,6 +209,8 @@ class Scope:
         if expr.is_Add:
             return reduce(operator.add, map(self.value, expr.args))
         if expr.is_Pow:
+            if is_reciprocal_gamma(expr):
+                return reciprocal_gamma(expr, self.value(expr.base.args[0]))
             return power(self.value(expr.base), self.value(expr.exp))
         if expr.is_Rational:
             return fmpq(expr.p, expr.q)
@@ -177,6 +220,7 @@ class Scope:
             given = self._values[expr]
             return Scope().value(given) if isinstance(given, Expr) else given
         if (function := FUNCTIONS.get(type(expr))) is not None:
+            self._effort.spent += COSTS.get(type(expr), 0)
             return function(*map(self, expr.args))
         if hasattr(expr, "ball"):
             return expr.ball(self)
@@ -187,7 +231,7 @@ class Scope:
         return self._by_order(expr)
 
     def _by_order(self, expr: Expr) -> Value:
-        """The functions that need comparisons."""
+        """The functions that need comparisons or take lists."""
         if isinstance(expr, sp.Piecewise):
             return next((self.value(value) for value, condition in expr.args if self.holds(condition)), unknown())
         if isinstance(expr, (sp.Max, sp.Min)):
@@ -206,6 +250,12 @@ class Scope:
             )
         if isinstance(expr, sp.KroneckerDelta):
             return fmpq(int(self.sign(expr.args[0] - expr.args[1]) == 0))
+        if isinstance(expr, (sp.Mod, sp.frac)):
+            value, period = self.value(expr.args[0]), self.value(expr.args[1]) if expr.args[1:] else fmpq(1)
+            return value - period * floor_of(value / period) if sign_of(period) else unknown()
+        if isinstance(expr, sp.hyper):
+            self.spend(COSTS[sp.hyper])
+            return hypergeometric([*map(self, expr.ap)], [*map(self, expr.bq)], self(expr.argument))
         if isinstance(expr, (sp.floor, sp.ceiling)):
             direction = 1 if isinstance(expr, sp.floor) else -1
             return fmpq(direction * floor_of(direction * self.value(expr.args[0])))
@@ -213,6 +263,8 @@ class Scope:
 
 
 def floor_of(value: Value) -> int:
+    if isinstance(value, acb) and not (value.imag.contains(0) and abs(value) < arb(2) ** ctx.prec):
+        raise TooCloseError
     whole = value.floor() if isinstance(value, fmpq) else value.real.floor().unique_fmpz()
     if whole is None:
         raise TooCloseError

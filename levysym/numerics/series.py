@@ -10,14 +10,13 @@ from levysym.numerics.scope import tolerance, unknown, widened
 MOST_TERMS = 20_000
 STEADY_TERMS = 8
 FEWEST_TERMS = 40
-FARTHEST_SAMPLE = 100_000
-FARTHEST_COSTLY_SAMPLE = 500
+FARTHEST_SAMPLE = 500
 
 
-def infinite_sum(term: Callable[[int], acb], is_cheap: bool = False) -> acb:
+def infinite_sum(term: Callable[[int], acb]) -> acb:
     """A series, from index 0, whose terms end up falling geometrically. Any other gives no value.
 
-    Terms may come back after a lull, so far ones are sampled: if they are cheap, or if all so far are 0.
+    Terms may come back after a lull, so far ones are sampled if all so far are 0.
     """
     total, largest, sizes, fewest = acb(0), arb(0), [], FEWEST_TERMS
     for count in range(MOST_TERMS):
@@ -28,7 +27,7 @@ def infinite_sum(term: Callable[[int], acb], is_cheap: bool = False) -> acb:
         if count >= fewest and count % STEADY_TERMS == 0:
             late, early = max(sizes[-STEADY_TERMS:]), max(sizes[-2 * STEADY_TERMS : -STEADY_TERMS])
             if late <= tolerance() * largest and late <= 0.99 * early:
-                reach = FARTHEST_SAMPLE if is_cheap else FARTHEST_COSTLY_SAMPLE if largest == 0 else 0
+                reach = FARTHEST_SAMPLE if largest == 0 else 0
                 fewest = next((k for k in _beyond(count, reach) if term(k).abs_lower() > tolerance() * largest), 0)
                 if not fewest:
                     return widened(total, (late + value.rad()) * 100 * STEADY_TERMS)
