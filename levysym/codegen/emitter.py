@@ -14,13 +14,13 @@ import sympy as sp
 from sympy import Expr
 from sympy.codegen.cfunctions import expm1
 
-from levysym.codegen.functions import ELEMENTARY, SPECIAL
+from levysym.codegen.functions import ELEMENTARY, SLOPES_IN_ORDER, SPECIAL
 from levysym.codegen.passes import Either
 from levysym.codegen.rescue import constant
 
 SUM_ERROR = 3  # for each term
 LIBRARY_ERROR = 3  # of exp, log and their kin
-SPECIAL_ERROR = 500  # of SciPy's functions, with the effect of rounding their parameters
+SPECIAL_ERROR = 500  # of SciPy's functions
 FIRST_ORDER = 1e-3  # past this relative error of a divisor or an argument, the bound means nothing
 
 
@@ -212,6 +212,8 @@ class Emitter:
             (function, position, takes_complex), own = SPECIAL[kind], SPECIAL_ERROR
             if self.is_scalar or self.kind is np.longdouble or (self.is_complex and not takes_complex):
                 raise NoCodeError
+            if kind is sp.LambertW and not all(branch.is_Integer for branch in expr.args[1:]):
+                raise NoCodeError
         result = self.values[expr] = Value(
             self.line(f"{self.named(function)}({', '.join(map(self._principal, values))})"), own
         )
@@ -229,7 +231,16 @@ class Emitter:
         slope = f"abs({result.name} + 1)" if kind is expm1 else self.size(self._slope(expr, position))
         # SciPy's functions underflow without a flag.
         floor = " + 1e-280" * (kind in SPECIAL)
-        return Value(result.name, absolute=self.line(f"{slope} * {moved} + {self.absolute(result)}{floor}"))
+        error = f"{slope} * {moved} + {self.absolute(result)}{floor}"
+        if kind in SLOPES_IN_ORDER and not expr.args[0].is_Integer:
+            error += f" + {self._from_order(kind, *values, result)}"
+        return Value(result.name, absolute=self.line(error))
+
+    def _from_order(self, kind: type, order: Value, variable: Value, result: Value) -> str:
+        """The error that a special function takes from the rounding of its order."""
+        self.risks += [self.absolute(order)] if order.absolute or order.dynamic else []
+        slope = self.line(f"{self.named(SLOPES_IN_ORDER[kind])}({order.name}, {variable.name}, {result.name})")
+        return self.line(f"{slope} * {self.absolute(order)}")
 
     def _slope(self, expr: Expr, position: int) -> Value:
         """The derivative of a function. Only its size matters, so the functions in it need no error of their own."""

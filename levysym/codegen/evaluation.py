@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 from sympy import Expr
 
 from levysym.calculus.breakpoints import breakpoints
@@ -20,6 +21,7 @@ from levysym.codegen.tables import Table, table
 from levysym.errors import LevySymError
 from levysym.numerics.precision import working
 from levysym.numerics.scope import Scope, TooCloseError, rational
+from levysym.numerics.survey import Survey
 from levysym.queues.fixed_time import Uncut
 
 TOLERANCE = 5e-12
@@ -27,6 +29,7 @@ SAMPLE_TOLERANCE = 1e-12  # for the values that a panel is built from
 BLOCK = 32_768  # its temporaries stay in the processor's cache
 SMALLEST_SPLIT = 16
 KEPT_INTERPOLATIONS = 16
+NARROW_IN_A_PANEL = 64
 Columns = Sequence[Any]  # for each argument, a NumPy scalar or a flat array
 
 
@@ -52,6 +55,13 @@ def _by_table(table: Table, x: Any, out: Any) -> Any:
     good = table(x[left], values, TOLERANCE)
     out[left] = values
     return left[~good]
+
+
+def _around_narrow_features(expr: Expr, x: sp.Symbol, low: fmpq, high: fmpq, scope: Scope) -> list[fmpq]:
+    """Walls for the interpolation, whose nodes could pass over a narrow peak."""
+    survey = Survey(expr, x, low, high - low, scope)
+    narrow = [mark for mark in survey.landmarks() if mark.width * NARROW_IN_A_PANEL < high - low]
+    return [low + mark.offset + steps * mark.width for mark in narrow for steps in (-16, 0, 16)]
 
 
 class Evaluation:
@@ -151,7 +161,9 @@ class Evaluation:
             try:
                 with working(128):
                     ends = exact_number(low) - 1, exact_number(high) + 1
-                    return [float(rational(point)) for point in breakpoints(self.expr, variable, *ends, Scope(fixed))]
+                    points = breakpoints(self.expr, variable, *ends, Scope(fixed))
+                    points += _around_narrow_features(self.expr, variable, *ends, Scope(fixed))
+                    return [float(rational(point)) for point in points]
             except (LevySymError, TooCloseError):
                 return None
 

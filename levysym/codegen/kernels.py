@@ -1,6 +1,7 @@
 """Vectorised code for the nodes. Each kernel returns a value and an estimate of its error in units of roundoff."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,12 +17,14 @@ from levysym.calculus.special import MittagLeffler
 from levysym.codegen import methods
 from levysym.codegen.emitter import NoCodeError
 from levysym.codegen.methods import Program
+from levysym.codegen.resolution import Array, resolves
 from levysym.processes.exponent import RightInverse, written
 from levysym.queues.epochs import AtTime
 
 Args = tuple[sp.Symbol, ...]
 Compiler = Callable[[Sequence[sp.Symbol], Expr, Any], Program]
 POINTS_AT_ONCE = 256  # each takes some hundred samples
+MAGNIFIED = 2**10  # the rounding of a parameter is made this much larger, to see its effect
 
 
 def kernel(node: Expr, args: Args, kind: Any, compiler: Compiler) -> Program:
@@ -109,8 +112,16 @@ def _mittag_leffler(node: MittagLeffler, args: Args, kind: Any, compiler: Compil
     parts = [compiler(args, part, kind) for part in node.args]
 
     def compute(*values: Any) -> tuple[Any, Any]:
-        (a, _), (b, _), (z, moved) = (_full(part, values) for part in parts)
-        return methods.mittag_leffler(a.real, b.real, z, moved)
+        (a, a_moved), (b, b_moved), (z, moved) = (_full(part, values) for part in parts)
+        value, error = methods.mittag_leffler(a.real, b.real, z, moved)
+        # The method's error covers one rounding of a and b. That is not all if they cancel, or if b is near a pole of Γ.
+        room = np.where(b.real > 0, b.real, abs(b.real - np.round(b.real)))
+        for da, db in ((a_moved * (a_moved > 4 * abs(a)), 0 * room), (0 * room, b_moved * (b_moved > 4 * room))):
+            if (da + db).any():
+                step = methods.EPS * MAGNIFIED
+                shifted, _ = methods.mittag_leffler(a.real + step * da, b.real + step * db, z, moved)
+                error = error + abs(shifted - value) / step
+        return value, np.where((a.imag == 0) & (b.imag == 0), error, np.inf)
 
     return compute
 
@@ -126,7 +137,7 @@ def _right_inverse(node: RightInverse, args: Args, kind: Any, compiler: Compiler
 
 
 def _integral(node: Integral, args: Args, kind: Any, compiler: Compiler) -> Program:
-    """A kink inside the range shows as an error, and then the point goes to ball arithmetic."""
+    """A kink or a narrow feature inside the range shows as an error, and then the point goes to ball arithmetic."""
     if (
         node.low.is_infinite
         or node.high == -sp.oo
@@ -138,9 +149,18 @@ def _integral(node: Integral, args: Args, kind: Any, compiler: Compiler) -> Prog
         [compiler(args, end, kind) for end in (node.low, node.high)],
     )
 
+    compiled = cache(lambda part: compiler((*args, node.variable), part, kind))
+
     def compute(*values: Any) -> tuple[Any, Any]:
         low, high = (_full(end, values) for end in ends)
-        return methods.integral(_with_columns(body, values), low, None if node.high == sp.oo else high)
+        top = None if node.high == sp.oo else high
+        points, weights = methods.quadrature_grid(low, top)
+        value, error = methods.integral(_with_columns(body, values), points, weights, low, top)
+
+        def sampled(part: Expr) -> Array:
+            return np.broadcast_to(_with_columns(compiled(part), values)(points)[0], points.shape)
+
+        return value, np.where(resolves(node.body, node.variable, sampled, points, weights), error, np.inf)
 
     return compute
 

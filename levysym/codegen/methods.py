@@ -133,8 +133,8 @@ def mittag_leffler(a: Any, b: Any, z: Any, moved: Any) -> Pair:
     return value, error + (abs(value) + error / 100) * (1 + size) * np.where(z == 0, 0, moved / abs(z) + np.log1p(size))
 
 
-def integral(body: Program, low: Pair, high: Pair | None) -> Pair:
-    """The double exponential rule, against the same with every other point. `high` is None for infinity."""
+def quadrature_grid(low: Pair, high: Pair | None) -> Pair:
+    """The points and weights of the double exponential rule. `high` is None for infinity."""
     t = QUADRATURE_STEP * np.arange(-QUADRATURE_REACH, QUADRATURE_REACH + 1)
     u, speed = np.pi / 2 * np.sinh(t), QUADRATURE_STEP * np.pi / 2 * np.cosh(t)
     if high is None:
@@ -146,6 +146,11 @@ def integral(body: Program, low: Pair, high: Pair | None) -> Pair:
             np.where(t < 0, low[0][:, None] + gap, high[0][:, None] - gap),
             length * speed / (2 * np.cosh(u) ** 2),
         )
+    return points, weights
+
+
+def integral(body: Program, points: Any, weights: Any, low: Pair, high: Pair | None) -> Pair:
+    """The rule on that grid, against the same with every other point."""
     samples, noise = (np.broadcast_to(side, points.shape) for side in body(points))
     # The outermost points may fall on an end. They are left out, and the last that count bound what is lost.
     known = np.isfinite(samples) & np.isfinite(noise)

@@ -103,10 +103,9 @@ def _order() -> int:
 def _is_smooth(f: Function, start: int, noise: arb) -> bool:
     """Whether the formula goes straight from one whole number to the next, as Γ of a negative number does not."""
     first, last = f(fmpq(start)), f(fmpq(start + 1))
+    slack = (first.abs_upper() + last.abs_upper()) / 16 + noise
     inner = ((f(start + share), first + (last - first) * share) for share in (fmpq(1, 2), fmpq(2, 7)))
-    return all(
-        (value - line).abs_lower() <= (first.abs_upper() + last.abs_upper()) / 16 + noise for value, line in inner
-    )
+    return all((value - line).abs_lower() <= slack for value, line in inner)
 
 
 def _of_differences(f: Function, start: int, weights: Iterable[fmpq], noise: arb) -> acb:

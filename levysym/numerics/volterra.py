@@ -9,19 +9,42 @@ so a panel needs the state at its left end and not the whole past.
 import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from flint import acb, acb_mat, arb, arb_mat, arb_poly, ctx, fmpq
 
 from levysym.errors import PrecisionError
+from levysym.numerics.climbing import power_of_two
+from levysym.numerics.collocation import rule_of
 from levysym.numerics.functions import Value
 from levysym.numerics.quadrature import integral
-from levysym.numerics.scope import midpoint, widened
+from levysym.numerics.recovery import Recovery
+from levysym.numerics.scope import widened
 
 MOST_STEPS = 6000
 MOST_BITS = 700
 SAFETY = 2**8
+SLACK_BITS = 4  # a trough this shallow is within the safety factor
 Function = Callable[[Value], acb]
+
+
+class TooDeepError(Exception):
+    """The density falls further than the kernels are accurate, and may come back."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    goal: int  # in bits
+    recovery: Recovery
+    depth: int | None  # the kernels hold this many bits beyond the goal; None if they hold in any trough
+
+    @property
+    def kernel_bits(self) -> int:
+        return self.goal + (self.depth or 0)
+
+    @property
+    def working_bits(self) -> int:
+        """Modes that stand for a repeated pole cancel, and the eigenvectors are ill-conditioned."""
+        return 2 * self.kernel_bits + self.goal + 64
 
 
 @dataclass
@@ -37,49 +60,6 @@ class Piece:
     responses: dict[fmpq, tuple[acb_mat, ...]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Rule:
-    """Gauss–Legendre collocation on [0, 1], with the eigenvectors of its integration matrix."""
-
-    nodes: list[fmpq]
-    weights: list[arb]
-    to_powers: arb_mat
-    to_last_coefficients: arb_mat
-    eigenvalues: list[acb]
-    vectors: acb_mat
-    inverse_vectors: acb_mat
-    to_end: acb_mat
-
-
-@lru_cache(maxsize=8)
-def _rule(n: int, bits: int) -> Rule:
-    with ctx.workprec(bits + 8 * n):
-        pairs = [arb.legendre_p_root(n, k, weight=True) for k in reversed(range(n))]
-        nodes, weights = [(x + 1) / 2 for x, _ in pairs], [w / 2 for _, w in pairs]
-        to_powers = arb_mat([[x**k for k in range(n)] for x in nodes]).solve(_identity(n), algorithm="approx")
-        integrate = acb_mat(arb_mat([[x ** (k + 1) / (k + 1) for k in range(n)] for x in nodes]) * to_powers).mid()
-        values, vectors = integrate.eig(right=True, algorithm="approx")
-        inverse = vectors.solve(acb_mat(_identity(n)), algorithm="approx")
-        last = [
-            [(2 * k + 1) * w * (2 * x - 1).legendre_p(k) for x, w in zip(nodes, weights, strict=True)]
-            for k in (n - 2, n - 1)
-        ]
-        return Rule(
-            [*map(midpoint, nodes)],
-            weights,
-            to_powers,
-            arb_mat(last),
-            values,
-            vectors,
-            inverse,
-            acb_mat([weights]) * vectors,
-        )
-
-
-def _identity(n: int) -> arb_mat:
-    return arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
-
-
 def _diagonal(entries: Sequence[acb]) -> acb_mat:
     matrix = acb_mat(len(entries), len(entries))
     for i, entry in enumerate(entries):
@@ -91,23 +71,25 @@ def _column(entries: Sequence[arb]) -> arb_mat:
     return arb_mat(len(entries), 1, entries)
 
 
-def working_bits(goal: int) -> int:
-    """Modes that stand for a repeated pole cancel, and the eigenvectors are ill-conditioned."""
-    return 3 * goal + 64
-
-
 class Solution:
     """The measure with mass 1 at `start`, from there to `end` or until the rest is negligible."""
 
     def __init__(
-        self, speed: Function, pieces: list[Piece], start: fmpq, end: fmpq | None, breaks: Sequence[fmpq], goal: int
+        self,
+        speed: Function,
+        pieces: list[Piece],
+        start: fmpq,
+        end: fmpq | None,
+        breaks: Sequence[fmpq],
+        accuracy: Accuracy,
     ) -> None:
+        goal, self.accuracy = accuracy.goal, accuracy
         if goal > MOST_BITS:
             raise PrecisionError(
                 f"The digits asked for need the level-crossing equation at more than {MOST_BITS} bits."
             )
-        self.speed, self.pieces, self.bits, self.tolerance = speed, pieces, working_bits(goal), arb(2) ** -goal
-        self.rule = _rule(goal // 4 + 6, self.bits)
+        self.speed, self.pieces, self.bits, self.tolerance = speed, pieces, accuracy.working_bits, arb(2) ** -goal
+        self.rule = rule_of(goal // 4 + 6, self.bits)
         self.edges, self.masses = [start], [arb(1)]
         self.densities: list[arb_poly] = []
         self.errors: list[arb] = []
@@ -125,7 +107,7 @@ class Solution:
         sources, width, failures = {self.edges[0], *breaks}, self.edges[0] or fmpq(1), 0
         for _ in range(MOST_STEPS):
             left = self.edges[-1]
-            if left == end or (end is None and left > settled and self._rest() < self.tolerance * self.masses[-1]):
+            if left == end or (end is None and left > settled and self._rest() < self.tolerance * self._floor(left)):
                 return
             if left in sources:  # a kink comes back after each delay
                 sources |= {left + lag for lag in lags}
@@ -133,13 +115,25 @@ class Solution:
             quality = self._step(left, room)
             failures = failures + 1 if quality > 1 else 0
             if failures:
-                width = _power_of_two(room) / 2**failures
+                width = power_of_two(room) / 2**failures
             elif quality < 2.0 ** -min(len(self.rule.nodes), 12) or room < width:
                 width = width * 2 if room == width else width
         raise PrecisionError(
             f"The level-crossing equation needs more than {MOST_STEPS} panels. "
             "The tail may be too heavy, or the queue may have no steady state."
         )
+
+    def _floor(self, level: fmpq) -> arb:
+        """The mass at this level that could grow to all that there is so far."""
+        return self.masses[-1] * arb((1, -self.accuracy.recovery.bits_beyond(level)))
+
+    def _scale(self, left: fmpq, width: fmpq, last_density: arb) -> arb:
+        """The mass that a panel's error is measured against. Before a rise it is the local one, however small."""
+        local = abs(last_density) * max(width, min(left, fmpq(1)) / 16)
+        scale = max(self._floor(left).mid(), local.mid())
+        if self.accuracy.depth is not None and scale < self.masses[-1] * arb((1, -self.accuracy.depth - SLACK_BITS)):
+            raise TooDeepError
+        return scale
 
     def _rest(self) -> arb:
         """The mass of the last third of the range, which stands for all that is beyond it."""
@@ -189,7 +183,10 @@ class Solution:
         mass = self.masses[-1] + arb(width) * (arb_mat([rule.weights]) * density)[0, 0]
         if not error.is_finite():
             raise PrecisionError(f"speed or join has no finite value near the workload {float(left):.6g}.")
-        quality = (error * width / (self.tolerance * min(abs(mass), self.masses[-1] * 2**20))).mid()
+        scale = min(abs(mass), self.masses[-1] * 2**20)
+        if self.accuracy.recovery.bits_beyond(left):
+            scale = min(scale, self._scale(left, width, density[n - 1, 0]))
+        quality = (error * width / (self.tolerance * scale)).mid()
         if quality <= 1:
             for piece, values, (_, _, inner) in zip(self.pieces, integrals, parts, strict=True):
                 _, _, _, to_end, decay = self._response(piece, width)
@@ -263,7 +260,3 @@ class Solution:
             # Gauss's rule has twice the order of the interpolant whose last coefficients these are.
             return total
         return integral(integrand, left, right)
-
-
-def _power_of_two(width: fmpq) -> fmpq:
-    return fmpq(2) ** (int(width.p).bit_length() - int(width.q).bit_length())

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -14,41 +15,84 @@ from levysym.algebra.facts import NONNEGATIVE, Facts
 from levysym.algebra.fractions import is_rational
 from levysym.calculus.breakpoints import breakpoints
 from levysym.calculus.causal import S
+from levysym.calculus.closed_form import closed_form
 from levysym.calculus.inverse_values import rational_modes
 from levysym.calculus.node import Node, Slope, argument
 from levysym.errors import PrecisionError
+from levysym.numerics.climbing import octave
 from levysym.numerics.functions import Value
+from levysym.numerics.recovery import Recovery
 from levysym.numerics.scope import Scope, exact_value, rational
-from levysym.numerics.volterra import Piece, Solution, working_bits
+from levysym.numerics.survey import Survey
+from levysym.numerics.volterra import Accuracy, Piece, Solution, TooDeepError
 
 FARTHEST_BREAK = fmpq(10**9)
+DEPTHS = (16, 128, 400, 1200)  # of a trough, in bits; each is tried in turn
+MOST_MODES = 12_000
+TOO_DEEP = (
+    "The density of the workload falls into a trough that is too deep to follow with this service time, "
+    "and it may rise again behind it, where the load is above 1."
+)
 
 
 def _solution(model: Any, scope: Scope) -> Solution:
-    values = {symbol: exact_value(scope, symbol) for symbol in model.free_symbols}
-    return _solved(model.xreplace(values), ctx.prec)
+    def charged(owner: Scope) -> Solution:
+        solution = _solved(model.xreplace({s: exact_value(owner, s) for s in model.free_symbols}), ctx.prec)
+        owner.spend(len(solution.edges) * len(solution.rule.nodes))
+        return solution
+
+    return scope.cached(("crossing", model), model.free_symbols, charged)
 
 
 @lru_cache(maxsize=16)
 def _solved(model: Any, goal: int) -> Solution:
     scope, y = Scope(budget=10**8), sp.Dummy("y")
-    with ctx.workprec(working_bits(goal)):
-        speed = scope.function(model.speed(y), y)
-        pieces, formulas = [], [model.speed(y)]
-        for outer, kernel, inner in model._crossing_terms(y, y):
-            formulas += [outer, inner]
-            for delay, modes in _modes(kernel, scope, goal):
-                pieces.append(
-                    Piece(scope.function(outer, y), scope.function(inner, y), rational(scope.value(delay)), modes)
-                )
-        breaks = [
-            rational(point) for formula in formulas for point in breakpoints(formula, y, fmpq(0), FARTHEST_BREAK, scope)
-        ]
+    terms = model._crossing_terms(y, y)
+    formulas = [model.speed(y), *(formula for outer, _, inner in terms for formula in (outer, inner))]
+    with ctx.workprec(3 * goal):
         end = None if model._reach == sp.oo else rational(scope.value(model._reach))
-        start = (
-            fmpq(0) if model._empties else _negligible_level(speed, scope.function(model._entering(y), y), end, goal)
-        )
-        return Solution(speed, pieces, start, end, breaks, goal)
+        kinks = (point for formula in formulas for point in breakpoints(formula, y, fmpq(0), FARTHEST_BREAK, scope))
+        breaks = [
+            *map(rational, kinks),
+            *(level for formula in formulas for level in _sharp_turns(formula, y, end, scope)),
+        ]
+    speed = scope.function(model.speed(y), y)
+    with ctx.workprec(128):
+        arrivals = scope.function(closed_form(model._joining_at_most(y), model._facts.plus(y >= 0)), y)
+        recovery = Recovery.of(arrivals, speed, scope(model.service.mean()).real, breaks, end)
+    # One kernel of decaying modes is accurate relative to its own size. Others cancel, or are good only near their top.
+    is_relative = len(terms) == 1 and is_rational(terms[0][1], S)
+    for depth in [None] if is_relative else _depths(recovery):
+        accuracy = Accuracy(goal, recovery, depth)
+        with ctx.workprec(accuracy.working_bits), suppress(TooDeepError):
+            pieces = [
+                Piece(scope.function(outer, y), scope.function(inner, y), rational(scope.value(delay)), modes)
+                for outer, kernel, inner in terms
+                for delay, modes in _modes(kernel, scope, accuracy.kernel_bits)
+            ]
+            entering = scope.function(model._entering(y), y)
+            start = fmpq(0) if model._empties else _negligible_level(speed, entering, end, goal)
+            return Solution(speed, pieces, start, end, breaks, accuracy)
+    raise PrecisionError(TOO_DEEP)
+
+
+def _depths(recovery: Recovery) -> list[int]:
+    """No trough needs to be followed further down than the density can rise again."""
+    most = recovery.bits_beyond(fmpq(0))
+    return sorted({min(depth, most) for depth in DEPTHS})
+
+
+def _sharp_turns(formula: Expr, y: sp.Symbol, end: fmpq | None, scope: Scope) -> list[fmpq]:
+    """Levels on the flanks of its narrow peaks, dips and steps, so that no panel passes over one."""
+    survey = Survey(formula, y, fmpq(0), end, scope)
+    narrow = [mark for mark in survey.landmarks() if survey.is_narrow(mark) and mark.offset < FARTHEST_BREAK]
+    levels: list[fmpq] = []
+    for mark in sorted(narrow, key=lambda mark: mark.width):
+        centre = (mark.offset / mark.width).floor() * mark.width
+        for reach in range(0, octave(mark.offset / mark.width) - 2, 2):
+            gap = mark.width * 2**reach
+            levels += [x for x in (centre - gap, centre + gap) if all(2 * abs(x - other) > gap for other in levels)]
+    return levels
 
 
 def _negligible_level(speed: Any, arrivals: Any, end: fmpq | None, goal: int) -> fmpq:
@@ -98,6 +142,8 @@ def _along_a_ray(transform: Expr, scope: Scope, goal: int) -> list[tuple[acb, ac
     """Bromwich's integral, bent to the rays at ±3π/4 and summed in log|s|. The cut must be on the negative axis."""
     step, direction = arb(math.pi**2 / 2 / (goal * math.log(2))).mid(), acb(fmpq(3, 4)).exp_pi_i()
     value, reach = scope.function(transform, S), int((goal + 8) * math.log(2) / float(step))
+    if 2 * reach > MOST_MODES and goal > ctx.prec // 3:
+        raise PrecisionError(TOO_DEEP)
     rates = [(direction * (step * k).exp()).mid() for k in range(-reach, reach)]
     return [(rate, (value(rate) * rate * step / (arb.pi() * acb(0, 1))).mid()) for rate in rates]
 

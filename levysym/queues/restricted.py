@@ -102,6 +102,10 @@ class RestrictedQueue(Model):
         rate = self.arrival_rate * self._willing(y)
         return rate if self._last_joining == sp.oo else sp.Piecewise((rate, y <= self._last_joining), (0, True))
 
+    def _joining_at_most(self, y: Expr) -> Expr:
+        """A bound on the rate of the jobs that join at workload y, whatever their size."""
+        return self._entering(y) * (1 if self.sojourn_patience is None else _at_least(self.sojourn_patience, y))
+
     def _accepted_over(self, x: Expr, y: Expr) -> Expr:
         """The chance that a job's size takes the workload from y over x ≥ y, within its sojourn patience."""
         limit, B, size = self.sojourn_patience, self.service, fresh("t", self, x, y)
