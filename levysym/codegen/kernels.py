@@ -114,7 +114,7 @@ def _mittag_leffler(node: MittagLeffler, args: Args, kind: Any, compiler: Compil
     def compute(*values: Any) -> tuple[Any, Any]:
         (a, a_moved), (b, b_moved), (z, moved) = (_full(part, values) for part in parts)
         value, error = methods.mittag_leffler(a.real, b.real, z, moved)
-        # The method's error covers one rounding of a and b. That is not all if they cancel, or if b is near a pole of Γ.
+        # The method's error covers one rounding of a and b. More counts if they cancel, or b is near a pole of Γ.
         room = np.where(b.real > 0, b.real, abs(b.real - np.round(b.real)))
         for da, db in ((a_moved * (a_moved > 4 * abs(a)), 0 * room), (0 * room, b_moved * (b_moved > 4 * room))):
             if (da + db).any():

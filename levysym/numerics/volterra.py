@@ -23,6 +23,7 @@ from levysym.numerics.scope import widened
 MOST_STEPS = 6000
 MOST_BITS = 700
 SAFETY = 2**8
+PAUSE = 12  # for this many panels after a failure, the width doubles only if that is sure to do
 SLACK_BITS = 4  # a trough this shallow is within the safety factor
 Function = Callable[[Value], acb]
 
@@ -35,11 +36,8 @@ class TooDeepError(Exception):
 class Accuracy:
     goal: int  # in bits
     recovery: Recovery
-    depth: int | None  # the kernels hold this many bits beyond the goal; None if they hold in any trough
-
-    @property
-    def kernel_bits(self) -> int:
-        return self.goal + (self.depth or 0)
+    kernel_bits: int
+    depth: int | None  # in bits, of the deepest trough in which the kernels are accurate; None if they are in any
 
     @property
     def working_bits(self) -> int:
@@ -103,11 +101,13 @@ class Solution:
     def _march(self, end: fmpq | None, breaks: list[fmpq]) -> None:
         lags = sorted({piece.delay for piece in self.pieces} - {0})
         settled = max([4 * self.edges[0], *breaks]) + max([fmpq(0), *lags])
+        settled = max([settled, *self.accuracy.recovery.ends])
         breaks = [*(b for b in breaks if end is None or b < end), *([] if end is None else [end])]
         sources, width, failures = {self.edges[0], *breaks}, self.edges[0] or fmpq(1), 0
+        nodes, pause = len(self.rule.nodes), 0
         for _ in range(MOST_STEPS):
             left = self.edges[-1]
-            if left == end or (end is None and left > settled and self._rest() < self.tolerance * self._floor(left)):
+            if left == end or (end is None and left > settled and self._rest() < self.tolerance * self.masses[-1]):
                 return
             if left in sources:  # a kink comes back after each delay
                 sources |= {left + lag for lag in lags}
@@ -115,22 +115,20 @@ class Solution:
             quality = self._step(left, room)
             failures = failures + 1 if quality > 1 else 0
             if failures:
-                width = power_of_two(room) / 2**failures
-            elif quality < 2.0 ** -min(len(self.rule.nodes), 12) or room < width:
-                width = width * 2 if room == width else width
+                width, pause = power_of_two(room) / 2**failures, PAUSE
+            elif room == width and quality < 2.0 ** -(nodes if pause > 0 else min(nodes, 12)):
+                width *= 2
+            pause -= 1
         raise PrecisionError(
             f"The level-crossing equation needs more than {MOST_STEPS} panels. "
             "The tail may be too heavy, or the queue may have no steady state."
         )
 
-    def _floor(self, level: fmpq) -> arb:
-        """The mass at this level that could grow to all that there is so far."""
-        return self.masses[-1] * arb((1, -self.accuracy.recovery.bits_beyond(level)))
-
     def _scale(self, left: fmpq, width: fmpq, last_density: arb) -> arb:
         """The mass that a panel's error is measured against. Before a rise it is the local one, however small."""
         local = abs(last_density) * max(width, min(left, fmpq(1)) / 16)
-        scale = max(self._floor(left).mid(), local.mid())
+        harmless = self.masses[-1] * arb((1, -self.accuracy.recovery.bits_beyond(left)))  # even after all its growth
+        scale = max(harmless.mid(), local.mid())
         if self.accuracy.depth is not None and scale < self.masses[-1] * arb((1, -self.accuracy.depth - SLACK_BITS)):
             raise TooDeepError
         return scale

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +11,7 @@ import sympy as sp
 from flint import acb, acb_poly, arb, ctx, fmpq
 from sympy import Expr
 
-from levysym.algebra.delays import delayed_pieces, recurring
+from levysym.algebra.delays import delayed_pieces, delays, recurring
 from levysym.algebra.facts import NONNEGATIVE, Facts
 from levysym.algebra.fractions import is_rational
 from levysym.calculus.breakpoints import breakpoints
@@ -18,16 +19,18 @@ from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.inverse_values import rational_modes
 from levysym.calculus.node import Node, Slope, argument
-from levysym.errors import PrecisionError
+from levysym.errors import LevySymError, PrecisionError
 from levysym.numerics.climbing import octave
 from levysym.numerics.functions import Value
+from levysym.numerics.precision import working
 from levysym.numerics.recovery import Recovery
-from levysym.numerics.scope import Scope, exact_value, rational
+from levysym.numerics.scope import Scope, TooCloseError, exact_value, rational
 from levysym.numerics.survey import Survey
 from levysym.numerics.volterra import Accuracy, Piece, Solution, TooDeepError
 
 FARTHEST_BREAK = fmpq(10**9)
-DEPTHS = (16, 128, 400, 1200)  # of a trough, in bits; each is tried in turn
+EXTRA_BITS = (16, 128, 400, 1200)  # of the kernels, for ever deeper troughs
+NEAR = 32  # a vertex is short of the singularity by one part in this
 MOST_MODES = 12_000
 TOO_DEEP = (
     "The density of the workload falls into a trough that is too deep to follow with this service time, "
@@ -44,42 +47,70 @@ def _solution(model: Any, scope: Scope) -> Solution:
     return scope.cached(("crossing", model), model.free_symbols, charged)
 
 
+@dataclass(frozen=True)
+class _Terrain:
+    end: fmpq | None
+    kinks: list[fmpq]
+    turns: list[fmpq]  # levels around the narrow features of speed and join
+    recovery: Recovery
+
+
+def _terrain(model: Any, bits: int) -> _Terrain:
+    scope, y = Scope(budget=10**8), sp.Dummy("y")
+    formulas = [model.speed(y), *(part for outer, _, inner in model._crossing_terms(y, y) for part in (outer, inner))]
+    with working(bits):
+        end = None if model._reach == sp.oo else rational(scope.value(model._reach))
+        kinks = [rational(x) for formula in formulas for x in breakpoints(formula, y, fmpq(0), FARTHEST_BREAK, scope)]
+        turns = [level for formula in formulas for level in _sharp_turns(formula, y, end, scope)]
+    with working(128):
+        arrivals = scope.function(closed_form(model._joining_at_most(y), model._facts.plus(y >= 0)), y)
+        mean = scope(model.service.mean()).real
+        recovery = Recovery.of(arrivals, scope.function(model.speed(y), y), mean, kinks + turns, end)
+    return _Terrain(end, kinks, turns, recovery)
+
+
+def is_rugged(model: Any) -> bool:
+    """Whether the density of a model in numbers has narrow features, or may have a second mode."""
+    try:
+        terrain = _terrain(model, 128)
+    except (LevySymError, TooCloseError):
+        return False
+    return bool(terrain.turns or terrain.recovery.ends)
+
+
 @lru_cache(maxsize=16)
 def _solved(model: Any, goal: int) -> Solution:
-    scope, y = Scope(budget=10**8), sp.Dummy("y")
-    terms = model._crossing_terms(y, y)
-    formulas = [model.speed(y), *(formula for outer, _, inner in terms for formula in (outer, inner))]
-    with ctx.workprec(3 * goal):
-        end = None if model._reach == sp.oo else rational(scope.value(model._reach))
-        kinks = (point for formula in formulas for point in breakpoints(formula, y, fmpq(0), FARTHEST_BREAK, scope))
-        breaks = [
-            *map(rational, kinks),
-            *(level for formula in formulas for level in _sharp_turns(formula, y, end, scope)),
-        ]
-    speed = scope.function(model.speed(y), y)
-    with ctx.workprec(128):
-        arrivals = scope.function(closed_form(model._joining_at_most(y), model._facts.plus(y >= 0)), y)
-        recovery = Recovery.of(arrivals, speed, scope(model.service.mean()).real, breaks, end)
-    # One kernel of decaying modes is accurate relative to its own size. Others cancel, or are good only near their top.
-    is_relative = len(terms) == 1 and is_rational(terms[0][1], S)
-    for depth in [None] if is_relative else _depths(recovery):
-        accuracy = Accuracy(goal, recovery, depth)
+    scope, y, terrain = Scope(budget=10**8), sp.Dummy("y"), _terrain(model, 3 * goal + 64)
+    terms, speed = model._crossing_terms(y, y), scope.function(model.speed(y), y)
+    vertex = _vertex(model, terrain.recovery, scope)
+    for accuracy in _accuracies([kernel for _, kernel, _ in terms], vertex, terrain.recovery, goal):
         with ctx.workprec(accuracy.working_bits), suppress(TooDeepError):
             pieces = [
                 Piece(scope.function(outer, y), scope.function(inner, y), rational(scope.value(delay)), modes)
                 for outer, kernel, inner in terms
-                for delay, modes in _modes(kernel, scope, accuracy.kernel_bits)
+                for delay, modes in _modes(kernel, vertex, scope, accuracy.kernel_bits)
             ]
             entering = scope.function(model._entering(y), y)
-            start = fmpq(0) if model._empties else _negligible_level(speed, entering, end, goal)
-            return Solution(speed, pieces, start, end, breaks, accuracy)
+            start = fmpq(0) if model._empties else _negligible_level(speed, entering, terrain.end, goal)
+            return Solution(speed, pieces, start, terrain.end, terrain.kinks + terrain.turns, accuracy)
     raise PrecisionError(TOO_DEEP)
 
 
-def _depths(recovery: Recovery) -> list[int]:
-    """No trough needs to be followed further down than the density can rise again."""
+def _vertex(model: Any, recovery: Recovery, scope: Scope) -> fmpq:
+    """Where the rays of a kernel's inverse start. Near its singularity, their error falls almost as fast as its tail."""
+    if not recovery.ends or model.sojourn_patience is not None or delays(model.service._transform, S):
+        return fmpq(0)
+    decay = scope(closed_form(model.service._decay))
+    return -rational(decay) * (1 - fmpq(1, NEAR)) if decay.is_finite() else fmpq(0)
+
+
+def _accuracies(kernels: list[Expr], vertex: fmpq, recovery: Recovery, goal: int) -> list[Accuracy]:
+    """To be tried in turn. No trough needs to be followed further down than the density can rise again."""
+    if len(kernels) == 1 and is_rational(kernels[0], S):  # its modes decay, and do not cancel
+        return [Accuracy(goal, recovery, goal, None)]
     most = recovery.bits_beyond(fmpq(0))
-    return sorted({min(depth, most) for depth in DEPTHS})
+    depths = sorted({min(extra * (NEAR if vertex else 1), most) for extra in EXTRA_BITS})
+    return [Accuracy(goal, recovery, goal + depth // (NEAR if vertex else 1), depth) for depth in depths]
 
 
 def _sharp_turns(formula: Expr, y: sp.Symbol, end: fmpq | None, scope: Scope) -> list[fmpq]:
@@ -106,7 +137,7 @@ def _negligible_level(speed: Any, arrivals: Any, end: fmpq | None, goal: int) ->
     return level
 
 
-def _modes(kernel: Expr, scope: Scope, goal: int) -> list[tuple[Expr, list[tuple[acb, acb]]]]:
+def _modes(kernel: Expr, vertex: fmpq, scope: Scope, goal: int) -> list[tuple[Expr, list[tuple[acb, acb]]]]:
     """The kernel with this transform as delayed sums of exponentials."""
     if recurring(kernel, S):
         raise PrecisionError(
@@ -114,7 +145,7 @@ def _modes(kernel: Expr, scope: Scope, goal: int) -> list[tuple[Expr, list[tuple
         )
     pieces = delayed_pieces(kernel, S, sp.oo).items()
     return [
-        (delay, _residues(piece, scope, goal) if is_rational(piece, S) else _along_a_ray(piece, scope, goal))
+        (delay, _residues(piece, scope, goal) if is_rational(piece, S) else _along_a_ray(piece, vertex, scope, goal))
         for delay, piece in pieces
     ]
 
@@ -138,14 +169,16 @@ def _residues(transform: Expr, scope: Scope, goal: int) -> list[tuple[acb, acb]]
     return modes
 
 
-def _along_a_ray(transform: Expr, scope: Scope, goal: int) -> list[tuple[acb, acb]]:
-    """Bromwich's integral, bent to the rays at ±3π/4 and summed in log|s|. The cut must be on the negative axis."""
+def _along_a_ray(transform: Expr, vertex: fmpq, scope: Scope, goal: int) -> list[tuple[acb, acb]]:
+    """Bromwich's integral, bent to the rays at ±3π/4 and summed in log|s|. The cut must be left of the vertex."""
     step, direction = arb(math.pi**2 / 2 / (goal * math.log(2))).mid(), acb(fmpq(3, 4)).exp_pi_i()
     value, reach = scope.function(transform, S), int((goal + 8) * math.log(2) / float(step))
     if 2 * reach > MOST_MODES and goal > ctx.prec // 3:
         raise PrecisionError(TOO_DEEP)
     rates = [(direction * (step * k).exp()).mid() for k in range(-reach, reach)]
-    return [(rate, (value(rate) * rate * step / (arb.pi() * acb(0, 1))).mid()) for rate in rates]
+    return [
+        ((vertex + rate).mid(), (value(vertex + rate) * rate * step / (arb.pi() * acb(0, 1))).mid()) for rate in rates
+    ]
 
 
 class Crossing(Node):

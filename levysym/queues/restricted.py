@@ -209,7 +209,8 @@ class RestrictedQueue(Model):
             return Queue(self._input, self.capacity).stationary() if unbalked else Balked(self)
         reciprocal = 1 / self.service._transform
         if not generics(self.service) and reciprocal.expand().is_polynomial(S) and sp.degree(reciprocal, S) == 1:
-            return Memoryless(self)
+            law = Memoryless(self)
+            return Numerical(self) if law._needs_many_quadratures else law
         return Numerical(self)
 
     @property

@@ -5,14 +5,15 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
-from levysym.calculus.node import fresh
+from levysym.calculus.node import fresh, generics
 from levysym.distributions.base import moment_from
 from levysym.processes.named import CompoundPoisson
-from levysym.queues.crossing import CrossingDensity, CrossingMean
+from levysym.queues.crossing import CrossingDensity, CrossingMean, is_rugged
 from levysym.queues.model import SteadyLaw, with_moments
 from levysym.queues.passage import W, against_scale
 
@@ -104,6 +105,15 @@ class Memoryless(ByExpectations):
         gathered = Integral(growth, y, reference, model._last_joining if balking else x)
         first = model.arrival_rate * model._willing(sp.S.Zero) if model._empties else 1
         return first * accepted(x) / model.speed(x) * sp.exp(gathered - rate * x)
+
+    @property
+    def _needs_many_quadratures(self) -> bool:
+        """Whether its integrals are nested and have peaks. It is then much quicker to march through the equation."""
+        model = self.model
+        if model.free_symbols or generics(model) or model.has(AppliedUndef) or not is_rugged(model):
+            return False
+        x = sp.Dummy(positive=True)
+        return bool(closed_form(self._density(x), self._facts).has(Integral))
 
     def _integral(self, weight: Weight, upto: Expr, low: Expr = sp.S.Zero) -> Expr:
         model, y = self.model, fresh("y", self, upto, low, weight(sp.S.One))
