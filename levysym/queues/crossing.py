@@ -97,7 +97,7 @@ def _solved(model: Any, goal: int) -> Solution:
 
 
 def _vertex(model: Any, recovery: Recovery, scope: Scope) -> fmpq:
-    """Where the rays of a kernel's inverse start. Near its singularity, their error falls almost as fast as its tail."""
+    """Where the rays of a kernel's inverse start. Near its singularity, their error falls about like its tail."""
     if not recovery.ends or model.sojourn_patience is not None or delays(model.service._transform, S):
         return fmpq(0)
     decay = scope(closed_form(model.service._decay))
