@@ -51,6 +51,7 @@ class Comparison:
 
     def __init__(self, lhs: Expr, rhs: Expr) -> None:
         self.lhs, self.rhs = lhs, rhs
+        self.spent = 0.0  # the work at all points so far, as `Scope.spent` counts it
         self.has_nodes = sp.Tuple(lhs, rhs).has(Node)
         integrals = sp.Tuple(lhs, rhs).atoms(Integral)
         self.is_costly = any(
@@ -78,6 +79,7 @@ class Comparison:
         if self.is_costly and point:
             return self._closed(point)
         outcome, scope = self._by_balls(point)
+        self.spent += scope.spent
         if outcome.kind in ("agree", "differ") or not self.has_nodes or not closing:
             return outcome
         closed = self._closed(point)
@@ -91,7 +93,17 @@ class Comparison:
             return Outcome("unknown")
         if all(side.is_infinite for side in sides):
             return Outcome("unknown")  # two divergent sides neither agree nor differ
-        return Comparison(*sides).at({}, closing=False)
+        closed = Comparison(*sides)
+        outcome = closed.at({}, closing=False)
+        self.spent += closed.spent
+        return outcome
+
+    def _carefully(self, expr: Expr, point: Point, bits: int) -> acb:
+        """A value that a difference is to rest on: by rigorous methods, wherever they apply."""
+        scope = Scope(point, 4 * BUDGET, careful=True)
+        value = ball_of(expr, scope, bits)
+        self.spent += scope.spent
+        return value
 
     def _in_domain(self, point: Point) -> bool:
         """A transform has a formula beyond its abscissa, but no meaning there."""
@@ -105,7 +117,7 @@ class Comparison:
     def _with_infinity(self, point: Point) -> Outcome:
         if self.lhs.is_infinite and self.rhs.is_infinite:
             return Outcome("agree", 99) if self.lhs == self.rhs else Outcome("differ", values=(self.lhs, self.rhs))
-        finite = ball_of(self.rhs if self.lhs.is_infinite else self.lhs, Scope(point, 4 * BUDGET, careful=True), BITS)
+        finite = self._carefully(self.rhs if self.lhs.is_infinite else self.lhs, point, BITS)
         if not finite.is_finite():
             return Outcome("unknown")
         with working(BITS):
@@ -138,7 +150,7 @@ class Comparison:
 
     def _confirmed(self, gap: acb, left: acb, right: acb, point: Point, bits: int) -> Outcome:
         if self.has_nodes:
-            again = ball_of(self.difference, Scope(point, 4 * BUDGET, careful=True), bits + 40)
+            again = self._carefully(self.difference, point, bits + 40)
             if not again.is_finite() or not (again - gap).abs_upper() < gap.abs_lower() / 100:
                 return Outcome("unknown")
         shown = min(

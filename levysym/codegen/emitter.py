@@ -233,7 +233,7 @@ class Emitter:
         floor = " + 1e-280" * (kind in SPECIAL)
         error = f"{slope} * {moved} + {self.absolute(result)}{floor}"
         if kind in SLOPES_IN_ORDER and not expr.args[0].is_Integer:
-            error += f" + {self._from_order(kind, *values, result)}"
+            error += f" + {self._from_order(kind, values[0], values[1], result)}"
         return Value(result.name, absolute=self.line(error))
 
     def _from_order(self, kind: type, order: Value, variable: Value, result: Value) -> str:

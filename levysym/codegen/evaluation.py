@@ -19,6 +19,7 @@ from levysym.codegen.program import program
 from levysym.codegen.rescue import Rescue, exact_number
 from levysym.codegen.tables import Table, table
 from levysym.errors import LevySymError
+from levysym.numerics.climbing import UnresolvedError
 from levysym.numerics.precision import working
 from levysym.numerics.scope import Scope, TooCloseError, rational
 from levysym.numerics.survey import Survey
@@ -60,7 +61,11 @@ def _by_table(table: Table, x: Any, out: Any) -> Any:
 def _around_narrow_features(expr: Expr, x: sp.Symbol, low: fmpq, high: fmpq, scope: Scope) -> list[fmpq]:
     """Walls for the interpolation, whose nodes could pass over a narrow peak."""
     survey = Survey(expr, x, low, high - low, scope)
-    narrow = [mark for mark in survey.landmarks() if mark.width * NARROW_IN_A_PANEL < high - low]
+    try:
+        marks = survey.landmarks()
+    except UnresolvedError:  # no interpolant fits around a pole
+        return []
+    narrow = [mark for mark in marks if mark.width * NARROW_IN_A_PANEL < high - low]
     return [low + mark.offset + steps * mark.width for mark in narrow for steps in (-16, 0, 16)]
 
 
@@ -162,7 +167,7 @@ class Evaluation:
                 with working(128):
                     ends = exact_number(low) - 1, exact_number(high) + 1
                     points = breakpoints(self.expr, variable, *ends, Scope(fixed))
-                    points += _around_narrow_features(self.expr, variable, *ends, Scope(fixed))
+                    points += _around_narrow_features(self.expr, variable, ends[0] + 1, ends[1] - 1, Scope(fixed))
                     return [float(rational(point)) for point in points]
             except (LevySymError, TooCloseError):
                 return None

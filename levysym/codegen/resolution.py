@@ -24,24 +24,24 @@ UNSEEN = -50.0  # in nats: a part that is this small and rises at the edge of th
 
 def resolves(body: Expr, y: sp.Symbol, sampler: Sampler, points: Array, weights: Array) -> Mask:
     outline, values = outline_of(body, y), cache(sampler)
-    log_weights = np.log(abs(weights))
+    log_weights = np.log(np.abs(weights))
 
     @cache
     def log_size(factor: Expr) -> Array:
         if isinstance(factor, sp.exp):
             return values(factor.exp).real
         if factor.is_Pow:
-            return values(factor.exp).real * np.log(abs(values(factor.base)))
-        return np.log(abs(values(factor)))
+            return values(factor.exp).real * np.log(np.abs(values(factor.base)))
+        return np.log(np.abs(values(factor)))
 
     def height(term: Term) -> Array:
         return np.sum([log_size(factor) for factor in term], axis=0)
 
     # The ends of the grid crowd into the ends of the range, where rounding makes steps.
-    apart = abs(np.diff(points)) > 1e-12 * abs(points[:, 1:])
+    apart = np.abs(np.diff(points)) > 1e-12 * np.abs(points[:, 1:])
     doubts = [_passes_zero(values(base).real, 0.0, apart) for base in outline.bases]
     doubts += [_passes_zero(values(part).real, SHARP, apart) for part in outline.arguments]
-    doubts += [_has_steep_top(-np.log1p(abs(values(part))), apart) for part in outline.arguments]
+    doubts += [_has_steep_top(-np.log1p(np.abs(values(part))), apart) for part in outline.arguments]
     doubts += [_passes_zero((values(slope) * weights).real, STEEP, apart) for slope in outline.slopes]
     doubts += [_has_steep_top(height(term), apart) for term in (*outline.humps, *((wave,) for wave in outline.waves))]
     for term in filter(None, outline.terms):
@@ -57,7 +57,7 @@ def _none_of(doubts: Sequence[Mask], count: int) -> Mask:
 
 def _passes_zero(values: Array, change: float, apart: Mask) -> Mask:
     before, after = values[:, :-1], values[:, 1:]
-    return np.any(apart & (before * after <= 0) & (abs(after - before) > change) & (before != 0), axis=1)
+    return np.any(apart & (before * after <= 0) & (np.abs(after - before) > change) & (before != 0), axis=1)
 
 
 def _has_steep_top(heights: Array, apart: Mask) -> Mask:

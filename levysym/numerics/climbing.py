@@ -162,5 +162,10 @@ class Range:
         return list(found.values())
 
     def _sample(self, height: Profile, low: fmpq, high: fmpq) -> list[tuple[fmpq, arb]]:
-        middle = self._between(low, high)
-        return [] if middle is None or (sample := height(middle)).is_nan() else [(middle.offset, sample)]
+        for _ in range(2):  # the first may be a point of 0/0
+            if (middle := self._between(low, high)) is None:
+                break
+            if not (sample := height(middle)).is_nan():
+                return [(middle.offset, sample)]
+            high = middle.offset
+        return []

@@ -1,6 +1,7 @@
 """SymPy's functions and constants in ball arithmetic."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import sympy as sp
@@ -56,8 +57,13 @@ def _of_natural(function: Callable[[int], acb | arb]) -> Function:
 
 def _incomplete_gamma(a: acb, z: acb, upper: bool) -> acb:
     """Arb's sum for one can cancel where that for the other does not."""
+    if a.real > LARGEST_SLOW_ORDER and abs(z) < 2 * a.real and z.real > 0 and not (upper and z.real > a.real):
+        # Arb would add a terms. Those of this series fall like a Gaussian from where its index is z − a.
+        peak = 0 if 2 * abs(z) < abs(a) else int(float((abs(z) - a.real).max(0) + (3 * abs(a) * ctx.prec).sqrt()))
+        lower = z**a * (-z).exp() / a * z.hypgeom([1], [a + 1], n=peak + 2 * ctx.prec)
+        return a.gamma() - lower if upper else lower
     goal, value = ctx.prec, z.gamma_upper(a) if upper else z.gamma_lower(a)
-    if value.rel_accuracy_bits() < goal // 2 and a.real > 1 and z.real > 0:
+    if value.rel_accuracy_bits() < goal // 2 and 1 < a.real < LARGEST_SLOW_ORDER and z.real > 0:
         other = a.gamma() - (z.gamma_lower(a) if upper else z.gamma_upper(a))
         return other if other.rel_accuracy_bits() > value.rel_accuracy_bits() else value
     return value
@@ -137,7 +143,7 @@ _COSTLY: dict[type, tuple[Function, int]] = {
     sp.polylog: (_limited(_polylog, LARGEST_SLOW_ORDER), 8),
     sp.lerchphi: (_limited(acb.lerch_phi, LARGEST_SLOW_ORDER, 3), 100),
     sp.betainc: (_limited(_incomplete_beta, LARGEST_ORDER, 2), 8),
-    sp.betainc_regularized: (_limited(lambda *args: _incomplete_beta(*args, regularized=True), LARGEST_ORDER, 2), 8),
+    sp.betainc_regularized: (_limited(partial(_incomplete_beta, regularized=True), LARGEST_ORDER, 2), 8),
     sp.zeta: (_zeta, 2),
 }
 COSTS: dict[type, int] = {sp.hyper: 4, **{kind: cost for kind, (_, cost) in _COSTLY.items()}}

@@ -12,7 +12,7 @@ import sympy as sp
 from flint import acb, arb, ctx
 from sympy import Expr
 
-from levysym.numerics.outline import is_opaque, log_size, turning_arguments, waves_in
+from levysym.numerics.outline import is_opaque, log_size, phase_of, turning_arguments, waves_in
 from levysym.numerics.plans import symbols_in
 from levysym.numerics.scope import Scope
 
@@ -40,7 +40,7 @@ def _contests(body: Expr, t: sp.Symbol) -> tuple[tuple[Contest, ...], tuple[Expr
         elif hasattr(part, "ball"):
             pairs += [(arg, sp.S.One) for arg in part.args[:1] if isinstance(arg, Expr) and not part.bound]
         else:
-            arguments = [part.args[0]] if part in waves_in(part, t) else turning_arguments(part)
+            arguments = [phase_of(part)] if part in waves_in(part, t) else turning_arguments(part)
             pairs += [(argument, sp.S.One) for argument in arguments]
     visible = (pair for pair in pairs if not any(is_opaque(side, t) for side in pair))
     return tuple(dict.fromkeys(visible)), tuple(products)

@@ -19,6 +19,7 @@ from levysym.numerics.scope import Scope, TooCloseError
 
 Term = tuple[Expr, ...]  # the factors of a product
 WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.Mod, sp.frac)
+RIPPLES = (sp.besselj, sp.bessely, sp.airyai, sp.airybi, sp.sinc, sp.Si, sp.Ci)  # waves in their last argument
 SWITCHES = (sp.KroneckerDelta, sp.Heaviside, sp.sign)
 MOST_TERMS = 64  # past this, a product of sums is not multiplied out
 MILD_POWER = 8  # a higher power of a broad factor can be narrow
@@ -36,7 +37,13 @@ def waves_in(expr: sp.Basic, y: sp.Symbol) -> tuple[Expr, ...]:
     """Its periodic functions of y."""
     if y not in symbols_in(expr) or hasattr(expr, "ball"):
         return ()
-    return (expr,) if isinstance(expr, WAVES) else tuple(wave for arg in expr.args for wave in waves_in(arg, y))
+    if isinstance(expr, WAVES) or (isinstance(expr, RIPPLES) and y in symbols_in(phase_of(expr))):
+        return (expr,)
+    return tuple(wave for arg in expr.args for wave in waves_in(arg, y))
+
+
+def phase_of(wave: Expr) -> Expr:
+    return wave.args[0] / wave.args[1] if isinstance(wave, sp.Mod) else wave.args[-1]
 
 
 @lru_cache(maxsize=50_000)
@@ -68,6 +75,7 @@ class Outline:
     waves: dict[Expr, None] = field(default_factory=dict)  # periodic factors that may have a peak
     bases: dict[Expr, None] = field(default_factory=dict)  # a zero of one is a singularity
     arguments: dict[Expr, None] = field(default_factory=dict)  # a function turns where one is about 0
+    switches: dict[Expr, None] = field(default_factory=dict)  # the arguments at whose zeros it turns at once
     slopes: dict[Expr, None] = field(default_factory=dict)  # of the exponents that hold an integral
     _seen: set[sp.Basic] = field(default_factory=set)
 
@@ -85,8 +93,8 @@ class Outline:
                 self.humps |= {term: None for choice in choices for term in choice if term}
                 choices = [c if len(c) == 1 else [self._whole(f)] for c, f in zip(choices, expr.args, strict=True)]
             return [sum(choice, ()) for choice in itertools.product(*choices)]
-        if isinstance(expr, sp.exp) and expr.exp.is_Add and waves_in(expr, y):
-            steady = (part for part in expr.exp.args if not waves_in(part, y))
+        if isinstance(expr, sp.exp) and expr.exp.is_Add and not self._whole(expr):
+            steady = (part for part in expr.exp.args if self._whole(part))
             return [self._whole(sp.exp(sp.Add(*steady), evaluate=False))]
         return [self._whole(expr)]
 
@@ -103,6 +111,8 @@ class Outline:
         if hasattr(expr, "ball"):
             for part in _open_parts(expr):
                 self.visit(part)
+            if hasattr(expr, "low"):
+                self._note_range(expr)
             return
         for arg in expr.args:
             self.visit(arg)
@@ -111,17 +121,35 @@ class Outline:
         if expr.is_Pow or (expr.is_Function and isinstance(expr, Expr) and not isinstance(expr, sp.Piecewise)):
             self._note_peaks(expr)
 
+    def _note_range(self, node: Expr) -> None:
+        """An inner integral or sum changes quickly where an end passes a feature of its body, or the other end."""
+        body, variable, low, high = node.args
+        for end in (low, high):
+            if self.y in symbols_in(end):
+                at_end = _at(body, variable, end)
+                self.visit(at_end)
+                self.humps |= {term: None for term in self.multiplied_out(at_end) if not self._is_monotone(term)}
+        if not (low.is_infinite or high.is_infinite) and self._whole(length := high - low):
+            self.arguments[length] = self.switches[length] = None
+
     def _note_zeros(self, expr: sp.Basic) -> None:
         arguments, bases = turning_arguments(expr), []
         if isinstance(expr, sp.log) or (expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)):
             bases = [*_vanishing_factors(expr.args[0])]
         if expr.is_Pow and self.y in symbols_in(expr.exp) and self.y not in symbols_in(expr.base):
             arguments = [expr.exp * sp.log(sp.Abs(expr.base, evaluate=False), evaluate=False)]
-        self.arguments |= {part: None for part in arguments if self._whole(part)}
+        if expr.is_Relational or isinstance(expr, (*SWITCHES, sp.Min, sp.Max, sp.Abs)):
+            self.switches |= dict.fromkeys(arguments)
+        self.arguments |= {part: None for part in map(self._without_waves, arguments) if self._whole(part)}
         self.bases |= {part: None for part in bases if self._whole(part)}
         if isinstance(expr, sp.exp) and any(hasattr(part, "at_its_ends") for part in sp.preorder_traversal(expr)):
             slope = expr.exp.diff(self.y)
             self.slopes |= {slope: None} if self._whole(slope) else {}
+
+    def _without_waves(self, product: Expr) -> Expr:
+        if not (product.is_Mul and waves_in(product, self.y)):
+            return product
+        return sp.Mul(*(factor for factor in product.args if not waves_in(factor, self.y)))
 
     def _note_peaks(self, expr: Expr) -> None:
         y = self.y
@@ -132,7 +160,7 @@ class Outline:
         if is_opaque(expr, y) or is_mild_power or isinstance(expr, (sp.sin, sp.cos, sp.Mod, sp.frac, *SWITCHES)):
             return
         if waves_in(expr, y):
-            self.waves[expr] = None
+            self.waves |= {} if isinstance(expr, RIPPLES) else {expr: None}
         elif not self._is_monotone((expr,)) and not isinstance(expr, (sp.Abs, sp.Min, sp.Max, sp.floor, sp.ceiling)):
             self.humps[expr,] = None
 
@@ -144,6 +172,12 @@ class Outline:
         varying = [arg for arg in factor.args if self.y in symbols_in(arg)]
         is_simple = factor.is_Pow or isinstance(factor, (sp.exp, sp.log, sp.erf, sp.erfc, sp.tanh, sp.atan))
         return factor == self.y or (is_simple and len(varying) == 1 and is_linear(varying[0], self.y))
+
+
+def _at(body: Expr, variable: sp.Symbol, end: Expr) -> Expr:
+    """The body at an end of its range, without nodes and the factors that are 0 or infinite there."""
+    factors = (factor.xreplace({variable: end}) for factor in sp.Mul.make_args(body) if not hasattr(factor, "ball"))
+    return sp.Mul(*(factor for factor in factors if factor != 0 and not factor.has(sp.nan, sp.zoo)))
 
 
 def _vanishing_factors(expr: Expr) -> Iterator[Expr]:

@@ -33,7 +33,7 @@ class Recovery:
     @staticmethod
     def of(arrivals: Function, speed: Function, mean: arb, breaks: Sequence[fmpq], end: fmpq | None) -> "Recovery":
         """`mean` is that of the jumps, and may be no finite ball. Both functions are broad between the breaks."""
-        levels = sorted({level for level in (*LEVELS, *breaks) if end is None or level < end} | {end} - {None})
+        levels = sorted({level if end is None else min(level, end) for level in (*LEVELS, *breaks)})
         last_break = max(breaks, default=fmpq(0)) if end is None else end
         cells: list[tuple[fmpq, float]] = []
         has_fallen, before = False, None

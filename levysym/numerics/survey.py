@@ -14,7 +14,7 @@ from sympy import Expr
 
 from levysym.numerics.climbing import FLAT, OCTAVES, Probe, Profile, Range, Top, UnresolvedError, octave, power_of_two
 from levysym.numerics.functions import Value
-from levysym.numerics.outline import Term, is_linear, is_opaque, outline_of, waves_in
+from levysym.numerics.outline import Term, is_linear, is_opaque, outline_of, phase_of, waves_in
 from levysym.numerics.scope import Scope, midpoint, rational, tolerance
 
 NARROW = 16  # a landmark is narrow if it is this many widths from the nearest end
@@ -39,14 +39,16 @@ class Survey(Range):
         """In no order. Raises `UnresolvedError` at a pole that is not among the `singularities`."""
         outline, y = self.outline, self.y
         found = [mark for base in outline.bases if is_linear(base, y) for mark in self._zero_of_base(base)]
-        found += [mark for part in outline.arguments if is_linear(part, y) for mark in self._zero_of_argument(part)]
-        curved = [part for part in outline.arguments if not is_linear(part, y)]
+        arguments = [part for part in outline.arguments if self.whole or part not in outline.switches]
+        found += [mark for part in arguments if is_linear(part, y) for mark in self._zero_of_argument(part)]
+        curved = [part for part in arguments if not is_linear(part, y)]
         terms = [term for term in outline.terms if term]
         is_rich = bool(curved or outline.humps or outline.slopes)
         seeds = [mark.offset for mark in found] if is_rich or self.whole else []
         grid = self.joined(self.grid(is_rich), seeds) if is_rich or terms else []
         for part in curved:
-            gaps = self.crossings(partial(Probe.real, expr=part), grid, lambda value, _: abs(value) < 1)
+            is_small = _never if self._is_abrupt(part) else _is_below_one
+            gaps = self.crossings(partial(Probe.real, expr=part), grid, is_small)
             found += [Landmark(low, power_of_two(high - low)) for low, high in gaps]
             found += self._peaks(partial(_nearness, part), grid)
         for slope in outline.slopes:
@@ -86,6 +88,10 @@ class Survey(Range):
 
     # Lines.
 
+    def _is_abrupt(self, argument: Expr) -> bool:
+        """In a series, the very index of a switch is needed. In an integral that is a kink, which the caller knows."""
+        return self.whole and argument in self.outline.switches
+
     def _line(self, line: Expr) -> tuple[Value, acb] | None:
         """Its zero and its slope."""
         first, second = (self.scope.bind(self.y, fmpq(k)).value(line) for k in (0, 1))
@@ -95,7 +101,7 @@ class Survey(Range):
     def _zero_of_argument(self, argument: Expr) -> list[Landmark]:
         if (line := self._line(argument)) is None or line[1].real.contains(0):
             return []
-        return self._marked(line[0], midpoint(4 / abs(line[1])))
+        return self._marked(line[0], fmpq(1) if self._is_abrupt(argument) else midpoint(4 / abs(line[1])))
 
     def _zero_of_base(self, base: Expr) -> list[Landmark]:
         if (line := self._line(base)) is None:
@@ -157,7 +163,7 @@ class Survey(Range):
         """The narrow peaks of a periodic factor. If some are very narrow, they must all be found."""
         step = fmpq(1) if self.length is None else self.length / 4
         first, second = self.probe(2 * step), self.probe(3 * step)
-        turns = [abs(second.real(wave.args[0]) - first.real(wave.args[0])) for wave in waves_in(factor, self.y)]
+        turns = [abs(second.real(phase) - first.real(phase)) for phase in map(phase_of, waves_in(factor, self.y))]
         speed = max((midpoint(turn) for turn in turns if turn > 0), default=fmpq(1)) / step
         span = RADIANS / speed if self.length is None else min(self.length, RADIANS / speed)
         count = 16 + 3 * int((span * speed).floor())
@@ -170,6 +176,14 @@ class Survey(Range):
         if any(mark.width * speed * NARROW**2 < 1 for mark in narrow):
             raise UnresolvedError
         return []
+
+
+def _never(value: arb, gap: fmpq) -> bool:
+    return False
+
+
+def _is_below_one(value: arb, gap: fmpq) -> bool:
+    return bool(abs(value) < 1)
 
 
 def _nearness(expr: Expr, probe: Probe) -> arb:
