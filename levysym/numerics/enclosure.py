@@ -43,8 +43,11 @@ def _on_ball(expr: Expr, y: sp.Symbol, z: acb, analytic: bool, scope: Scope) -> 
     return args[0].log(analytic=analytic) if isinstance(expr, sp.log) else FUNCTIONS[type(expr)](*args)
 
 
-def enclosed_integral(body: Expr, y: sp.Symbol, low: Value, high: Value, scope: Scope) -> acb | None:
-    """A ball that is proved to hold the integral. None if an end is singular, or if it is not narrow in time."""
+def enclosed_integral(body: Expr, y: sp.Symbol, low: Value, high: Value, size: arb, scope: Scope) -> acb | None:
+    """A ball that is proved to hold the integral. None if an end is singular, or if it is not narrow in time.
+
+    `size` is about that of the whole of which this integral is a part.
+    """
     failures: list[BaseException] = []
 
     def f(z: acb, analytic: bool) -> acb:
@@ -58,9 +61,8 @@ def enclosed_integral(body: Expr, y: sp.Symbol, low: Value, high: Value, scope: 
     if not all(_on_ball(body, y, end, True, scope).is_finite() for end in ends):
         return None
     goal = arb(2) ** (SPARE_BITS // 2 - ctx.prec)
-    middle = _on_ball(body, y, (ends[0] + ends[1]) / 2, False, scope) * (ends[1] - ends[0])
-    floor = middle.abs_lower() * goal if middle.is_finite() else arb(0)
-    value = acb.integral(f, *ends, rel_tol=goal, abs_tol=floor, eval_limit=MOST_EVALUATIONS, use_heap=True)
+    value = acb.integral(f, *ends, rel_tol=goal, abs_tol=size * goal, eval_limit=MOST_EVALUATIONS, use_heap=True)
     if failures:
         raise failures[0]
-    return value if value.is_finite() and value.rel_accuracy_bits() > ctx.prec - SPARE_BITS else None
+    allowed = max(size, value.abs_lower()) * arb(2) ** (SPARE_BITS - ctx.prec)
+    return value if value.is_finite() and value.rad() <= allowed else None

@@ -10,7 +10,7 @@ from sympy import Expr
 from levysym.numerics.climbing import power_of_two
 from levysym.numerics.enclosure import enclosed_integral, is_analytic
 from levysym.numerics.functions import Value
-from levysym.numerics.quadrature import Function, Stretch, total_of
+from levysym.numerics.quadrature import Function, Stretch, rough_size, total_of
 from levysym.numerics.scope import Scope, rational, unknown
 from levysym.numerics.survey import Landmark, Survey
 
@@ -81,13 +81,16 @@ def _rungs(mark: Landmark, length: fmpq) -> Iterator[tuple[fmpq, fmpq]]:
 
 def _carefully(stretches: list[Stretch], body: Expr, y: sp.Symbol, scope: Scope) -> acb:
     """Arb's rigorous integration takes each stretch that it can, or else the inside of it."""
+    size = rough_size(stretches)
+    if not size.is_finite():
+        return unknown()
     total, left = acb(0), []
     for stretch in stretches:
         f, low, high, width = stretch.f, stretch.low, stretch.high, stretch.width
         first, last = low + width / RIM, low + width * RIM if high is None else high - width / RIM
-        if high is not None and (whole := enclosed_integral(body, y, low, high, scope)) is not None:
+        if high is not None and (whole := enclosed_integral(body, y, low, high, size, scope)) is not None:
             total += whole
-        elif (inside := enclosed_integral(body, y, first, last, scope)) is not None:
+        elif (inside := enclosed_integral(body, y, first, last, size, scope)) is not None:
             total += inside
             left += [Stretch(f, low, first), Stretch(f, last, high, rational(width) * RIM)]
         else:

@@ -85,14 +85,21 @@ class Stretch:
         return widened(self.estimates[-1], error + self._cut_error / 2 ** len(self.estimates))
 
 
-def total_of(stretches: Sequence[Stretch], elsewhere: arb | None = None) -> acb:
-    """The sum of their integrals. The largest go first, so that little is spent on those that are negligible."""
+def rough_size(stretches: Sequence[Stretch]) -> arb:
+    """The largest of their first estimates of size."""
     check_method_precision("a quadrature")
     rough = arb(0)
     for stretch in stretches:
-        if not stretch.halve(rough * tolerance().sqrt()):
-            return unknown()
+        if not (stretch.estimates or stretch.halve(rough * tolerance().sqrt())):
+            return arb.nan()
         rough = max(rough, stretch.size)
+    return rough
+
+
+def total_of(stretches: Sequence[Stretch], elsewhere: arb | None = None) -> acb:
+    """The sum of their integrals. The largest go first, so that little is spent on those that are negligible."""
+    if not rough_size(stretches).is_finite():
+        return unknown()
     total, size = acb(0), arb(0) if elsewhere is None else elsewhere
     for stretch in sorted(stretches, key=lambda stretch: stretch.size, reverse=True):
         total += stretch.settled(size / 2**8)
