@@ -102,6 +102,10 @@ class RestrictedQueue(Model):
         rate = self.arrival_rate * self._willing(y)
         return rate if self._last_joining == sp.oo else sp.Piecewise((rate, y <= self._last_joining), (0, True))
 
+    def _joining_at_most(self, y: Expr) -> Expr:
+        """A bound on the rate of the jobs that join at workload y, whatever their size."""
+        return self._entering(y) * (1 if self.sojourn_patience is None else _at_least(self.sojourn_patience, y))
+
     def _accepted_over(self, x: Expr, y: Expr) -> Expr:
         """The chance that a job's size takes the workload from y over x ≥ y, within its sojourn patience."""
         limit, B, size = self.sojourn_patience, self.service, fresh("t", self, x, y)
@@ -205,7 +209,8 @@ class RestrictedQueue(Model):
             return Queue(self._input, self.capacity).stationary() if unbalked else Balked(self)
         reciprocal = 1 / self.service._transform
         if not generics(self.service) and reciprocal.expand().is_polynomial(S) and sp.degree(reciprocal, S) == 1:
-            return Memoryless(self)
+            law = Memoryless(self)
+            return Numerical(self) if law._needs_many_quadratures else law
         return Numerical(self)
 
     @property
