@@ -3,10 +3,11 @@
 import sympy as sp
 from sympy import Expr
 
+from levysym.algebra.divisors import NoRuleError
 from levysym.algebra.facts import NO_FACTS, Facts
 from levysym.algebra.normal import is_zero, normal, refined
 from levysym.calculus.integral import Integral
-from levysym.calculus.integration import NoRuleError, Term, terms_in
+from levysym.calculus.integration import Term, terms_in
 
 FAR = 10**9  # a range of cases that ends beyond this is not seen to end
 

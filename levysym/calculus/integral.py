@@ -8,7 +8,7 @@ import sympy as sp
 from flint import acb, fmpq
 from sympy import Expr
 
-from levysym.algebra.facts import ANY, NO_FACTS, NONNEGATIVE, REAL, Facts
+from levysym.algebra.facts import ANY, NO_FACTS, NONNEGATIVE, POSITIVE, REAL, Facts
 from levysym.algebra.normal import with_args
 from levysym.calculus.breakpoints import breaking_parts, breakpoints
 from levysym.calculus.causal import Causal
@@ -70,6 +70,8 @@ class Integral(Ranged):
 
     def signs(self, facts: Facts) -> Iterable[int]:
         signs = self.within(facts).signs(self.body)
+        if signs == POSITIVE and facts.holds(self.low < self.high):
+            return POSITIVE
         if signs <= NONNEGATIVE and facts.holds(self.low <= self.high):
             return NONNEGATIVE
         return REAL if signs <= REAL else ANY
@@ -132,6 +134,12 @@ class Sum(Ranged):
     """The sum of the body over whole numbers. It is 0 on an empty range."""
 
     name = "k"
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        signs = self.within(facts).signs(self.body)
+        if signs == POSITIVE and (isinstance(self, Product) or facts.holds(self.low <= self.high)):
+            return POSITIVE
+        return NONNEGATIVE if signs <= NONNEGATIVE else REAL if signs <= REAL else ANY
 
     def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
         return self.with_arg(0, self.body.diff(symbol))

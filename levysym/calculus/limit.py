@@ -1,11 +1,13 @@
 """A limit as a node. Its numerical value is estimated from points ever closer to the end."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import sympy as sp
 from flint import acb, ctx, fmpq
 from sympy import Expr
 
+from levysym.algebra.facts import ANY, REAL, Facts
 from levysym.calculus.node import Node, argument, unguarded
 from levysym.numerics.functions import Value
 from levysym.numerics.limits import is_final
@@ -20,6 +22,10 @@ class Limit(Node):
 
     bound = (1,)
     body, variable, point, side = map(argument, range(4))
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        is_complex = self.has(sp.I) or any(facts.signs(symbol) == ANY for symbol in self.free_symbols)
+        return ANY if is_complex else REAL
 
     def _near(self, depth: int, side: int, scope: Scope) -> acb:
         # No period divides these distances, so a wave does not look constant.

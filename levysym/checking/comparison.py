@@ -10,9 +10,11 @@ from sympy import Expr
 
 from levysym.algebra.facts import NO_FACTS
 from levysym.algebra.tidy import collected, size
+from levysym.algebra.work import spend
+from levysym.calculus.causal import Causal
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.growth import with_divergence
-from levysym.calculus.integral import Integral, Sum
+from levysym.calculus.integral import Integral, Ranged, Sum
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
 from levysym.checking.points import Point
@@ -29,6 +31,7 @@ BITS_WITHOUT_NODES = 1500
 LEAST_AGREEING_BITS = 40
 MARGIN = 2**10  # some errors are estimates, so the enclosures must be apart by this many radii
 BUDGET = 30_000
+EVALUATIONS_A_UNIT = 40  # of the work of a verdict
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,13 @@ class Outcome:
 
 def ball_of(expr: Expr, scope: Scope, bits: int) -> acb:
     """The value, or a ball that is not finite."""
+    before = scope.spent
     try:
         return attempt(lambda: scope(expr), bits)
     except (LevySymError, ZeroDivisionError, OverflowError, TypeError):
         return unknown()
+    finally:
+        spend(0.1 + (scope.spent - before) / EVALUATIONS_A_UNIT)
 
 
 class Comparison:
@@ -51,7 +57,6 @@ class Comparison:
 
     def __init__(self, lhs: Expr, rhs: Expr) -> None:
         self.lhs, self.rhs = lhs, rhs
-        self.spent = 0.0  # the work at all points so far, as `Scope.spent` counts it
         self.has_nodes = sp.Tuple(lhs, rhs).has(Node)
         integrals = sp.Tuple(lhs, rhs).atoms(Integral)
         self.is_costly = any(
@@ -79,7 +84,6 @@ class Comparison:
         if self.is_costly and point:
             return self._closed(point)
         outcome, scope = self._by_balls(point)
-        self.spent += scope.spent
         if outcome.kind in ("agree", "differ") or not self.has_nodes or not closing:
             return outcome
         closed = self._closed(point)
@@ -93,17 +97,11 @@ class Comparison:
             return Outcome("unknown")
         if all(side.is_infinite for side in sides):
             return Outcome("unknown")  # two divergent sides neither agree nor differ
-        closed = Comparison(*sides)
-        outcome = closed.at({}, closing=False)
-        self.spent += closed.spent
-        return outcome
+        return Comparison(*sides).at({}, closing=False)
 
     def _carefully(self, expr: Expr, point: Point, bits: int) -> acb:
         """A value that a difference is to rest on: by rigorous methods, wherever they apply."""
-        scope = Scope(point, 4 * BUDGET, careful=True)
-        value = ball_of(expr, scope, bits)
-        self.spent += scope.spent
-        return value
+        return ball_of(expr, Scope(point, 4 * BUDGET, careful=True), bits)
 
     def _in_domain(self, point: Point) -> bool:
         """A transform has a formula beyond its abscissa, but no meaning there."""
@@ -160,8 +158,11 @@ class Comparison:
 
 
 def _written_out(expr: Expr) -> Expr:
-    expr = Rewriter({}).rewritten(expr, NO_FACTS) if expr.has(Limit) else expr
-    return with_divergence(closed_form(expr))
+    spend(size(expr))
+    closed = expr if expr.has(Limit) else with_divergence(closed_form(expr))
+    if closed.has(Limit) or (closed.has(Ranged) and not closed.has(Causal)):
+        return with_divergence(closed_form(Rewriter({}).rewritten(closed, NO_FACTS)))
+    return closed
 
 
 def _terms(expr: Expr) -> list[Expr]:

@@ -44,6 +44,9 @@ class Transform(Node):
             return ANY
         return {(-1) ** int(self.order)}
 
+    def is_probability(self, facts: Facts) -> bool:
+        return self.order == 0 and facts.nonnegative(self.point)
+
     def closed(self, facts: Facts) -> Expr:
         return self if self.law.is_generic else self._written()
 
@@ -80,6 +83,9 @@ class Cumulative(Causal):
 
     def signs(self, facts: Facts) -> Iterable[int]:
         return NONNEGATIVE if self.order <= 2 else REAL
+
+    def is_probability(self, facts: Facts) -> bool:
+        return self.order == 1
 
     def closed(self, facts: Facts) -> Expr:
         if generics(self) or self.order not in (1, 2) or (self.from_left and self.order == 2):

@@ -55,7 +55,7 @@ def mirrored(node: Sum, facts: Facts) -> Expr:
     if low != -sp.oo:
         raise NoRuleError
     if high == sp.oo:
-        return Sum(body + body.xreplace({k: -k}), k, 1, sp.oo) + body.xreplace({k: 0})
+        return Sum(body, k, 0, sp.oo) + Sum(body.xreplace({k: -k}), k, 1, sp.oo)
     return Sum(body.xreplace({k: -k}), k, -high, sp.oo)
 
 
