@@ -1,6 +1,8 @@
 """Definite integrals, sums and products as nodes with error control."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
 
@@ -21,6 +23,17 @@ from levysym.numerics.scope import COST_OF_A_PART, Scope, rational
 from levysym.numerics.summation import series_of
 
 FARTHEST_TURN = 10**12
+_MAY_ESTIMATE = ContextVar("may estimate", default=True)
+
+
+@contextmanager
+def no_estimates() -> Iterator[None]:
+    """Meanwhile a sum or an integral is no number to SymPy, which would estimate it to learn a sign."""
+    token = _MAY_ESTIMATE.set(False)
+    try:
+        yield
+    finally:
+        _MAY_ESTIMATE.reset(token)
 
 
 class Ranged(Node):
@@ -36,6 +49,10 @@ class Ranged(Node):
             return node
         new = fresh(cls.name, _without(node.body, variable), node.low, node.high)
         return cls(node.body.xreplace({variable: new}), new, low, high)
+
+    @property
+    def is_number(self) -> bool:
+        return _MAY_ESTIMATE.get() and super().is_number
 
     body = argument(0)
     variable = argument(1)

@@ -14,7 +14,7 @@ from levysym.algebra.work import spend
 from levysym.calculus.causal import Causal
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.growth import with_divergence
-from levysym.calculus.integral import Integral, Ranged, Sum
+from levysym.calculus.integral import Integral, Ranged, Sum, no_estimates
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
 from levysym.checking.points import Point
@@ -31,7 +31,6 @@ BITS_WITHOUT_NODES = 1500
 LEAST_AGREEING_BITS = 40
 MARGIN = 2**10  # some errors are estimates, so the enclosures must be apart by this many radii
 BUDGET = 30_000
-EVALUATIONS_A_UNIT = 40  # of the work of a verdict
 
 
 @dataclass(frozen=True)
@@ -43,13 +42,11 @@ class Outcome:
 
 def ball_of(expr: Expr, scope: Scope, bits: int) -> acb:
     """The value, or a ball that is not finite."""
-    before = scope.spent
+    spend(0.1 + size(expr) / 100)
     try:
         return attempt(lambda: scope(expr), bits)
     except (LevySymError, ZeroDivisionError, OverflowError, TypeError):
         return unknown()
-    finally:
-        spend(0.1 + (scope.spent - before) / EVALUATIONS_A_UNIT)
 
 
 class Comparison:
@@ -84,6 +81,7 @@ class Comparison:
         if self.is_costly and point:
             return self._closed(point)
         outcome, scope = self._by_balls(point)
+        self.is_costly |= scope.exhausted and bool(point)  # so the next points go straight to the closed forms
         if outcome.kind in ("agree", "differ") or not self.has_nodes or not closing:
             return outcome
         closed = self._closed(point)
@@ -92,7 +90,8 @@ class Comparison:
     def _closed(self, point: Point) -> Outcome:
         """For costly or singular quadrature: with numbers for the symbols, closed forms are cheap."""
         try:
-            sides = [_written_out(side.xreplace(point)) for side in (self.lhs, self.rhs)]
+            with no_estimates():
+                sides = [_written_out(side.xreplace(point)) for side in (self.lhs, self.rhs)]
         except (LevySymError, ZeroDivisionError, TypeError):
             return Outcome("unknown")
         if all(side.is_infinite for side in sides):

@@ -8,7 +8,7 @@ from sympy import Expr
 from levysym.algebra.facts import ALLOWED, NO_FACTS, Facts, Signs
 from levysym.algebra.normal import is_zero
 from levysym.algebra.special import special_forms
-from levysym.calculus.integral import Ranged
+from levysym.calculus.integral import Ranged, no_estimates
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node, generics
 from levysym.checking.comparison import BUDGET, Comparison, Outcome, ball_of
@@ -48,7 +48,8 @@ class Ordering(Comparison):
     def _at_a_tie(self, point: Point) -> Outcome:
         """Only exact equality refutes a strict inequality."""
         try:
-            left, right = (Rewriter({}).rewritten(side.xreplace(point), NO_FACTS) for side in (self.lhs, self.rhs))
+            with no_estimates():
+                left, right = (Rewriter({}).rewritten(side.xreplace(point), NO_FACTS) for side in (self.lhs, self.rhs))
             is_tie = is_zero(special_forms(left - right, NO_FACTS))
         except (LevySymError, ZeroDivisionError, TypeError):
             return Outcome("unknown")

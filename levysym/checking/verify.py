@@ -108,7 +108,7 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
         if steps := proof_of(statement, work):
             return Verdict("proved", "; ".join(steps), steps=steps)
         return Verdict("undecided", "it has symbols that do not commute, and multiplying out does not prove it")
-    if found := budgeted(work / 2, lambda: _at_first_sight(refuter), None):
+    if found := budgeted(work / 3, lambda: _at_first_sight(refuter), None):
         return found
     search = cache(lambda: budgeted(work, refuter.thorough, cast(Verdict | Counterexample | None, SPENT)))
     # The search for the proof of a false inequality is long.

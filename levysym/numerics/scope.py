@@ -15,6 +15,7 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 from sympy import Expr
 
+from levysym.algebra import work
 from levysym.errors import ParameterError, PrecisionError
 from levysym.numerics.functions import (
     CONSTANTS,
@@ -31,6 +32,7 @@ from levysym.numerics.plans import plan_of, symbols_in
 Result = TypeVar("Result")
 BUDGET = 1_500_000  # evaluations of a small integrand or transform, counted at 128 bits
 COST_OF_A_SCOPE, COST_OF_A_PART, COST_OF_A_STEP = 0.25, 0.1, 0.04  # in such evaluations
+EVALUATIONS_A_UNIT = 20  # of the work of a verdict
 SIGNS = {">": (1,), ">=": (0, 1), "<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1)}
 
 
@@ -82,6 +84,7 @@ class _Effort:
     limit: float
     is_careful: bool
     spent: float = 0.0
+    charged: float = 0.0  # to the budget of a verdict
 
 
 class Scope:
@@ -116,6 +119,9 @@ class Scope:
     def spend(self, evaluations: float) -> None:
         effort, bits = self._effort, ctx.prec
         effort.spent += evaluations * bits / 128 if bits > 128 else evaluations
+        if (unpaid := min(effort.spent, effort.limit) - effort.charged) > 10 * EVALUATIONS_A_UNIT:
+            effort.charged += unpaid
+            work.spend(unpaid / EVALUATIONS_A_UNIT)
         if effort.spent > effort.limit:
             effort.spent = effort.limit + 1  # work that is refused beforehand is not done
             raise PrecisionError(

@@ -9,6 +9,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, require_nonnegative
 from levysym.algebra.facts import Facts
 from levysym.calculus.integral import Integral, Product, Ranged, Sum
+from levysym.calculus.node import fresh
 from levysym.proving.exchange import exchanged
 from levysym.proving.ranges import moved, opened, outermost, rebound, standard
 
@@ -76,9 +77,9 @@ def merged(expr: Expr) -> Expr:
     for (kind, low, high), nodes in groups.items():
         weights = [weight_of(node, expr) for node in nodes] if len(nodes) > 1 else []
         if weights and not any(weight.has(*nodes) for weight in weights):
-            y = sp.Dummy()
+            y = fresh("u", expr)
             body = sp.Add(*(weight * rebound(node, y).body for weight, node in zip(weights, nodes, strict=True)))
-            expr = expr.xreplace(dict.fromkeys(nodes, sp.S.Zero)) + kind.of(body, y, low, high)
+            expr = expr.xreplace(dict.fromkeys(nodes, sp.S.Zero)) + kind.of(merged(body), y, low, high)
     return expr
 
 

@@ -16,6 +16,7 @@ from levysym.algebra.special import special_forms
 from levysym.algebra.tidy import size
 from levysym.algebra.work import budgeted, spend
 from levysym.calculus.causal import Causal
+from levysym.calculus.integral import Ranged, no_estimates
 from levysym.errors import LimitError
 from levysym.proving import cases, merging
 from levysym.proving.differentiation import differentiations
@@ -42,6 +43,7 @@ class Prover:
         self._smooth: Smoothness = {}
         self._poles: list[Expr] = []
 
+    @no_estimates()
     def proof(self, lhs: Expr, rhs: Expr, facts: Facts, sign: str = "==") -> tuple[str, ...] | None:
         """The steps of a proof, or None. `sign` is ==, <, <=, > or >=."""
         if lhs == rhs and "=" in sign:
@@ -58,10 +60,15 @@ class Prover:
         else:
             gap, finish = (rhs - lhs if "<" in sign else lhs - rhs), partial(self._has_sign, "=" not in sign)
             last = "the difference has the sign that is claimed"
-        try:
-            return (*self.steps, last) if self._by_cases(gap, gap, facts, finish) else None
-        except (LimitError, ZeroDivisionError):
-            return None
+        with contextlib.suppress(LimitError, ZeroDivisionError, NoRuleError):
+            if self._by_cases(gap, gap, facts, finish):
+                return (*self.steps, last)
+            # The rules may take apart a nest whose sums converge only as the claim has them.
+            if any(node.body.has(Ranged) for node in gap.atoms(Ranged)) and (whole := merging.merged(gap)) != gap:
+                self.steps = {"add up the sums or integrals over the same range": None}
+                if self._by_cases(whole, whole, facts, finish):
+                    return (*self.steps, last)
+        return None
 
     def _by_cases(self, original: Expr, expr: Expr, facts: Facts, finish: Finish) -> bool:
         """`expr` is the original as rewritten so far. An equation sends us back, as a rule may have divided by it."""
