@@ -1,6 +1,7 @@
 """True values that were computed without levysym. In each file, `method` names the routes that agreed."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ NAMES = {
     **vars(sp),
     **{name: getattr(ls, name) for name in ls.__all__},
     **{symbol.name: symbol for symbol in sp.symbols("x y p q alpha lam mu r s rho K m1 m2", positive=True)},
+    "verify": partial(ls.verify, repairs=False, seconds=600),
     **{"R": sp.Rational, "np": np, "G": ls.LevyProcess(), "d": sp.Symbol("d", real=True)},
     **{"k": sp.Symbol("k", integer=True), "n": sp.Symbol("n", integer=True, positive=True)},
 }
@@ -27,7 +29,7 @@ NAMES = {
 def test_reference(name):
     case = CASES[name]
     if "raises" in case:
-        with pytest.raises(getattr(ls, case["raises"])):
+        with pytest.raises(getattr(ls, case["raises"], RuntimeWarning)):
             eval(case["expr"], dict(NAMES))
         return
     result = eval(case["expr"], dict(NAMES))

@@ -1,6 +1,6 @@
 """A claim in the form that prover and refuter share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.inputs import conditions_from, exact
-from levysym.calculus.integral import with_our_nodes
+from levysym.calculus.integral import Sum, with_our_nodes
 from levysym.calculus.node import Input, generics, unguarded
 from levysym.distributions.nodes import Transform
 from levysym.errors import ParameterError
@@ -48,6 +48,22 @@ class Statement:
             if facts.decide(condition) is None
         ]
         return Statement(left, right, facts.plus(*domain), sign, is_usual)
+
+    def with_whole_ends(self) -> tuple["Statement", dict[sp.Symbol, sp.Symbol]]:
+        """A symbol that ends a sum must be whole, though it may not say so. Its range is then taken to run forwards.
+
+        Gives that statement, and the user's symbol for each new one.
+        """
+        sums = [node for node in sp.ordered(self.whole.atoms(Sum)) if node.free_symbols <= set(self.symbols)]
+        ends = [end for node in self.whole.atoms(Sum) for end in (node.low, node.high) if not end.is_infinite]
+        plain = {end.as_coeff_Add()[1] for end in ends if end.as_coeff_Add()[0].is_Integer} & set(self.symbols)
+        typed = {s: sp.Symbol(s.name, **s.assumptions0 | {"integer": True}) for s in plain if s.is_integer is None}
+        if not typed or not set(typed.values()).isdisjoint(self.symbols):
+            return self, {}
+        lengths = (node.high - node.low + 1 for node in sums)
+        forwards = [n >= 0 for n in lengths if n.has(*typed) and not n.is_infinite]
+        lhs, rhs, *conditions = sp.Tuple(*self.whole, *forwards).xreplace(typed)
+        return replace(self, lhs=lhs, rhs=rhs, facts=consistent(*conditions)), {new: old for old, new in typed.items()}
 
     @cached_property
     def whole(self) -> sp.Tuple:

@@ -76,6 +76,8 @@ def _evaluated_by_sympy(truth: BooleanAtom) -> Verdict:
 
 
 def judged(statement: Statement, effort: Effort = Effort(), repairs: bool = True, show: Show = str) -> Verdict:  # noqa: B008
+    stated, (statement, own) = statement, statement.with_whole_ends()
+
     def work() -> Verdict:
         refuter = Refuter(statement)
         outcome: Verdict | Counterexample
@@ -92,7 +94,16 @@ def judged(statement: Statement, effort: Effort = Effort(), repairs: bool = True
         return outcome
 
     verdict = isolated(lambda: budgeted(math.inf, work, SPENT))
-    return replace(verdict, lhs=statement.lhs, rhs=statement.rhs, sign=statement.sign)
+    return replace(_in_own_symbols(verdict, own), lhs=stated.lhs, rhs=stated.rhs, sign=stated.sign)
+
+
+def _in_own_symbols(verdict: Verdict, own: dict[sp.Symbol, sp.Symbol]) -> Verdict:
+    if not own:
+        return verdict
+    taken = f"with {', '.join(sorted(map(str, own)))} whole, and no range reversed: " * bool(verdict)
+    point = verdict.counterexample and {own.get(key, key): value for key, value in verdict.counterexample.items()}
+    repaired = None if verdict.repaired is None else verdict.repaired.xreplace(own)
+    return replace(verdict, evidence=taken + verdict.evidence, counterexample=point, repaired=repaired)
 
 
 def proof_of(statement: Statement, work: float, prover: Prover | None = None) -> tuple[str, ...] | None:

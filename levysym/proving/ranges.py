@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.divisors import NoRuleError, sign_of
+from levysym.algebra.divisors import NoRuleError, require_nonnegative, sign_of
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import normal, with_args
 from levysym.calculus.integral import Integral, Ranged, Sum
@@ -71,6 +71,22 @@ def edges(body: Expr, y: sp.Symbol, facts: Facts) -> Iterator[tuple[sp.Basic, Ex
         if y in (slope := crossing.diff(y)).free_symbols or not sign_of(slope, facts):
             raise NoRuleError
         yield part, normal(y - crossing / slope, facts)
+
+
+def cut_where_zero(gap: Expr, node: Ranged, facts: Facts) -> Expr:
+    """The parts of the range on which a linear function of the variable has one sign."""
+    body, y, low, high = node.args
+    if y in (slope := gap.diff(y)).free_symbols or not sign_of(slope, facts) or not facts.holds(low <= high):
+        raise NoRuleError
+    edge = sp.expand(normal(y - gap / slope, facts))
+    for room in (edge - low, high - edge):
+        if not room.is_infinite:
+            require_nonnegative(room, facts)
+    if isinstance(node, Integral) and edge not in (low, high):
+        return Integral(body, y, low, edge) + Integral(body, y, edge, high)
+    if isinstance(node, Integral) or not edge.is_integer:
+        raise NoRuleError
+    return node.combined(node.with_arg(3, edge - 1), body.xreplace({y: edge}), node.with_arg(2, edge + 1))
 
 
 def converges(node: Expr, facts: Facts) -> bool:

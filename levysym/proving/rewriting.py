@@ -28,7 +28,7 @@ from levysym.proving.exchange import exchanged
 from levysym.proving.integrals import closed_integral, split_at_an_edge
 from levysym.proving.limits import limit
 from levysym.proving.monomials import like_terms
-from levysym.proving.ranges import converges, opened, standard
+from levysym.proving.ranges import converges, cut_where_zero, opened, standard
 from levysym.proving.transform_domain import value_at_zero
 from levysym.proving.unknowns import Smoothness
 
@@ -172,7 +172,13 @@ class Rewriter:
         if (result := self._first(first, node, facts)) is not None:
             return result
         within = leftovers.inside(node, facts)
+        asked = len(self.open_signs)
         inner = node.with_arg(0, self.rewritten(node.body, within))
+        for gap in list(self.open_signs)[asked:]:
+            if node.variable in gap.free_symbols and gap.free_symbols <= node.body.free_symbols:
+                cut: dict[str, Rule] = {"split a range where an inner one changes": partial(cut_where_zero, gap)}
+                if (result := self._first(cut, node, facts)) is not None:
+                    return result
         if type(node) is not Product and (inner == 0 or inner.body.has(sp.Add) and _vanishes(inner.body, within)):
             return sp.S.Zero
         if (result := self._first(RULES[type(node)], inner, facts)) is not None:

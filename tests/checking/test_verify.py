@@ -29,7 +29,8 @@ k = sp.Symbol("k", integer=True)
         (sp.Min(a, 10**5), a, [], "refuted"),
         (sp.Abs(a - b), b - a, [a < b], "proved"),
         (sp.erf(a) + sp.erf(b), 2 - sp.erfc(a) - sp.erfc(b), [], "proved supported"),
-        (sp.Integral(sp.exp(-(b**2)), (b, 0, x)), sp.sqrt(sp.pi) / 2 * sp.erf(x), [], "supported"),
+        (sp.Integral(sp.exp(-(b**2)), (b, 0, x)), sp.sqrt(sp.pi) / 2 * sp.erf(x), [], "proved"),
+        (sp.Integral(sp.exp(sp.cos(b) * x), (b, 0, sp.pi)), sp.pi * sp.besseli(0, x), [], "supported"),
     ],
 )
 def test_verdicts(lhs, rhs, given, status):
@@ -87,7 +88,7 @@ def test_a_sample_of_mutants_is_caught():
 def test_a_series_may_start_with_many_zeros():
     k = sp.Symbol("k", integer=True)
     series = sp.Sum(sp.binomial(k, 60) / 2**k, (k, 0, sp.oo))
-    assert [ls.verify(series, value).status for value in (2, 0)] == ["supported", "refuted"]
+    assert [ls.verify(series, value).status for value in (2, 0)] == ["proved", "refuted"]
 
 
 def test_a_truncated_series_is_not_its_limit():
