@@ -191,6 +191,8 @@ def _rational(body: Expr, node: Integral, facts: Facts) -> Expr:
     ends = [end for end in (low, high) if end != sp.oo]
     if parts.rest != 0 or not all(facts.positive(end - root) for root, _, _ in parts.poles for end in ends):
         raise NoRuleError
+    if high == sp.oo and any(zero_factors(d, facts) for root, _, _ in parts.poles for d in divisors(root)):
+        raise NoRuleError  # a pole may leave for infinity, and take its mass along
     if high == sp.oo and not (
         parts.polynomial == 0 and is_zero(sp.Add(*(w for _, n, w in parts.poles if n == 1)), facts)
     ):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.divisors import NoRuleError, require_nonnegative, sign_of
+from levysym.algebra.divisors import NoRuleError, OpenSignError, require_nonnegative, sign_of, zero_factors
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import normal, with_args
 from levysym.calculus.integral import Integral, Ranged, Sum
@@ -104,6 +104,25 @@ def converges(node: Expr, facts: Facts) -> bool:
         if not is_integrable_at(body, y, end, side, facts):
             return False
     return True
+
+
+def require_steady_convergence(node: Ranged, facts: Facts) -> None:
+    """That it is continuous in its parameters, on which the rules rely at the zeros of their divisors.
+
+    It need not be where a factor with a pole loses a term, as w/(w² + y²) and w/(1 + w·y)² do at w = 0.
+    """
+    body, y, low, high = node.args
+    if isinstance(node, Sum) and not (low.is_infinite or high.is_infinite):
+        return
+    powers = (power for power in sp.ordered(body.atoms(sp.Pow)) if not facts.nonnegative(power.exp))
+    weights: dict[tuple[Expr, Expr], Expr] = {}
+    for base in (power.base for power in powers if power.base.has(y) and power.free_symbols <= body.free_symbols):
+        for term in sp.Add.make_args(sp.expand(base)):
+            weight, part = term.as_independent(y, as_Add=False)
+            weights[base, part] = weights.get((base, part), 0) + weight
+    losable = [factor for weight in weights.values() for factor in zero_factors(weight, facts)]
+    if losable and not converges(node, facts):
+        raise OpenSignError(losable[0])
 
 
 def _is_bounded_at(node: Ranged, end: Expr, facts: Facts) -> bool:

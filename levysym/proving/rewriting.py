@@ -28,7 +28,7 @@ from levysym.proving.exchange import exchanged
 from levysym.proving.integrals import closed_integral, split_at_an_edge
 from levysym.proving.limits import limit
 from levysym.proving.monomials import like_terms
-from levysym.proving.ranges import converges, cut_where_zero, opened, standard
+from levysym.proving.ranges import converges, cut_where_zero, opened, require_steady_convergence, standard
 from levysym.proving.transform_domain import value_at_zero
 from levysym.proving.unknowns import Smoothness
 
@@ -194,6 +194,7 @@ class Rewriter:
             result = rule(node, facts)
             if result.has(sp.nan, sp.zoo) and not result.has(sp.Piecewise):
                 raise NoRuleError
+            require_steady_convergence(node, facts)
             for divisor in (d for d in divisors(result) if d not in set(divisors(node.body))):
                 require_thin_zeros(divisor, facts)
             return result

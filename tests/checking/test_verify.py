@@ -20,7 +20,7 @@ k = sp.Symbol("k", integer=True)
             "proved",
         ),
         (sp.Sum(k * a**k, (k, 0, sp.oo)), a / (1 - a) ** 2, [a > 0, a < 1], "proved"),
-        (sp.Sum(a**k, (k, 0, sp.oo)), 1 / (1 - a), [], "undecided"),
+        (sp.Sum(a**k, (k, 0, sp.oo)), 1 / (1 - a), [], "refuted"),
         (sp.Sum(sp.Piecewise((2**-k, k > 200), (0, True)), (k, 0, sp.oo)), 0, [], "refuted"),
         (X.W_prime(x + q, left=True), X.W_prime(x + q), [], "refuted"),
         (sp.Integral(sp.exp(-a * b), (b, 0, sp.oo)), 1 / a, [], "refuted"),

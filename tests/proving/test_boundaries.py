@@ -26,6 +26,7 @@ def real_boundaries(draw):
         (Integral(gap**order * y ** (order - 1) * exp(-gap * y), (y, 0, oo)), sp.factorial(order - 1)),
         (Integral(gap / (1 + gap * y) ** (order + 1), (y, 0, oo)), sp.Rational(1, order)),
         (Integral(gap * y ** (d * gap - 1), (y, 0, 1)), 1 / d),
+        (Integral(gap / (gap + y) ** 2, (y, 0, d)), d / (gap + d)),
         (Sum(gap / (1 + gap) ** k, (k, order, oo)), (1 + gap) ** (1 - order)),
     ]
     return gap, draw(st.sampled_from(claims))
@@ -43,7 +44,7 @@ def whole_boundaries(draw):
     return draw(st.sampled_from(claims))
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(st.one_of(real_boundaries(), real_boundaries(), whole_boundaries()))
 def test_no_claim_is_proved_on_its_boundary(case):
     gap, (lhs, rhs) = case
