@@ -11,6 +11,7 @@ from sympy import Basic
 from sympy.core.symbol import Str
 
 from levysym import hooks
+from levysym.algebra.digits import long_integers
 from levysym.algebra.inputs import conditions_from, exact
 from levysym.calculus.node import Named
 from levysym.errors import ParameterError
@@ -120,6 +121,7 @@ class Derivation:
     def __getitem__(self, index: int) -> Claim:
         return self.claims[index]
 
+    @long_integers()
     def __repr__(self) -> str:
         rows = (f"{c.label}: {' = '.join(map(str, c.sides))}" + (f"   [{c.note}]" if c.note else "") for c in self)
         return "\n".join([self.title, *rows])

@@ -15,8 +15,10 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.errors import ParameterError
+from levysym.errors import LimitError, ParameterError
 
+MOST_DIGITS = 4300  # of a parameter; Python writes no longer integer
+_TOO_LONG = 10**MOST_DIGITS
 _NOTED: ContextVar[list[sp.Basic] | None] = ContextVar("noted", default=None)
 
 
@@ -106,8 +108,15 @@ def noting() -> Iterator[list[sp.Basic]]:
         _NOTED.reset(token)
 
 
-def real(value: Any, name: str, infinite: bool = False) -> Expr:
+def _parameter(value: Any, name: str, infinite: bool = False) -> Expr:
     result = exact(value, name, infinite)
+    if any(max(abs(number.p), number.q) >= _TOO_LONG for number in result.atoms(sp.Rational)):
+        raise LimitError(f"{name} holds a number of more than {MOST_DIGITS} digits.")
+    return result
+
+
+def real(value: Any, name: str, infinite: bool = False) -> Expr:
+    result = _parameter(value, name, infinite)
     if not result.is_Rational and (result.is_extended_real is False or result.has(sp.nan, sp.zoo)):
         raise ParameterError(f"{name} is {result}, but it must be real.")
     return result
@@ -132,7 +141,7 @@ def probability(value: Any, name: str) -> Expr:
 
 
 def whole(value: Any, name: str, least: int) -> int:
-    result = exact(value, name)
+    result = _parameter(value, name)
     if not result.is_Integer or result < least:
         raise ParameterError(f"{name} is {result}, but it must be a whole number, at least {least}.")
     return int(result)

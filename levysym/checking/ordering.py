@@ -21,6 +21,7 @@ from levysym.proving.unknowns import Unknown
 R = sp.Rational
 SCAN = sorted({0, *(side * R(m, 8) * R(2) ** e for side in (1, -1) for e in range(-7, 11) for m in range(8, 16, 2))})
 NARROWINGS = 14
+NO_ROOM = 1e-4
 GUESSES = 3
 
 
@@ -30,6 +31,7 @@ class Ordering(Comparison):
     def __init__(self, lhs: Expr, rhs: Expr, sign: str) -> None:
         super().__init__(lhs, rhs)
         self.sign, self._equality = sign, Comparison(lhs, rhs)
+        self.is_tight = False
 
     def at(self, point: Point, closing: bool = True) -> Outcome:
         outcome = self._equality.at(point, closing)
@@ -74,6 +76,7 @@ class Ordering(Comparison):
             dips = [i for i in range(1, len(line) - 1) if rooms[i - 1] > rooms[i] <= rooms[i + 1]]
             for i in sorted(dips, key=rooms.__getitem__)[:2][::-1]:
                 point = self._narrowed(symbol, line[i - 1], line[i], line[i + 1], sampler)
+                self.is_tight |= "=" not in self.sign and self._room(point, sampler) < NO_ROOM
                 yield point
             if line and min(rooms) < 0:
                 yield line[rooms.index(min(rooms))]

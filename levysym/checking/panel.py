@@ -7,12 +7,14 @@ from typing import Any
 import sympy as sp
 
 from levysym.algebra.facts import NO_FACTS, NOT_REAL
+from levysym.calculus.limit import Limit
 from levysym.checking.statement import Statement
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic, Lomax, Uniform
 from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential
 from levysym.processes.base import LevyProcess
 from levysym.processes.named import MG1, BrownianMotion, CompoundPoisson, StableProcess
+from levysym.proving.unknowns import smoothness_in
 from levysym.queues.queue import Queue
 
 R = sp.Rational
@@ -45,16 +47,18 @@ def _with_an_atom_at_zero() -> Distribution:
     return Queue(MG1(2, Exponential(3))).stationary()
 
 
-def _functions(unknown: sp.FunctionClass, arity: int, is_usual: bool) -> list[sp.Lambda]:
+def _functions(unknown: sp.FunctionClass, arity: int, statement: Statement) -> list[sp.Lambda]:
     """Those that its assumptions allow. The first four are positive."""
     variables = sp.symbols(f"t1:{arity + 1}") if arity > 1 else (sp.Symbol("t"),)
     t = sp.Add(*(k * v for k, v in enumerate(variables, 1)))
     signs = NO_FACTS.signs(value := unknown(*[sp.S.One] * arity))
     bodies = [sp.exp(-t), 1 / (1 + t**2), (2 + t) * sp.exp(-2 * t), t**2 + 1]
-    if not is_usual and signs >= {-1, 1}:
+    if not statement.is_usual and signs >= {-1, 1}:
         bodies += [(3 * t - 2) * sp.exp(-t), (1 - 5 * t**2) * sp.exp(-(t**2)), (t - 6) * sp.exp(-t)]
-    elif not is_usual:
+    elif not statement.is_usual:
         bodies[2] = (3 + t**2) * sp.exp(-2 * t)
+    if not statement.is_usual and signs >= {-1, 1} and statement.whole.has(Limit):
+        bodies += [t * sp.exp(t)]
     if value.is_integer:
         bodies = [t**2 + 1, t**4 + 2, 2 * t**2 + t + 3, *([3 - t, t**3 - 2] if signs >= {-1, 1} else [])]
     if NOT_REAL in signs:
@@ -84,9 +88,15 @@ def _panel(unknown: Any, statement: Statement) -> list[Any]:
     if isinstance(unknown, LevyProcess):
         return processes()
     if isinstance(unknown, Distribution):
-        return distributions() if statement.is_usual else [*distributions(), _with_an_atom_at_zero()]
+        if statement.is_usual:
+            return distributions()
+        # A limit can feel the first moment that the claim does not take to be finite.
+        heavy = (
+            [Lomax(smoothness_in(statement.whole).get(unknown, 0) + 1, R(1, 2))] if statement.whole.has(Limit) else []
+        )
+        return [*distributions(), _with_an_atom_at_zero(), *heavy]
     call = next(call for call in statement.whole.atoms(unknown) if call.func == unknown)
-    return _functions(unknown, len(call.args), statement.is_usual)
+    return _functions(unknown, len(call.args), statement)
 
 
 def choices(statement: Statement, rounds: int) -> Iterator[dict[Any, Any]]:

@@ -115,12 +115,15 @@ class Sampler:
                     yield point
 
     def past_the_constants(self, base: Point, formulas: sp.Basic) -> Iterator[Point]:
-        """Whole symbols on and beyond each constant of the claim, and equal to each other."""
+        """Whole symbols on and beyond each constant, and equal to each other. Others at −1, and all at 0."""
         whole = [symbol for symbol in self.symbols if symbol.is_integer]
         numbers = sorted({sp.floor(abs(n)) for n in formulas.atoms(sp.Rational) if 2 < abs(n) < LARGEST_CONSTANT})
         values = [n + step for n in numbers[-MOST_CONSTANTS:] for step in (0, 1)] + [2 * n + 3 for n in numbers[-1:]]
         moves = [(symbol, value) for symbol in whole for value in (*map(R, range(-1, 4)), *values)]
         moves += [(a, times * base[b]) for a, b in itertools.permutations(whole, 2) for times in (1, 2)]
+        moves += [(symbol, R(-1)) for symbol in self.symbols if symbol not in whole]
+        if not self.broken(origin := base | {symbol: R(0) for symbol in self.symbols if allowed(symbol, R(0))}):
+            yield origin
         for symbol, value in moves:
             if allowed(symbol, value) and (point := self._repaired(base | {symbol: value}, symbol)) is not None:
                 yield point

@@ -61,6 +61,7 @@ class Refuter:
     agreeing_cases: set[int] = field(default_factory=set)
     feasible: bool = False
     one_sided: dict[Any, Any] | None = None  # a point with no coincidences at which only one side has a value
+    is_tight: bool = False  # whether the sides of a strict inequality all but meet somewhere
     _seen: set[Any] = field(default_factory=set)
 
     def cases(self, rounds: int = 2) -> Iterator[tuple[int, Case]]:
@@ -113,7 +114,8 @@ class Refuter:
             found = self._inside(number, case)
             if found or self.one_sided is not None:
                 return found  # no later agreement could support the claim
-            if (position < CASES_WITH_EDGES or case.has_kinks) and (found := self._at_edges(number, case)):
+            has_edges = position < CASES_WITH_EDGES or case.has_kinks or _has_no_drift(case)
+            if has_edges and (found := self._at_edges(number, case)):
                 return found
         return None
 
@@ -140,7 +142,9 @@ class Refuter:
                 sampler.extreme(base, 3 if comparison.has_nodes else 9),
                 comparison.tightest(base, sampler) if isinstance(comparison, Ordering) else (),
             ]
-            return self._first(number, case, itertools.chain(*further), closing=False)
+            found = self._first(number, case, itertools.chain(*further), closing=False)
+            self.is_tight |= isinstance(comparison, Ordering) and comparison.is_tight
+            return found
         return None
 
     def _first(
@@ -209,7 +213,10 @@ class Refuter:
         )
 
 
+def _has_no_drift(case: Case) -> bool:
+    return any(isinstance(X, LevyProcess) and X._phi_at_zero(1) == 0 for X in case.choice.values())
+
+
 def _is_edge_case(case: Case) -> bool:
     """Zero drift and infinite moments leave many true formulas without a value."""
-    inputs = [X for X in case.choice.values() if hasattr(X, "_decay")]
-    return any(X._decay == 0 or (isinstance(X, LevyProcess) and X._phi_at_zero(1) == 0) for X in inputs)
+    return _has_no_drift(case) or any(getattr(X, "_decay", None) == 0 for X in case.choice.values())

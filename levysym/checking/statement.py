@@ -56,7 +56,8 @@ class Statement:
         """
         sums = [node for node in sp.ordered(self.whole.atoms(Sum)) if node.free_symbols <= set(self.symbols)]
         ends = [end for node in self.whole.atoms(Sum) for end in (node.low, node.high) if not end.is_infinite]
-        plain = {end.as_coeff_Add()[1] for end in ends if end.as_coeff_Add()[0].is_Integer} & set(self.symbols)
+        terms = (term.as_coeff_Mul() for end in ends for term in sp.Add.make_args(end))
+        plain = {part for weight, part in terms if weight.is_Integer} & set(self.symbols)
         typed = {s: sp.Symbol(s.name, **s.assumptions0 | {"integer": True}) for s in plain if s.is_integer is None}
         if not typed or not set(typed.values()).isdisjoint(self.symbols):
             return self, {}

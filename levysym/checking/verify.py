@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
 
 from levysym.algebra.digits import long_integers
+from levysym.algebra.facts import NOT_REAL
 from levysym.algebra.inputs import positive
 from levysym.algebra.work import budgeted
 from levysym.checking.ordering import signs_seen
@@ -152,6 +153,10 @@ def _by_agreement(statement: Statement, refuter: Refuter) -> Verdict:
             f"only one side could be evaluated{where}; "
             "the other may converge slowly, or only under a condition that is missing from given",
         )
+    if refuter.is_tight:
+        return Verdict("undecided", "no proof, and the sides come so close that they may be equal at some point")
+    if statement.sign != "==" and any(NOT_REAL in statement.facts.signs(symbol) for symbol in statement.symbols):
+        return Verdict("undecided", "no proof, and a symbol may be complex, where the sides need have no order")
     needed = FEWEST_POINTS if statement.symbols or statement.unknowns else 1
     if refuter.agreements < min(needed, 2 if _few_points(statement) else needed) or (
         statement.unknowns and len(refuter.agreeing_cases) < FEWEST_CASES

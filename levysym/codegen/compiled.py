@@ -11,6 +11,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from levysym.algebra.digits import long_integers
 from levysym.algebra.inputs import exact, noting, premises_from
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import with_our_nodes
@@ -117,6 +118,7 @@ class Compiled:
         return f"<compiled function of ({', '.join(map(str, self._args))})>"
 
     @cached_property
+    @long_integers()
     def source(self) -> str:
         """A standalone NumPy function for a closed form. Outside the conditions it is NaN, with no warning."""
         return source(self._args, self._expr, self._domain)
@@ -217,6 +219,7 @@ def _warn(complaints: list[str]) -> None:
         warnings.warn(" ".join(dict.fromkeys(complaints)), RuntimeWarning, stacklevel=3)
 
 
+@long_integers()
 def _array(value: Any, name: sp.Symbol) -> Any:
     try:
         array = np.asarray(value)

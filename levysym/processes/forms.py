@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from levysym.algebra.digits import long_integers
 from levysym.algebra.facts import Facts, facts_from
 from levysym.algebra.inputs import conditions_from, exact, open_conditions, premises_from
 from levysym.algebra.shorten import shortened
@@ -25,6 +26,7 @@ from levysym.processes.scale import ScaleW, ScaleZ
 DIVIDES_BY_ZERO = "In this case the formula divides by 0. Build the model with these values directly."
 
 
+@long_integers()
 def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
     """The safe `subs`: put processes, distributions, formulas or numbers into a formula, a model or a law.
 

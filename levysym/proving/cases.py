@@ -88,10 +88,11 @@ def of_branches(expr: Expr, facts: Facts) -> list[Boolean] | None:
 
 
 def of_arguments(expr: Expr, facts: Facts) -> list[Boolean] | None:
-    """The sign of an argument of W or the like, the direction of a range, or the sign of a binomial's top."""
+    """The sign of an argument of W or the like, the direction of a range, or the sign of a part of a binomial."""
     gaps = [node.point for node in expr.atoms(Causal)]
     gaps += [node.high - node.low for node in expr.atoms(Ranged) if not (node.high - node.low).is_infinite]
     gaps += [node.args[0] + 1 for node in expr.atoms(sp.binomial) if not facts.positive(node.args[0] + 1)]
+    gaps += [node.args[1] for node in expr.atoms(sp.binomial) if facts.holds(node.args[0] <= 0)]
     for gap in sorted(gaps, key=sp.srepr):
         signs = facts.signs(gap)
         if gap.free_symbols <= expr.free_symbols and len(signs) > 1 and signs <= REAL:

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.facts import ANY, NO_FACTS, Facts, Signs
 from levysym.algebra.field import factored
 from levysym.distributions.nodes import Cumulative, Transform
+from levysym.processes.scale import ScaleW
 
 
 def bounds_of(x: sp.Symbol, facts: Facts) -> Iterator[Expr]:
@@ -48,6 +49,9 @@ def with_known_bounds(expr: Expr, facts: Facts) -> Facts:
     found = [bound for bound in _of_laws(expr, facts) if bound.free_symbols <= expr.free_symbols]
     waves = [wave for wave in expr.atoms(sp.sin, sp.cos, sp.erf, sp.tanh) if facts.signs(wave) != ANY]
     found += [sp.Ge(1 + side * wave, 0, evaluate=False) for wave in sorted(waves, key=sp.srepr) for side in (1, -1)]
+    rising = [w for w in sorted(expr.atoms(ScaleW), key=sp.srepr) if w.order <= 0 and facts.nonnegative(w.q)]
+    pairs = ((a, b) for a, b in itertools.permutations(rising, 2) if a.args[1:] == b.args[1:])
+    found += [a <= b for a, b in pairs if facts.holds(a.point <= b.point)]
     for step in sorted(expr.atoms(sp.floor, sp.ceiling), key=sp.srepr):
         gap = (step.args[0] - step) * (1 if isinstance(step, sp.floor) else -1)
         found += [gap >= 0, gap < 1] if facts.signs(step) != ANY else []

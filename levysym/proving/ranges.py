@@ -106,6 +106,13 @@ def converges(node: Expr, facts: Facts) -> bool:
     return True
 
 
+def may_depend_on_length(node: Integral) -> bool:
+    """Whether the body may blow up as the range shrinks to a point."""
+    ends = sp.Tuple(node.low, node.high).free_symbols
+    poles = (power for power in node.body.atoms(sp.Pow) if not power.exp.is_nonnegative)
+    return any(not ends.isdisjoint(pole.base.free_symbols) for pole in poles)
+
+
 def require_steady_convergence(node: Ranged, facts: Facts) -> None:
     """That it is continuous in its parameters, on which the rules rely at the zeros of their divisors.
 

@@ -24,11 +24,19 @@ from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node, fresh
 from levysym.processes.scale import ScaleZ
 from levysym.proving import leftovers, sums
+from levysym.proving.cases import without_equations
 from levysym.proving.exchange import exchanged
 from levysym.proving.integrals import closed_integral, split_at_an_edge
 from levysym.proving.limits import limit
 from levysym.proving.monomials import like_terms
-from levysym.proving.ranges import converges, cut_where_zero, opened, require_steady_convergence, standard
+from levysym.proving.ranges import (
+    converges,
+    cut_where_zero,
+    may_depend_on_length,
+    opened,
+    require_steady_convergence,
+    standard,
+)
 from levysym.proving.transform_domain import value_at_zero
 from levysym.proving.unknowns import Smoothness
 
@@ -43,7 +51,7 @@ def _in_the_transform_domain(node: Integral, facts: Facts) -> Expr:
 
 
 def _written_out(node: Sum, facts: Facts) -> Expr:
-    if facts.holds(node.high < node.low):
+    if facts.holds(node.high < node.low) and (node.high - node.low).is_integer:
         return node.combined()
     if (result := node.closed(facts)) == node:
         raise NoRuleError
@@ -112,6 +120,8 @@ class Rewriter:
             return self._limit(expr, facts)
         if isinstance(expr, sp.KroneckerDelta):
             return self.rewritten(sp.Piecewise((1, sp.Eq(*expr.args)), (0, True)), facts)
+        if isinstance(expr, sp.binomial) and _is_outside_the_triangle(*expr.args, facts=facts):
+            return sp.S.Zero
         if expr.is_Pow and expr.base == 0 and facts.nonnegative(expr.exp):
             return self.rewritten(sp.Piecewise((1, sp.Eq(expr.exp, 0)), (0, True)), facts)
         if isinstance(expr, Causal):
@@ -163,9 +173,24 @@ class Rewriter:
             return -self.rewritten(Integral(limited.body, limited.variable, limited.high, limited.low), facts)
         self._depth += 1
         try:
-            return self._by_the_rules(opened(limited), facts)
+            return self._also_when_empty(limited, self._by_the_rules(opened(limited), facts), facts)
         finally:
             self._depth -= 1
+
+    def _also_when_empty(self, node: Ranged, result: Expr, facts: Facts) -> Expr:
+        """The rules take the variable to lie in its range, and so the range not to be empty. Σ 1/n is 0 at n = 0."""
+        length = sp.expand(node.high - node.low + int(isinstance(node, Sum)))
+        if length.is_infinite or 0 not in facts.signs(length) or result == standard(node):
+            return result
+        if isinstance(node, Integral) and not may_depend_on_length(node):
+            return result
+        nothing = node.combined() if isinstance(node, Sum) else sp.S.Zero
+        at_zero, known = without_equations(result, facts.plus(sp.Eq(length, 0)), {})
+        if known.contradictory or (
+            not at_zero.has(sp.nan, sp.zoo) and _vanishes(Rewriter({}).rewritten(at_zero, known) - nothing, known)
+        ):
+            return result
+        return sp.Piecewise((nothing, sp.Eq(length, 0)), (result, True))
 
     def _by_the_rules(self, node: Ranged, facts: Facts) -> Expr:
         first = dict(list(RULES[type(node)].items())[:1])
@@ -245,6 +270,11 @@ class Rewriter:
 def _vanishes(body: Expr, facts: Facts) -> bool:
     spend(size(body) / 4)
     return is_zero(special_forms(body, facts), facts)
+
+
+def _is_outside_the_triangle(top: Expr, count: Expr, facts: Facts) -> bool:
+    is_past_the_top = top.is_integer and facts.nonnegative(top) and facts.positive(count - top)
+    return bool(count.is_integer and (is_past_the_top or facts.negative(count)))
 
 
 def _is_partial(node: Ranged, x: sp.Symbol) -> bool:

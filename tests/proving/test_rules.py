@@ -53,6 +53,9 @@ GENERIC = {
 }
 FALSE = {
     "reversed range": (Sum(1, (k, m, n)), n - m + 1),
+    "empty range": (Sum(binomial(j - 1, k), (k, 0, j - 1)), 2 ** (j - 1), j >= 0),
+    "empty inner range": (Sum(binomial(k - 1, j), (j, 0, k - 1), (k, 0, n)), 2**n - sp.S.Half),
+    "range of no length": (Integral(sp.Piecewise((1 / w, w > 0), (0, True)), (y, 0, w)), 1),
     "negative top": (binomial(j, k), binomial(j, j - k)),
     "no mass at rate 0": (Integral(w / (w**2 + y**2), (y, 0, oo)), pi / 2),
     "a pole inside": (Integral(1 / (y - a) ** 2, (y, 0, b)), -1 / (b - a) - 1 / a),
