@@ -13,9 +13,11 @@ from sympy import Expr
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from levysym.algebra.field import factored
 from levysym.algebra.inputs import open_conditions
 from levysym.algebra.linear import CONSTANT, Form, Row, infeasible
 from levysym.algebra.work import era, spend
+from levysym.errors import LimitError
 
 Signs = frozenset[int]
 NOT_REAL = 2
@@ -202,9 +204,9 @@ class Facts:
         possible = frozenset(s for s in self._signs[expr] if not infeasible(system + _rows_for(form, frozenset({s}))))
         if len(possible) > 1 and expr.is_Add and not _is_linear(expr):
             spend(_operations(expr) / 10)
-            factored = _factor(expr) if expr.is_rational_function() else sp.together(expr)
-            if not factored.is_Add:
-                possible &= self.signs(factored)
+            product = _factor(expr) if expr.is_rational_function() else sp.together(expr)
+            if not product.is_Add:
+                possible &= self.signs(product)
         return possible & self._by_squares(expr) if len(possible) > 1 and expr.is_Add else possible
 
     def _by_squares(self, expr: Expr) -> Signs:
@@ -225,7 +227,7 @@ class Facts:
             *(term for term in sp.Add.make_args(rest) if term.free_symbols <= root.free_symbols | weight.free_symbols)
         )
         for part in dict.fromkeys((rest, related)):
-            if self.signs(rest - part) <= sign | ZERO and self.positive(sp.factor(weight**2 * root.base - part**2)):
+            if self.signs(rest - part) <= sign | ZERO and self.positive(_factor(weight**2 * root.base - part**2)):
                 return sign
         return REAL
 
@@ -267,8 +269,10 @@ def _operations(expr: sp.Basic) -> int:
 
 @lru_cache(maxsize=8192)
 def _factor(expr: Expr) -> Expr:
-    spend(1 + _operations(expr) / 3)
-    return sp.factor(expr)
+    try:
+        return factored(expr)
+    except (LimitError, ZeroDivisionError):
+        return expr
 
 
 def _is_linear(expr: Expr) -> bool:

@@ -10,7 +10,7 @@ from sympy import Expr
 
 from levysym.algebra.facts import NO_FACTS
 from levysym.algebra.tidy import collected, size
-from levysym.algebra.work import spend
+from levysym.algebra.work import budgeted, spend
 from levysym.calculus.causal import Causal
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.growth import with_divergence
@@ -31,6 +31,7 @@ BITS_WITHOUT_NODES = 1500
 LEAST_AGREEING_BITS = 40
 MARGIN = 2**10  # some errors are estimates, so the enclosures must be apart by this many radii
 BUDGET = 30_000
+WORK_OF_CLOSING = 500
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,8 @@ def _written_out(expr: Expr) -> Expr:
     spend(size(expr))
     closed = expr if expr.has(Limit) else with_divergence(closed_form(expr))
     if closed.has(Limit) or (closed.has(Ranged) and not closed.has(Causal)):
-        return with_divergence(closed_form(Rewriter({}).rewritten(closed, NO_FACTS)))
+        rewritten = budgeted(WORK_OF_CLOSING, lambda: Rewriter({}).rewritten(closed, NO_FACTS), closed)
+        return with_divergence(closed_form(rewritten))
     return closed
 
 
