@@ -18,9 +18,10 @@ def comparable(formula):
 
 
 def is_same(read, formula, given):
-    if proof_of(Statement.of(comparable(read), comparable(formula), given), Effort.work):
+    if ls.latex(read) == ls.latex(formula):
         return True
-    return ls.latex(read) == ls.latex(formula) or bool(ls.verify(read, formula, given, repairs=False))
+    statement = Statement.of(comparable(read), comparable(formula), given)
+    return bool(proof_of(statement, Effort.work) or ls.verify(read, formula, given, repairs=False))
 
 
 def misread(formulas):

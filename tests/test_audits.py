@@ -2,6 +2,7 @@ import pytest
 from helpers import PAPERS, ROOT, audit
 
 from levysym.checking.claims import check_claim
+from levysym.checking.timing import isolated
 from levysym.reports.note import _plain
 
 SHARES = 4
@@ -10,7 +11,8 @@ SHARES = 4
 @pytest.mark.parametrize("share", range(SHARES))
 @pytest.mark.parametrize("paper", PAPERS)
 def test_every_claim_comes_out_as_expected(paper, share):
-    results = [check_claim(claim) for claim in audit(paper).claims[share::SHARES]]
+    claims = audit(paper).claims[share::SHARES]
+    results = isolated(lambda: [check_claim(claim) for claim in claims])
     assert [f"{r.label}: {r.evidence}" for r in results if r.failed or r.status == "undecided"] == []
     true = [r.status for r in results if r.status in ("proved", "supported") and not r.label.startswith("Table")]
     assert true.count("proved") >= 0.6 * len(true)

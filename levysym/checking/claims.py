@@ -12,10 +12,13 @@ import sympy as sp
 from levysym.algebra.inputs import exact
 from levysym.checking.numbers import against_simulation, to_its_digits
 from levysym.checking.statement import Statement
+from levysym.checking.timing import isolated
 from levysym.checking.verdict import WEAKEST_FIRST, Verdict
-from levysym.checking.verify import Show, judged
+from levysym.checking.verify import Effort, Show, judged
 from levysym.derivation import Claim, Derivation
 from levysym.errors import ParameterError
+
+EFFORT = Effort(work=30_000)  # the claims of a derivation file are few, and can be large
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Results(list[Result]):
 
 
 def check_derivation(derivation: Derivation) -> Results:
-    return Results(check_claim(claim, derivation.title) for claim in derivation)
+    return Results(isolated(lambda: [check_claim(claim, derivation.title) for claim in derivation]))
 
 
 def check_claim(claim: Claim, title: str = "") -> Result:
@@ -160,4 +163,4 @@ def compared(lhs: Any, rhs: Any, given: Any, repairs: bool = True, show: Show = 
         return to_its_digits(lhs, rhs)
     if hasattr(lhs, "interval") or hasattr(rhs, "interval"):
         return against_simulation(*((rhs, lhs) if hasattr(lhs, "interval") else (lhs, rhs)))
-    return judged(Statement.of(lhs, rhs, given), repairs=repairs, show=show)
+    return judged(Statement.of(lhs, rhs, given), EFFORT, repairs, show)

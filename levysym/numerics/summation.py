@@ -27,8 +27,7 @@ FARTHEST_OCTAVE = 256
 
 def series_of(body: Expr, k: sp.Symbol, first: int, kinks: Iterable[int], scope: Scope) -> acb:
     """The sum from `first` on. It is not finite if the series diverges, or if its tail cannot be told."""
-    marks = Survey(body, k, fmpq(first), None, scope, whole=True).landmarks()
-    marks += [Landmark(fmpq(kink - first), fmpq(1)) for kink in kinks]
+    marks = [*_landmarks(body, k, first, scope), *(Landmark(fmpq(kink - first), fmpq(1)) for kink in kinks)]
     series = _Series(body, k, first, scope)
     anchors = sorted({0, *(int(mark.offset) + step for mark in marks for step in (0, 1))})
     if is_opaque(body, k):
@@ -48,6 +47,20 @@ def series_of(body: Expr, k: sp.Symbol, first: int, kinks: Iterable[int], scope:
         return unknown()
     end = anchors[-1] + needed
     return widened(series.up_to(end, anchors), series.beyond(end))
+
+
+def _landmarks(body: Expr, k: sp.Symbol, first: int, scope: Scope) -> list[Landmark]:
+    """An inversion asks for a series at hundreds of points of a line. Those of about one size share a survey."""
+
+    def surveyed(_: Scope) -> list[Landmark]:
+        return Survey(body, k, fmpq(first), None, scope, whole=True).landmarks()
+
+    symbols = symbols_in(body) - {k}
+    moving = [symbol for symbol in symbols if not scope(symbol).imag.contains(0)]
+    if len(moving) != 1 or not isinstance(moving[0], sp.Dummy) or not scope(moving[0]).real > 0:
+        return surveyed(scope)
+    octave = int(float(abs(scope(moving[0])).log()) * 1.44)
+    return scope.cached(("landmarks", body, first, octave), symbols - {*moving}, surveyed)
 
 
 @lru_cache(maxsize=2000)

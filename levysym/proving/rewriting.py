@@ -120,7 +120,7 @@ class Rewriter:
             return self._limit(expr, facts)
         if isinstance(expr, sp.KroneckerDelta):
             return self.rewritten(sp.Piecewise((1, sp.Eq(*expr.args)), (0, True)), facts)
-        if isinstance(expr, sp.binomial) and _is_outside_the_triangle(*expr.args, facts=facts):
+        if isinstance(expr, sp.binomial) and _is_outside_the_triangle(expr.args[0], expr.args[1], facts):
             return sp.S.Zero
         if expr.is_Pow and expr.base == 0 and facts.nonnegative(expr.exp):
             return self.rewritten(sp.Piecewise((1, sp.Eq(expr.exp, 0)), (0, True)), facts)
