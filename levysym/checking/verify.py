@@ -197,7 +197,11 @@ def _refutation(
         example = budgeted(effort.work / 6, lambda: refuter.simplest(found), found)
         only = budgeted(effort.work / 4, lambda: refuter.failing_class(example), None)
         verdict = plain(example, f"; of the processes tried, it fails only for {only}" if only else "")
-        edit = budgeted(effort.work, lambda: repair(statement, example, holds), None) if repairs else None
+        edit = (
+            budgeted(min(effort.work, Effort.work), lambda: repair(statement, example, holds), None)
+            if repairs
+            else None
+        )
         if not edit:
             return verdict
         text = f"holds if {edit.described(show)}"

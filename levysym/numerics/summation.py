@@ -170,9 +170,16 @@ class _Series:
 
     def with_nodes(self, anchors: list[int]) -> acb:
         """Far terms are costly, so after the last anchor the series is followed until it has settled."""
+        anchors = [anchor for anchor in anchors if anchor < FEW_TERMS or not self._is_damped(anchor)]
         start = anchors[-1]
         head = self.up_to(start, anchors[:-1]) if start else acb(0)
         return head + infinite_sum(lambda offset: self._term(fmpq(self.first + start + offset)))
+
+    def _is_damped(self, offset: int) -> bool:
+        """Whether the factors that are no nodes have made the terms negligible long before this offset."""
+        plain = sp.Mul(*(factor for factor in sp.Mul.make_args(self.envelope) if not is_opaque(factor, self.k)))
+        sizes = [log_size(plain, self.scope.bind(self.k, fmpq(self.first + place))) for place in (1, offset)]
+        return bool(sizes[1] < sizes[0] - 4 * ctx.prec)
 
 
 def _exp(size: arb) -> arb:

@@ -8,6 +8,8 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, first_of
 from levysym.algebra.facts import NEGATIVE, POSITIVE, REAL, Facts
 from levysym.algebra.normal import normal
+from levysym.algebra.tidy import size
+from levysym.algebra.work import spend
 from levysym.calculus.causal import Causal
 from levysym.calculus.integral import Integral, Ranged, Sum
 from levysym.calculus.node import fresh
@@ -17,6 +19,8 @@ from levysym.proving.monomials import monomial
 from levysym.proving.ranges import converges, moved, standard
 from levysym.proving.regularity import is_continuous, on_closed_range
 from levysym.proving.unknowns import Unknown
+
+LARGEST_BODY = 100  # in operations; a larger one keeps its variable
 
 
 def _arguments(node: Ranged, kind: type[Expr]) -> list[Expr]:
@@ -47,6 +51,7 @@ def in_standard_variable(node: Ranged, facts: Facts) -> tuple[Expr, Expr]:
     """A factor and a node: of the variables that make one argument plain, that with the shortest body."""
 
     def spelled(image: Expr) -> tuple[Expr, Expr]:
+        spend(size(node) / 2)
         new = moved(node, image, facts)
         if not isinstance(new, Ranged):
             return new, sp.S.One
@@ -57,7 +62,9 @@ def in_standard_variable(node: Ranged, facts: Facts) -> tuple[Expr, Expr]:
         body = str(getattr(standard(pair[1]), "body", ""))
         return len(body), body, str(pair[1].args[2:])
 
-    return min(map(spelled, dict.fromkeys(_images(node, facts)) or [node.variable]), key=length)
+    images = list(dict.fromkeys(_images(node, facts))) if size(node) <= LARGEST_BODY else []
+    forms = [spelled(image) for image in images or [node.variable]]
+    return min(forms, key=length) if len(forms) > 1 else forms[0]
 
 
 def inside(node: Ranged, facts: Facts) -> Facts:

@@ -29,6 +29,7 @@ from levysym.proving.unknowns import Smoothness, smoothness_in, with_unknowns
 
 MOST_CASES = 120
 DEEPEST_TACTIC = 3
+LARGEST_FORM = 1000  # in operations; on a larger one the tactics only use up the budget
 WORK_OF_A_SIDE_CONDITION = 250
 Finish = Callable[[Expr, Facts, list[Expr]], bool]
 
@@ -145,7 +146,7 @@ class Prover:
             wanted.append(error.gap)
         except NoRuleError:
             pass
-        for step, goals in self._tactics(form, facts) if depth < DEEPEST_TACTIC else ():
+        for step, goals in self._tactics(form, facts) if depth < DEEPEST_TACTIC and size(form) < LARGEST_FORM else ():
             before = dict(self.steps)
             self.steps[step] = None
             if all(self._by_cases(goal, goal, known, partial(self._vanishes, depth + 1)) for goal, known in goals):

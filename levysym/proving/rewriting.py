@@ -10,7 +10,7 @@ from functools import partial
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.divisors import NoRuleError, OpenSignError, divisors, require_thin_zeros
+from levysym.algebra.divisors import NoRuleError, OpenSignError, divisors, require_thin_zeros, zero_factors
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import by_cases, decided, is_zero, normal, with_args
 from levysym.algebra.special import special_forms
@@ -152,7 +152,9 @@ class Rewriter:
 
         def from_side(side: int) -> Expr:
             body = self.rewritten(node.body, facts.plus(*_approaching(node, side, facts)))
-            return limit(body, x, point, side, facts, self.smooth)
+            # Where the body itself divides by 0 there is no limit to speak of.
+            own = (factor for d in divisors(node.body) if x not in d.free_symbols for factor in zero_factors(d, facts))
+            return limit(body, x, point, side, facts.plus(*(sp.Ne(f, 0) for f in own if f != 0)), self.smooth)
 
         def value() -> Expr:
             first, *others = map(from_side, sides)
