@@ -17,8 +17,14 @@ def without_its_largest_case(claim):
     return replace(claim, cases=(claim.cases[0], claim.cases[1][:-1]))
 
 
-@pytest.mark.parametrize("share", range(SHARES))
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize(
+    ("paper", "share"),
+    [
+        pytest.param(paper, share, marks=[pytest.mark.slow] * (paper == "starreveld2016" and share in (1, 2)))
+        for paper in PAPERS
+        for share in range(SHARES)
+    ],
+)
 def test_every_claim_comes_out_as_expected(paper, share):
     claims = [without_its_largest_case(claim) for claim in audit(paper).claims[share::SHARES]]
     results = isolated(lambda: [check_claim(claim) for claim in claims])

@@ -5,9 +5,10 @@ from helpers import ROOT, needs_tex, script
 from printing import fit_an_article, misread
 
 CATALOGUE = script("docs/make_catalogue.py")
+INPUTS = [pytest.param(name, marks=[pytest.mark.slow] * name.startswith("M/D/1")) for name in CATALOGUE["INPUTS"]]
 
 
-@pytest.fixture(scope="module", params=CATALOGUE["INPUTS"])
+@pytest.fixture(scope="module", params=INPUTS)
 def name(request):
     return request.param
 

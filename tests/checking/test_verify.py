@@ -78,6 +78,7 @@ def test_nothing_is_proved_from_a_contradiction():
         ls.verify(a, b, [a < b, b < a])
 
 
+@pytest.mark.slow
 def test_a_sample_of_mutants_is_caught():
     mutation = script("benchmarks/mutation.py")
     statuses = [mutation["outcome"](mutant)[0] for mutant in mutation["mutants"](16, 0, ["pistorius2003"])]

@@ -149,6 +149,7 @@ def test_a_complement_whose_rate_is_psi(X, rate):
     assert_close(model.tail_asymptote(200), model.stationary().sf(200))
 
 
+@pytest.mark.slow
 def test_a_rising_input_under_scaling():
     """The product of the transforms telescopes to that of an exponential law."""
     law = ls.CorrectedQueue(ls.CompoundPoisson(1, ls.Exponential(1)), 1, ls.ScaleBy(R(1, 2))).stationary()
