@@ -12,6 +12,7 @@ from levysym.algebra.facts import NEGATIVE, NONNEGATIVE, ZERO, Facts
 from levysym.algebra.fractions import is_rational, partial_fractions, polynomials
 from levysym.algebra.normal import is_zero, normal, refined
 from levysym.calculus.causal import Causal, S, inverse
+from levysym.calculus.edges import crossings, linear_root
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import Node, generics
 
@@ -80,11 +81,8 @@ def _pieces(body: Expr, y: sp.Symbol, low: Expr, high: Expr, facts: Facts) -> li
 
 def _edges(body: Expr, y: sp.Symbol, facts: Facts) -> Iterator[Expr]:
     """The points at which a linear condition in the integrand turns."""
-    for part in sp.preorder_traversal(body):
-        if y in part.free_symbols and (part.is_Relational or isinstance(part, (sp.Min, sp.Max, sp.Abs))):
-            crossing = part.args[0] - sum(part.args[1:2])
-            if y not in (slope := crossing.diff(y)).free_symbols:
-                yield normal(y - crossing / slope, facts)
+    roots = (linear_root(crossing, y, facts) for crossing in crossings(body, y))
+    return (root for root in roots if root is not None)
 
 
 def terms_in(expr: Expr, y: sp.Symbol) -> list[Term]:

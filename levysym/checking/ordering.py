@@ -30,11 +30,10 @@ class Ordering(Comparison):
 
     def __init__(self, lhs: Expr, rhs: Expr, sign: str) -> None:
         super().__init__(lhs, rhs)
-        self.sign, self._equality = sign, Comparison(lhs, rhs)
-        self.is_tight = False
+        self.sign = sign
 
     def at(self, point: Point, closing: bool = True) -> Outcome:
-        outcome = self._equality.at(point, closing)
+        outcome = super().at(point, closing)
         if outcome.kind == "agree":
             return outcome if "=" in self.sign else self._at_a_tie(point)
         if outcome.kind != "differ" or outcome.values is None:
@@ -58,13 +57,17 @@ class Ordering(Comparison):
         return Outcome("differ", values=(left, right)) if is_tie else Outcome("unknown")
 
     def _room(self, point: Point, sampler: Sampler) -> float:
-        """By what share of the sides it holds."""
+        """By what share of the sides it holds. A side that is 0 has no size, so 1 stands in for it."""
         scope = Scope(point, BUDGET)
         left, right = (ball_of(side, scope, 100) for side in (self.lhs, self.rhs))
-        share = (left - right) / (abs(left) + abs(right))
+        share = (left - right) / (abs(left) + abs(right) + int(0 in (self.lhs, self.rhs)))
         if not share.is_finite() or not share.imag.contains(0) or sampler.broken(point):
             return float("inf")
         return float(share.real) * (1 if ">" in self.sign else -1)
+
+    def all_but_fails(self, point: Point, sampler: Sampler) -> bool:
+        """Whether the inequality is strict, and its sides all but meet here."""
+        return "=" not in self.sign and self._room(point, sampler) < NO_ROOM
 
     def tightest(self, start: Point, sampler: Sampler) -> Iterator[Point]:
         """Along one symbol after the other, the points at which the room has a local minimum."""
@@ -76,7 +79,6 @@ class Ordering(Comparison):
             dips = [i for i in range(1, len(line) - 1) if rooms[i - 1] > rooms[i] <= rooms[i + 1]]
             for i in sorted(dips, key=rooms.__getitem__)[:2][::-1]:
                 point = self._narrowed(symbol, line[i - 1], line[i], line[i + 1], sampler)
-                self.is_tight |= "=" not in self.sign and self._room(point, sampler) < NO_ROOM
                 yield point
             if line and min(rooms) < 0:
                 yield line[rooms.index(min(rooms))]

@@ -61,6 +61,8 @@ def _functions(unknown: sp.FunctionClass, arity: int, statement: Statement) -> l
         bodies += [t * sp.exp(t)]
     if value.is_integer:
         bodies = [t**2 + 1, t**4 + 2, 2 * t**2 + t + 3, *([3 - t, t**3 - 2] if signs >= {-1, 1} else [])]
+    if not statement.is_usual and 0 in signs and "=" not in statement.sign:
+        bodies += [sp.S.Zero]
     if NOT_REAL in signs:
         bodies += [(t + sp.I) * sp.exp(-t)]
     return [sp.Lambda(variables, body if 1 in signs else -body) for body in bodies]

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
@@ -10,6 +10,7 @@ import sympy as sp
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.closed_form import closed_form
+from levysym.calculus.node import generics
 from levysym.checking import panel
 from levysym.checking.comparison import BITS, BUDGET, Comparison, Outcome, ball_of
 from levysym.checking.ordering import Ordering
@@ -33,7 +34,7 @@ MOST_BORDERS = 12
 class Case:
     """The claim for one choice of concrete inputs."""
 
-    choice: dict[Any, Any]
+    choice: dict[Any, Any]  # a symbol that is pinned to a border stands here too, with its formula
     comparison: Comparison
     sampler: Sampler
 
@@ -50,7 +51,8 @@ class Counterexample:
 
     @property
     def assignment(self) -> dict[Any, Any]:
-        return {**self.case.choice, **self.point}
+        pinned = {s: value.xreplace(self.point) for s, value in self.case.choice.items() if isinstance(s, sp.Symbol)}
+        return self.case.choice | pinned | self.point
 
 
 @dataclass
@@ -100,13 +102,23 @@ class Refuter:
             for border in list(left):
                 spend(1 + size(border) / 5)
                 concrete = closed_form(panel.with_choice(border, case.choice))
-                points = [base] if concrete == 0 else itertools.islice(case.sampler.on(concrete, base), 2)
+                points = [base] if concrete == 0 else list(itertools.islice(case.sampler.on(concrete, base), 2))
                 if found := self._first(number, case, points):
                     return found
-                if concrete == 0 or border.free_symbols:
+                if points or (border.free_symbols and not generics(border)):
                     left.remove(border)
             if not left:
                 break
+        return None
+
+    def on_irrational_borders(self) -> Counterexample | None:
+        """No exact point has s = ψ(q). So where a condition allows that, ψ(q) is put for s in the claim itself."""
+        for symbol, value, pinned in self.statement.on_irrational_borders():
+            inner = Refuter(pinned)
+            for number, case in itertools.islice(inner.cases(1), QUICK_CASES):
+                if found := inner._first(number, case, case.sampler.simple(2)):
+                    choice = case.choice | {symbol: closed_form(panel.with_choice(value, case.choice))}
+                    return replace(found, case=replace(case, choice=choice))
         return None
 
     def thorough(self) -> Counterexample | None:
@@ -136,16 +148,19 @@ class Refuter:
             points = sampler.branches(base, sp.Tuple(comparison.lhs, comparison.rhs))
             if found := self._first(number, case, points, closing=not self.statement.unknowns):
                 return found
-        for base in bases[:1]:
-            further = [
-                sampler.past_the_constants(base, sp.Tuple(comparison.lhs, comparison.rhs)),
-                sampler.extreme(base, 3 if comparison.has_nodes else 9),
-                comparison.tightest(base, sampler) if isinstance(comparison, Ordering) else (),
-            ]
-            found = self._first(number, case, itertools.chain(*further), closing=False)
-            self.is_tight |= isinstance(comparison, Ordering) and comparison.is_tight
-            return found
-        return None
+        if not bases:
+            return None
+        further = [
+            sampler.past_the_constants(bases[0], sp.Tuple(comparison.lhs, comparison.rhs)),
+            sampler.extreme(bases[0], 3 if comparison.has_nodes else 9),
+            self._tightest(comparison, bases[0], sampler) if isinstance(comparison, Ordering) else (),
+        ]
+        return self._first(number, case, itertools.chain(*further), closing=False)
+
+    def _tightest(self, ordering: Ordering, base: Point, sampler: Sampler) -> Iterator[Point]:
+        for point in ordering.tightest(base, sampler):
+            self.is_tight |= ordering.all_but_fails(point, sampler)
+            yield point
 
     def _first(
         self, number: int, case: Case, points: Any, closing: bool = True, telling: bool = False
@@ -182,7 +197,7 @@ class Refuter:
 
     def simplest(self, found: Counterexample) -> Counterexample:
         """Give one symbol after the other the simplest value that still refutes."""
-        for symbol in self.statement.symbols:
+        for symbol in found.case.sampler.symbols:
             for value in SIMPLE[: SIMPLE.index(found.point[symbol]) if found.point[symbol] in SIMPLE else None][:11]:
                 point = found.point | {symbol: value}
                 if allowed(symbol, value) and not found.case.sampler.broken(point):
@@ -195,7 +210,7 @@ class Refuter:
     def failing_class(self, found: Counterexample) -> str | None:
         """The class of processes that alone fails, among those of the panel."""
         generic = [u for u in self.statement.unknowns if isinstance(u, LevyProcess)]
-        if len(generic) != 1:
+        if len(generic) != 1 or found.point.keys() != set(self.statement.symbols):
             return None
         fails = {}
         for _, case in self.cases(1):

@@ -1,5 +1,6 @@
 """A claim in the form that prover and refuter share."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,9 +12,9 @@ from sympy.core.function import AppliedUndef
 from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.inputs import conditions_from, exact
 from levysym.calculus.integral import Sum, with_our_nodes
-from levysym.calculus.node import Input, generics, unguarded
+from levysym.calculus.node import Input, Node, generics, unguarded
 from levysym.distributions.nodes import Transform
-from levysym.errors import ParameterError
+from levysym.errors import LevySymError, ParameterError
 from levysym.processes.exponent import Exponent, Root
 from levysym.processes.forms import consistent
 from levysym.processes.scale import ScaleW, ScaleZ
@@ -25,9 +26,7 @@ class Statement:
     rhs: Expr
     facts: Facts
     sign: str = "=="  # or <, <=, >, >=
-    is_usual: bool = (
-        False  # whether, as a manuscript may take for granted, functions are positive and laws start above 0
-    )
+    is_usual: bool = False  # functions are positive and laws start above 0, as a manuscript may take for granted
 
     @staticmethod
     def of(lhs: Any, rhs: Any, given: Any, sign: str = "==", is_usual: bool = False) -> "Statement":
@@ -66,6 +65,25 @@ class Statement:
         lhs, rhs, *conditions = sp.Tuple(*self.whole, *forwards).xreplace(typed)
         return replace(self, lhs=lhs, rhs=rhs, facts=consistent(*conditions)), {new: old for old, new in typed.items()}
 
+    def on_irrational_borders(self) -> Iterator[tuple[sp.Symbol, Expr, "Statement"]]:
+        """For each condition such as s ≥ ψ(q): the symbol, its value on the border, and the claim with that value."""
+        for condition in self.facts.conditions:
+            if not isinstance(condition, (sp.Ge, sp.Le)) or condition.has(sp.oo, -sp.oo):
+                continue
+            gap = condition.lhs - condition.rhs
+            if not gap.has(Node, sp.Function, sp.NumberSymbol) and all(p.exp.is_Integer for p in gap.atoms(sp.Pow)):
+                continue
+            linear = (s for s in self.symbols if _may_take_any_size(s) and gap.diff(s).is_Rational and gap.diff(s) != 0)
+            if (symbol := next(linear, None)) is None:
+                continue
+            value = -gap.xreplace({symbol: 0}) / gap.diff(symbol)
+            declared = [value > 0] if symbol.is_positive else [value >= 0] if symbol.is_nonnegative else []
+            try:
+                lhs, rhs, *conditions = self.whole.xreplace({symbol: value})
+                yield symbol, value, replace(self, lhs=lhs, rhs=rhs, facts=consistent(*conditions, *declared))
+            except (LevySymError, TypeError):
+                continue  # the other conditions shut the border out, or a side has no meaning on it
+
     @cached_property
     def whole(self) -> sp.Tuple:
         return sp.Tuple(self.lhs, self.rhs, *self.facts.conditions)
@@ -81,6 +99,10 @@ class Statement:
         """The generic processes and distributions, and the undefined functions."""
         functions = {call.func for call in self.whole.atoms(AppliedUndef)}
         return [*sorted(generics(self.whole), key=sp.srepr), *sorted(functions, key=str)]
+
+
+def _may_take_any_size(symbol: sp.Symbol) -> bool:
+    return symbol.is_rational is None and symbol.is_nonpositive is not True and not symbol.is_imaginary
 
 
 def _domain(expr: sp.Basic) -> list[Any]:

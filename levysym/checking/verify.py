@@ -127,7 +127,7 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
     if statement.sign != "==" and isinstance(outcome := search(), Counterexample):
         return outcome
     steps = proof_of(statement, work, prover := Prover(signs_seen))
-    if found := budgeted(work / 4, lambda: refuter.on(prover.borders), None):
+    if found := budgeted(work / 4, lambda: refuter.on(prover.borders) or refuter.on_irrational_borders(), None):
         return found
     if steps is None or not refuter.feasible:
         if isinstance(outcome := search(), Counterexample):

@@ -8,7 +8,7 @@ from sympy import Expr
 
 from levysym.algebra.divisors import NoRuleError, first_of, sign_of
 from levysym.algebra.facts import Facts
-from levysym.algebra.normal import normal, refined
+from levysym.algebra.normal import normal
 from levysym.algebra.work import spend
 from levysym.calculus.integral import Integral
 from levysym.calculus.integration import integrated
@@ -17,7 +17,7 @@ from levysym.proving.antiderivatives import antiderivative, between, by_antideri
 from levysym.proving.euler import tabulated
 from levysym.proving.limits import limit
 from levysym.proving.monomials import Monomial, like_terms, monomial
-from levysym.proving.ranges import edges, moved, opened
+from levysym.proving.ranges import moved, opened
 
 DEEPEST = 4
 EASIER_DIFFERENTIATED = (sp.log, sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma, sp.atan, sp.expint)
@@ -153,16 +153,3 @@ _CHANGES: tuple[Change, ...] = (
     _in_a_logarithm,
     _in_a_power,
 )
-
-
-def split_at_an_edge(node: Integral, facts: Facts) -> Expr:
-    """The parts of the range before and after a point at which the body changes its formula."""
-    body, y, low, high = node.args
-    if not facts.holds(low <= high):
-        raise NoRuleError
-    for _, edge in edges(body, y, facts):
-        gaps = [gap for gap in (edge - low, high - edge) if not gap.is_infinite]
-        if all(facts.nonnegative(gap) or sign_of(gap, facts) > 0 for gap in gaps):
-            sides = ((y < edge, (low, edge)), (y > edge, (edge, high)))
-            return sp.Add(*(Integral(refined(body, facts.plus(side)), y, *ends) for side, ends in sides))
-    raise NoRuleError

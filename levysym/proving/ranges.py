@@ -1,13 +1,15 @@
 """What the rules for sums and for integrals share: a variable of the right kind, pieces, and changes of variable."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.divisors import NoRuleError, OpenSignError, require_nonnegative, sign_of, zero_factors
+from levysym.algebra.divisors import NoRuleError, OpenSignError, first_of, require_nonnegative, sign_of, zero_factors
 from levysym.algebra.facts import Facts
-from levysym.algebra.normal import normal, with_args
+from levysym.algebra.normal import refined, with_args
+from levysym.calculus.edges import crossings, linear_root
 from levysym.calculus.integral import Integral, Ranged, Sum
 from levysym.calculus.node import fresh
 from levysym.proving.limits import is_integrable_at
@@ -56,37 +58,33 @@ def moved(node: Ranged, image: Expr, facts: Facts) -> Expr:
     return node.func(new_body * sign / slope, y, *ends[::sign])
 
 
-def edges(body: Expr, y: sp.Symbol, facts: Facts) -> Iterator[tuple[sp.Basic, Expr]]:
-    """Each part of the body that changes its formula at one value of y, with that value."""
-    for part in sp.postorder_traversal(body):
-        if y not in part.free_symbols or not part.free_symbols <= body.free_symbols:
-            continue
-        if isinstance(part, (sp.Abs, sp.sign, sp.Heaviside)):
-            crossing = part.args[0]
-        elif part.is_Relational or isinstance(part, (sp.Min, sp.Max)):
-            moving = next(arg for arg in part.args if y in arg.free_symbols)
-            crossing = moving - next(arg for arg in part.args if arg != moving)
-        else:
-            continue
-        if y in (slope := crossing.diff(y)).free_symbols or not sign_of(slope, facts):
-            raise NoRuleError
-        yield part, normal(y - crossing / slope, facts)
+def split_at_an_edge(node: Ranged, facts: Facts) -> Expr:
+    """The parts of the range before and after a point at which the body changes its formula."""
+    return first_of(partial(cut_where_zero, crossing, node, facts) for crossing in crossings(node.body, node.variable))
 
 
 def cut_where_zero(gap: Expr, node: Ranged, facts: Facts) -> Expr:
     """The parts of the range on which a linear function of the variable has one sign."""
     body, y, low, high = node.args
-    if y in (slope := gap.diff(y)).free_symbols or not sign_of(slope, facts) or not facts.holds(low <= high):
+    edge = linear_root(gap, y, facts)
+    if edge is None or not sign_of(gap.diff(y), facts):
         raise NoRuleError
-    edge = sp.expand(normal(y - gap / slope, facts))
+    edge = sp.expand(edge)
+    if isinstance(node, Integral):
+        last, first, on = edge, edge, []
+    elif edge.is_integer or edge.is_Rational:
+        last, first = sp.ceiling(edge) - 1, sp.floor(edge) + 1
+        on = [body.xreplace({y: edge})] if edge.is_integer else []
+    else:
+        raise NoRuleError
     for room in (edge - low, high - edge):
-        if not room.is_infinite:
+        if room != sp.oo:
             require_nonnegative(room, facts)
-    if isinstance(node, Integral) and edge not in (low, high):
-        return Integral(body, y, low, edge) + Integral(body, y, edge, high)
-    if isinstance(node, Integral) or not edge.is_integer:
+    sides = ((y < edge, low, last), (y > edge, first, high))
+    parts = [node.func(refined(body, facts.plus(side)), y, start, end) for side, start, end in sides]
+    if node in parts:
         raise NoRuleError
-    return node.combined(node.with_arg(3, edge - 1), body.xreplace({y: edge}), node.with_arg(2, edge + 1))
+    return sp.Add(*parts) if isinstance(node, Integral) else node.combined(*parts, *on)
 
 
 def converges(node: Expr, facts: Facts) -> bool:

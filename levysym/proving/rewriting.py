@@ -26,7 +26,7 @@ from levysym.processes.scale import ScaleZ
 from levysym.proving import leftovers, sums
 from levysym.proving.cases import without_equations
 from levysym.proving.exchange import exchanged
-from levysym.proving.integrals import closed_integral, split_at_an_edge
+from levysym.proving.integrals import closed_integral
 from levysym.proving.limits import limit
 from levysym.proving.monomials import like_terms
 from levysym.proving.ranges import (
@@ -35,6 +35,7 @@ from levysym.proving.ranges import (
     may_depend_on_length,
     opened,
     require_steady_convergence,
+    split_at_an_edge,
     standard,
 )
 from levysym.proving.transform_domain import value_at_zero
@@ -71,7 +72,7 @@ RULES: dict[type, dict[str, Rule]] = {
     },
     Sum: {
         "write out a finite sum or product": _written_out,
-        "split a range where the formula changes": partial(_forwards, sums.split_at_a_case),
+        "split a range where the formula changes": partial(_forwards, split_at_an_edge),
         "sum a classical series, or telescope by Gosper's certificate": partial(_forwards, sums.hypergeometric_sum),
         "mirror a range": partial(_forwards, sums.mirrored),
         "telescope a sum": partial(_forwards, sums.telescoping_sum),

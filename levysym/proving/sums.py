@@ -8,13 +8,12 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, first_of, require_nonnegative, require_thin_zeros, sign_of
 from levysym.algebra.facts import Facts
 from levysym.algebra.fractions import is_rational
-from levysym.algebra.normal import is_zero, refined
+from levysym.algebra.normal import is_zero
 from levysym.calculus.integral import Product, Sum
 from levysym.calculus.node import fresh
 from levysym.proving.hypergeometric import Hyper
 from levysym.proving.limits import limit
 from levysym.proving.monomials import distributed, like_terms, monomial
-from levysym.proving.ranges import edges
 from levysym.proving.series import classical_sum
 from levysym.proving.telescoping import telescoped
 
@@ -27,26 +26,6 @@ def require_forwards(node: Sum, facts: Facts) -> None:
         raise NoRuleError
     if not (node.low.is_infinite or node.high.is_infinite):
         require_nonnegative(node.high - node.low + 1, facts)
-
-
-def split_at_a_case(node: Sum, facts: Facts) -> Expr:
-    """The parts of the range before, on and after a whole value at which the body changes its formula."""
-    body, k, low, high = node.args
-    for _, edge in edges(body, k, facts):
-        last, first = sp.ceiling(edge) - 1, sp.floor(edge) + 1
-        if not edge.is_integer and not edge.is_Rational:
-            continue
-        before = -1 if low.is_infinite else sign_of(low - edge, facts) if not facts.holds(low <= edge) else -1
-        after = 1 if high.is_infinite else sign_of(high - edge, facts) if not facts.holds(high >= edge) else 1
-        if before > 0 or after < 0:
-            raise NoRuleError
-        on = [body.xreplace({k: edge})] if edge.is_integer else []
-        sides = [
-            node.func(refined(body, facts.plus(side)), k, *ends)
-            for side, ends in ((k < edge, (low, last)), (k > edge, (first, high)))
-        ]
-        return node.combined(*sides, *on)
-    raise NoRuleError
 
 
 def mirrored(node: Sum, facts: Facts) -> Expr:

@@ -116,3 +116,26 @@ def test_adjacent_ranges_are_joined():
     low, high = ((q - p) * sp.Integral(W(x - y, q) * W(y, p), (y, *ends)) for ends in ((0, a), (a, x)))
     assert ls.verify(W(x, p) + high, W(x, q) - low).status == "proved"
     assert ls.verify(W(x, p) + high, W(x, q) + low, repairs=False).status == "refuted"
+
+
+def test_a_border_that_no_rational_point_lies_on_is_tried():
+    s, y = sp.symbols("s y", positive=True)
+    scaled = sp.Integral((X.exponent(s) - q) * sp.exp(-s * y) * X.W(y, q), (y, 0, sp.oo))
+    assert ls.verify(scaled, 1, [s > X.right_inverse(q)]).status == "proved"
+    verdict = ls.verify(scaled, 1, [s >= X.right_inverse(q), q > 0])
+    assert verdict.status == "refuted"
+    point = verdict.counterexample
+    assert sp.simplify(point[X].exponent(point[s]) - point[q]) == 0
+    gap = s - sp.sqrt(2)
+    assert ls.verify(sp.Integral(gap * sp.exp(-gap * y), (y, 0, sp.oo)), 1, [gap >= 0]).status == "refuted"
+
+
+def test_a_strict_inequality_is_tried_on_the_function_that_is_zero():
+    y, f = sp.Symbol("y", real=True), sp.Function("f", real=True)
+    energy = sp.Integral(f(y) ** 2, (y, 0, 1))
+    assert ls.verify(sp.Gt(energy, 0, evaluate=False)).status == "refuted"
+    assert ls.verify(sp.Ge(energy, 0, evaluate=False))
+
+
+def test_a_side_that_touches_zero_at_an_irrational_point_is_not_supported_as_positive():
+    assert not ls.verify(sp.Gt(sp.sin(x) ** 2, 0, evaluate=False), [x > 0])
