@@ -212,12 +212,12 @@ class Refuter:
         generic = [u for u in self.statement.unknowns if isinstance(u, LevyProcess)]
         if len(generic) != 1 or found.point.keys() != set(self.statement.symbols):
             return None
-        fails = {}
+        fails = {found.case.choice[generic[0]]: True}
         for _, case in self.cases(1):
             points = [*([] if case.sampler.broken(found.point) else [found.point]), *case.sampler.scattered(1)]
             outcomes: list[Outcome] = [case.comparison.at(point, closing=False) for point in points]
             if kinds := {outcome.kind for outcome in outcomes} & {"agree", "differ"}:
-                fails[case.choice[generic[0]]] = "differ" in kinds
+                fails.setdefault(case.choice[generic[0]], "differ" in kinds)
             if len(fails) >= 5 and all(fails.values()):
                 return None
         if all(fails.values()):

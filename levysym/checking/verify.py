@@ -10,9 +10,11 @@ import sympy as sp
 from sympy.logic.boolalg import BooleanAtom
 
 from levysym.algebra.digits import long_integers
+from levysym.algebra.divisors import divisors, zero_factors
 from levysym.algebra.facts import NOT_REAL
 from levysym.algebra.inputs import positive
 from levysym.algebra.work import budgeted
+from levysym.calculus.limit import Limit
 from levysym.checking.ordering import signs_seen
 from levysym.checking.refuter import Counterexample, Refuter
 from levysym.checking.repairs import repair
@@ -138,7 +140,15 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
             )
         if steps is None:
             return _by_agreement(statement, refuter) if outcome is None else outcome
-    return Verdict("proved", "; ".join(steps), steps=steps)
+    return Verdict("proved", "; ".join(steps) + _not_covered(statement), steps=steps)
+
+
+def _not_covered(statement: Statement) -> str:
+    """Where the body of a limit divides by 0. Elsewhere a proof extends to such points by continuity, but not here."""
+    limits = sp.ordered(sp.Tuple(statement.lhs, statement.rhs).atoms(Limit))
+    bottoms = (d for limit in limits for d in divisors(limit.body) if d.free_symbols <= set(statement.symbols))
+    zeros = dict.fromkeys(f"{zero} = 0" for bottom in bottoms for zero in zero_factors(bottom, statement.facts))
+    return f"; but not for {' or '.join(zeros)}, where the formula under the limit divides by 0" * bool(zeros)
 
 
 def _at_first_sight(refuter: Refuter) -> Counterexample | None:

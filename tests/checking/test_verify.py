@@ -139,3 +139,18 @@ def test_a_strict_inequality_is_tried_on_the_function_that_is_zero():
 
 def test_a_side_that_touches_zero_at_an_irrational_point_is_not_supported_as_positive():
     assert not ls.verify(sp.Gt(sp.sin(x) ** 2, 0, evaluate=False), [x > 0])
+
+
+def test_a_proof_names_the_border_at_which_a_limit_has_no_formula():
+    lam, mu = sp.symbols("lam mu", positive=True)
+    growth = sp.Limit(ls.MG1(lam, ls.Exponential(mu)).W(x) / x, x, sp.oo)
+    assert "but not for lam - mu = 0" in ls.verify(growth, 0, [lam <= mu]).evidence
+    assert "but not" not in ls.verify(growth, 0, [lam < mu]).evidence
+
+
+def test_the_class_that_fails_holds_the_counterexample():
+    rate = sp.Symbol("q", positive=True)
+    slope = X.exponent(alpha).diff(alpha).subs(alpha, 0)
+    verdict = ls.verify(sp.Limit(X.right_inverse(rate) * X.W(x, rate), rate, 0) > 0, [slope <= 0])
+    assert verdict.status == "refuted"
+    assert "jumps" not in verdict.evidence
