@@ -41,6 +41,7 @@ class Result:
     notation: Any = field(default=None, repr=False)
     is_minor: bool = False  # a formula in running text with no verdict, or a range, which only the JSON lists
     cell: int | None = None  # of a notebook
+    suspect: bool = False  # whether it is undecided, but would follow after one small edit
 
 
 @dataclass(frozen=True)

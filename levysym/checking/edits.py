@@ -1,6 +1,6 @@
 """The small edits of a formula that a slip of the pen makes, or undoes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -15,6 +15,7 @@ from levysym.calculus.node import Input, Node, generics
 from levysym.distributions.nodes import Transform
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW
+from levysym.proving.unknowns import Unknown
 
 LONGEST_QUOTE = 12  # in operations
 
@@ -59,6 +60,8 @@ def places(
 
 
 def _is_visible(node: Node, position: int) -> bool:
+    if isinstance(node, Unknown):
+        return position > 2
     if isinstance(node, Causal):
         return position == 0 or (position > 2 and hasattr(node, "process"))
     return position != 2 or not isinstance(node, (Exponent, Transform))
@@ -72,8 +75,20 @@ def term_name(part: Expr, parent: Any, whole: Expr) -> tuple[str, tuple[Any, ...
 
 def single_edits(expr: Expr, symbols: list[sp.Symbol], inputs: list[Any]) -> Iterator[Edit]:
     """Signs first, then indices and primes, swapped symbols, dropped parts and missing factors."""
+    yield from plain_edits(expr, symbols, inputs)
+    yield from _edits((_factors,), expr, symbols, inputs)
+
+
+def plain_edits(expr: Expr, symbols: list[sp.Symbol], inputs: list[Any]) -> Iterator[Edit]:
+    """Those that bring in no new factor or term."""
+    return _edits((_signs, _numbers, _swaps, _dropped), expr, symbols, inputs)
+
+
+def _edits(
+    kinds: Sequence[Callable[..., Iterator["Change"]]], expr: Expr, symbols: list[sp.Symbol], inputs: list[Any]
+) -> Iterator[Edit]:
     everywhere = list(places(expr))
-    for kind in (_signs, _numbers, _swaps, _dropped, _factors):
+    for kind in kinds:
         for part, parent, put in everywhere:
             for text, parts, new in kind(part, parent, expr, symbols, inputs):
                 if new != part:
@@ -108,7 +123,8 @@ def _numbers(part: Any, parent: Any, *_: Any) -> Iterator[Change]:
         or (isinstance(parent, Sum) and part in parent.args[2:])
         or isinstance(parent, sp.factorial)
     )
-    if isinstance(part, Expr) and part.is_finite is not False and (part.is_Integer or is_index):
+    is_a_sign = part == -1 and parent is not None and parent.is_Mul
+    if isinstance(part, Expr) and part.is_finite is not False and (part.is_Integer or is_index) and not is_a_sign:
         what = "the exponent {}" if is_index and parent.is_Pow else "the limit {}" if isinstance(parent, Sum) else "{}"
         for step in (1, -1):
             yield f"{what}{where} is {{}}", (part, *context, part + step), part + step

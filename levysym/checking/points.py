@@ -57,7 +57,7 @@ class Sampler:
         with working(128):
             return [condition for condition in self.conditions if not _holds(scope, condition)]
 
-    def _repaired(self, point: Point, fixed: sp.Symbol | None = None) -> Point | None:
+    def repaired(self, point: Point, fixed: sp.Symbol | None = None) -> Point | None:
         """Move one symbol at a time, across the border of a broken condition."""
         for _ in range(MOST_MOVES):
             broken = self.broken(point)
@@ -76,7 +76,7 @@ class Sampler:
         for position, symbol in enumerate(self.symbols):
             values = itertools.chain((draw(position, symbol) for _ in range(30)), SIMPLE, [sp.I])
             point[symbol] = next((value for value in values if allowed(symbol, value)), R(1))
-        return self._repaired(point)
+        return self.repaired(point)
 
     def simple(self, count: int) -> Iterator[Point]:
         for turn in range(count):
@@ -125,7 +125,7 @@ class Sampler:
         if not self.broken(origin := base | {symbol: R(0) for symbol in self.symbols if allowed(symbol, R(0))}):
             yield origin
         for symbol, value in moves:
-            if allowed(symbol, value) and (point := self._repaired(base | {symbol: value}, symbol)) is not None:
+            if allowed(symbol, value) and (point := self.repaired(base | {symbol: value}, symbol)) is not None:
                 yield point
 
     def branches(self, base: Point, formulas: sp.Basic) -> Iterator[Point]:
@@ -146,7 +146,7 @@ class Sampler:
     def extreme(self, base: Point, reach: int) -> Iterator[Point]:
         for symbol in self.symbols:
             for value in ([R(0), R(1), R(2), R(-1), R(17), R(60)] if symbol.is_integer else [R(0), *EXTREME])[:reach]:
-                if allowed(symbol, value) and (point := self._repaired(base | {symbol: value}, symbol)) is not None:
+                if allowed(symbol, value) and (point := self.repaired(base | {symbol: value}, symbol)) is not None:
                     yield point
 
 

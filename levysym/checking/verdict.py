@@ -33,6 +33,7 @@ class Verdict:
     repair: str | None = None  # a small edit of the right side that makes the claim hold
     repaired: Any = field(default=None, repr=False)
     sign: str = field(default="==", repr=False)  # between the sides
+    suspect: bool = field(default=False, repr=False)  # whether it is undecided, but holds after its `repair`
 
     def __bool__(self) -> bool:
         return self.status in ("proved", "supported")

@@ -47,12 +47,13 @@ def result_of(claim: Claim) -> Result:
     verdict = verdict_on(claim.link)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:
         return replace(result, evidence=statement.role.value, is_minor=is_inline)
-    result = replace(
-        result, status=verdict.status, evidence=verdict.evidence, verdict=verdict, notation=claim.link.notation
-    )
+    if claim.evidence and verdict.status == "undecided" and not verdict.suspect:
+        return replace(result, is_minor=is_inline)
+    result = replace(result, status=verdict.status, evidence=verdict.evidence, suspect=verdict.suspect)
+    result = replace(result, verdict=verdict, notation=claim.link.notation)
     if verdict.status == "refuted":
         return replace(result, failed=not statement.is_known_erratum, erratum="result" * statement.is_known_erratum)
-    return replace(result, is_minor=is_inline and not verdict)
+    return replace(result, is_minor=is_inline and not (verdict or verdict.suspect))
 
 
 def _confirming(claim: Claim, formula: Sequence[Claim]) -> Result:

@@ -1,5 +1,6 @@
 """What is known at a place in a manuscript: processes, definitions and conditions."""
 
+import itertools
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -223,9 +224,14 @@ class Context:
             else:
                 self.definitions[name] = old
 
+    def special_cases(self) -> list[Definition]:
+        """The latest few."""
+        latest = itertools.islice(reversed(self.definitions.values()), REMEMBERED_CONDITIONS)
+        return [d for d in latest if d.is_special and isinstance(d.name, sp.Symbol) and not set("[(") & set(d.name.name)]
+
     def relevant(self, *exprs: sp.Basic) -> dict[Any, Definition]:
         """The definitions that these formulas lead to."""
-        return _reached(sp.Tuple(*exprs), lambda n: self.definitions.get(n) or _variance(n) or self._tail(n))
+        return _reached(sp.Tuple(*exprs), lambda n: self.definitions.get(n) or self._tail(n))
 
     def model_conditions(self, *exprs: sp.Basic) -> list[sp.Basic]:
         """Those that the `let` annotations behind these formulas bring."""
@@ -260,11 +266,3 @@ def _contradicts(condition: sp.Basic, case: Definition) -> bool:
         return bool(condition.subs(case.name, case.value) == sp.false)
     except TypeError:  # a value that is not real
         return False
-
-
-def _variance(name: Any) -> Definition | None:
-    if not isinstance(name, sp.Symbol) or not (found := re.fullmatch(r"\\mathrm\{Var\}\[(\w+)\]", name.name)):
-        return None
-    return Definition(
-        name, sp.Symbol(rf"\mathrm{{E}}[{found[1]}^2]") - sp.Symbol(rf"\mathrm{{E}}[{found[1]}]") ** 2, 0, False
-    )

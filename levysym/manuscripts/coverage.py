@@ -1,6 +1,6 @@
 """Whether the range of a definition covers the place where it would be used."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -54,34 +54,34 @@ def with_calls_put_in(
         part = with_args(part, [put(arg, around, points) for arg in part.args])
         if not (isinstance(part, AppliedUndef) and part.func == name and len(part.args) == len(formula.variables)):
             return part
-        is_as_given = part.args == formula.variables
-        is_covered = is_as_given or not only_as_given
-        is_covered = is_covered and all(_holds(c, formula, part, around, points, known) for c in conditions)
-        return formula(*part.args) if is_covered else part
+        at = dict(zip(formula.variables, part.args, strict=True))
+        applies = part.args == formula.variables or not only_as_given
+        applies = applies and all(is_covered(condition, at, around, points, known) for condition in conditions)
+        return formula(*part.args) if applies else part
 
     return put(with_our_nodes(expr), (), {})
 
 
-def _holds(
-    condition: Basic, formula: sp.Lambda, call: Expr, around: Sequence[Basic], points: dict[Expr, Expr], known: Known
+def is_covered(
+    condition: Basic, at: Mapping[Expr, Expr], around: Sequence[Basic], points: Mapping[Expr, Expr], known: Known
 ) -> bool:
-    """Where the text says nothing of a free letter, it is taken to be in the range."""
+    """Whether it holds at these values. Where the text says nothing of a free letter, it is taken to be in the range."""
     try:
-        needed = condition.xreplace(dict(zip(formula.variables, call.args, strict=True)))
+        needed = condition.xreplace(at)
         if needed.has(*points):  # a limit may end on the edge of the range
             needed = needed.replace(sp.Gt, sp.Ge).replace(sp.Lt, sp.Le).xreplace(points)
         needed = needed.replace(lambda part: part.is_Relational, lambda part: part.func(*part.args))
         if needed in (sp.true, sp.false):
             return bool(needed)
-        letters = sp.Tuple(*call.args).xreplace(points).free_symbols
-        stated = known.own if call.args == formula.variables else (*known.own, *known.earlier)
+        letters = sp.Tuple(*at.values()).xreplace(points).free_symbols
+        stated = known.own if list(at) == list(at.values()) else (*known.own, *known.earlier)
         if not any(s.is_Dummy for s in letters) and not any(c.free_symbols & letters for c in stated):
             return not known.contradicts([needed])
         facts = [*around, *known.own]
         facts += [
             c for c in known.earlier if c.free_symbols & needed.free_symbols and not _is_contradictory([*facts, c])
         ]
-        facts += [condition.xreplace({v: sp.Dummy(real=True) for v in formula.variables})]  # the range is not empty
+        facts += [condition.xreplace({v: sp.Dummy(real=True) for v in at})]  # the range is not empty
         free = {s for c in (needed, *facts) for s in c.free_symbols if not s.is_Dummy}
         facts += [s > 0 for s in sorted(free, key=str) if not any(c.free_symbols == {s} for c in facts)]
         return not _is_contradictory(facts) and Facts(facts).holds(needed)

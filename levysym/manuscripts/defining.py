@@ -11,7 +11,7 @@ from levysym.manuscripts.links import Link
 from levysym.manuscripts.statements.statement import ARGUMENT, Side, Statement
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
-from levysym.tex.reading.spelling import EQUALS
+from levysym.tex.reading.spelling import EQUALS, EXPECTATIONS
 
 DEFINING_WORDS = re.compile(r"\b(?:let|put|set|define|write|now|where|with) $")
 UNITS = re.compile(
@@ -53,11 +53,13 @@ def _key(name: Expr) -> sp.Symbol | sp.FunctionClass:
     return name if isinstance(name, sp.Symbol) else name.func
 
 
-def status_of_definition(name: Expr, value: Expr, notation: Notation) -> tuple[str, str]:
-    """The status and the evidence of the link that defines."""
-    if _key(name) in names_in(value):
+def status_of_definition(name: Expr, value: Expr, is_defined: bool, notation: Notation) -> tuple[str, str]:
+    """The status and the evidence of a link that may define, if nothing else comes of it. `is_defined` says it does."""
+    if not isinstance(name, (sp.Symbol, AppliedUndef)):
+        return "unchecked", "a definition"
+    if _key(name) in names_in(value) and not is_defined:
         return "undecided", "a recursion, or an equation to be solved; `levysym: let ...` would supply its solution"
-    if isinstance(name, sp.Symbol) and not name.name.startswith(r"\mathrm") and "(" not in name.name:
+    if is_defined or not _key(name).name.startswith(EXPECTATIONS):
         return "unchecked", "a definition"
     shown = Link(name, name, notation).show(name)
     return "undecided", f"it gives a formula for {shown}; `levysym: let {shown} = ...` would tie that to a model"
@@ -88,12 +90,9 @@ def record(name: Expr | None, statement: Statement, context: Context) -> None:
         _define(lower_name, side.under(Choice.LOWER_SIGN), statement, context)
 
 
-def reintroduce(side: Side, context: Context) -> None:
-    """Words give the name a new meaning, as a number or as a function."""
-    if _is_a_name(side):
-        name = _key(side.value).name
-        for key in (sp.Symbol(name), sp.Function(name)):
-            context.forget(key)
+def reintroduced(side: Side) -> tuple[sp.Symbol | sp.FunctionClass, ...]:
+    """The names to which words give a new meaning: as a number, and as a function."""
+    return (sp.Symbol(name := _key(side.value).name), sp.Function(name)) if _is_a_name(side) else ()
 
 
 def _define(name: Expr, side: Side, statement: Statement, context: Context) -> None:

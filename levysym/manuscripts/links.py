@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from levysym.algebra.facts import Facts
 from levysym.algebra.tidy import collected
 from levysym.algebra.work import budgeted
 from levysym.calculus.integral import Ranged, with_our_nodes
@@ -19,6 +20,8 @@ from levysym.checking.verify import Effort, judged, proof_of
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
 from levysym.manuscripts.coverage import Known
+from levysym.manuscripts.grounds import Grounds
+from levysym.manuscripts.showing import spelled_out
 from levysym.proving.rewriting import Rewriter
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
@@ -48,6 +51,13 @@ class Link:
     others: Mapping[Choice, "Link"] = field(default_factory=dict)  # its other readings
     has_two_signs: tuple[bool, bool] = (False, False)  # whether each side has a ± or a ∓
     signs_may_swap: bool = False  # whether its ± only list two values, in any order
+    sign: str = "=="
+    grounds: Grounds | None = None  # none if nothing is to be reasoned from the text
+    presumed: tuple[sp.Basic, ...] = ()  # conditions that the text may take for granted
+    is_naming: bool = False  # whether it is a first link with a lone name on its left, which it may define
+    is_consequence: bool = False  # whether the words or the layout say that it follows from what stands before
+    is_rewritten: bool = False  # whether its sides are printed quite differently
+    is_for_all: bool = False  # whether the words claim it for all values of all its letters
 
     @property
     def known(self) -> Known:
@@ -56,7 +66,7 @@ class Link:
     def show(self, expr: Any) -> str:
         if isinstance(expr, Input):
             return "the process"
-        formula = expr if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_"))
+        formula = spelled_out(expr) if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_"))
         return "$" + latex(formula, self.notation).replace("\\!", "").replace("\n", " ") + "$"
 
 
@@ -100,11 +110,14 @@ class Attempt:
     def statement(self, positive: bool, conditions: list[Any]) -> Statement:
         whole = sp.Tuple(*self.sides, *conditions)
         left, right, *given = whole.xreplace(assumptions.typed(whole, conditions, positive))
-        return Statement.of(left, right, given, is_usual=positive)
+        return Statement.of(left, right, given, self.link.sign, is_usual=positive)
 
     @cached_property
     def assumed(self) -> list[Any]:
-        return list(dict.fromkeys([*self.conditions, *assumptions.convergence(self.sides)]))
+        kept = list(dict.fromkeys([*self.conditions, *assumptions.convergence(self.sides)]))
+        for condition in (c for c in self.link.presumed if c.free_symbols <= self.sides.free_symbols and c not in kept):
+            kept += [condition] * (not Facts([*kept, condition]).contradictory)
+        return kept
 
     @cached_property
     def usual(self) -> Statement:
@@ -169,20 +182,30 @@ class Attempt:
         named = [f"{show(d.name)} from {d.where}{ranges[d.name]}" for d in self.used if d.line]
         return f"with {', '.join(named)}: " if named else ""
 
-    def verdict(self, is_main: bool) -> Verdict | None:
-        """A proof that needs an assumption which the file does not state only supports the link."""
-        usual, searches = self.usual, is_main and self.is_comparable
-        if _is_provable(usual):
-            for conditions in [[], self.conditions][: 1 + bool(self.conditions)]:
-                if (
-                    _is_provable(statement := self.statement(False, conditions))
-                    and (verdict := judged(statement, Effort(WORK), False)).status == "proved"
-                ):
-                    given = f"given {', '.join(map(self.link.show, conditions))}: " * bool(conditions)
-                    return replace(verdict, evidence=self.grounds() + given + verdict.evidence)
-        elif not (searches or names_in(self.sides[0]) == names_in(self.sides[1])):
+    def proof(self, is_usual: bool = True) -> Verdict | None:
+        """With `is_usual`, one that needs an assumption which the file does not state supports the link."""
+        if not _is_provable(self.usual):
             return None
-        verdict = judged(usual, Effort(WORK * (3 if self.is_tied else 1)), searches, self.link.show)
+        for conditions in [[], self.conditions][: 1 + bool(self.conditions)]:
+            if (
+                _is_provable(statement := self.statement(False, conditions))
+                and (verdict := judged(statement, Effort(WORK), False)).status == "proved"
+            ):
+                given = f"given {', '.join(map(self.link.show, conditions))}: " * bool(conditions)
+                return replace(verdict, evidence=self.grounds() + given + verdict.evidence)
+        return self._as_usual(False) if is_usual else None
+
+    def verdict(self, searches: bool, repairs: bool = True, is_likely: bool = False) -> Verdict | None:
+        """Without a proof, numbers are tried if the sides have the same unknowns, or it `is_likely` that they agree."""
+        if verdict := self.proof():
+            return verdict
+        searches &= self.is_comparable
+        if not (searches or is_likely or names_in(self.sides[0]) == names_in(self.sides[1])):
+            return None
+        return self._as_usual(searches and repairs)
+
+    def _as_usual(self, repairs: bool) -> Verdict:
+        verdict = judged(self.usual, Effort(WORK * (3 if self.is_tied else 1)), repairs, self.link.show)
         if not verdict:
             return replace(verdict, evidence=self.grounds() + verdict.evidence)
         taken = "".join(f" and {self.link.show(c)}" for c in self.assumed)

@@ -11,17 +11,21 @@ from levysym.tex.reading.choices import Choice, Weight
 def verdict_on(link: Link) -> Verdict:
     verdict = _with_both_signs(link) if Choice.LOWER_SIGN in link.others else judge(link)
     if (
-        verdict.status == "refuted"
+        _is_alarm(verdict)
         and link.reasons
-        and judge(replace(link, range=(*link.range, *link.reasons))).status != "refuted"
+        and (verdict.suspect or judge(replace(link, range=(*link.range, *link.reasons))).status != "refuted")
     ):
         reasons = ", ".join(map(link.show, link.reasons))
         return Verdict("undecided", f"it is no identity, but the text rests it on {reasons}", link.lhs, link.rhs)
     for choice, other in sorted(link.others.items(), key=lambda pair: list(Choice).index(pair[0])):
-        may_matter = verdict.status == "refuted" or (not verdict and choice.weight is not Weight.EXCUSE)
+        may_matter = _is_alarm(verdict) or (not verdict and choice.weight is not Weight.EXCUSE)
         if choice.weight is not Weight.BOTH and may_matter and (second := judge(other)):
             return _saved(link, verdict, choice, second)
     return verdict
+
+
+def _is_alarm(verdict: Verdict) -> bool:
+    return verdict.status == "refuted" or verdict.suspect
 
 
 def _saved(link: Link, verdict: Verdict, choice: Choice, second: Verdict) -> Verdict:

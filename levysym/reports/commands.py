@@ -22,6 +22,7 @@ JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed")
 
 def _as_json(result: Result) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in JSON_FIELDS} | {"erratum": bool(result.erratum)}
+    fields |= {"suspect": result.suspect}
     return fields if result.cell is None else fields | {"cell": result.cell}
 
 

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from levysym.manuscripts.statements.rows import GAPS, MODULUS, Row, rows_of
 from levysym.tex.reading.cases import first_word, opens_a_case
@@ -34,6 +34,7 @@ class Chain:
     trail: str = ""
     listed: tuple[Items, ...] = ()  # the values after the first, as in n = 1, 2, …
     modulus: Items = ()
+    keys: tuple[str, ...] = ()  # by which the text can cite it
 
     @property
     def is_condition(self) -> bool:
@@ -88,10 +89,16 @@ def chains(items: Sequence[Item]) -> list[Chain]:
     for row in reversed(rows):  # the number of a formula may stand in any later row
         upcoming = tags[row.number] = row.tag or upcoming
     return [
-        _finished(draft, tags, builder.rows_with_cases)
+        replace(_finished(draft, tags, builder.rows_with_cases), keys=_keys(draft, rows))
         for draft in builder.drafts + builder.asides
         if not draft.is_empty
     ]
+
+
+def _keys(draft: _Draft, rows: Sequence[Row]) -> tuple[str, ...]:
+    """Those of its own rows, or else those of the whole formula."""
+    own = [key for row in rows[min(draft.rows, default=draft.row) : draft.row + 1] for key in row.keys]
+    return tuple(own or next((row.keys for row in (*rows[draft.row :][:NEAR], *rows[:1]) if row.keys), ()))
 
 
 def _finished(draft: _Draft, tags: Sequence[str], rows_with_cases: set[int]) -> Chain:

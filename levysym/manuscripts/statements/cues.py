@@ -316,6 +316,7 @@ REASON = re.compile("[ ,(]*" + _any("as, since, because, using, by, recall, wher
 ENDS_IN_A_REASON = re.compile(f"{_any('as, since, because, using, using that, weil, puisque, omdat')} {_OTHERS}$")
 # What stands before a range, and what shows that there is one which no formula gives.
 UNIVERSAL = re.compile(rf"{FOR} (?:all|any|every|each|alle|tout|elke)\b[a-z ]{{0,24}}$")
+FOR_ALL = re.compile(rf"{FOR} (?:all|any|every|each|alle|tout|elke)\b")
 ON_AN_INTERVAL = re.compile(r"\b(?:on|over|in|auf|sur|op)\b[a-z ]{0,24}$")
 EXCLUDES = re.compile(_any("except, unless, not, outside, apart from, ausser, sauf"))
 ENDS_A_RANGE = re.compile(rf";|{_any('while, but, whereas, then, hence, thus, so, we')}|\band (?:{FOR}|{IF})")
@@ -323,6 +324,16 @@ RANGE_IN_WORDS = re.compile(
     rf"(?:{FOR}|{IF})[a-z §]{{0,24}}{_any('some, odd, even, large, small, positive, negative, nonzero, other, prime')}"
     rf"|{_any('otherwise, except, unless, near, outside, inside, sonst, sinon')}|\b(?:on|over|within) (?:the|an?|its)\b"
 )
+# What says that a formula follows from those before it, and that it gives a name its meaning.
+FOLLOWS = re.compile(
+    _any(
+        r"""hence, thus, therefore, so, whence, follows?, gives?, giving, yields?, yielding, implies, becomes?, get,
+        obtain\w*, arrive, find, conclude, simplif\w+, reduces?, rearrang\w+, solving, substitut\w+, insert\w+,
+        combin\w+, dividing, multiplying, differentiating, equivalently, that is, i\.e, also, folgt, ergibt, liefert,
+        erhalten, daher, somit, donc, d'ou, obtient, donne, dus, volgt"""
+    )
+)
+NAMES_IT = re.compile(rf"{_any('let, put, set, define, write, where, with, take, choose, sei, soit, wobei')} {_OTHERS}$")
 ROUNDS = re.compile(_any(r"round, rounded, roughly, about, approx\w*, nearly, almost, some, order of, etwa, environ"))
 # The role of all formulas in an environment. The innermost one that is listed decides.
 ENVIRONMENTS = {

@@ -9,14 +9,17 @@ import sympy as sp
 from levysym.errors import LevySymError, ParseError
 from levysym.manuscripts.printed.text import Annotation, Boundary, Formula, Omission, PrintedText
 from levysym.manuscripts.statements.conventions import conventions_by_sentence
+from levysym.manuscripts.statements.declarations import declarations, declared_by
 from levysym.manuscripts.statements.formulas import Setting, items_of
 from levysym.manuscripts.statements.framing import Frame, frames
 from levysym.manuscripts.statements.in_formula import statements_of
 from levysym.manuscripts.statements.in_sentence import Surroundings
+from levysym.manuscripts.statements.proofs import Proofs
 from levysym.manuscripts.statements.sentences import Sentence, sentences
 from levysym.manuscripts.statements.statement import Document, Entry, Instruction, Side, Statement
 from levysym.tex.notation import NO_NOTATION, Notation, notation_from
 from levysym.tex.reading.choices import Choices, Conventions
+from levysym.tex.reading.reader import Meanings
 from levysym.tex.reading.spelling import EQUALS
 from levysym.tex.reading.uses import Uses, constants_set
 
@@ -27,29 +30,40 @@ FOR_THE_NEXT_FORMULA = ("skip", "expect refuted")
 def document(text: PrintedText) -> Document:
     found = sentences(text.blocks)
     framed = frames(found, text.blocks)
-    entries, by_formula = list(_entries(text, found, framed)), {number: list[Statement]() for number in framed}
+    meanings: Meanings = {}
+    entries = list(_entries(text, found, framed, meanings))
+    by_formula = {number: list[Statement]() for number in framed}
     for entry in entries:
         if isinstance(entry, Statement):
             by_formula[entry.formula].append(entry)
     around = Surroundings(found, framed, by_formula)
-    return Document(tuple(around.completed(entry) if isinstance(entry, Statement) else entry for entry in entries))
+    proofs, declared = Proofs(found), declarations(found, by_formula, meanings)
+
+    def completed(statement: Statement) -> Statement:
+        made = declared.get(statement.formula, ()) if statement is by_formula[statement.formula][0] else ()
+        statement = replace(statement, declarations=(*made, *declared_by(statement, meanings)))
+        return proofs.placed(around.completed(statement))
+
+    return Document(tuple(completed(e) if isinstance(e, Statement) else e for e in entries), meanings)
 
 
-def _entries(text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame]) -> Iterator[Entry]:
+def _entries(
+    text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame], meanings: Meanings
+) -> Iterator[Entry]:
     conventions, uses = _survey(text, found, framed)
     notation, instruction = NO_NOTATION, ""
     for number, block in enumerate(text.blocks):
         if isinstance(block, Formula):
             frame = framed[number]
             blank = _blank(block, number, notation, frame, found[frame.sentence])
-            made = list(statements_of(block, blank, Setting(notation, uses, conventions[frame.sentence])))
+            made = list(statements_of(block, blank, Setting(notation, uses, conventions[frame.sentence], meanings)))
             if block.is_displayed or any(sign.text in EQUALS for statement in made for sign in statement.signs[1:]):
                 made, instruction = [_instructed(statement, instruction) for statement in made], ""
             yield from made
         elif isinstance(block, Annotation) and " ".join(block.text.split()) in FOR_THE_NEXT_FORMULA:
             instruction = block.text.split()[0]
         elif isinstance(block, Annotation):
-            notation, passed_on = _annotated(block, Setting(notation, uses, Conventions()))
+            notation, passed_on = _annotated(block, Setting(notation, uses, Conventions(), meanings))
             yield from passed_on
         elif isinstance(block, Omission) or (isinstance(block, Boundary) and block.kind in ("begin", "end", "section")):
             yield block

@@ -1,7 +1,7 @@
 """The chains of one formula, with their sides read in each way that the print allows."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sympy import Expr, Symbol
 
@@ -9,18 +9,20 @@ from levysym.algebra.names import plain_name
 from levysym.errors import LevySymError, LimitError
 from levysym.manuscripts.printed.text import Formula
 from levysym.manuscripts.statements.chains import Chain, chains
+from levysym.manuscripts.statements.named_laws import named_law, subject_of
 from levysym.manuscripts.statements.ranges import restriction_of
-from levysym.manuscripts.statements.statement import Range, Side, Sign
+from levysym.manuscripts.statements.statement import NamedLaw, Range, Side, Sign
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice, Choices, Conventions
 from levysym.tex.reading.grammar import reader_for
 from levysym.tex.reading.groups import Item
 from levysym.tex.reading.mathematics import Mathematics, mathematics
 from levysym.tex.reading.parse import LONGEST_FORMULA
-from levysym.tex.reading.reader import Reader, scalar
+from levysym.tex.reading.reader import Meanings, Reader, scalar
 from levysym.tex.reading.uses import Uses
 
 LONGEST_LABEL = 70
+LONGEST_LONE_FORMULA = 16  # in items; a longer one in running text is read only if it has a sign
 
 
 def symbol(name: str) -> Symbol:
@@ -34,9 +36,10 @@ class Setting:
     notation: Notation
     uses: Uses
     conventions: Conventions
+    meanings: Meanings = field(default_factory=dict)  # which the readers fill
 
     def reader(self, items: Sequence[Item], choices: Choices) -> Reader:
-        return reader_for(items, self.notation, self.uses, symbol, choices)
+        return replace(reader_for(items, self.notation, self.uses, symbol, choices), meanings=self.meanings)
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class ReadChain:
     restriction: Range | None
     modulus: Expr | None
     is_note: bool
+    law: NamedLaw | None
+    subject: Expr | None
 
 
 def items_of(formula: Formula, choices: Choices) -> Mathematics | str:
@@ -97,7 +102,7 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
     for items in (printed.items, *printed.notes):
         for chain in sorted(chains(items), key=lambda chain: chain.items[0].position):
             ends = [*(sign.position for sign in chain.signs), len(formula.pieces)]
-            is_needed = chain.signs or formula.is_displayed or len(items) < 6
+            is_needed = chain.signs or formula.is_displayed or len(items) <= LONGEST_LONE_FORMULA
             sides = tuple(
                 _side(reader, s, end) if is_needed else Side(s) for s, end in zip(chain.sides, ends, strict=True)
             )
@@ -107,7 +112,9 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
             )
             modulus = _side(reader, chain.modulus, ends[-1]).value if chain.modulus else None
             label, restriction = _label(chain, formula, 0), restriction_of(chain, reader)
-            found.append(ReadChain(chain, sides, signs, label, restriction, modulus, items is not printed.items))
+            law, is_note = named_law(chain, reader), items is not printed.items
+            subject = subject_of(chain.sides[0], reader) if law or not formula.is_displayed else None
+            found.append(ReadChain(chain, sides, signs, label, restriction, modulus, is_note, law, subject))
     return found
 
 

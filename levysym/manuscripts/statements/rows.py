@@ -20,6 +20,7 @@ class Row:
     number: int
     items: tuple[Item, ...]
     tag: str = ""
+    keys: tuple[str, ...] = ()  # by which the text can cite it
 
     @cached_property
     def leading_gaps(self) -> int:
@@ -30,7 +31,8 @@ def rows_of(items: Sequence[Item]) -> list[Row]:
     found = []
     for number, whole in enumerate(split(_dissolved(items), "\\\\")):
         row, tag = _without_tag(whole)
-        found.append(Row(number, tuple(_with_remarks_opened(list(_with_moduli(row)))), tag))
+        keys = (*(item.word.strip() for item in whole if item.text == r"\label"), *[tag] * bool(tag))
+        found.append(Row(number, tuple(_with_remarks_opened(list(_with_moduli(row)))), tag, keys))
     return found
 
 

@@ -40,6 +40,7 @@ class Sentence:
     cites: tuple[str, ...] = ()
     introduction: str = ""  # the sentence before the list that it stands in
     is_aside: bool = False  # as a footnote or a caption is
+    opens: tuple[str, ...] = ()  # the environments whose first sentence it is
 
     def before(self, offset: int) -> str:
         return self.text[max(0, offset - WINDOW) : offset]
@@ -86,6 +87,7 @@ class _Splitter:
         self.open: _Draft | None = None
         self.interrupted: list[_Draft | None] = []  # by asides
         self.environments: list[tuple[str, str]] = []  # each with the sentence that introduces it, if it is a list
+        self.opened: tuple[str, ...] = ()  # since the last sentence started
         self.paragraph = self.section = 0
         self.after_display = self.after_blank_line = False
 
@@ -94,10 +96,8 @@ class _Splitter:
             self.paragraph += self.after_blank_line
             names = tuple(name for name, _ in self.environments[-8:])
             introduction = next((text for _, text in self.environments[::-1][:8] if text), "")
-            self.open = _Draft(
-                len(self.drafts),
-                Sentence("", (), self.paragraph, self.section, names, (), introduction, bool(self.interrupted)),
-            )
+            frame = Sentence("", (), self.paragraph, self.section, names, (), introduction, bool(self.interrupted))
+            self.open, self.opened = _Draft(len(self.drafts), replace(frame, opens=self.opened)), ()
             self.drafts.append(self.open)
         self.after_blank_line = False
         return self.open
@@ -137,6 +137,7 @@ class _Splitter:
         if kind == "aside":
             self.interrupted.append(self.open)
         if kind == "begin":
+            self.opened = (*self.opened[-3:], name)
             self.environments.append(
                 (name, "".join(self.drafts[-1].parts[-20:]) if name in _LISTS and self.drafts else "")
             )

@@ -13,6 +13,7 @@ from levysym.tex.expanding.pieces import Place
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import Item, leaves, spelled
+from levysym.tex.reading.reader import Meanings
 from levysym.tex.reading.spelling import DOTS
 
 STATEMENT_ONLY = -1  # as `holds_until`, for a case in a formula, and for what is said of that case
@@ -99,6 +100,39 @@ class Range:
 
 
 @dataclass(frozen=True)
+class NamedLaw:
+    """As in Exp(λ). `family` is its name in `chance.laws`, and `reading` the number of the one that the text chooses."""
+
+    family: str
+    parameters: tuple[Expr, ...]
+    reading: int | None = None
+
+
+class Property(Enum):
+    """What a text can say of letters. The value goes on from their names."""
+
+    LAW = "with its law"
+    INDEPENDENT = "independent"
+    ALIKE = "identically distributed"
+    COUNTS = "in 0, 1, 2, …"
+    RANDOM = "random"
+    CONSTANT = "constant"
+    MEAN = "with its mean"
+    VARIANCE = "with its variance"
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A family such as X₁, X₂, … is one subject: its member with a running index."""
+
+    property: Property
+    subjects: tuple[Expr, ...]
+    law: NamedLaw | None = None
+    others: tuple[Expr, ...] = ()  # of which they are independent, if not of each other; or the value of a moment
+    until: int | None = None  # the last sentence, if it is a hypothesis
+
+
+@dataclass(frozen=True)
 class Statement:
     """A chain of relations, with one side more than it has signs."""
 
@@ -115,7 +149,15 @@ class Statement:
     restriction: Range | None = None  # what it says itself, if it is a condition or a list of values
     holds_until: int | None = None  # the last sentence, if it holds only under a hypothesis
     modulus: Expr | None = None
+    keys: tuple[str, ...] = ()  # by which the text can cite it
     cites: tuple[str, ...] = ()
+    law: NamedLaw | None = None  # that its last side names
+    declarations: tuple[Declaration, ...] = ()  # that its sentence makes, up to here
+    subject: Expr | None = None  # the name that its first side is
+    proof_ends: int | None = None  # the last sentence of the proof, if it stands in a theorem or an exercise with one
+    is_conclusion: bool = False  # whether that proof is to show it
+    goals: tuple[str, ...] = ()  # the keys of the formulas that the proof around it is to show
+    follows_an_arrow: bool = False
     clauses: tuple["Statement", ...] = ()  # later ones that hold for it already, as in "…, where ρ = λ/μ"
     words_before: str = ""
     words_after: str = ""
@@ -155,6 +197,7 @@ Entry = Statement | Instruction | Omission | Boundary
 @dataclass(frozen=True)
 class Document:
     entries: tuple[Entry, ...]
+    meanings: Meanings = field(default_factory=dict, repr=False)
 
     @property
     def statements(self) -> list[Statement]:

@@ -1,5 +1,6 @@
 """Whether a letter before round brackets is called or multiplies them. The first rule with an answer decides."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -80,6 +81,13 @@ def _brackets_that_no_product_needs(question: Question) -> bool | None:
     return is_single(question.group) or question.holds(";", *RELATIONS) or has_condition(question.group) or None
 
 
+def _brackets_that_hold_the_letter(question: Question) -> bool | None:
+    """As in B(B + 1)."""
+    texts = ["", *(item.text for item in question.group.items), ""]
+    is_bare = any(a == question.head.key and b not in ("(", "_", "^", "'") for a, b in itertools.pairwise(texts))
+    return False if is_bare and not question.reader.is_strict else None
+
+
 def _a_raised_plus(question: Question) -> bool | None:
     if question.head.raised != "+":
         return None
@@ -115,6 +123,7 @@ RULES: tuple[Callable[[Question], bool | None], ...] = (
     _a_known_function,
     _called_elsewhere_with_its_label,
     _brackets_that_no_product_needs,
+    _brackets_that_hold_the_letter,
     _a_raised_plus,
     _as_the_text_uses_it,
     _as_it_looks,

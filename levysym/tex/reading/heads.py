@@ -1,5 +1,6 @@
 """A letter with its scripts, and the symbol or the unknown function that it names."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from levysym.tex.notation import ACCENTS, FONTS, GREEK, Notation
 from levysym.tex.reading.groups import Cursor, Group, Item, leaves, spelled, split
 from levysym.tex.reading.reader import SIGNS, Reader
 from levysym.tex.reading.spelling import NAME, TEXT, WORD
-from levysym.tex.reading.uses import STARS, is_bracketed
+from levysym.tex.reading.uses import STARS, is_bracketed, is_letter
 
 _LABEL_MARKS = (*STARS, ",", TEXT, WORD, r"\dagger", r"\circ")
 
@@ -80,7 +81,24 @@ def indexed(reader: Reader, head: Head, *args: Expr) -> Expr:
             return sp.Function(f"{head.name(with_index=False)}{primes}_")(*indices, *args)
         except ParseError:
             pass
-    if is_moving:
-        return reader.opaque(scripts, f"{head.letter}{primes}_{{{{}}}}", *args)
     name = (head.key if primes and not head.has_label else head.name()) + primes
-    return sp.Function(name)(*args) if args else reader.symbol(name)
+    if is_moving:
+        found = reader.opaque(scripts, f"{head.letter}{primes}_{{{{}}}}", *args)
+    else:
+        found = sp.Function(name)(*args) if args else reader.symbol(name)
+    letters = [sp.Dummy("x", dummy_index=i) for i in range(len(args))]
+    if not _may_be_an_index(index) or any(token.text in reader.bound for token in leaves(head.above or ())):
+        return found
+    return reader.explained(found, lambda trial: _as_a_member(trial, head, primes, letters), *letters)
+
+
+def _may_be_an_index(index: Sequence[Item]) -> bool:
+    """Two letters side by side are more likely a word."""
+    has_word = any(is_letter(a) and is_letter(b) for a, b in itertools.pairwise(index))
+    return bool(index) and not has_word and not any(token.word for token in leaves(index))
+
+
+def _as_a_member(reader: Reader, head: Head, primes: str, letters: Sequence[Expr]) -> Expr:
+    """Of the family that has all its indices for arguments."""
+    indices = [reader.value(part, head.position) for part in split(head.below or (), ",")]
+    return sp.Function(f"{head.name(with_index=False)}{primes}_")(*indices, *letters)

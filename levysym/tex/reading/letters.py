@@ -11,7 +11,7 @@ from levysym.processes.base import LevyProcess
 from levysym.tex.reading import named
 from levysym.tex.reading.calls import has_condition, is_called
 from levysym.tex.reading.choices import Choice
-from levysym.tex.reading.groups import BRACKETS, Cursor, Group
+from levysym.tex.reading.groups import BRACKETS, Cursor, Group, split
 from levysym.tex.reading.heads import Head, indexed, take_head
 from levysym.tex.reading.powers import power
 from levysym.tex.reading.reader import RELATIONS, Reader, one_sided, unexpected
@@ -44,7 +44,7 @@ def letter(reader: Reader, cursor: Cursor) -> Basic:
         return _with_superscript(reader, head, _call(reader, head, group))
     if not is_a_name and _is_a_constant(reader, head):
         value = _CONSTANTS[head.letter]
-    elif head.raised == "+" and not head.primes:
+    elif head.raised == "+" and not head.primes and not _is_a_passage_time(reader, head):
         reader.mild_doubt("A raised + may be a positive part or part of a name.")
         return sp.Max(indexed(reader, replace(head, above=None)), 0)
     elif head.has_label:
@@ -52,6 +52,10 @@ def letter(reader: Reader, cursor: Cursor) -> Basic:
     else:
         value = indexed(reader, head)
     return value if head.above is None else power(reader, value, head.above, head.position)
+
+
+def _is_a_passage_time(reader: Reader, head: Head) -> bool:
+    return head.letter in (r"\tau", "T", r"\kappa") and bool(head.below) and not reader.is_strict
 
 
 def _is_a_constant(reader: Reader, head: Head) -> bool:
@@ -84,7 +88,11 @@ def _call(reader: Reader, head: Head, group: Group) -> Expr:
                 raise
         else:
             return named.other_call(reader, head, args)
-    return reader.opaque(group.items, f"{head.name()}{chr(39) * head.primes}({{}})")
+    spelling = reader.opaque(group.items, f"{head.name()}{chr(39) * head.primes}({{}})")
+    if ";" not in texts or head.primes:
+        return spelling
+    parts = split(group.items, ",", ";")
+    return reader.explained(spelling, lambda trial: sp.Function(head.name())(*(trial.value(p, 0) for p in parts)))
 
 
 def _with_superscript(reader: Reader, head: Head, call: Expr) -> Expr:

@@ -1,11 +1,13 @@
-"""Indicators, and expectations and probabilities, which are known by their spelling alone."""
+"""Indicators, expectations and probabilities. They are named by their spelling, and their meaning is noted."""
 
 import sympy as sp
 from sympy import Expr
 
+from levysym.calculus.expectation import IndicatorOf
 from levysym.errors import ParseError
 from levysym.tex.notation import ACCENTS, FONTS
 from levysym.tex.reading.calls import has_condition
+from levysym.tex.reading.events import averaged, event
 from levysym.tex.reading.groups import BRACKETS, Cursor, Group, Item, mentions
 from levysym.tex.reading.reader import ENDS_A_TERM, RELATIONS, Reader
 from levysym.tex.reading.spelling import EXPECTATIONS, INDICATOR, Token
@@ -36,7 +38,8 @@ def indicator(reader: Reader, cursor: Cursor) -> Expr:
     try:
         return sp.Piecewise((1, reader.condition(items, position)), (0, True))
     except ParseError:
-        return reader.opaque(cursor.since(start), r"\mathbf{1}{}")
+        named = reader.opaque(cursor.since(start), r"\mathbf{1}{}")
+        return reader.explained(named, lambda trial: IndicatorOf(event(trial, items)))
 
 
 def starts_an_expectation(reader: Reader, cursor: Cursor) -> bool:
@@ -76,7 +79,9 @@ def expectation(reader: Reader, cursor: Cursor) -> Expr:
         return reader.unread(cursor, start - 1, "An expectation needs brackets here.")
     name = first.text if first.text in EXPECTATIONS else rf"\mathrm{{{first.text}}}"
     opener, closer = ("(", ")") if name == r"\mathrm{P}" else ("[", "]")
-    return reader.opaque([*scripts, Group(opener, 0, "", tuple(body), closer, 0)], name.replace("{V}", "{Var}") + "{}")
+    name = name.replace("{V}", "{Var}")
+    named = reader.opaque([*scripts, Group(opener, 0, "", tuple(body), closer, 0)], name + "{}")
+    return reader.explained(named, lambda trial: averaged(trial, name, scripts, body))
 
 
 def _bare_operand(reader: Reader, cursor: Cursor) -> list[Item]:

@@ -1,13 +1,13 @@
 """The state that the rules of the grammar share as they read one formula."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.errors import LimitError, ParseError
+from levysym.errors import LevySymError, LimitError, ParseError
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choices
 from levysym.tex.reading.groups import CLOSERS, Cursor, Group, Item, leaves, spelled, split
@@ -44,6 +44,17 @@ class Grammar:
     primary: Rule
 
 
+@dataclass(frozen=True)
+class Meaning:
+    """What a quantity is made of that is named by its spelling. For a function it is a Lambda."""
+
+    value: Basic
+    doubts: tuple[str, ...] = ()
+
+
+Meanings = dict[sp.Symbol | sp.FunctionClass, Meaning | None]
+
+
 @dataclass
 class Reader:
     """Where the text has two readings, a strict reader refuses. Another takes the usual one, and notes its doubt."""
@@ -59,6 +70,7 @@ class Reader:
     measures: list[Expr] = field(default_factory=list)  # each F(y) of a dF(y), which is read as smooth above 0
     bound: list[str] = field(default_factory=list)  # the letters that an enclosing operator binds
     depth: int = 0
+    meanings: Meanings | None = None  # where they are noted, if they are wanted
 
     def doubt(self, message: str, position: int) -> None:
         if self.is_strict:
@@ -133,6 +145,18 @@ class Reader:
         name = template.replace("{}", spelled(items, marks))
         args = (*(self.symbol(letter.lstrip("\\")) for letter in moving), *args)
         return sp.Function(name)(*args) if args else self.symbol(name)
+
+    def explained(self, quantity: Expr, read: Callable[["Reader"], Expr], *more: sp.Symbol) -> Expr:
+        """The quantity, with its meaning noted. `more` are the letters that stand for its last arguments in that."""
+        name = quantity if isinstance(quantity, sp.Symbol) else quantity.func
+        if self.meanings is None or name in self.meanings:
+            return quantity
+        self.meanings[name] = None
+        trial = replace(self.on_trial(), choices=Choices(self.choices.conventions))
+        with suppress(LevySymError, *REFUSALS):
+            value, letters = read(trial), (*quantity.args[: len(quantity.args) - len(more)], *more)
+            self.meanings[name] = Meaning(sp.Lambda(letters, value) if letters else value, tuple(trial.doubts))
+        return quantity
 
     def unread(self, cursor: Cursor, start: int, message: str) -> Expr:
         """An operator with the rest of its term, as an opaque quantity."""

@@ -1,0 +1,202 @@
+"""The equations and declarations of a manuscript that are in force at a place in it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from levysym.manuscripts.context import ASIDES, Context, Definition, names_in
+from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
+from levysym.manuscripts.opening import USUAL_INDICES, Opener
+from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Declaration, Side, Statement
+from levysym.tex.expanding.pieces import Place
+from levysym.tex.reading.choices import Choice
+
+WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
+MOST_DECLARATIONS = 30
+NEAR, FAR = 2, 100  # distances: of a row above, and of a definition that is in no statement of the window
+SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
+_A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for which|for some)\b")
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """What one statement gives. It ends after sentence `until`, or when one of the special `cases` does."""
+
+    premises: tuple[Premise, ...]
+    said: tuple[Said, ...]
+    keys: tuple[str, ...]
+    sentence: int
+    until: int | None
+    names: frozenset[object]  # as they are spelled
+    cases: tuple[Definition, ...] = ()
+    defines: tuple[sp.Symbol, int] | None = None  # a parameter, and the line of its definition
+
+
+def where(place: Place) -> str:
+    return f"line {place.line}" if place.cell is None else f"cell {place.cell}, line {place.line}"
+
+
+def is_parameter(name: Basic | None) -> bool:
+    """A symbol that stands for no expectation or the like."""
+    return isinstance(name, sp.Symbol) and "[" not in name.name and "(" not in name.name
+
+
+@dataclass
+class Ledger:
+    open: Opener
+    _entries: list[_Entry] = field(default_factory=list)  # of this section
+    _said: list[_Entry] = field(default_factory=list)
+    _by_key: dict[str, list[_Entry]] = field(default_factory=dict)  # of all sections
+    _asides: list[tuple[bool, int]] = field(default_factory=list)  # for each open environment: its first sentence
+    sentence: int = 0  # that of the latest formula
+
+    def begin(self, environment: str) -> None:
+        self._asides.append((bool(ASIDES.search(environment)), self.sentence + 1))
+
+    def end(self, is_section: bool) -> None:
+        is_aside, first = (True, 0) if is_section else self._asides.pop() if self._asides else (False, 0)
+        if is_aside:
+            self._entries = [entry for entry in self._entries[-4 * WINDOW :] if entry.sentence < first]
+            self._said = [entry for entry in self._said if entry.sentence < first]
+
+    def forget(self, name: sp.Symbol | sp.FunctionClass, before: int) -> None:
+        """All that the sentences before this one say of a name."""
+        self._entries = [e for e in self._entries[-4 * WINDOW :] if name not in e.names or e.sentence >= before]
+        self._said = [e for e in self._said if name not in e.names or e.sentence >= before]
+
+    def declare(self, statement: Statement) -> None:
+        for declaration in statement.declarations:
+            if (opened := self._opened(declaration)) is not None:
+                last = min((end for end in (statement.holds_until if statement.signs else None, declaration.until) if end is not None), default=None)
+                last = last if last is None or last < 0 else max(last, statement.proof_ends or 0)
+                said, names = (Said(opened, where(statement.place)),), names_in(sp.Tuple(*declaration.subjects))
+                self._said = [*self._said[-MOST_DECLARATIONS:], _Entry((), said, (), statement.sentence, last, names)]
+
+    def _opened(self, declaration: Declaration) -> Declaration | None:
+        law = declaration.law
+        parts = (declaration.subjects, declaration.others, law.parameters if law else ())
+        if (opened := self.open(sp.Tuple(*(sp.Tuple(*part) for part in parts)))) is None:
+            return None
+        subjects, others, parameters = map(tuple, opened)
+        return replace(declaration, subjects=subjects, others=others, law=law and replace(law, parameters=parameters))
+
+    def record(self, statement: Statement, name: Expr | None, context: Context) -> None:
+        """`name` is what it defines."""
+        if not (premises := tuple(self.premises_of(statement, len(statement.signs)))):
+            return
+        values = sp.Tuple(*(side.value for side in statement.sides if side.value is not None))
+        cases = tuple(d for d in context.special_cases() if d.name != name)
+        defines = (name, statement.signs[0].place.line) if is_parameter(name) and name in context.definitions else None
+        until = statement.holds_until
+        until = until if until is None or until < 0 or statement.is_conclusion else max(until, statement.proof_ends or 0)
+        until = self.sentence if until == STATEMENT_ONLY else until
+        entry = _Entry(premises, (), statement.keys, statement.sentence, until, names_in(values), cases, defines)
+        self._entries.append(entry)
+        for key in statement.keys:
+            self._by_key[key] = [*self._by_key.get(key, [])[-8:], entry]
+
+    def premises_of(self, statement: Statement, links: int) -> Iterator[Premise]:
+        """From its first links: the first side against the last, against the second, and against each lone name."""
+        sides, signs = statement.sides, [SIGNS.get(sign.text) for sign in statement.signs[:links]]
+        if statement.modulus is not None or not signs:
+            return
+        count = next((i for i, sign in enumerate(signs) if sign != "=="), len(signs))
+        usable = [i for i in range(count + 1) if _is_usable(sides[i])]
+        if len(usable) > 1:
+            names = [i for i in usable[2:-1] if _is_lone(sides[i].value)]
+            for i in dict.fromkeys([usable[-1], usable[1], *names[:3]]):
+                yield from self._premise(statement, usable[0], i, "==")
+        orders = {sign for sign in signs if sign != "=="}
+        if None not in signs and (orders <= {"<", "<="} or orders <= {">", ">="}) and orders and statement.is_displayed:
+            yield from self._premise(statement, 0, len(signs), min(map(str, orders), key=len))
+
+    def _premise(self, statement: Statement, first: int, last: int, sign: str) -> Iterator[Premise]:
+        left, right = statement.sides[first], statement.sides[last]
+        if not (_is_usable(left) and _is_usable(right)) or (sides := self.open(sp.Tuple(left.value, right.value))) is None:
+            return
+        arguments = left.value.args if len(left.value.args) == 1 else ()
+        conditions = (c.xreplace(dict.fromkeys([ARGUMENT], *arguments)) if arguments else c for c in statement.range.conditions)
+        opened = (self.open(c) for c in conditions if not c.has(ARGUMENT))
+        is_a_root = _A_ROOT.search(" ".join(statement.words_before.split()[-14:]))
+        roots = {s for s in sides.free_symbols if is_a_root and s.name not in USUAL_INDICES}
+        yield Premise(
+            *sides,
+            where(statement.signs[last - 1].place),
+            statement.formula,
+            sign,
+            tuple(part for c in opened if c is not None for part in sp.And.make_args(c)),
+            statement.range.quantified | {s for s in arguments if any(c.has(ARGUMENT) for c in statement.range.conditions)},
+            statement.range.unclear | (roots - statement.range.quantified),
+            is_firm=not (left.doubts or right.doubts or right.measures or any(s.doubt for s in statement.signs)),
+            is_of_a_chain=len(statement.signs) > 1,
+        )
+
+    def in_force(self, statement: Statement, context: Context, is_lasting: bool = False) -> list[Held]:
+        """With `is_lasting`, without what holds only for a passage."""
+        cited = {id(entry): entry for key in statement.cites for entry in self._by_key.get(key, ())}
+        near = [entry for entry in self._entries[-4 * WINDOW :] if self._holds(entry, context, is_lasting)][-WINDOW:]
+        found = []
+        for distance, entry in enumerate(reversed(near)):
+            is_cited = cited.pop(id(entry), None) is not None
+            is_outdated = entry.defines is not None and not _is_current(*entry.defines, context)
+            if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):
+                premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
+                found += [Held(premise, distance, is_cited) for premise in premises]
+        far = (entry for entry in cited.values() if not set(entry.keys) & set(statement.goals))
+        return [*(Held(premise, FAR, True) for entry in far for premise in entry.premises), *found]
+
+    def _holds(self, entry: _Entry, context: Context, is_lasting: bool = False) -> bool:
+        is_in_time = entry.until is None or (self.sentence <= entry.until and not is_lasting)
+        return is_in_time and all(_is_current(case.name, case.line, context) for case in entry.cases)
+
+    def declarations(self, context: Context) -> tuple[Said, ...]:
+        return tuple(said for entry in reversed(self._said) if self._holds(entry, context) for said in entry.said)
+
+    def grounds(
+        self, sides: Sequence[Expr], own: Sequence[Basic], premises: Sequence[Held], context: Context
+    ) -> Grounds | None:
+        if (opened := self.open(sp.Tuple(*sides))) is None:
+            return None
+        spelled = [name for entry in self._entries[-WINDOW:] for name in entry.names if isinstance(name, sp.Symbol)]
+        definitions = context.relevant(*sides) | context.relevant(*sorted(set(spelled), key=str))
+        return Grounds(
+            *opened,
+            (*premises, *self._defined(definitions, premises)),
+            self.declarations(context),
+            self._conditions(own),
+            self._conditions([*context.conditions, *context.given]),
+            self.open.doubts(sides),
+        )
+
+    def _conditions(self, conditions: Sequence[Basic]) -> tuple[Basic, ...]:
+        opened = (self.open(condition) for condition in conditions)
+        return tuple(part for c in opened if c is not None for part in sp.And.make_args(c) if part.is_Relational)
+
+    def _defined(self, definitions: Mapping[object, Definition], known: Sequence[Held]) -> Iterator[Held]:
+        """The definitions that still hold, though their statements are not among the premises."""
+        names = {held.premise.lhs for held in known}
+        for definition in (d for d in definitions.values() if not d.is_annotation):
+            is_function = isinstance(value := definition.value, sp.Lambda)
+            letters = value.variables if is_function else ()
+            sides = (definition.name(*letters), value.expr) if is_function else (definition.name, value)
+            if (opened := self.open(sp.Tuple(*sides))) is None or opened[0] in names:
+                continue
+            running, fixed = (frozenset(), frozenset(letters))[:: 1 if definition.only_as_given else -1]
+            is_firm = definition.is_firm and not definition.is_from_another_section
+            conditions = self._conditions(definition.range)
+            yield Held(Premise(*opened, definition.where, -1, "==", conditions, running, fixed, is_firm), FAR)
+
+
+def _is_current(name: object, line: int, context: Context) -> bool:
+    return name in context.definitions and context.definitions[name].line == line
+
+
+def _is_usable(side: Side) -> bool:
+    return side.value is not None and Choice.LOWER_SIGN not in side.others and not side.value.has(sp.nan, sp.zoo)
+
+
+def _is_lone(value: Expr) -> bool:
+    return isinstance(value, (sp.Symbol, sp.core.function.AppliedUndef))

@@ -1,0 +1,134 @@
+"""The link of one sign, with all that is in force there, in each of its readings."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from levysym.manuscripts.context import Context, substituted
+from levysym.manuscripts.grounds import Grounds, Held
+from levysym.manuscripts.ledger import SIGNS, Ledger
+from levysym.manuscripts.links import Link
+from levysym.manuscripts.statements import cues
+from levysym.manuscripts.statements.statement import ARGUMENT, Side, Statement
+from levysym.tex.reading.choices import Choice
+from levysym.tex.reading.groups import leaves
+
+ALIKE = 0.6  # the share of their tokens that two sides have in common if one is an edit of the other
+LONGEST_COMPARED = 400  # in tokens
+_MARKS_OF_MATRICES = (r"\top", r"\intercal", r"\mathbf", r"\boldsymbol", r"\vec")
+
+
+@dataclass(frozen=True)
+class Linker:
+    """Makes the link from side `start` to the one after sign `index`."""
+
+    statement: Statement
+    start: int
+    index: int
+    is_naming: bool
+    context: Context
+    ledger: Ledger
+
+    def link(self, premises: Sequence[Held]) -> Link:
+        link = self._in_one_reading(None, premises)
+        left, right = self._sides
+        choices = {*left.others, *right.others, *(c for d in link.definitions.values() for c in d.others)}
+        readable = [c for c in Choice if c in choices and None not in (left.under(c).value, right.under(c).value)]
+        return replace(link, others={choice: self._in_one_reading(choice, premises) for choice in readable})
+
+    @property
+    def _sides(self) -> tuple[Side, Side]:
+        return self.statement.sides[self.start], self.statement.sides[self.index + 1]
+
+    def _in_one_reading(self, choice: Choice | None, premises: Sequence[Held]) -> Link:
+        statement, context, sides = self.statement, self.context, self._sides
+        sign, (left, right) = statement.signs[self.index], (side.under(choice) for side in sides)
+        given = tuple(dict.fromkeys([*context.model_conditions(left.value, right.value), *context.given]))
+        definitions = {name: d.under(choice) for name, d in context.relevant(left.value, right.value, *given).items()}
+        is_congruence = sign.text == r"\equiv" or all(other.text != r"\equiv" for other in statement.signs)
+        is_tied = any(definition.is_annotation for definition in context.relevant(left.value, right.value).values())
+        own = tuple(c for c in statement.range.conditions if not c.has(ARGUMENT))
+        words = " ".join(statement.words_before.split()[-30:])
+        return Link(
+            left.value,
+            right.value,
+            statement.notation,
+            definitions=definitions,
+            conditions=tuple(context.conditions),
+            range=own,
+            given=given,
+            doubts=(*left.doubts, *right.doubts, *_doubts(statement, self.index, left, right, context)),
+            decimal=right.decimal if sign.text not in ("<", ">", r"\le", r"\ge") else "",
+            is_rounded=left.may_be_rounded or (right.may_be_rounded and not right.decimal),
+            starts_with_a_decimal=bool(left.decimal),
+            is_step=self.start > 0,
+            reasons=sign.reasons,
+            sentence=f"{words} | {' '.join(statement.words_after.split()[:12])}",
+            modulus=statement.modulus if is_congruence else None,
+            has_two_signs=(Choice.LOWER_SIGN in sides[0].others, Choice.LOWER_SIGN in sides[1].others),
+            signs_may_swap=self.start > 0 and Choice.LOWER_SIGN not in statement.sides[0].others,
+            sign=SIGNS.get(sign.text, "=="),
+            grounds=None if is_tied else self._grounds(left, right, own, premises),
+            is_naming=self.is_naming,
+            is_consequence=statement.follows_an_arrow or bool(cues.FOLLOWS.search(words)) or self._is_a_further_row(premises),
+            is_rewritten=not _are_alike(left, right),
+            is_for_all=bool(cues.FOR_ALL.search(f"{words} {statement.words_after[:40]}"))
+            and sp.Tuple(left.value, right.value).free_symbols <= statement.range.quantified,
+        )
+
+    def _is_a_further_row(self, premises: Sequence[Held]) -> bool:
+        """Whether the equation above it has all its letters, and more than two."""
+        above = next((h.premise for h in premises if h.premise.formula == self.statement.formula), None)
+        own = self.ledger.open(sp.Tuple(*(side.value for side in self._sides)))
+        if above is None or own is None or above.lhs == own[0] and own[0].is_Symbol and own[1].is_number:
+            return False
+        return len(own.free_symbols) > 2 and own.free_symbols == sp.Tuple(above.lhs, above.rhs).free_symbols
+
+    def _grounds(self, left: Side, right: Side, own: Sequence[sp.Basic], premises: Sequence[Held]) -> Grounds | None:
+        """Letters that may be matrices do not commute, so nothing is reasoned about them."""
+        texts = ["", *(token.text for side in (left, right) for token in leaves(side.items))]
+        is_transposed = any(pair == ("^", "T") for pair in zip(texts, texts[1:], strict=False))
+        if is_transposed or any(text in _MARKS_OF_MATRICES for text in texts):
+            return None
+        before = self.ledger.premises_of(self.statement, min(self.start, 1))
+        earlier = [Held(premise, 0, is_own=True) for premise in before if premise.sign == "=="]
+        return self.ledger.grounds((left.value, right.value), own, [*earlier, *premises], self.context)
+
+
+def _are_alike(left: Side, right: Side) -> bool:
+    first, second = ([token.text for token in leaves(side.items)][:LONGEST_COMPARED] for side in (left, right))
+    return min(len(first), len(second)) < 3 or difflib.SequenceMatcher(None, first, second, False).ratio() > ALIKE
+
+
+def leaves_its_model(link: Link, context: Context) -> bool:
+    """Whether a number is claimed for a model that does not exist, or has no steady state."""
+    conditions = context.model_conditions(link.lhs, link.rhs)
+    if not conditions or not (link.lhs.is_number or link.rhs.is_number):
+        return sp.false in conditions
+    try:
+        return any(substituted(condition, dict(link.definitions))[0] == sp.false for condition in conditions)
+    except TypeError:  # a condition divides by 0
+        return True
+
+
+def _doubts(statement: Statement, i: int, left: Side, right: Side, context: Context) -> Iterator[str]:
+    sign = statement.signs[i]
+    if sign.doubt:
+        yield sign.doubt
+    if right.items[-1].text == r"\%" and any(token.text == "100" for token in leaves(left.items)):
+        yield "100 may only turn it into a percentage"
+    if (
+        sign.text == r"\equiv"
+        and statement.modulus is None
+        and all(isinstance(s.value, sp.Integer) for s in (left, right))
+    ):
+        yield "it may be a congruence"
+    for measure in (*left.measures, *right.measures):
+        formula = substituted(measure, {name: replace(d, range=()) for name, d in context.relevant(measure).items()})[0]
+        is_smooth = not formula.has(AppliedUndef, sp.Piecewise, sp.Min, sp.Max, sp.floor, sp.ceiling)
+        call = measure.as_coeff_Add()[1]
+        if not (is_smooth and formula.subs(call.args[-1], 0) == 0):
+            yield f"{getattr(call, 'name', 'the measure')} is taken to have no atom but at 0"

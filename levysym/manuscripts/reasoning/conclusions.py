@@ -1,0 +1,185 @@
+"""From a link and its grounds to a proof, a refutation or a suspicion."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.algebra.work import budgeted
+from levysym.calculus.expectation import MeanOf
+from levysym.checking.edits import Edit
+from levysym.checking.verdict import Verdict
+from levysym.manuscripts import excuses
+from levysym.manuscripts.grounds import Grounds
+from levysym.manuscripts.links import WORK, Link
+from levysym.manuscripts.reasoning.equations import EquationRule
+from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, proof_at, provisos_of
+from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
+from levysym.manuscripts.reasoning.rules import Rule, is_quantity
+from levysym.manuscripts.reasoning.search import Search, State
+from levysym.manuscripts.showing import spelled_out
+from levysym.manuscripts.reasoning.slips import Slips
+
+WORK_OF_THE_SEARCH = 2500
+WORK_OF_THE_EDITS = 1500  # at one state
+MOST_PROOFS = 3  # that are tried, and as many again where the trial world gives no values
+MOST_DOUBTED_STATES = 3
+MOST_LONE = 4  # unknowns on one side only, in a state that one edit might mend
+
+
+class Reasoning:
+    """`proof` comes first: `alarm` looks at the states that it saw."""
+
+    def __init__(self, link: Link, grounds: Grounds) -> None:
+        self.link, self.grounds = link, grounds
+        self.book = Rulebook(grounds)
+        self.start = State.of(self.book, grounds.lhs, grounds.rhs)
+        self.search = Search(self.start)
+        self.may_hold = False  # whether the sides agreed at some state, though no proof came of it
+
+    def proof(self) -> Verdict | None:
+        states, tries = iter(self.search), {True: 0, None: 0}
+        left = float(WORK_OF_THE_SEARCH)
+        while (state := budgeted(left, lambda: self._next_likely(states), None)) is not None:
+            left *= 0.7
+            tries[state.agrees] += 1
+            self.may_hold |= bool(state.agrees)
+            if tries[state.agrees] > MOST_PROOFS:
+                continue
+            state = state.without_idle_steps() if state.agrees else state
+            if verdict := proof_at(state, self.link):
+                return self._as_far_as_it_goes(verdict, state)
+        return self._pathwise()
+
+    def _next_likely(self, states: Iterator[State]) -> State | None:
+        return next((s for s in states if s.agrees or (s.agrees is None and not s.lone_quantities)), None)
+
+    def _pathwise(self) -> Verdict | None:
+        for state in sorted(self.search.seen, key=lambda state: state.cost)[:4]:
+            try:
+                lifted = pathwise(state)
+                if lifted is not None and lifted.agrees and (verdict := pathwise_proof(lifted, self.link)):
+                    return verdict
+            except FAILURES:
+                continue
+        return None
+
+    def _as_far_as_it_goes(self, verdict: Verdict, state: State) -> Verdict:
+        """A formula that only stands there again has not been checked, and a rare reading of a law proves nothing."""
+        if any(rule.only_excuses for rule in state.rules):
+            clauses = ", and ".join(state.notes.provisos)
+            return Verdict("undecided", f"{premises_of(state, self.link)}it holds only if {clauses}")
+        rules = [rule for rule in state.rules if isinstance(rule, EquationRule)]
+        if len(state.rules) == len(rules) == 1 and not rules[0].premise.is_of_a_chain and not self.link.is_step:
+            premise = rules[0].premise
+            if {premise.lhs, premise.rhs} == {self.grounds.lhs, self.grounds.rhs}:
+                return Verdict("unchecked", f"it repeats {premise.where}")
+        return verdict
+
+    def alarm(self) -> Verdict | None:
+        if self.may_hold:
+            return None
+        failing = [state for state in self.search.seen if state.agrees is False and self._is_offered(state)]
+        failing.sort(key=lambda state: (state.imbalance, state.cost))
+        for state in [own for own in failing if self._may_refute(own)][:1]:
+            if (verdict := self._refutation(state)) is not None:
+                return verdict
+        close = [state for state in failing if state.lone_quantities <= 2 and len(state.lone) <= MOST_LONE]
+        for state in close[:MOST_DOUBTED_STATES]:
+            if (verdict := self._suspicion(state)) is not None:
+                return verdict
+        return None
+
+    def _is_offered(self, state: State) -> bool:
+        """Whether the text can be taken to say that the link follows from these premises."""
+        link = self.link
+        if any(rule.only_excuses for rule in state.rules):
+            return False
+        if link.is_step:
+            return True
+        if not state.steps:
+            return not excuses.may_be_solved(link)
+        return all(self._bears_on_a_first_link(rule) for rule in state.rules)
+
+    def _bears_on_a_first_link(self, rule: Rule) -> bool:
+        if not isinstance(rule, EquationRule) or rule.is_cited:
+            return True
+        is_its_name = rule.pivot == self.grounds.lhs
+        if not is_quantity(rule.pivot) and rule.pivot == rule.premise.lhs and not is_its_name:
+            return self.link.is_consequence or not excuses.may_be_solved(self.link)
+        if self.link.is_consequence and rule.is_near:
+            return not (is_its_name and rule.is_special)
+        return is_quantity(rule.pivot) and rule.is_firm and not rule.is_special and not excuses.may_be_solved(self.link)
+
+    def _is_pointed_to(self, state: State) -> bool:
+        """Whether a premise is cited, or is a law or the like, and the others are mere abbreviations."""
+        others = [rule for rule in state.rules if isinstance(rule, EquationRule) and not rule.is_cited]
+        are_abbreviations = all(rule.pivot == rule.premise.lhs != self.grounds.lhs and not is_quantity(rule.pivot) for rule in others)
+        return len(others) < len(state.rules) and are_abbreviations
+
+    def _may_refute(self, state: State) -> bool:
+        notes, randomness = state.notes, self.book.randomness
+        if state.lone or not state.steps or notes.is_loose or notes.provisos or self.link.doubts or self.grounds.doubts:
+            return False
+        if any(len(randomness.variables(mean.body)) > 1 or mean.given for mean in state.sides.atoms(MeanOf)):
+            return False
+        is_settled = self.search.is_complete or any(state is end for end in self.search.ends)
+        is_offered = self._is_pointed_to(state) or (self.link.is_step and all(rule.is_near for rule in state.rules))
+        return is_settled and is_offered and all(rule.is_firm and not rule.is_special for rule in state.rules)
+
+    def _refutation(self, state: State) -> Verdict | None:
+        try:
+            attempt = attempt_at(state, self.link)
+            verdict = attempt.verdict(searches=True, repairs=False)
+            if verdict is None or verdict.status != "refuted" or any("is not random" in p for p in provisos_of(state, attempt)):
+                return None
+            if excuses.silence(attempt, verdict) or excuses.doubt(attempt):
+                return None
+        except FAILURES:
+            return None
+        verdict = replace(verdict, evidence=premises_of(state, self.link) + verdict.evidence)
+        return self.with_repair(verdict, state)
+
+    def with_repair(self, verdict: Verdict, state: State) -> Verdict:
+        if (edit := budgeted(WORK_OF_THE_EDITS + WORK, lambda: self._mending(state, 1, True), None)) is None:
+            return verdict
+        repair = f"holds if {edit.described(self.link.show)}"
+        return replace(verdict, evidence=f"{verdict.evidence}; {repair}", repair=repair, repaired=spelled_out(edit.result))
+
+    def _suspicion(self, state: State) -> Verdict | None:
+        is_bold = self.link.is_step or self._is_pointed_to(state) or not state.steps
+        for which in (1,) if self.link.is_step or self.link.is_naming else (1, 0):
+            edit = budgeted(WORK_OF_THE_EDITS, lambda which=which: self._mending(state, which, is_bold), None)  # type: ignore[misc]
+            if edit is None:
+                continue
+            try:
+                attempt = attempt_at(state, self.link)
+                verdict = attempt.verdict(searches=True, repairs=False) if attempt.is_comparable else None
+                if verdict or excuses.silence(attempt, verdict):
+                    return None
+            except FAILURES:
+                return None
+            repair = f"holds if {edit.described(self.link.show)}"
+            evidence = f"{premises_of(state, self.link)}it does not follow as printed, but it {repair}"
+            repaired = spelled_out(edit.result) if which else None
+            return Verdict("undecided", evidence, repair=repair, repaired=repaired, suspect=True)
+        return None
+
+    def _mending(self, state: State, which: int, is_bold: bool) -> Edit | None:
+        for _, edit in zip(range(MOST_PROOFS), Slips(state, which, is_bold).fitting(), strict=False):
+            sides = [self.grounds.lhs, self.grounds.rhs]
+            sides[which] = edit.result
+            if edit.result is None or self._is_trivial(*sides):
+                continue
+            try:
+                mended = State.of(self.book, *sides, state.steps)
+            except FAILURES:
+                continue
+            if mended.sides[0] != 0 and mended.agrees and proof_at(mended, self.link):
+                return edit
+        return None
+
+    def _is_trivial(self, lhs: Expr, rhs: Expr) -> bool:
+        """A link whose sides are printed almost alike says that what differs is equal. The edit would undo that."""
+        return bool(lhs == rhs or sp.expand_mul(lhs - rhs) == 0) and not self.link.is_rewritten

@@ -1,0 +1,193 @@
+"""The rules that an equation gives: solved for one of its unknowns, and taken at other arguments."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from levysym.calculus.expectation import NOTHING, Averaged, MeanOf
+from levysym.calculus.integral import Integral, Ranged, Sum
+from levysym.calculus.limit import Limit
+from levysym.chance.binders import in_usual_form, set_apart
+from levysym.chance.closing import is_member, quantities, shape
+from levysym.chance.normal_form import NormalForm
+from levysym.chance.notes import Notes
+from levysym.chance.randomness import Randomness, name_of
+from levysym.manuscripts.coverage import Known, is_covered
+from levysym.manuscripts.grounds import Held
+from levysym.manuscripts.ledger import FAR, NEAR
+from levysym.manuscripts.reasoning.rules import Rule, Site, Source, is_quantity, unknowns_in
+from levysym.manuscripts.reasoning.solving import matched, solved
+from levysym.manuscripts.reasoning.world import World
+from levysym.proving.unknowns import Unknown
+
+PASSAGE = 8  # the distance up to which a premise is near
+USUAL_VARIABLES = frozenset("i j k l m n s t u v w x y z alpha theta".split())
+_RUN_BESIDE_A_CONSTANT = frozenset("ijkmntxy")  # as in λ(n) = λ
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all rules of a link share. `hidden` has for each letter the names whose formulas hold it."""
+
+    randomness: Randomness
+    world: World
+    known: Known
+    hidden: Mapping[sp.Symbol, frozenset[Expr]]
+
+
+def core(node: Expr) -> tuple[Expr, Expr]:
+    """The constant factor of a sum or an integral, and the rest."""
+    if type(node) not in (Sum, Integral):
+        return sp.S.One, node
+    constant, rest = node.body.as_independent(node.variable, as_Add=False)
+    return constant, in_usual_form(node.with_arg(0, rest))
+
+
+def is_a_name(side: Expr) -> bool:
+    """As σ² is too."""
+    base = side.base if side.is_Pow and side.exp == 2 else side
+    return bool(base.is_Symbol or isinstance(side, (Unknown, Averaged)))
+
+
+class EquationRule(Rule):
+    def __init__(self, held: Held, sides: sp.Tuple, pivot: Expr, notes: Notes, setting: Setting) -> None:
+        """`sides` are in normal form, and `notes` are from that."""
+        self.premise, self._sides, self._notes, self._setting = held.premise, sides, notes, setting
+        self._scale, self.pivot = core(pivot)
+        self._whole_pivot = pivot
+        self.is_cited, self.is_near = held.is_cited, held.distance <= PASSAGE
+        is_named = is_a_name(self.premise.lhs) and self.premise.lhs.has(pivot)
+        self.sources = (Source("{}" if is_named else "the equation", (self.premise.lhs,) * is_named, self.premise.where),)
+        self.is_firm = self.premise.is_firm
+        distance = 0 if held.is_cited else min(held.distance, FAR / 2)
+        self.cost = 0.6 + distance / (distance + 6) + 0.5 * (pivot != sides[0])
+        other = sides[1] if pivot == sides[0] else sides[0] if pivot == sides[1] else None
+        self.is_special = other is not None and bool(other.is_number or (other.is_Symbol and pivot.is_Symbol))
+        kin = [own for own in quantities(sides) if own != pivot and self._is_of_its_kind(own)]
+        self.is_recursive = bool(kin)
+        self.cost += 0.5 * any(self._is_higher(own) for own in kin)
+
+    def _is_of_its_kind(self, unknown: Expr) -> bool:
+        if not isinstance(self.pivot, (Unknown, MeanOf)) or not isinstance(unknown, (Unknown, MeanOf)):
+            return False
+        return shape(unknown, self._setting.randomness).name == shape(self.pivot, self._setting.randomness).name
+
+    def _is_higher(self, other: Expr) -> bool:
+        slots = (shape(own, self._setting.randomness).slots for own in (other, self.pivot))
+        return any((a - b).is_positive for a, b in zip(*slots, strict=True))
+
+    @cached_property
+    def _value(self) -> Expr | None:
+        value = solved(*self._sides, self._whole_pivot, self._setting.world, self._notes)
+        return None if value is None or (self._scale != 1 and not self._divides_by(self._scale)) else value / self._scale
+
+    def _divides_by(self, divisor: Expr) -> bool:
+        self._notes.divisors[divisor] = None
+        return self._setting.world.is_nonzero(divisor)
+
+    @cached_property
+    def _running(self) -> frozenset[sp.Symbol]:
+        """The letters of its arguments for which it holds at other values too."""
+        randomness, premise = self._setting.randomness, self.premise
+        letters = sp.Tuple(*shape(self.pivot, randomness).slots).free_symbols - premise.fixed
+        elsewhere = self._sides.xreplace({self._whole_pivot: sp.Dummy("pivot", dummy_index=0)}).free_symbols
+        is_constant = any(side.is_number for side in self._sides) and not is_member(self.pivot)
+        usual = {letter for letter in letters if letter.name in _RUN_BESIDE_A_CONSTANT and not is_constant}
+        return frozenset(s for s in letters & {*premise.quantified, *elsewhere, *usual} if not randomness.is_random(s))
+
+    def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        scale, unknown = core(unknown) if isinstance(self.pivot, Ranged) else (sp.S.One, unknown)
+        if unknown == self.pivot:
+            at, orders = {}, ()
+        elif self._is_of_its_kind(unknown) and (found := self._match(unknown)) is not None:
+            at, orders = found
+        else:
+            return None
+        moved = {*at, *(letter for letter, _ in orders)}
+        if self._value is None or any(self._hides(letter) for letter in moved) or not self._covers(at, site, notes):
+            return None
+        notes.add(self._notes if not at else _at(self._notes, at))
+        if not all(s in self.premise.quantified or s.name in USUAL_VARIABLES for s in moved):
+            notes.is_loose = True
+        value = self._value.diff(*orders) if orders else self._value
+        return scale * set_apart(value).xreplace(at)
+
+    def _match(self, unknown: Expr) -> tuple[dict[Expr, Expr], tuple[tuple[sp.Symbol, int], ...]] | None:
+        """The values of the running letters, and the derivatives to take."""
+        pattern, values = (shape(own, self._setting.randomness).slots for own in (self.pivot, unknown))
+        more = [a - b for a, b in zip(unknown.orders, self.pivot.orders, strict=True)] if isinstance(unknown, Unknown) else []
+        orders = tuple((letter, int(n)) for letter, n in zip(pattern, more, strict=False) if n)
+        if any(n < 0 or letter not in self._running or sum(p.has(letter) for p in pattern) > 1 for letter, n in orders):
+            return None
+        at = matched(pattern, values, sorted(self._running, key=str))
+        return None if at is None else (at, orders)
+
+    def _hides(self, letter: sp.Symbol) -> bool:
+        """Whether a part of the value depends on the letter without showing it."""
+        parts = {part for part, _ in unknowns_in(self._sides) if part != self.pivot and not part.has(letter)}
+        if not parts.isdisjoint(self._setting.hidden.get(letter, ())):
+            return True
+        names = (re.sub(r"^\\?[A-Za-z]+(?:\{\w+\})?", "", name_of(p)) for p in parts if p.is_Symbol or isinstance(p, Unknown))
+        return any(re.search(rf"(?<![A-Za-z]){re.escape(letter.name)}(?![A-Za-z])", name) for name in names)
+
+    def _covers(self, at: dict[Expr, Expr], site: Site, notes: Notes) -> bool:
+        """A condition on free letters that is open is supposed."""
+        letters, known = self._sides.free_symbols, self._setting.known
+        for condition in (c for c in self.premise.range if c.free_symbols & letters):
+            if any(value.has(sp.Dummy) for letter, value in at.items() if condition.has(letter)):
+                if not is_covered(condition, at, site.around, site.points, known):
+                    return False
+            elif (needed := condition.xreplace(at)) == sp.false or (needed != sp.true and known.contradicts([needed])):
+                return False
+            else:
+                notes.suppose(needed)
+        return True
+
+
+def _at(notes: Notes, values: dict[Expr, Expr]) -> Notes:
+    moved = Notes(divisors={divisor.xreplace(values): None for divisor in notes.divisors}, provisos=notes.provisos)
+    moved.suppose(*(condition.xreplace(values) for condition in notes.supposed))
+    return moved
+
+
+def rules_of(held: Held, setting: Setting) -> Iterator[EquationRule]:
+    """An equation between random variables holds for their expectations too."""
+    premise, normal = held.premise, NormalForm(setting.randomness, notes := Notes())
+    sides = normal(sp.Tuple(premise.lhs, premise.rhs))
+    forms = [sides]
+    if all(setting.randomness.is_random(side) for side in sides):
+        forms.append(normal(sp.Tuple(*(MeanOf(side, NOTHING, NOTHING) for side in sides))))
+    for form in forms:
+        for pivot in _pivots(held, form, setting.randomness):
+            own = Notes()
+            own.add(notes)
+            yield EquationRule(held, form, pivot, own, setting)
+
+
+def _outer_unknowns(side: Basic) -> list[Expr]:
+    """Those that stand in no other."""
+    if isinstance(side, (Unknown, MeanOf, Ranged, Limit)) or side.is_Symbol:
+        return [side]
+    return list(dict.fromkeys(part for arg in side.args for part in _outer_unknowns(arg)))
+
+
+def _pivots(held: Held, sides: sp.Tuple, randomness: Randomness) -> list[Expr]:
+    """An equation says something of its name and its quantities. It fixes a parameter only if it has nothing else."""
+    left, right = map(_outer_unknowns, sides)
+    lone = [own for own in left if own not in right] if is_a_name(held.premise.lhs) else []
+    if randomness.is_random(sides):
+        is_renaming = sides[1].is_number or (sides[1].is_Symbol and not randomness.is_random(sides[1]))
+        named = [own for own in left if own == sides[0] and randomness.is_random(own) and not is_renaming]
+        return named + [own for own in right if own == sides[1] and randomness.is_random(own)]
+    if held.is_own or (lone and not is_quantity(lone[0]) and not any(map(is_quantity, right))):
+        return lone
+    both = [own for own in (*left, *right) if not (held.premise.is_of_a_chain and own in left and own in right)]
+    found = [*lone, *(own for own in both if is_quantity(own) or isinstance(own, (Ranged, Limit)))]
+    if not any(map(is_quantity, (*left, *right))) and not lone:
+        is_at_hand = held.is_cited or held.distance < NEAR + 2
+        found += [own for own in both if is_at_hand or own == sides[1]]
+    return list(dict.fromkeys(found))

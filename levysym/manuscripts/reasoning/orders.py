@@ -1,0 +1,105 @@
+"""Inequalities: proved by themselves, before the expectations are taken, or from one above by a positive factor."""
+
+import itertools
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.algebra.field import factored
+from levysym.algebra.work import budgeted
+from levysym.calculus.expectation import NOTHING, MeanOf
+from levysym.checking.verdict import Verdict
+from levysym.manuscripts import excuses
+from levysym.manuscripts.grounds import Grounds, Premise
+from levysym.manuscripts.links import WORK, Link
+from levysym.manuscripts.reasoning.equations import PASSAGE
+from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, with_premises
+from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
+from levysym.manuscripts.reasoning.rules import is_quantity, unknowns_in
+from levysym.manuscripts.reasoning.search import Search, State
+
+MOST_STATES = 12
+MOST_PROOFS = 3
+OPEN = Verdict("undecided", "an inequality")
+_OPPOSITE = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+def verdict_on_order(link: Link, grounds: Grounds) -> Verdict:
+    start = State.of(Rulebook(grounds), grounds.lhs, grounds.rhs)
+    states = budgeted(WORK / 8, lambda: list(itertools.islice(Search(start), MOST_STATES)), [start])
+    for state, held in itertools.product(states, grounds.premises):
+        is_at_hand = held.premise.sign != "==" and (held.is_cited or held.distance <= PASSAGE)
+        if is_at_hand and (verdict := _by_a_factor(state, held.premise, link)) is not None:
+            return verdict
+    likely = sorted(states, key=lambda state: (state.lone_quantities, state.cost))[:MOST_PROOFS]
+    for state in likely:
+        if verdict := _proof(state, link):
+            return verdict
+        with suppress(*FAILURES):
+            if (lifted := pathwise(state)) is not None and (verdict := pathwise_proof(lifted, link)):
+                return verdict
+    alarm = None if excuses.may_be_solved(link) or link.doubts else _alarm(likely[0], link)
+    return OPEN if alarm is None else alarm
+
+
+def _slack(sides: sp.Tuple, sign: str) -> Expr:
+    return sides[1] - sides[0] if "<" in sign else sides[0] - sides[1]
+
+
+def _proof(state: State, link: Link) -> Verdict | None:
+    """Only a proof counts: an inequality that holds at some points may well be a condition."""
+    try:
+        slack = None if state.point is None else state.book.world.value(_slack(state.sides, link.sign), state.point)
+        if slack is not None and slack.real < 0:
+            return None
+        attempt = attempt_at(state, link)
+        has_signs_to_guess = any(is_quantity(own) for own, _ in unknowns_in(state.sides))
+        verdict = attempt.proof(is_usual=not has_signs_to_guess and 0 not in state.sides)
+        return with_premises(verdict, state, attempt) if verdict else None
+    except FAILURES:
+        return None
+
+
+def _by_a_factor(state: State, premise: Premise, link: Link) -> Verdict | None:
+    if "=" not in link.sign and "=" in premise.sign:
+        return None
+    sides, grounds = sp.Tuple(premise.lhs, premise.rhs), state.book.grounds
+    if (premise.sign, *sides) == (link.sign, grounds.lhs, grounds.rhs) and not premise.is_of_a_chain:
+        return Verdict("unchecked", f"it repeats {premise.where}")
+    try:
+        if state.book.randomness.is_random(sides) and not state.book.randomness.is_random(state.sides):
+            sides = sp.Tuple(*(MeanOf(side, NOTHING, NOTHING) for side in sides))
+        theirs = _slack(state.replayed(sides), premise.sign)
+        ratio = factored(_slack(state.sides, link.sign) / theirs)
+        if ratio.has(sp.nan, sp.zoo, sp.Add) or any(is_quantity(own) for own, _ in unknowns_in(ratio)):
+            return None
+        attempt = attempt_at(replace(state, sides=sp.Tuple(ratio, 0)), replace(link, sign=">"))
+        if not (verdict := attempt.proof()):
+            return None
+    except FAILURES:
+        return None
+    times = f" times {link.show(ratio)}" * (ratio != 1)
+    taken = ", for positive symbols" * (verdict.status != "proved")
+    found = replace(verdict, evidence=f"it is the inequality from {premise.where}{times}{taken}")
+    return with_premises(found, state, attempt)
+
+
+def _alarm(state: State, link: Link) -> Verdict | None:
+    """If the opposite can be proved from what the file states, or it is claimed for all values and fails."""
+    if state.lone_quantities or not all(rule.is_firm and not rule.is_special for rule in state.rules):
+        return None
+    try:
+        opposite = attempt_at(state, replace(link, sign=_OPPOSITE[link.sign]))
+        if state.agrees is False and opposite.proof(is_usual=link.is_step and 0 not in state.sides):
+            repair = "holds if the inequality is reversed"
+            evidence = f"{premises_of(state, link)}it does not follow as printed, but it {repair}"
+            return Verdict("undecided", evidence, repair=repair, suspect=True)
+        is_for_all = link.is_for_all and not any(map(is_quantity, dict(unknowns_in(state.sides))))
+        verdict = attempt_at(state, link).verdict(searches=True, repairs=False, is_likely=True) if is_for_all else None
+    except FAILURES:
+        return None
+    if verdict is None or verdict.status != "refuted":
+        return None
+    return replace(verdict, evidence=premises_of(state, link) + verdict.evidence)

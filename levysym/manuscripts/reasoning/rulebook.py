@@ -1,0 +1,181 @@
+"""All the rules that the grounds of a link give. Those of an equation are made when one of its letters is asked for."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from levysym.calculus.expectation import NOTHING, Averaged, MeanOf, Occurs, VarianceOf
+from levysym.calculus.integral import Ranged
+from levysym.chance.independence import is_meant
+from levysym.chance.laws import readings_of
+from levysym.chance.normal_form import NormalForm
+from levysym.chance.notes import Notes
+from levysym.chance.randomness import name_of
+from levysym.errors import LevySymError
+from levysym.manuscripts.coverage import Known
+from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
+from levysym.manuscripts.reasoning import declared
+from levysym.manuscripts.reasoning.equations import EquationRule, Setting, is_a_name, rules_of
+from levysym.manuscripts.reasoning.letters import letters_of
+from levysym.manuscripts.reasoning.rules import Rule, Step, unknowns_in
+from levysym.manuscripts.reasoning.usual_names import UsualNames
+from levysym.manuscripts.reasoning.world import World, agree
+from levysym.manuscripts.statements.statement import Property
+from levysym.proving.unknowns import Unknown
+from levysym.tex.reading.reader import REFUSALS
+
+FAILURES = (*REFUSALS, LevySymError, NotImplementedError)
+MOST_VOTERS = 8
+
+
+def _names(expr: Basic) -> frozenset[str]:
+    return frozenset(name_of(part) for part in expr.atoms(sp.Symbol, Unknown) if not part.is_Dummy)
+
+
+class Rulebook:
+    def __init__(self, grounds: Grounds) -> None:
+        self.grounds, self.letters = grounds, letters_of(grounds)
+        self.randomness = self.letters.randomness
+        self.world = World(self.randomness)
+        equations = [held for held in grounds.premises if held.premise.sign == "=="]
+        self._equations = [self._with_events(held) for held in (*equations, *self._moments())]
+        self._names = [_names(sp.Tuple(held.premise.lhs, held.premise.rhs)) for held in self._equations]
+        self._made: dict[int, list[EquationRule]] = {}
+        self.setting = Setting(self.randomness, self.world, Known(grounds.own, grounds.conditions), self._hidden())
+
+    def normal(self, expr: Basic, notes: Notes) -> Basic:
+        return NormalForm(self.randomness, notes)(self.with_events(expr))
+
+    def with_events(self, expr: Basic) -> Basic:
+        """A letter after the bar is an event if it is one elsewhere."""
+        if not self.letters.events:
+            return expr
+
+        def conditioned(mean: Averaged) -> Expr:
+            given = (Occurs(part) if part in self.letters.events else part for part in mean.given)
+            return mean.with_arg(len(mean.args) - 2, sp.Tuple(*given))
+
+        return expr.replace(lambda part: isinstance(part, Averaged), conditioned)
+
+    def _with_events(self, held: Held) -> Held:
+        lhs, rhs = map(self.with_events, (held.premise.lhs, held.premise.rhs))
+        return replace(held, premise=replace(held.premise, lhs=lhs, rhs=rhs)) if self.letters.events else held
+
+    def _said(self, *properties: Property) -> list[Said]:
+        return [said for said in self.grounds.declarations if said.declaration.property in properties]
+
+    def _moments(self) -> Iterator[Held]:
+        for said in self._said(Property.MEAN, Property.VARIANCE):
+            kind = MeanOf if said.declaration.property is Property.MEAN else VarianceOf
+            for subject in said.declaration.subjects:
+                running = frozenset(subject.free_symbols - {subject})
+                lhs, rhs = kind(subject, NOTHING, NOTHING), said.declaration.others[0]
+                yield Held(Premise(lhs, rhs, said.where, quantified=running), 3)
+
+    def _hidden(self) -> dict[sp.Symbol, frozenset[Expr]]:
+        found = defaultdict(set)
+        for premise in (held.premise for held in self._equations if is_a_name(held.premise.lhs)):
+            for letter in premise.rhs.free_symbols - premise.lhs.free_symbols:
+                found[letter].add(premise.lhs)
+        return {letter: frozenset(names) for letter, names in found.items()}
+
+    def rules_for(self, unknown: Expr) -> Iterator[Rule]:
+        """Those that may replace it."""
+        variables = self.randomness.variables(unknown.body) if isinstance(unknown, MeanOf) else ()
+        own = _names(sp.Tuple(*variables)) if variables else _names(unknown) if unknown.args else {unknown.name}
+        wanted = {name_of(unknown)} if isinstance(unknown, Unknown) else own
+        wanted = wanted & self.randomness.names or wanted
+        for number, names in enumerate(self._names):
+            if wanted <= names:
+                yield from self._of_equation(number)
+        if isinstance(unknown, (MeanOf, Unknown)):
+            yield from self._declared
+
+    def _of_equation(self, number: int) -> list[EquationRule]:
+        if number not in self._made:
+            try:
+                self._made[number] = list(rules_of(self._equations[number], self.setting))
+            except FAILURES:
+                self._made[number] = []
+        return self._made[number]
+
+    @cached_property
+    def _declared(self) -> list[Rule]:
+        independent = [declared.IndependenceRule(said, self.setting) for said in self._said(Property.INDEPENDENT)]
+        alike = [declared.AlikeRule(said, self.setting) for said in self._said(Property.ALIKE)]
+        laws: dict[Expr, list[declared.LawRule]] = {}
+        for said in self._said(Property.LAW):
+            for subject in (own for own in said.declaration.subjects if own not in laws):
+                laws[subject] = self._readings(said, subject, independent)
+        by_law = [rule for rules in laws.values() for rule in rules]
+        return [*independent, *by_law, *alike, *self._sums(), *self._densities(), UsualNames(self.randomness)]
+
+    def _readings(
+        self, said: Said, subject: Expr, others: Sequence[declared.IndependenceRule]
+    ) -> list[declared.LawRule]:
+        """Where books differ, the readings under which the most of the text's own formulas hold."""
+        law = said.declaration.law
+        assert law is not None
+        readings = readings_of(law.family, law.parameters)
+        if law.reading is not None and readings:
+            readings = (replace(readings_of(law.family, [sp.Dummy()] * len(law.parameters))[law.reading], clause=""),)
+        rules = [declared.LawRule(said, subject, reading, others, self.setting) for reading in readings]
+        if len(rules) < 2:
+            return rules
+        votes = [self._votes(rule) for rule in rules]
+        best = [rule for rule, count in zip(rules, votes, strict=True) if count == max(votes)]
+        for number, rule in enumerate(best):
+            rule.cost += number / 5
+            rule.only_excuses = rule.reading.is_rare and any(not other.reading.is_rare for other in best)
+        return best
+
+    def _votes(self, rule: declared.LawRule) -> int:
+        """The premises that hold by the law alone."""
+        name, votes = name_of(rule.subject), 0
+        voters = [held.premise for held, names in zip(self._equations, self._names, strict=True) if _speaks_of(name, names)]
+        for premise in voters[:MOST_VOTERS]:
+            try:
+                sides = before = self.normal(sp.Tuple(premise.lhs, premise.rhs), notes := Notes())
+                for own in (UsualNames(self.randomness), rule):
+                    sides = self.normal(Step(own, rule.subject).applied(sides, notes), notes)
+                point = self.world.point(sides, [*notes.required, *notes.presumed].copy) if sides != before else None
+                if point is not None and not sides.has(MeanOf, Unknown):
+                    votes += bool(agree(*(self.world.value(side, point) for side in sides)))
+            except FAILURES:
+                continue
+        return votes
+
+    def _everything(self) -> Iterator[Basic]:
+        yield from (self.grounds.lhs, self.grounds.rhs)
+        yield from (side for held in self._equations[:12] for side in (held.premise.lhs, held.premise.rhs))
+
+    def _sums(self) -> Iterator[Rule]:
+        """For the variables that are said to count, and those whose masses are summed."""
+        summed: dict[Expr, bool] = {}
+        for side in (side for side in self._everything() if side.has(Averaged)):
+            for event in sp.ordered(side.atoms(sp.Eq)):
+                if self.randomness.is_variable(event.lhs) and event.rhs.free_symbols and not event.lhs.has(sp.Dummy):
+                    is_given = any(event in mean.given for mean in side.atoms(Averaged)) and side.has(Ranged)
+                    summed[event.lhs] = summed.get(event.lhs, False) or is_given
+        sides = sp.Tuple(self.grounds.lhs, self.grounds.rhs)
+        variables = [own for own, _ in unknowns_in(sides) if self.randomness.is_variable(own) and not own.has(sp.Dummy)]
+        for variable in dict.fromkeys([*variables, *summed]):
+            counts = (s for s in self._said(Property.COUNTS) if any(is_meant(o, variable) for o in s.declaration.subjects))
+            if (said := next(counts, None)) is not None or variable in summed:
+                for is_upward in (False, True):
+                    yield declared.SumRule(variable, said, is_upward, summed.get(variable, False), self.setting)
+
+    def _densities(self) -> Iterator[Rule]:
+        calls = (call for side in self._everything() for call in sp.ordered(side.atoms(Unknown)))
+        names = {name_of(call): found[1] for call in calls if (found := declared.index_in(call)) and found[0] == "f"}
+        for name, index in names.items():
+            for low in (-sp.oo, sp.S.Zero) if index in self.randomness.names else ():
+                yield declared.DensityRule(sp.Symbol(index), name, low, self.setting)
+
+
+def _speaks_of(name: str, names: frozenset[str]) -> bool:
+    return any(own == name or (own[1:2] == "_" and own.rstrip("}").endswith(name)) for own in names)

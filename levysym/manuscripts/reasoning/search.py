@@ -1,0 +1,227 @@
+"""Put in what the premises say of the unknowns of a link, few at a time, until its sides may be equal.
+
+The search goes first where the fewest unknowns stand on one side only, by premises that are cited or near.
+"""
+
+import heapq
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from levysym.algebra.tidy import size
+from levysym.calculus.expectation import MeanOf
+from levysym.calculus.integral import Ranged
+from levysym.calculus.limit import Limit
+from levysym.chance.closing import shape
+from levysym.chance.notes import Notes
+from levysym.checking.points import Point
+from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
+from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
+from levysym.manuscripts.reasoning.solving import solved
+from levysym.manuscripts.reasoning.world import agree
+from levysym.proving.unknowns import Unknown
+
+MOST_STATES = 70
+MOST_STEPS = 9
+MOST_RULES = 5  # for one unknown
+LARGEST_STATE = 1500  # in operations
+WEIGHT_OF_A_QUANTITY, WEIGHT_OF_A_PARAMETER = 1.6, 0.3  # that stands on one side only
+PRICE_OF_A_SHARED_UNKNOWN = 0.8
+
+
+@dataclass(frozen=True)
+class State:
+    """The sides of the link after these steps."""
+
+    book: Rulebook = field(repr=False)
+    sides: sp.Tuple
+    notes: Notes
+    steps: tuple[Step, ...] = ()
+
+    @staticmethod
+    def of(book: Rulebook, lhs: Expr, rhs: Expr, steps: Sequence[Step] = ()) -> "State":
+        state = State(book, book.normal(sp.Tuple(lhs, rhs), notes := Notes()), notes)
+        for step in steps:
+            state = state.after(step)
+        return state
+
+    def after(self, step: Step) -> "State":
+        (notes := Notes()).add(self.notes)
+        return State(self.book, self.book.normal(step.applied(self.sides, notes), notes), notes, (*self.steps, step))
+
+    def replayed(self, expr: Basic, notes: Notes | None = None) -> Basic:
+        """Another formula after the same steps."""
+        notes = Notes() if notes is None else notes
+        expr = self.book.normal(expr, notes)
+        for step in self.steps:
+            if (new := step.applied(expr, notes)) != expr:
+                expr = self.book.normal(new, notes)
+        return expr
+
+    @property
+    def rules(self) -> list[Rule]:
+        return list(dict.fromkeys(step.rule for step in self.steps))
+
+    @property
+    def cost(self) -> float:
+        return sum(step.rule.cost for step in self.steps)
+
+    def key_of(self, unknown: Expr) -> object:
+        """Unknowns with the same key count as one. A call under a sum is known by its name."""
+        if not isinstance(unknown, (MeanOf, Unknown)):
+            return unknown
+        name, slots = shape(unknown, self.book.randomness)
+        return name if name in self._summed else (name, slots, getattr(unknown, "orders", None))
+
+    @cached_property
+    def _summed(self) -> set[str]:
+        bound = (own for own in self.sides.atoms(MeanOf, Unknown) if any(s.is_Dummy for s in own.free_symbols))
+        return {shape(own, self.book.randomness).name for own in bound}
+
+    @cached_property
+    def lone(self) -> dict[object, Expr]:
+        """The unknowns that stand on one side only, by their keys."""
+        left, right = (
+            {self.key_of(own): own for own, site in unknowns_in(side) if self._counts(own, site)} for side in self.sides
+        )
+        return {key: own for key, own in (left | right).items() if (key in left) != (key in right)}
+
+    def _counts(self, unknown: Expr, site: Site) -> bool:
+        is_averaged_out = site.is_averaged and self.book.randomness.is_random(unknown)
+        return not isinstance(unknown, (Ranged, Limit)) and not is_averaged_out
+
+    @cached_property
+    def lone_quantities(self) -> int:
+        return sum(map(is_quantity, self.lone.values()))
+
+    @property
+    def imbalance(self) -> float:
+        parameters = len(self.lone) - self.lone_quantities
+        return WEIGHT_OF_A_QUANTITY * self.lone_quantities + WEIGHT_OF_A_PARAMETER * parameters
+
+    @cached_property
+    def stated(self) -> list[Basic]:
+        """The conditions of the text on its letters after the same steps, the latest first."""
+        grounds, letters = self.book.grounds, self.sides.free_symbols | {s.target for s in self.steps}
+        conditions = [*self.notes.required, *reversed(grounds.own), *reversed(grounds.conditions)]
+        return self.carried([condition for condition in conditions if condition.free_symbols & letters])
+
+    @cached_property
+    def presumed(self) -> list[Basic]:
+        """A link with cases speaks of all values, so no range is presumed for it."""
+        has_cases = sp.Tuple(self.book.grounds.lhs, self.book.grounds.rhs).has(sp.Piecewise)
+        return self.carried([*self.notes.supposed, *(() if has_cases else self.notes.presumed)])
+
+    def carried(self, conditions: Sequence[Basic]) -> list[Basic]:
+        found = []
+        for condition in dict.fromkeys(conditions):
+            try:
+                found.append(condition.func(*self.replayed(sp.Tuple(*condition.args))))
+            except FAILURES:
+                continue
+        return [condition for condition in found if condition.is_Relational and not condition.has(sp.Dummy)]
+
+    @cached_property
+    def point(self) -> Point | None:
+        return self.book.world.point(self.sides, lambda: [*self.stated, *self.presumed])
+
+    @cached_property
+    def agrees(self) -> bool | None:
+        """Whether the sides are equal in the trial world. None if they have no values there."""
+        if self.sides[0] == self.sides[1]:
+            return True
+        if self.lone_quantities and self.sides.has(Ranged, Limit) and not self._may_cancel:
+            return False
+        try:
+            point = self.point
+        except FAILURES:
+            return None
+        return None if point is None else agree(*(self.book.world.value(side, point) for side in self.sides))
+
+    @property
+    def _may_cancel(self) -> bool:
+        """Whether each lone quantity stands at least twice."""
+        keys = [self.key_of(own) for own, _ in unknowns_in(self.sides)]
+        return all(keys.count(key) > 1 for key, own in self.lone.items() if is_quantity(own))
+
+    def without_idle_steps(self) -> "State":
+        state, grounds = self, self.book.grounds
+        for step in reversed(self.steps if len(self.steps) > 1 else ()):
+            try:
+                fewer = State.of(self.book, grounds.lhs, grounds.rhs, [own for own in state.steps if own is not step])
+            except FAILURES:
+                continue
+            is_built_on = any(later.value is not None for later in self.steps[self.steps.index(step) + 1 :])
+            state = fewer if not is_built_on and fewer.agrees else state
+        return state
+
+
+class Search:
+    """`is_complete` says whether all states were seen."""
+
+    def __init__(self, start: State) -> None:
+        self._start, self.is_complete = start, False
+        self.seen: list[State] = []
+        self.ends: list[State] = []  # those to which no rule applies
+
+    def __iter__(self) -> Iterator[State]:
+        order, known = itertools.count(), {self._start.sides}
+        waiting: list[tuple[float, int, State, tuple[Rule, Expr, Expr, Notes] | None]] = [(0, 0, self._start, None)]
+        while waiting and len(self.seen) < MOST_STATES:
+            _, _, state, move = heapq.heappop(waiting)
+            if move is not None:
+                if (child := _moved(state, *move)) is None or child.sides in known:
+                    continue
+                known.add((state := child).sides)
+            self.seen.append(state)
+            yield state
+            moves = list(_moves(state)) if len(state.steps) < MOST_STEPS else []
+            self.ends += [state] * (not moves and len(state.steps) < MOST_STEPS)
+            for price, found in moves:
+                heapq.heappush(waiting, (state.imbalance + (state.cost + price) / 2, next(order), state, found))
+        self.is_complete = not waiting
+
+
+def _moves(state: State) -> Iterator[tuple[float, tuple[Rule, Expr, Expr, Notes]]]:
+    """Each with its price: a rule, its target, and what it makes of that."""
+    tried: set[tuple[Rule, object]] = set()
+    for unknown, site in dict(unknowns_in(state.sides)).items():
+        is_lone, found = state.key_of(unknown) in state.lone, 0
+        is_lone |= site.is_averaged and sum(side.has(unknown) for side in state.sides) == 1
+        for rule in sorted(state.book.rules_for(unknown), key=lambda rule: rule.cost):
+            key = (rule, unknown if rule.is_recursive else None)
+            if key in tried or found == MOST_RULES or (rule.is_special and not is_lone and not rule.is_cited):
+                continue
+            try:
+                value = rule.replacement(unknown, site, notes := Notes())
+            except FAILURES:
+                continue
+            if value is not None and value != unknown:
+                tried.add(key)
+                found += 1
+                gain = (WEIGHT_OF_A_QUANTITY if is_quantity(unknown) else WEIGHT_OF_A_PARAMETER) * is_lone
+                yield rule.cost + PRICE_OF_A_SHARED_UNKNOWN * (not is_lone) - gain, (rule, unknown, value, notes)
+
+
+def _moved(state: State, rule: Rule, target: Expr, value: Expr, notes: Notes) -> State | None:
+    """If the value holds what earlier steps replaced, or the target itself, the equations are solved together."""
+    try:
+        step, is_bound = Step(rule, target), any(symbol.is_Dummy for symbol in target.free_symbols)
+        value = state.book.normal(value, notes)
+        earlier = [own for own in state.steps if not (own.rule is rule and rule.is_recursive)]
+        if not is_bound and any(value.has(own.target) for own in earlier):
+            value = replace(state, steps=tuple(earlier)).replayed(value, notes)
+        elif not (rule.is_recursive and not is_bound):
+            value = None
+        if value is not None and value.has(target):
+            if (value := solved(target, value, target, state.book.world, notes)) is None:
+                return None
+        child = state.after(step if value is None else Step(rule, target, value, notes))
+    except FAILURES:
+        return None
+    is_usable = not child.sides.has(sp.nan, sp.zoo) and size(child.sides) <= LARGEST_STATE
+    return child if is_usable else None

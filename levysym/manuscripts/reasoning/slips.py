@@ -1,0 +1,188 @@
+"""The small edits after which a link would follow. They are sifted in the trial world, and then proved."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import sympy as sp
+from flint import acb
+from sympy import Basic, Expr
+
+from levysym.algebra.field import factored
+from levysym.algebra.tidy import size
+from levysym.algebra.work import spend
+from levysym.calculus.expectation import MeanOf
+from levysym.calculus.integral import Ranged
+from levysym.calculus.limit import Limit
+from levysym.chance.notes import Notes
+from levysym.checking.edits import Edit, plain_edits, places, term_name
+from levysym.manuscripts.reasoning.rulebook import FAILURES
+from levysym.manuscripts.reasoning.search import State
+from levysym.manuscripts.reasoning.solving import solved
+from levysym.manuscripts.reasoning.world import BITS, FREE, agree
+from levysym.numerics.precision import working
+from levysym.numerics.scope import midpoint, unknown
+from levysym.proving.unknowns import Unknown
+
+LARGEST_PART = 14  # in operations, of a factor or a term that is taken from the link
+LARGEST_NEW_PART = 7  # of one that is not in it
+SECANT_STEPS = 6
+_FACTORS = [sp.Rational(n) ** power for n in (2, 3, 4, 6) for power in (1, -1)]
+_TERMS = [sign * sp.S(n) for n in (1, 2, sp.S.Half) for sign in (1, -1)]
+
+
+@dataclass
+class Slips:
+    """Of side `which` of the link, at one state of the search. With `is_bold`, parts may be new to the link."""
+
+    state: State
+    which: int
+    is_bold: bool
+
+    @cached_property
+    def side(self) -> Expr:
+        return self._printed[self.which]
+
+    @cached_property
+    def other(self) -> Expr:
+        return self._printed[1 - self.which]
+
+    @cached_property
+    def _printed(self) -> sp.Tuple:
+        return sp.Tuple(self.state.book.grounds.lhs, self.state.book.grounds.rhs)
+
+    @cached_property
+    def _target(self) -> acb:
+        return self._value(self.state.sides[1 - self.which])
+
+    def _value(self, expr: Expr, free: acb | None = None) -> acb:
+        point = self.state.point or {}
+        return self.state.book.world.value(expr, point if free is None else {**point, FREE: midpoint(free.real)})
+
+    def _value_after_the_steps(self, expr: Expr) -> acb:
+        spend(0.5 + size(expr) / 15)
+        try:
+            return self._value(self.state.replayed(expr))
+        except FAILURES:
+            return unknown()
+
+    def fitting(self) -> Iterator[Edit]:
+        if self.state.point is None or not self._target.is_finite():
+            return
+        for edit in itertools.chain(self._plain(), self._within_sums()):
+            if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):
+                yield edit
+        yield from self._solved()
+
+    def _plain(self) -> Iterator[Edit]:
+        randomness = self.state.book.randomness
+        letters = sorted((s for s in self._printed.free_symbols if not randomness.is_random(s)), key=str)
+        yield from (edit for edit in plain_edits(self.side, letters, []) if not self._only_renames(edit))
+        exponents = {sp.S(2), *(p.exp for p in self.other.atoms(sp.Pow) if not p.exp.has(sp.Dummy) and p.exp != -1)}
+        for part, parent, put in places(self.side):
+            if not isinstance(part, Expr) or parent is None or size(part) > LARGEST_PART or part.is_number:
+                continue
+            if isinstance(parent, (Unknown, sp.gamma, sp.binomial, sp.Rel, Ranged)) and not part.is_Add:
+                for step in (1, -1) if not isinstance(parent, Ranged) or part != parent.body else ():
+                    yield Edit("{} in {} is {}", (part, parent, part + step), partial(put, part + step))
+            if part.is_Pow and part.exp != -1:
+                yield Edit("{} is {}", (part, part.base), partial(put, part.base))
+            elif not part.is_Pow and not part.is_Mul:
+                for exponent in sp.ordered(exponents):
+                    yield Edit("{} is {}", (part, part**exponent), partial(put, part**exponent))
+
+    def _only_renames(self, edit: Edit) -> bool:
+        """Two letters for one thing are no slip."""
+        ends = [*edit.parts[:1], *edit.parts[1:][-1:]]
+        is_a_swap = len(ends) == 2 and all(isinstance(end, sp.Symbol) for end in ends)
+        return is_a_swap and not self.other.has(ends[0]) and not self.side.has(ends[1])
+
+    def _within_sums(self) -> Iterator[Edit]:
+        """A factor that moves with the variable, taken from a sum or an integral of the other side."""
+        theirs = list(sp.ordered(sp.Tuple(self.other, self.state.sides[1 - self.which]).atoms(Ranged)))
+        for part, _, put in places(self.side):
+            if isinstance(part, Ranged):
+                bodies = [part.body, *(node.body.xreplace({node.variable: part.variable}) for node in theirs)]
+                factors = [part.variable, *(f for body in bodies for f in sp.Mul.make_args(body) if f.has(part.variable))]
+                for factor in (f for f in dict.fromkeys(factors) if f.free_symbols <= {*part.body.free_symbols, *self._printed.free_symbols}):
+                    yield Edit("{} has the further factor {}", (part.body, factor), partial(put, part.with_arg(0, part.body * factor)))
+
+    @cached_property
+    def _parts(self) -> list[tuple[Expr, acb]]:
+        """Those of the link that could have been lost, with their values."""
+        randomness, whole = self.state.book.randomness, [self.other, self.side, self.state.sides[1 - self.which]]
+        found = (part for side in whole[: 2 + self.is_bold] for part, _, _ in places(side) if isinstance(part, Expr))
+        usable = [
+            part
+            for part in dict.fromkeys(found)
+            if part not in whole and not part.is_Rational and not part.is_infinite and size(part) <= LARGEST_PART
+            and not randomness.is_random(part) and not any(s.is_Dummy for s in part.free_symbols)
+        ]
+        return [(part, self._value_after_the_steps(part)) for part in sorted(usable, key=size)[:80]]
+
+    def _solved(self) -> Iterator[Edit]:
+        """A factor or a term is solved for, and looked up among the parts of the link."""
+        for part, parent, put in places(self.side):
+            is_a_term = isinstance(part, Expr) and (parent is None or not parent.is_Mul or part.is_Add)
+            if not is_a_term or part.is_infinite or (part.is_number and parent is not None and not parent.is_Add):
+                continue
+            name, parts = term_name(part, parent, self.side)
+            name = name.replace("right", "left") if self.which == 0 else name
+            trials = [(f"{name} is multiplied by {{}}", part * FREE, True)] * (parent is None or not parent.is_Mul)
+            trials += [(f"{name} has the further term {{}}", part + FREE, False)] * (parent is None or not parent.is_Add)
+            for text, trial, is_a_factor in trials:
+                is_outermost = parent is None or (parent == self.side and is_a_factor)
+                for value in self._solutions(partial(put, trial), is_a_factor, is_outermost):
+                    yield Edit(text, (*parts, value), partial(put, trial.xreplace({FREE: value})))
+
+    def _solutions(self, build: Callable[[], Basic], is_a_factor: bool, is_outermost: bool) -> Iterator[Expr]:
+        try:
+            edited = self.state.replayed(build())
+            spend(1 + size(edited) / 10)
+            if (root := self._root(edited, is_a_factor)) is None:
+                return
+            yield from itertools.islice(self._with_value(root, is_a_factor), 1)
+            if self.is_bold and is_outermost and not self.state.sides.has(Limit):
+                value = solved(self.state.sides[1 - self.which], edited, FREE, self.state.book.world, Notes())
+                yield from [factored(value)] if value is not None and self._is_short(value, is_a_factor) else []
+        except FAILURES:
+            return
+
+    def _is_short(self, value: Expr, is_a_factor: bool) -> bool:
+        """A term that vanishes for independent variables may be left out on purpose."""
+        is_mixed = any(len(self.state.book.randomness.variables(mean.body)) > 1 for mean in value.atoms(MeanOf))
+        is_plain = not value.has(Ranged, sp.Piecewise) and not any(symbol.is_Dummy for symbol in value.free_symbols)
+        longest = min(3 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1)
+        is_own = not is_a_factor or (len(value.free_symbols) < 2 and not value.has(MeanOf, Unknown))
+        return is_plain and is_own and not is_mixed and not value.is_Add and size(value) <= longest
+
+    def _root(self, edited: Expr, is_a_factor: bool) -> acb | None:
+        """By secants, on the reciprocals too, since the place may lie in a denominator."""
+        with working(BITS):
+            for invert in (False, True) if not edited.has(Ranged, Limit) else (False,):
+                points = [acb(is_a_factor + 0.0), acb(is_a_factor + 0.125)]
+                values = [self._value(self.state.sides[self.which]), self._value(edited, points[1])]
+                for _ in range(1 if edited.has(Ranged, Limit) or invert else SECANT_STEPS):
+                    gaps = [1 / v - 1 / self._target if invert else v - self._target for v in values[-2:]]
+                    root = points[-1] - gaps[1] * (points[-1] - points[-2]) / (gaps[1] - gaps[0])
+                    if not root.is_finite() or not abs(root) < 1e9:
+                        break
+                    points.append(acb(root.real.mid()))
+                    values.append(self._value(edited, points[-1]))
+                    if agree(values[-1], self._target):
+                        return points[-1]
+        return None
+
+    def _with_value(self, root: acb, is_a_factor: bool) -> Iterator[Expr]:
+        def fits(value: acb) -> bool:
+            return bool(value.is_finite() and abs(value - root) < 1e-8 * abs(root))
+
+        with working(BITS):
+            numbers = [n for n in (_FACTORS if is_a_factor else _TERMS) if fits(acb(n.p) / n.q)]
+        yield from numbers
+        for part, value in self._parts:
+            with working(BITS):
+                forms = [(part, value), (1 / part, 1 / value) if is_a_factor else (-part, -value)]
+                found = [form for form, own in forms if fits(own)]
+            yield from found

@@ -1,0 +1,54 @@
+"""Opened formulas in the author's notation."""
+
+from functools import lru_cache
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from levysym.algebra.normal import with_args
+from levysym.calculus.expectation import Averaged, ChanceOf, CovarianceOf, IndicatorOf, Occurs, VarianceOf
+from levysym.chance.closing import as_a_call
+from levysym.proving.unknowns import Unknown
+from levysym.tex.notation import NO_NOTATION
+from levysym.tex.writer import latex
+
+_ORDERS = {"==": "=", "!=": r"\ne ", "<": "<", "<=": r"\le ", ">": ">", ">=": r"\ge "}
+
+
+def spelled_out(expr: Basic) -> Basic:
+    """With a symbol for each expectation and indicator, whose name prints it."""
+    if isinstance(expr, (Averaged, IndicatorOf)):
+        return sp.Symbol(printed(expr))
+    args = [spelled_out(arg) for arg in expr.args]
+    return as_a_call(expr, args[3:]) if isinstance(expr, Unknown) else with_args(expr, args)
+
+
+@lru_cache(maxsize=5000)
+def printed(expr: Basic) -> str:
+    if isinstance(expr, IndicatorOf):
+        return rf"\mathbf{{1}}_{{\{{{printed(expr.event)}\}}}}"
+    if isinstance(expr, Averaged):
+        return _averaged(expr)
+    if isinstance(expr, Expr):
+        return latex(spelled_out(expr), NO_NOTATION).replace("\\!", "").replace("\n", " ")
+    if isinstance(expr, Occurs):
+        return printed(expr.args[0])
+    if expr.is_Relational:
+        return printed(expr.lhs) + _ORDERS[expr.rel_op] + printed(expr.rhs)
+    parts = [f"({printed(part)})" if isinstance(part, (sp.And, sp.Or)) else printed(part) for part in expr.args]
+    if isinstance(expr, sp.Not):
+        return f"{{{parts[0]}}}^c"
+    joint = r"\cup " if isinstance(expr, sp.Or) else r"\cap " if expr.has(Occurs) else ","
+    return joint.join(parts) if parts else getattr(expr, "name", r"\Omega" if expr == sp.true else r"\emptyset")
+
+
+def _averaged(mean: Averaged) -> str:
+    bodies = list(mean.args[:-2])
+    events = [factor.event for factor in sp.Mul.make_args(bodies[0]) if isinstance(factor, IndicatorOf)]
+    is_chance = isinstance(mean, ChanceOf) or len(events) == len(sp.Mul.make_args(bodies[0]))
+    name = "Var" if isinstance(mean, VarianceOf) else "Cov" if isinstance(mean, CovarianceOf) else "EP"[is_chance]
+    inside = ",".join(map(printed, events if name == "P" and events else bodies))
+    inside += r"\mid " * bool(mean.given) + ",".join(map(printed, mean.given))
+    above, *below = [printed(part) for part in mean.measure] or [""]
+    scripts = f"_{{{','.join(below)}}}" * bool(below) + f"^{{{above}}}" * bool(above)
+    return rf"\mathrm{{{name}}}{scripts}" + (f"({inside})" if name == "P" else f"[{inside}]")

@@ -1,0 +1,71 @@
+"""The law that a formula names, as in X ~ Exp(λ), and the random variable that a formula speaks of."""
+
+import re
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+from levysym.manuscripts.statements.chains import Chain
+from levysym.manuscripts.statements.statement import NamedLaw
+from levysym.tex.reading.groups import BRACKETS, Group, Item, inside, spelled, split
+from levysym.tex.reading.patterns import quiet_value
+from levysym.tex.reading.reader import Reader
+from levysym.tex.reading.uses import name_length
+
+# For each family of `chance.laws`: its names in a formula, without fonts, and then its names in words.
+NAMES = {
+    "log-normal": ("LN|L(?:og)?-?N(?:orm(?:al)?)?|log(?:N|norm(?:al)?)|Lognorm(?:al)?", "log-?normal"),
+    "negative binomial": ("NB|N(?:eg)?Bin(?:om(?:ial)?)?", "negative binomial"),
+    "exponential": ("[Ee]xp|Expo|Exponential", "exponential|exponentiel+e?|exponentialverteilt|exponenti[eë]+l"),
+    "gamma": ("Ga|Gam|Gamma|Erl|Erlang", "gamma|erlang"),
+    "chi-squared": (r"chi\^2", "chi-?squared?"),
+    "normal": ("N|Norm|Normal", "normal|gaussian|normalverteilt"),
+    "uniform": ("U|Unif|Uniform", "uniform|gleichverteilt"),
+    "beta": ("Be?ta?|Bet", "beta"),
+    "Lomax": ("Lomax", "lomax"),
+    "Poisson": ("P|Po|Poi|Pois|Poiss|Poisson", "poisson"),
+    "Bernoulli": ("Ber|Bern|Bernoulli", "bernoulli"),
+    "binomial": ("Bi|Bin|Binom|Binomial", "binomial"),
+    "geometric": ("Geo|Geom|Geometric", "geometric"),
+}
+
+
+def family_named(spelling: str) -> str | None:
+    plain = re.sub(r"\\(?:math[a-z]+|operatorname|text)|[\\{} ]", "", spelling)
+    return next((family for family, (names, _) in NAMES.items() if re.fullmatch(names, plain)), None)
+
+
+def named_law(chain: Chain, reader: Reader) -> NamedLaw | None:
+    """After a last ~, or by itself under a name of several letters."""
+    items = chain.sides[-1]
+    if (chain.signs and chain.signs[-1].text != r"\sim") or not 1 < len(items) < 8:
+        return None
+    *name, last = items
+    if "_" in (texts := [item.text for item in items]) and texts[0] == r"\chi":  # the degrees stand in the index
+        at = texts.index("_")
+        name, parts = [*items[:at], *items[at + 2 :]], [item for own in items[at + 1 : at + 2] for item in inside(own)]
+    elif isinstance(last, Group) and last.text in ("(", "[", "{"):
+        parts = list(last.items)
+    else:
+        return None
+    family = family_named(spelled(name))
+    if family is None or not (chain.signs or len(spelled(name)) > 1) or spelled(name) == r"\exp" and not chain.signs:
+        return None
+    values = [quiet_value(reader, part) for part in split(parts, ",", ";")]
+    known = tuple(value for value in values if value is not None)
+    is_pinned = "Erl" in spelled(name) or (family == "uniform" and last.text == "[")
+    return NamedLaw(family, known, 0 if is_pinned else None) if len(known) == len(values) else None
+
+
+def subject_of(items: Sequence[Item], reader: Reader) -> Expr | None:
+    """The name that the items are, or that stands first in their brackets, as in (X_n) and {N(t), t ≥ 0}."""
+    if items and isinstance(first := items[0], Group) and first.text in BRACKETS:
+        is_alone = len(items) == 1 or items[1].text == "_"
+        return subject_of(split(first.items, ",", ":", ";")[0], reader) if is_alone else None
+    length = name_length(items)
+    if not length or len(items) > length + 1 or any(item.text != "(" for item in items[length:]):
+        return None
+    value = quiet_value(reader, items)
+    return value if isinstance(value, (sp.Symbol, AppliedUndef)) else None
