@@ -18,7 +18,7 @@ WINDOW = 60  # the statements before a link that are looked at, apart from those
 MOST_DECLARATIONS = 30
 NEAR, FAR = 2, 100  # distances: of a row above, and of a definition that is in no statement of the window
 SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
-_A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for which|for some)\b")
+_A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b")
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Ledger:
         conditions = (c.xreplace(dict.fromkeys([ARGUMENT], *arguments)) if arguments else c for c in statement.range.conditions)
         opened = (self.open(c) for c in conditions if not c.has(ARGUMENT))
         is_a_root = _A_ROOT.search(" ".join(statement.words_before.split()[-14:]))
-        roots = {s for s in sides.free_symbols if is_a_root and s.name not in USUAL_INDICES}
+        roots = {s for s in sides.free_symbols if is_a_root and s.name not in {*USUAL_INDICES, "x"}}
         yield Premise(
             *sides,
             where(statement.signs[last - 1].place),

@@ -81,7 +81,7 @@ class Reasoning:
         if self.may_hold:
             return None
         failing = [state for state in self.search.seen if state.agrees is False and self._is_offered(state)]
-        failing.sort(key=lambda state: (state.imbalance, state.cost))
+        failing.sort(key=lambda state: state.rank - state.imbalance / 2)
         for state in [own for own in failing if self._may_refute(own)][:1]:
             if (verdict := self._refutation(state)) is not None:
                 return verdict

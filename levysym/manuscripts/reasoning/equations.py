@@ -60,7 +60,7 @@ class EquationRule(Rule):
         self._scale, self.pivot = core(pivot)
         self._whole_pivot = pivot
         self.is_cited, self.is_near = held.is_cited, held.distance <= PASSAGE
-        is_named = is_a_name(self.premise.lhs) and self.premise.lhs.has(pivot)
+        is_named = is_a_name(self.premise.lhs) and sides[0].has(pivot)
         self.sources = (Source("{}" if is_named else "the equation", (self.premise.lhs,) * is_named, self.premise.where),)
         self.is_firm = self.premise.is_firm
         distance = 0 if held.is_cited else min(held.distance, FAR / 2)

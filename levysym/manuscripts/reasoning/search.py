@@ -31,6 +31,8 @@ MOST_RULES = 5  # for one unknown
 LARGEST_STATE = 1500  # in operations
 WEIGHT_OF_A_QUANTITY, WEIGHT_OF_A_PARAMETER = 1.6, 0.3  # that stands on one side only
 PRICE_OF_A_SHARED_UNKNOWN = 0.8
+FIRST_MOVES = 10  # that are all tried before any second one
+Move = tuple[Rule, Expr, Expr, Notes]  # a rule, its target, and what it makes of that
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,12 @@ class State:
         return WEIGHT_OF_A_QUANTITY * self.lone_quantities + WEIGHT_OF_A_PARAMETER * parameters
 
     @cached_property
+    def rank(self) -> float:
+        """Lower is more promising."""
+        left, right = (len(side.atoms(Ranged)) for side in self.sides)
+        return self.imbalance + self.cost / 2 + size(self.sides) / 100 + abs(left - right) / 2
+
+    @cached_property
     def stated(self) -> list[Basic]:
         """The conditions of the text on its letters after the same steps, the latest first."""
         grounds, letters = self.book.grounds, self.sides.free_symbols | {s.target for s in self.steps}
@@ -169,25 +177,31 @@ class Search:
         self.ends: list[State] = []  # those to which no rule applies
 
     def __iter__(self) -> Iterator[State]:
+        """A move waits at the rank that it promises, and the state that it leads to at its true one."""
         order, known = itertools.count(), {self._start.sides}
-        waiting: list[tuple[float, int, State, tuple[Rule, Expr, Expr, Notes] | None]] = [(0, 0, self._start, None)]
+        waiting: list[tuple[float, int, State, Move | None]] = [(0, 0, self._start, None)]
         while waiting and len(self.seen) < MOST_STATES:
             _, _, state, move = heapq.heappop(waiting)
             if move is not None:
-                if (child := _moved(state, *move)) is None or child.sides in known:
-                    continue
-                known.add((state := child).sides)
-            self.seen.append(state)
-            yield state
-            moves = list(_moves(state)) if len(state.steps) < MOST_STEPS else []
+                if (child := _moved(state, *move)) is not None and child.sides not in known:
+                    known.add(child.sides)
+                    self.seen.append(child)
+                    heapq.heappush(waiting, (child.rank, next(order), child, None))
+                    yield child
+                continue
+            if state is self._start:
+                self.seen.append(state)
+                yield state
+            moves = sorted(_moves(state), key=lambda pair: pair[0]) if len(state.steps) < MOST_STEPS else []
             self.ends += [state] * (not moves and len(state.steps) < MOST_STEPS)
-            for price, found in moves:
-                heapq.heappush(waiting, (state.imbalance + (state.cost + price) / 2, next(order), state, found))
+            for number, (price, found) in enumerate(moves):
+                is_first = state is self._start and number < FIRST_MOVES
+                heapq.heappush(waiting, (price - 100 if is_first else state.rank + price / 2, next(order), state, found))
         self.is_complete = not waiting
 
 
-def _moves(state: State) -> Iterator[tuple[float, tuple[Rule, Expr, Expr, Notes]]]:
-    """Each with its price: a rule, its target, and what it makes of that."""
+def _moves(state: State) -> Iterator[tuple[float, Move]]:
+    """Each with its price."""
     tried: set[tuple[Rule, object]] = set()
     for unknown, site in dict(unknowns_in(state.sides)).items():
         is_lone, found = state.key_of(unknown) in state.lone, 0

@@ -73,7 +73,7 @@ class Slips:
         for edit in itertools.chain(self._plain(), self._within_sums()):
             if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):
                 yield edit
-        yield from self._solved()
+        yield from sorted(self._solved(), key=lambda edit: size(edit.parts[-1]) + 3 * edit.parts[-1].has(MeanOf, Unknown))
 
     def _plain(self) -> Iterator[Edit]:
         randomness = self.state.book.randomness

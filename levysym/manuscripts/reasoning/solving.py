@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import sympy as sp
 from sympy import Expr
 
+from levysym.algebra.divisors import divisors
 from levysym.algebra.field import factored
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
@@ -31,7 +32,8 @@ def solved(lhs: Expr, rhs: Expr, unknown: Expr, world: World, notes: Notes) -> E
     if slope == 0 or not world.is_nonzero(slope):
         return None
     value = factored(-top.xreplace({_U: 0}) / slope)
-    notes.divisors[slope] = None
+    poles = {factor.as_base_exp()[0] for pole in divisors(left - right) for factor in sp.Mul.make_args(factored(pole))}
+    notes.divisors |= dict.fromkeys(f for f in sp.Mul.make_args(factored(slope)) if f.as_base_exp()[0] not in poles)
     return value if value != 0 else None  # a product that vanishes does not say which factor does
 
 

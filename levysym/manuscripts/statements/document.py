@@ -50,11 +50,12 @@ def document(text: PrintedText) -> Document:
 def _entries(
     text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame], meanings: Meanings
 ) -> Iterator[Entry]:
-    conventions, uses = _survey(text, found, framed)
+    conventions, whole, by_section = _survey(text, found, framed)
     notation, instruction = NO_NOTATION, ""
     for number, block in enumerate(text.blocks):
         if isinstance(block, Formula):
             frame = framed[number]
+            uses = by_section.get(found[frame.sentence].section, whole)
             blank = _blank(block, number, notation, frame, found[frame.sentence])
             made = list(statements_of(block, blank, Setting(notation, uses, conventions[frame.sentence], meanings)))
             if block.is_displayed or any(sign.text in EQUALS for statement in made for sign in statement.signs[1:]):
@@ -63,7 +64,7 @@ def _entries(
         elif isinstance(block, Annotation) and " ".join(block.text.split()) in FOR_THE_NEXT_FORMULA:
             instruction = block.text.split()[0]
         elif isinstance(block, Annotation):
-            notation, passed_on = _annotated(block, Setting(notation, uses, Conventions(), meanings))
+            notation, passed_on = _annotated(block, Setting(notation, whole, Conventions(), meanings))
             yield from passed_on
         elif isinstance(block, Omission) or (isinstance(block, Boundary) and block.kind in ("begin", "end", "section")):
             yield block
@@ -88,18 +89,21 @@ def _blank(formula: Formula, number: int, notation: Notation, frame: Frame, sent
     )
 
 
-def _survey(text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame]) -> tuple[list[Conventions], Uses]:
-    """How the whole text uses its letters. An e or a π that gets a value is a parameter from that section on."""
+def _survey(
+    text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame]
+) -> tuple[list[Conventions], Uses, dict[int, Uses]]:
+    """How the text and each section use their letters. An e or a π that gets a value is a parameter from there on."""
     conventions, uses = list(conventions_by_sentence(found, text.blocks)), Uses()
-    first_set: dict[str, int] = {}
+    first_set, by_section = dict[str, int](), dict[int, Uses]()
     for number, frame in framed.items():
         formula = text.blocks[number]
         printed = items_of(formula, Choices(conventions[frame.sentence])) if isinstance(formula, Formula) else ""
         if not isinstance(printed, str) and len(printed.items) > 1:
             uses.count(printed.items)
+            by_section.setdefault(found[frame.sentence].section, Uses(uses)).count(printed.items)
             first_set = dict.fromkeys(constants_set(printed.items), found[frame.sentence].section) | first_set
     letters = (frozenset(name for name, section in first_set.items() if section <= s.section) for s in found)
-    return [replace(own, letters=names) for own, names in zip(conventions, letters, strict=True)], uses
+    return [replace(own, letters=names) for own, names in zip(conventions, letters, strict=True)], uses, by_section
 
 
 def _annotated(annotation: Annotation, setting: Setting) -> tuple[Notation, list[Entry]]:

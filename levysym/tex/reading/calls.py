@@ -26,11 +26,11 @@ class Question:
 
     @property
     def times_called(self) -> int:
-        return self.reader.uses.called[self.head.key]
+        return self.reader.uses.of(self.head.key)[0]
 
     @property
     def times_bare(self) -> int:
-        return self.reader.uses.bare[self.head.key]
+        return self.reader.uses.of(self.head.key)[1]
 
     def holds(self, *texts: str) -> bool:
         return any(item.text in texts for item in self.group.items)
@@ -74,7 +74,7 @@ def _a_known_function(question: Question) -> bool | None:
 
 def _called_elsewhere_with_its_label(question: Question) -> bool | None:
     head = question.head
-    return (is_bracketed(head.above or ()) and head.key in question.reader.uses.called_with_label) or None
+    return (is_bracketed(head.above or ()) and question.reader.uses.is_called_with_label(head.key)) or None
 
 
 def _brackets_that_no_product_needs(question: Question) -> bool | None:

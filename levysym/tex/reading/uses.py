@@ -61,9 +61,18 @@ def constants_set(items: Sequence[Item]) -> frozenset[str]:
 class Uses:
     """How often each letter, with its index, is plainly called, and how often it plainly is not."""
 
-    def __init__(self) -> None:
+    def __init__(self, whole: "Uses | None" = None) -> None:
+        self.whole = whole  # of the text that this is a part of
         self.called, self.bare = Counter[str](), Counter[str]()
         self.called_with_label: set[str] = set()  # as in Z^{(q)}(x), whatever Z alone stands for
+
+    def of(self, key: str) -> tuple[int, int]:
+        """How often it is called, and how often not. If this part of a text uses it in one way only, that counts."""
+        called, bare = self.called[key], self.bare[key]
+        return (called, bare) if self.whole is None or bool(called) != bool(bare) else self.whole.of(key)
+
+    def is_called_with_label(self, key: str) -> bool:
+        return key in (self.whole or self).called_with_label
 
     def count(self, items: Sequence[Item]) -> "Uses":
         texts = ["", *(item.text for item in items), "", "", "", "", ""]
