@@ -11,7 +11,7 @@ from sympy import Expr
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import is_zero
 from levysym.calculus.causal import Causal
-from levysym.calculus.integral import Sum
+from levysym.calculus.integral import Ranged, Sum
 from levysym.calculus.node import generics
 from levysym.checking.refuter import Refuter
 from levysym.checking.statement import Statement
@@ -48,7 +48,29 @@ def typed(expr: sp.Basic, conditions: list[Any], positive: bool) -> dict[sp.Symb
     return {s: sp.Symbol(s.name, **signs[s], **({"integer": True} if s in whole else {})) for s in expr.free_symbols}
 
 
-def convergence(expr: sp.Basic) -> list[Any]:
+def usual_conditions(expr: sp.Basic) -> list[Any]:
+    """That its series converge, its roots and logarithms are real, and its sums do not run backwards."""
+    insides = [power.base for power in expr.atoms(sp.Pow) if power.exp.is_integer is not True and _is_a_root(power)]
+    insides += [logarithm.args[0] for logarithm in expr.atoms(sp.log)]
+    factors = [factor.as_base_exp() for inside in insides for factor in sp.Mul.make_args(inside)]
+    sums = [base for base, power in factors if base.is_Add and not power.is_even and _has_a_minus(base)]
+    conditions = [base > 0 for base in sums if -base not in sums]
+    ranges = (series for series in expr.atoms(Sum) if series.low.free_symbols and not series.high.is_infinite)
+    conditions += [series.low <= series.high for series in ranges if series.high.free_symbols]
+    own = {c for c in conditions if c.is_Relational and c.free_symbols <= expr.free_symbols and not c.has(Ranged)}
+    return [*_convergence(expr), *sorted(own, key=str)]
+
+
+def _is_a_root(power: sp.Pow) -> bool:
+    """A symbol for an exponent may be a whole number."""
+    return any(not number.is_Integer for number in power.exp.atoms(sp.Rational))
+
+
+def _has_a_minus(total: Expr) -> bool:
+    return any(term.could_extract_minus_sign() for term in total.args)
+
+
+def _convergence(expr: sp.Basic) -> list[Any]:
     """For each geometric series in it, that it converges."""
     ratios = []
     for series in (s for s in expr.atoms(Sum) if s.high == sp.oo and not s.body.has(sp.factorial, sp.gamma)):

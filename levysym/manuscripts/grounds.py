@@ -19,6 +19,12 @@ class Premise:
     fixed: frozenset[Symbol] = frozenset()  # those that do not, as a root does not
     is_firm: bool = True  # whether it is read beyond doubt, and belongs to this section
     is_of_a_chain: bool = False  # whether it joins two sides of a longer one, and so may be an identity
+    is_first_link: bool = True
+
+    def says(self, lhs: Expr, sign: str, rhs: Expr) -> bool:
+        """In the same words, in one link."""
+        is_turned = sign == "==" and (self.rhs, self.lhs) == (lhs, rhs)
+        return self.is_first_link and self.sign == sign and ((self.lhs, self.rhs) == (lhs, rhs) or is_turned)
 
 
 @dataclass(frozen=True)

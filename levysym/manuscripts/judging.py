@@ -30,8 +30,11 @@ def judge(link: Link) -> Verdict:
 
 
 def _judged(link: Link) -> Verdict:
+    link = _without_repeats(link)
     if link.modulus is not None and (verdict := _congruence(link)) is not None:
         return verdict
+    if link.repeats and (link.sign != "==" or not link.is_conclusion):
+        return Verdict("unchecked", f"it repeats {link.repeats}")
     if link.sign != "==":
         return OPEN if link.grounds is None else verdict_on_order(link, link.grounds)
     if link.decimal:
@@ -39,8 +42,21 @@ def _judged(link: Link) -> Verdict:
     direct, is_silenced = (Verdict("undecided", ""), False) if link.is_naming else _by_definitions(link)
     if direct or link.grounds is None:
         return _with_doubts(direct, link.doubts)
-    found = budgeted(6 * WORK, lambda: _reasoned(link, direct.status == "refuted" or is_silenced), None)
+    is_settled = direct.status == "refuted" or is_silenced or bool(link.repeats)
+    found = budgeted(6 * WORK, lambda: _reasoned(link, is_settled), None)
+    if found is None and link.repeats:
+        return Verdict("unchecked", f"it repeats {link.repeats}")
     return direct if found is None else _with_doubts(found, (*link.doubts, *link.grounds.doubts))
+
+
+def _without_repeats(link: Link) -> Link:
+    """A formula that only stands there again is not checked by that."""
+    if (grounds := link.grounds) is None or link.is_step:
+        return link
+    same = [held for held in grounds.premises if held.premise.says(grounds.lhs, link.sign, grounds.rhs)]
+    others = replace(grounds, premises=tuple(held for held in grounds.premises if held not in same))
+    is_about_names = bool(same) and (link.is_naming or link.sign != "==" or names_in(link.lhs) != names_in(link.rhs))
+    return replace(link, grounds=others, repeats=same[0].premise.where * is_about_names) if same else link
 
 
 def _reasoned(link: Link, is_settled: bool) -> Verdict | None:

@@ -16,7 +16,7 @@ from levysym.tex.reading.choices import Choice
 
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
-NEAR, FAR = 2, 100  # distances: of a row above, and of a definition that is in no statement of the window
+NEAR, PASSAGE, FAR = 2, 8, 100  # distances: of a row above, of the same passage, and of a definition that is in no statement of the window
 SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
 _A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b")
 
@@ -31,6 +31,7 @@ class _Entry:
     sentence: int
     until: int | None
     names: frozenset[object]  # as they are spelled
+    sides: tuple[Side, ...] = ()  # by which a clause is known when it has its own turn
     cases: tuple[Definition, ...] = ()
     defines: tuple[sp.Symbol, int] | None = None  # a parameter, and the line of its definition
 
@@ -93,8 +94,9 @@ class Ledger:
         until = statement.holds_until
         until = until if until is None or until < 0 or statement.is_conclusion else max(until, statement.proof_ends or 0)
         until = self.sentence if until == STATEMENT_ONLY else until
-        entry = _Entry(premises, (), statement.keys, statement.sentence, until, names_in(values), cases, defines)
-        self._entries.append(entry)
+        entry = _Entry(premises, (), statement.keys, statement.sentence, until, names_in(values), statement.sides, cases, defines)
+        recent = [own for own in self._entries[-WINDOW:] if own.sides is not statement.sides]
+        self._entries[-WINDOW:] = [*recent, entry]
         for key in statement.keys:
             self._by_key[key] = [*self._by_key.get(key, [])[-8:], entry]
 
@@ -132,12 +134,14 @@ class Ledger:
             statement.range.unclear | (roots - statement.range.quantified),
             is_firm=not (left.doubts or right.doubts or right.measures or any(s.doubt for s in statement.signs)),
             is_of_a_chain=len(statement.signs) > 1,
+            is_first_link=last == 1,
         )
 
     def in_force(self, statement: Statement, context: Context, is_lasting: bool = False) -> list[Held]:
         """With `is_lasting`, without what holds only for a passage."""
         cited = {id(entry): entry for key in statement.cites for entry in self._by_key.get(key, ())}
-        near = [entry for entry in self._entries[-4 * WINDOW :] if self._holds(entry, context, is_lasting)][-WINDOW:]
+        others = (entry for entry in self._entries[-4 * WINDOW :] if entry.sides is not statement.sides)
+        near = [entry for entry in others if self._holds(entry, context, is_lasting)][-WINDOW:]
         found = []
         for distance, entry in enumerate(reversed(near)):
             is_cited = cited.pop(id(entry), None) is not None
@@ -145,7 +149,7 @@ class Ledger:
             if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
-        far = (entry for entry in cited.values() if not set(entry.keys) & set(statement.goals))
+        far = (e for e in cited.values() if not set(e.keys) & set(statement.goals) and e.sides is not statement.sides)
         return [*(Held(premise, FAR, True) for entry in far for premise in entry.premises), *found]
 
     def _holds(self, entry: _Entry, context: Context, is_lasting: bool = False) -> bool:
@@ -156,12 +160,14 @@ class Ledger:
         return tuple(said for entry in reversed(self._said) if self._holds(entry, context) for said in entry.said)
 
     def grounds(
-        self, sides: Sequence[Expr], own: Sequence[Basic], premises: Sequence[Held], context: Context
+        self, sides: Sequence[Expr], own: Sequence[Basic], premises: Sequence[Held], context: Context, line: int
     ) -> Grounds | None:
+        """`line` is where the statement starts. As a clause it may have been taken in already."""
         if (opened := self.open(sp.Tuple(*sides))) is None:
             return None
         spelled = [name for entry in self._entries[-WINDOW:] for name in entry.names if isinstance(name, sp.Symbol)]
         definitions = context.relevant(*sides) | context.relevant(*sorted(set(spelled), key=str))
+        definitions = {name: definition for name, definition in definitions.items() if definition.line != line}
         return Grounds(
             *opened,
             (*premises, *self._defined(definitions, premises)),

@@ -95,7 +95,7 @@ class Linker:
             return None
         before = self.ledger.premises_of(self.statement, min(self.start, 1))
         earlier = [Held(premise, 0, is_own=True) for premise in before if premise.sign == "=="]
-        return self.ledger.grounds((left.value, right.value), own, [*earlier, *premises], self.context)
+        return self.ledger.grounds((left.value, right.value), own, [*earlier, *premises], self.context, self.statement.signs[0].place.line)
 
 
 def _are_alike(left: Side, right: Side) -> bool:

@@ -57,6 +57,8 @@ class Link:
     is_naming: bool = False  # whether it is a first link with a lone name on its left, which it may define
     is_consequence: bool = False  # whether the words or the layout say that it follows from what stands before
     is_rewritten: bool = False  # whether its sides are printed quite differently
+    is_conclusion: bool = False  # whether it is held against the end of its proof
+    repeats: str = ""  # where the same formula stands before
     is_for_all: bool = False  # whether the words claim it for all values of all its letters
 
     @property
@@ -114,9 +116,10 @@ class Attempt:
 
     @cached_property
     def assumed(self) -> list[Any]:
-        kept = list(dict.fromkeys([*self.conditions, *assumptions.convergence(self.sides)]))
-        for condition in (c for c in self.link.presumed if c.free_symbols <= self.sides.free_symbols and c not in kept):
-            kept += [condition] * (not Facts([*kept, condition]).contradictory)
+        kept = list(self.conditions)
+        for condition in (*assumptions.usual_conditions(self.sides), *self.link.presumed):
+            if condition.free_symbols <= self.sides.free_symbols and condition not in kept:
+                kept += [condition] * (not Facts([*kept, condition]).contradictory)
         return kept
 
     @cached_property

@@ -11,7 +11,7 @@ from levysym.errors import LevySymError, ParameterError
 from levysym.manuscripts import annotations, defining
 from levysym.manuscripts.context import ASIDES, Context
 from levysym.manuscripts.grounds import Held
-from levysym.manuscripts.ledger import SIGNS, Ledger, is_parameter
+from levysym.manuscripts.ledger import PASSAGE, SIGNS, Ledger, is_parameter
 from levysym.manuscripts.linking import Linker, leaves_its_model
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.opening import Opener
@@ -206,6 +206,8 @@ class _Walk:
             is_defined = sign.text != "=" or role is Role.ASSUMED or bool(NAMES_IT.search(statement.words_before))
             status, evidence = defining.status_of_definition(defined.value, meaning.value, is_defined, statement.notation)
             claim = replace(claim, status=status, evidence=evidence)
+            if not is_defined and not is_parameter(name) and (earlier := _earlier_formula(self.ledger.open(name), premises)):
+                claim = replace(claim, status="undecided", evidence=f"it is not shown to follow from the formula of {earlier}")
             if is_defined or not _may_follow(statement, defined.value, meaning.value):
                 return claim
         elif not is_equation:
@@ -216,6 +218,11 @@ class _Walk:
         if leaves_its_model(link, self.context):
             return replace(claim, evidence="the values in force break the conditions of the model in a `let`")
         return replace(claim, link=link)
+
+
+def _earlier_formula(name: sp.Basic | None, premises: Sequence[Held]) -> str:
+    """Where the name got one in the same passage."""
+    return next((own.premise.where for own in premises if own.premise.lhs == name and own.distance <= PASSAGE), "")
 
 
 def _may_follow(statement: Statement, name: Expr, value: Expr) -> bool:
@@ -239,4 +246,4 @@ def _with_more(claim: Claim, conclusion: _Conclusion) -> Claim:
     reached = {id(held.premise) for held in conclusion.reached}
     earlier = (replace(h, distance=h.distance + len(reached) * (not h.is_own)) for h in link.grounds.premises if id(h.premise) not in reached)
     grounds = replace(link.grounds, premises=(*conclusion.reached, *earlier))
-    return replace(claim, link=replace(link, grounds=grounds, is_consequence=True, sentence=""))
+    return replace(claim, link=replace(link, grounds=grounds, is_consequence=True, is_conclusion=True, sentence=""))

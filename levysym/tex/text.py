@@ -35,6 +35,7 @@ _MATH_COMMANDS = (
     | frozenset(
         """
     prime ast star le ge leq geq ne neq in mid infty to frac int sum max min sup inf wedge vee cdot mathrm
+    cap cup setminus emptyset left right exp log ln sqrt dots lim prod binom partial sin cos lfloor rfloor lvert rvert
     """.split()
     )
 )

@@ -7,7 +7,8 @@ import sympy as sp
 from sympy import Expr
 
 from levysym.algebra.work import budgeted
-from levysym.calculus.expectation import MeanOf
+from levysym.calculus.expectation import Averaged, MeanOf
+from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
@@ -66,15 +67,10 @@ class Reasoning:
         return None
 
     def _as_far_as_it_goes(self, verdict: Verdict, state: State) -> Verdict:
-        """A formula that only stands there again has not been checked, and a rare reading of a law proves nothing."""
+        """A rare reading of a law proves nothing."""
         if any(rule.only_excuses for rule in state.rules):
             clauses = ", and ".join(state.notes.provisos)
             return Verdict("undecided", f"{premises_of(state, self.link)}it holds only if {clauses}")
-        rules = [rule for rule in state.rules if isinstance(rule, EquationRule)]
-        if len(state.rules) == len(rules) == 1 and not rules[0].premise.is_of_a_chain and not self.link.is_step:
-            premise = rules[0].premise
-            if {premise.lhs, premise.rhs} == {self.grounds.lhs, self.grounds.rhs}:
-                return Verdict("unchecked", f"it repeats {premise.where}")
         return verdict
 
     def alarm(self) -> Verdict | None:
@@ -96,6 +92,9 @@ class Reasoning:
         link = self.link
         if any(rule.only_excuses for rule in state.rules):
             return False
+        far = (r for r in state.rules if isinstance(r, EquationRule) and not (r.is_near or r.is_cited))
+        if any(is_quantity(rule.pivot) and self.book.has_rivals(rule.premise) for rule in far):
+            return False
         if link.is_step:
             return True
         if not state.steps:
@@ -110,7 +109,8 @@ class Reasoning:
             return self.link.is_consequence or not excuses.may_be_solved(self.link)
         if self.link.is_consequence and rule.is_near:
             return not (is_its_name and rule.is_special)
-        return is_quantity(rule.pivot) and rule.is_firm and not rule.is_special and not excuses.may_be_solved(self.link)
+        is_the_only_one = rule.is_firm and not rule.is_special and not self.book.has_rivals(rule.premise)
+        return is_quantity(rule.pivot) and is_the_only_one and not excuses.may_be_solved(self.link)
 
     def _is_pointed_to(self, state: State) -> bool:
         """Whether a premise is cited, or is a law or the like, and the others are mere abbreviations."""
@@ -148,7 +148,8 @@ class Reasoning:
         return replace(verdict, evidence=f"{verdict.evidence}; {repair}", repair=repair, repaired=spelled_out(edit.result))
 
     def _suspicion(self, state: State) -> Verdict | None:
-        is_bold = self.link.is_step or self._is_pointed_to(state) or not state.steps
+        is_at_hand = self.link.is_consequence and all(rule.is_near for rule in state.rules)
+        is_bold = self.link.is_step or self._is_pointed_to(state) or not state.steps or is_at_hand
         for which in (1,) if self.link.is_step or self.link.is_naming else (1, 0):
             edit = budgeted(WORK_OF_THE_EDITS, lambda which=which: self._mending(state, which, is_bold), None)  # type: ignore[misc]
             if edit is None:
@@ -182,4 +183,6 @@ class Reasoning:
 
     def _is_trivial(self, lhs: Expr, rhs: Expr) -> bool:
         """A link whose sides are printed almost alike says that what differs is equal. The edit would undo that."""
-        return bool(lhs == rhs or sp.expand_mul(lhs - rhs) == 0) and not self.link.is_rewritten
+        is_one_quantity = isinstance(lhs, Averaged) and type(lhs) is type(rhs)
+        gap = self.book.normal(lhs - rhs, Notes()) if is_one_quantity else lhs - rhs
+        return not self.link.is_rewritten and sp.expand_mul(gap) == 0

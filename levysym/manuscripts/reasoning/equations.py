@@ -18,13 +18,12 @@ from levysym.chance.notes import Notes
 from levysym.chance.randomness import Randomness, name_of
 from levysym.manuscripts.coverage import Known, is_covered
 from levysym.manuscripts.grounds import Held
-from levysym.manuscripts.ledger import FAR, NEAR
+from levysym.manuscripts.ledger import FAR, NEAR, PASSAGE
 from levysym.manuscripts.reasoning.rules import Rule, Site, Source, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.solving import matched, solved
 from levysym.manuscripts.reasoning.world import World
 from levysym.proving.unknowns import Unknown
 
-PASSAGE = 8  # the distance up to which a premise is near
 USUAL_VARIABLES = frozenset("i j k l m n s t u v w x y z alpha theta".split())
 _RUN_BESIDE_A_CONSTANT = frozenset("ijkmntxy")  # as in λ(n) = λ
 
@@ -67,6 +66,7 @@ class EquationRule(Rule):
         self.cost = 0.6 + distance / (distance + 6) + 0.5 * (pivot != sides[0])
         other = sides[1] if pivot == sides[0] else sides[0] if pivot == sides[1] else None
         self.is_special = other is not None and bool(other.is_number or (other.is_Symbol and pivot.is_Symbol))
+        self.is_special |= is_named and bool(self.premise.rhs.is_number)
         kin = [own for own in quantities(sides) if own != pivot and self._is_of_its_kind(own)]
         self.is_recursive = bool(kin)
         self.cost += 0.5 * any(self._is_higher(own) for own in kin)
@@ -100,6 +100,8 @@ class EquationRule(Rule):
         return frozenset(s for s in letters & {*premise.quantified, *elsewhere, *usual} if not randomness.is_random(s))
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        if type(unknown) is not type(self.pivot):
+            return None
         scale, unknown = core(unknown) if isinstance(self.pivot, Ranged) else (sp.S.One, unknown)
         if unknown == self.pivot:
             at, orders = {}, ()

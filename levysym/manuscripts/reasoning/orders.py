@@ -13,12 +13,13 @@ from levysym.calculus.expectation import NOTHING, MeanOf
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
 from levysym.manuscripts.grounds import Grounds, Premise
+from levysym.manuscripts.ledger import PASSAGE
 from levysym.manuscripts.links import WORK, Link
-from levysym.manuscripts.reasoning.equations import PASSAGE
 from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, with_premises
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
 from levysym.manuscripts.reasoning.rules import is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.search import Search, State
+from levysym.manuscripts.reasoning.world import TINY
 
 MOST_STATES = 12
 MOST_PROOFS = 3
@@ -52,7 +53,7 @@ def _proof(state: State, link: Link) -> Verdict | None:
     """Only a proof counts: an inequality that holds at some points may well be a condition."""
     try:
         slack = None if state.point is None else state.book.world.value(_slack(state.sides, link.sign), state.point)
-        if slack is not None and slack.real < 0:
+        if slack is not None and slack.real < -TINY:
             return None
         attempt = attempt_at(state, link)
         has_signs_to_guess = any(is_quantity(own) for own, _ in unknowns_in(state.sides))
@@ -65,9 +66,7 @@ def _proof(state: State, link: Link) -> Verdict | None:
 def _by_a_factor(state: State, premise: Premise, link: Link) -> Verdict | None:
     if "=" not in link.sign and "=" in premise.sign:
         return None
-    sides, grounds = sp.Tuple(premise.lhs, premise.rhs), state.book.grounds
-    if (premise.sign, *sides) == (link.sign, grounds.lhs, grounds.rhs) and not premise.is_of_a_chain:
-        return Verdict("unchecked", f"it repeats {premise.where}")
+    sides = sp.Tuple(premise.lhs, premise.rhs)
     try:
         if state.book.randomness.is_random(sides) and not state.book.randomness.is_random(state.sides):
             sides = sp.Tuple(*(MeanOf(side, NOTHING, NOTHING) for side in sides))

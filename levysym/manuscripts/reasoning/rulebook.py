@@ -21,7 +21,7 @@ from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.reasoning import declared
 from levysym.manuscripts.reasoning.equations import EquationRule, Setting, is_a_name, rules_of
 from levysym.manuscripts.reasoning.letters import letters_of
-from levysym.manuscripts.reasoning.rules import Rule, Step, unknowns_in
+from levysym.manuscripts.reasoning.rules import Rule, Site, Step, unknowns_in
 from levysym.manuscripts.reasoning.usual_names import UsualNames
 from levysym.manuscripts.reasoning.world import World, agree
 from levysym.manuscripts.statements.statement import Property
@@ -95,6 +95,23 @@ class Rulebook:
         if isinstance(unknown, (MeanOf, Unknown)):
             yield from self._declared
 
+    def speaks_of(self, quantity: Expr) -> bool:
+        """Whether some rule may change it."""
+        names = {name_of(quantity)} if not quantity.args or isinstance(quantity, Unknown) else _names(quantity)
+        if any(not names.isdisjoint(own) for own in self._names):
+            return True
+        return any(_applies(rule, quantity) for rule in self._declared) or any(
+            self.speaks_of(inner) for arg in quantity.args for inner in arg.atoms(Unknown, sp.Symbol) if not inner.is_Dummy
+        )
+
+    def has_rivals(self, premise: Premise) -> bool:
+        """Whether another statement gives its name another formula. Then they may belong to different models."""
+        def kind(side: Expr) -> object:
+            return name_of(side) if isinstance(side, Unknown) else side
+
+        others = (held.premise for held in self._equations if held.premise.formula != premise.formula)
+        return any(kind(other.lhs) == kind(premise.lhs) and other.rhs != premise.rhs for other in others)
+
     def _of_equation(self, number: int) -> list[EquationRule]:
         if number not in self._made:
             try:
@@ -136,7 +153,7 @@ class Rulebook:
     def _votes(self, rule: declared.LawRule) -> int:
         """The premises that hold by the law alone."""
         name, votes = name_of(rule.subject), 0
-        voters = [held.premise for held, names in zip(self._equations, self._names, strict=True) if _speaks_of(name, names)]
+        voters = [held.premise for held, names in zip(self._equations, self._names, strict=True) if _is_about(name, names)]
         for premise in voters[:MOST_VOTERS]:
             try:
                 sides = before = self.normal(sp.Tuple(premise.lhs, premise.rhs), notes := Notes())
@@ -177,5 +194,12 @@ class Rulebook:
                 yield declared.DensityRule(sp.Symbol(index), name, low, self.setting)
 
 
-def _speaks_of(name: str, names: frozenset[str]) -> bool:
+def _applies(rule: Rule, quantity: Expr) -> bool:
+    try:
+        return rule.replacement(quantity, Site(), Notes()) is not None
+    except FAILURES:
+        return False
+
+
+def _is_about(name: str, names: frozenset[str]) -> bool:
     return any(own == name or (own[1:2] == "_" and own.rstrip("}").endswith(name)) for own in names)

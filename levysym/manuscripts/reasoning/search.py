@@ -13,7 +13,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.algebra.tidy import size
-from levysym.calculus.expectation import MeanOf
+from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.chance.closing import shape
@@ -125,10 +125,11 @@ class State:
         return self.carried([*self.notes.supposed, *(() if has_cases else self.notes.presumed)])
 
     def carried(self, conditions: Sequence[Basic]) -> list[Basic]:
-        found = []
+        found, targets = [], [step.target for step in self.steps]
         for condition in dict.fromkeys(conditions):
             try:
-                found.append(condition.func(*self.replayed(sp.Tuple(*condition.args))))
+                is_touched = condition.has(Averaged, Unknown, *targets)
+                found.append(condition.func(*self.replayed(sp.Tuple(*condition.args))) if is_touched else condition)
             except FAILURES:
                 continue
         return [condition for condition in found if condition.is_Relational and not condition.has(sp.Dummy)]
@@ -192,12 +193,20 @@ class Search:
             if state is self._start:
                 self.seen.append(state)
                 yield state
+                if _is_hopeless(state):
+                    return
             moves = sorted(_moves(state), key=lambda pair: pair[0]) if len(state.steps) < MOST_STEPS else []
             self.ends += [state] * (not moves and len(state.steps) < MOST_STEPS)
             for number, (price, found) in enumerate(moves):
                 is_first = state is self._start and number < FIRST_MOVES
                 heapq.heappush(waiting, (price - 100 if is_first else state.rank + price / 2, next(order), state, found))
         self.is_complete = not waiting
+
+
+def _is_hopeless(start: State) -> bool:
+    """Whether a quantity stands on one side only of which no premise speaks."""
+    lone = (own for own in start.lone.values() if is_quantity(own))
+    return any(not start.book.speaks_of(own) for own in lone)
 
 
 def _moves(state: State) -> Iterator[tuple[float, Move]]:

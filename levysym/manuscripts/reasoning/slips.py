@@ -1,12 +1,13 @@
 """The small edits after which a link would follow. They are sifted in the trial world, and then proved."""
 
+import cmath
 import itertools
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import sympy as sp
-from flint import acb
 from sympy import Basic, Expr
 
 from levysym.algebra.field import factored
@@ -20,9 +21,7 @@ from levysym.checking.edits import Edit, plain_edits, places, term_name
 from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.manuscripts.reasoning.search import State
 from levysym.manuscripts.reasoning.solving import solved
-from levysym.manuscripts.reasoning.world import BITS, FREE, agree
-from levysym.numerics.precision import working
-from levysym.numerics.scope import midpoint, unknown
+from levysym.manuscripts.reasoning.world import FREE, agree
 from levysym.proving.unknowns import Unknown
 
 LARGEST_PART = 14  # in operations, of a factor or a term that is taken from the link
@@ -34,7 +33,7 @@ _TERMS = [sign * sp.S(n) for n in (1, 2, sp.S.Half) for sign in (1, -1)]
 
 @dataclass
 class Slips:
-    """Of side `which` of the link, at one state of the search. With `is_bold`, parts may be new to the link."""
+    """Of side `which` of the link, at one state of the search. It `is_bold` if the link is surely meant to follow."""
 
     state: State
     which: int
@@ -53,35 +52,43 @@ class Slips:
         return sp.Tuple(self.state.book.grounds.lhs, self.state.book.grounds.rhs)
 
     @cached_property
-    def _target(self) -> acb:
+    def _target(self) -> complex:
         return self._value(self.state.sides[1 - self.which])
 
-    def _value(self, expr: Expr, free: acb | None = None) -> acb:
-        point = self.state.point or {}
-        return self.state.book.world.value(expr, point if free is None else {**point, FREE: midpoint(free.real)})
+    @cached_property
+    def _own_value(self) -> complex:
+        return self._value(self.state.sides[self.which])
 
-    def _value_after_the_steps(self, expr: Expr) -> acb:
+    def _value(self, expr: Expr, free: float | None = None) -> complex:
+        point = self.state.point or {}
+        return self.state.book.world.value(expr, point if free is None else {**point, FREE: sp.Rational(free)})
+
+    def _value_after_the_steps(self, expr: Expr) -> complex:
         spend(0.5 + size(expr) / 15)
         try:
             return self._value(self.state.replayed(expr))
         except FAILURES:
-            return unknown()
+            return cmath.nan
 
     def fitting(self) -> Iterator[Edit]:
-        if self.state.point is None or not self._target.is_finite():
+        """Unless `is_bold`, only signs, numbers and letters are changed."""
+        if self.state.point is None or not cmath.isfinite(self._target):
             return
-        for edit in itertools.chain(self._plain(), self._within_sums()):
+        for edit in itertools.chain(self._plain(), self._within_sums() if self.is_bold else ()):
             if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):
                 yield edit
-        yield from sorted(self._solved(), key=lambda edit: size(edit.parts[-1]) + 3 * edit.parts[-1].has(MeanOf, Unknown))
+        solved_for = (edit for edit in self._solved() if self.is_bold or edit.parts[-1].is_Rational)
+        yield from sorted(solved_for, key=lambda edit: size(edit.parts[-1]) + 3 * edit.parts[-1].has(MeanOf, Unknown))
 
     def _plain(self) -> Iterator[Edit]:
         randomness = self.state.book.randomness
         letters = sorted((s for s in self._printed.free_symbols if not randomness.is_random(s)), key=str)
-        yield from (edit for edit in plain_edits(self.side, letters, []) if not self._only_renames(edit))
+        for edit in plain_edits(self.side, letters, []):
+            if not self._only_renames(edit) and (self.is_bold or not edit.text.endswith("is left out")):
+                yield edit
         exponents = {sp.S(2), *(p.exp for p in self.other.atoms(sp.Pow) if not p.exp.has(sp.Dummy) and p.exp != -1)}
         for part, parent, put in places(self.side):
-            if not isinstance(part, Expr) or parent is None or size(part) > LARGEST_PART or part.is_number:
+            if not isinstance(part, Expr) or parent is None or size(part) > LARGEST_PART or part.is_number or randomness.is_variable(part) and isinstance(parent, sp.Rel):
                 continue
             if isinstance(parent, (Unknown, sp.gamma, sp.binomial, sp.Rel, Ranged)) and not part.is_Add:
                 for step in (1, -1) if not isinstance(parent, Ranged) or part != parent.body else ():
@@ -109,15 +116,15 @@ class Slips:
                     yield Edit("{} has the further factor {}", (part.body, factor), partial(put, part.with_arg(0, part.body * factor)))
 
     @cached_property
-    def _parts(self) -> list[tuple[Expr, acb]]:
+    def _parts(self) -> list[tuple[Expr, complex]]:
         """Those of the link that could have been lost, with their values."""
         randomness, whole = self.state.book.randomness, [self.other, self.side, self.state.sides[1 - self.which]]
-        found = (part for side in whole[: 2 + self.is_bold] for part, _, _ in places(side) if isinstance(part, Expr))
+        found = (part for side in whole for part, _, _ in places(side) if isinstance(part, Expr))
         usable = [
             part
             for part in dict.fromkeys(found)
             if part not in whole and not part.is_Rational and not part.is_infinite and size(part) <= LARGEST_PART
-            and not randomness.is_random(part) and not any(s.is_Dummy for s in part.free_symbols)
+            and part.free_symbols <= self._printed.free_symbols and not randomness.is_random(part) and not any(s.is_Dummy for s in part.free_symbols)
         ]
         return [(part, self._value_after_the_steps(part)) for part in sorted(usable, key=size)[:80]]
 
@@ -155,34 +162,32 @@ class Slips:
         is_plain = not value.has(Ranged, sp.Piecewise) and not any(symbol.is_Dummy for symbol in value.free_symbols)
         longest = min(3 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1)
         is_own = not is_a_factor or (len(value.free_symbols) < 2 and not value.has(MeanOf, Unknown))
+        is_own &= value.free_symbols <= self._printed.free_symbols
         return is_plain and is_own and not is_mixed and not value.is_Add and size(value) <= longest
 
-    def _root(self, edited: Expr, is_a_factor: bool) -> acb | None:
+    def _root(self, edited: Expr, is_a_factor: bool) -> complex | None:
         """By secants, on the reciprocals too, since the place may lie in a denominator."""
-        with working(BITS):
-            for invert in (False, True) if not edited.has(Ranged, Limit) else (False,):
-                points = [acb(is_a_factor + 0.0), acb(is_a_factor + 0.125)]
-                values = [self._value(self.state.sides[self.which]), self._value(edited, points[1])]
-                for _ in range(1 if edited.has(Ranged, Limit) or invert else SECANT_STEPS):
+        for invert, steps in ((True, 1), (False, 2 if edited.has(Ranged, Limit) else SECANT_STEPS)):
+            points = [is_a_factor + 0.0, is_a_factor + 0.125]
+            values = [self._own_value, self._value(edited, points[1])]
+            with suppress(ZeroDivisionError):
+                for _ in range(steps):
                     gaps = [1 / v - 1 / self._target if invert else v - self._target for v in values[-2:]]
-                    root = points[-1] - gaps[1] * (points[-1] - points[-2]) / (gaps[1] - gaps[0])
-                    if not root.is_finite() or not abs(root) < 1e9:
+                    if not abs(root := points[-1] - gaps[1] * (points[-1] - points[-2]) / (gaps[1] - gaps[0])) < 1e9:
                         break
-                    points.append(acb(root.real.mid()))
-                    values.append(self._value(edited, points[-1]))
+                    points.append(root.real)
+                    values.append(self._value(edited, root.real))
                     if agree(values[-1], self._target):
                         return points[-1]
         return None
 
-    def _with_value(self, root: acb, is_a_factor: bool) -> Iterator[Expr]:
-        def fits(value: acb) -> bool:
-            return bool(value.is_finite() and abs(value - root) < 1e-8 * abs(root))
+    def _with_value(self, root: complex, is_a_factor: bool) -> Iterator[Expr]:
+        def fits(value: complex) -> bool:
+            return abs(value - root) < 1e-6 * abs(root)
 
-        with working(BITS):
-            numbers = [n for n in (_FACTORS if is_a_factor else _TERMS) if fits(acb(n.p) / n.q)]
-        yield from numbers
+        yield from (number for number in (_FACTORS if is_a_factor else _TERMS) if fits(float(number)))
         for part, value in self._parts:
-            with working(BITS):
-                forms = [(part, value), (1 / part, 1 / value) if is_a_factor else (-part, -value)]
-                found = [form for form, own in forms if fits(own)]
-            yield from found
+            if fits(value):
+                yield part
+            elif value and fits(1 / value if is_a_factor else -value):
+                yield 1 / part if is_a_factor else -part

@@ -1,17 +1,22 @@
 """Numbers for the letters and trial functions for the unknowns, to sift formulas before any proof is tried."""
 
+import cmath
+import math
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
+import numpy as np
 import sympy as sp
-from flint import acb
 from sympy import Basic, Expr
 
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import with_args
+from levysym.algebra.tidy import size
+from levysym.algebra.work import spend
 from levysym.calculus.expectation import IndicatorOf, MeanOf, Occurs
-from levysym.calculus.integral import Ranged
+from levysym.calculus.integral import Ranged, Sum
 from levysym.calculus.node import generics
 from levysym.checking import panel
 from levysym.checking.comparison import ball_of
@@ -20,15 +25,16 @@ from levysym.chance.closing import shape
 from levysym.chance.events import plain_indicator
 from levysym.chance.randomness import Randomness
 from levysym.manuscripts import assumptions
-from levysym.numerics.precision import working
-from levysym.numerics.scope import Scope, unknown
+from levysym.manuscripts.reasoning.floats import Floats, NoFloatError
+from levysym.numerics.scope import Scope
 from levysym.processes.base import LevyProcess
 from levysym.proving.unknowns import Unknown
 from levysym.tex.reading.reader import REFUSALS
 
 BITS = 64
 EVALUATIONS = 6000  # of integrands, for one value
-CLOSE = 2.0**-34
+CLOSE, ROUGH, TINY = 1e-8, 1e-6, 1e-12
+TURNS = 12  # of drawing a point, before one is moved until it fits
 FREE = sp.Dummy("free", dummy_index=0)  # a number that is to be solved for
 
 
@@ -50,67 +56,83 @@ class World:
     """The same unknown has the same value in all formulas."""
 
     def __init__(self, randomness: Randomness) -> None:
-        self._randomness = randomness
-        self._concrete: dict[Basic, Basic] = {}
+        self._randomness, self._floats = randomness, Floats(self._trial_for)
 
-    def concrete(self, expr: Basic) -> Basic:
-        if expr not in self._concrete:
-            self._concrete[expr] = self._with_trials(expr) if expr.args else expr
-        return self._concrete[expr]
-
-    def _with_trials(self, expr: Basic) -> Basic:
+    def _trial_for(self, expr: Basic) -> tuple[Basic, dict[Basic, Basic]] | None:
+        """The formula that stands for an unknown, and the values of its letters."""
         if isinstance(expr, IndicatorOf):
-            return sp.S.Half if expr.has(Occurs) else plain_indicator(self.concrete(expr.event))
-        if isinstance(expr, (MeanOf, Unknown)):
-            name, slots = shape(expr, self._randomness)
-            orders = tuple(map(int, expr.orders)) if isinstance(expr, Unknown) else (0,) * len(slots)
-            trial = _trial(name, orders)
-            if any(slot.is_infinite for slot in slots):
-                return sp.Rational(_draw(str(expr), 20, 90), 101)
-            return trial.expr.xreplace(dict(zip(trial.variables, map(self.concrete, slots), strict=True)))
+            return sp.S.Half if expr.has(Occurs) else plain_indicator(expr.event), {}
+        if not isinstance(expr, (MeanOf, Unknown)):
+            return None
+        name, slots = shape(expr, self._randomness)
+        if any(slot.is_infinite for slot in slots):
+            return sp.Rational(_draw(str(expr), 20, 90), 101), {}
+        trial = _trial(name, tuple(map(int, expr.orders)) if isinstance(expr, Unknown) else (0,) * len(slots))
+        return trial.expr, dict(zip(trial.variables, slots, strict=True))
+
+    def _concrete(self, expr: Basic) -> Basic:
+        if (found := self._trial_for(expr)) is not None:
+            formula, letters = found
+            return formula.xreplace({s: self._concrete(own) for s, own in letters.items()}) if letters else self._concrete(formula)
         if expr in generics(expr):
             choices = panel.processes()[:3] if isinstance(expr, LevyProcess) else panel.distributions()[:3]
             return choices[_draw(str(expr), 0, 2)]
-        return with_args(expr, [self.concrete(arg) for arg in expr.args])
+        return with_args(expr, [self._concrete(arg) for arg in expr.args])
 
     def point(self, sides: Basic, conditions: Callable[[], Sequence[Basic]] = tuple) -> Point | None:
         """Positive values, whole where they must be, that meet those conditions which speak of these letters alone."""
-        concrete = self.concrete(sides)
-        letters = sorted(concrete.free_symbols - {FREE}, key=str)
-        whole = assumptions.whole_symbols(concrete)
-        point = {s: sp.S(_draw(s.name, 3, 6)) if s in whole else sp.Rational(_draw(s.name, 130, 900), 1009) for s in letters}
-        if not concrete.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.log) and not _has_roots(concrete):
-            return point
+        letters, whole = sorted(sides.free_symbols - {FREE}, key=str), assumptions.whole_symbols(sides)
+        points = ({s: _value_for(s, s in whole, turn) for s in letters} for turn in range(TURNS))
+        if not sides.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.log) and not _has_roots(sides):
+            return next(points)
+        kept = _consistent([*conditions(), *assumptions.usual_conditions(sides)], set(letters))
+        for point in points:
+            if all(self.value(plain_indicator(condition), point) == 1 for condition in kept):
+                return point
         typed = {s: sp.Symbol(s.name, integer=s in whole or None) for s in letters}
-        kept = _consistent([*map(self.concrete, conditions()), *assumptions.convergence(concrete)], set(letters))
-        kept = _consistent([*kept, *(s > 0 for s in letters)], set(letters))
+        kept = _consistent([*map(self._concrete, kept), *(s > 0 for s in letters)], set(letters))
         sampler = Sampler(list(typed.values()), [condition.xreplace(typed) for condition in kept])
         found = sampler.repaired({typed[s]: value for s, value in point.items()})
         return None if found is None else {s: found[typed[s]] for s in letters}
 
-    def value(self, expr: Expr, point: Point) -> acb:
-        """A letter that the point lacks gets a value of its own."""
+    def value(self, expr: Expr, point: Point) -> complex:
+        """NaN if it has none. A letter that the point lacks gets a value of its own."""
+        point = {s: point[s] if s in point else _value_for(s, False, 0) for s in expr.free_symbols}
+        spend(size(expr) / 100)
+        with suppress(NoFloatError):
+            value = self._floats.value(expr, {letter: np.float64(float(own)) for letter, own in point.items()})
+            if math.isfinite(value) or (expr.has(Ranged) and expr.has(MeanOf, Unknown)):
+                return value
+        if any(node.body.has(Sum) for node in expr.atoms(Ranged) if node.high == sp.oo):
+            return math.nan  # balls are too slow for these
         try:
-            concrete = self.concrete(expr)
+            ball = ball_of(self._concrete(expr), Scope(point, EVALUATIONS), BITS)
         except REFUSALS:
-            return unknown()
-        missing = {s: sp.Rational(_draw(s.name, 130, 900), 1009) for s in concrete.free_symbols if s not in point}
-        return ball_of(concrete, Scope({**point, **missing}, EVALUATIONS), BITS)
+            return math.nan
+        return complex(ball) if ball.is_finite() and ball.rad() <= CLOSE * (abs(ball).mid() + 1e-6) else math.nan
 
     def is_nonzero(self, expr: Expr) -> bool:
-        value = self.value(expr, self.point(sp.Tuple(expr)) or {})
-        return bool(value.is_finite() and not value.contains(0))
+        point = self.point(sp.Tuple(expr)) or {}
+        terms = [self.value(term, point) for term in sp.Add.make_args(expr)]
+        return abs(sum(terms)) > max(ROUGH * sum(map(abs, terms)), TINY)
 
 
-def agree(first: acb, second: acb) -> bool | None:
+def _value_for(letter: sp.Symbol, is_whole: bool, turn: int) -> Expr:
+    """Later turns draw from a wider range."""
+    name = f"{letter.name} {turn}"
+    if is_whole:
+        return sp.Integer(_draw(name, 3, 6) if turn < 2 else _draw(name, 1, 8))
+    return sp.Rational(_draw(name, 130, 750 if turn % 3 < 2 else 2500), 1009)
+
+
+def agree(first: complex, second: complex) -> bool | None:
     """None if a value is missing, or too rough to tell."""
-    if not (first.is_finite() and second.is_finite()):
+    if not (cmath.isfinite(first) and cmath.isfinite(second)):
         return None
-    with working(BITS):
-        gap, scale = first - second, max(first.abs_upper(), second.abs_upper())
-        if gap.abs_lower() > CLOSE * scale:
-            return False
-        return True if gap.abs_upper() <= 1e-6 * scale or gap.abs_upper() < 1e-14 else None
+    gap, scale = abs(first - second), max(abs(first), abs(second))
+    if gap <= CLOSE * scale or (gap < TINY and min(abs(first), abs(second)) < 1e-15):
+        return True
+    return None if gap <= ROUGH * scale else False
 
 
 def _has_roots(expr: Basic) -> bool:

@@ -1,10 +1,12 @@
 """Whether a letter before round brackets is called or multiplies them. The first rule with an answer decides."""
 
 import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from levysym.tex.notation import USUALLY_CALLED
+from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import BRACKETS, Cursor, Group, spelled
 from levysym.tex.reading.heads import Head
 from levysym.tex.reading.reader import RELATIONS, Reader
@@ -98,10 +100,19 @@ def _a_raised_plus(question: Question) -> bool | None:
 
 def _as_the_text_uses_it(question: Question) -> bool | None:
     head, called, bare = question.head, question.times_called, question.times_bare
-    if called and bare:
-        message = f"{head.key} stands both for a number and for a function, so this may be a call or a product."
-        question.reader.doubt(message, head.position)
-    return called >= bare if called or bare else None
+    if not (called and bare):
+        return bool(called) if called or bare else None
+    message = f"{head.key} stands both for a number and for a function, so this may be a call or a product."
+    question.reader.doubt(message, head.position)
+    inside = spelled(question.group.items)
+    is_a_shift = re.fullmatch(r"[i-n][-+]\d", inside) is not None and not question.reader.is_strict
+    is_a_complement = inside.startswith("1-") and not question.reader.is_strict
+    return _unless_flipped(question, is_a_shift or (called >= bare and not is_a_complement))
+
+
+def _unless_flipped(question: Question, is_a_call: bool) -> bool:
+    other = Choice.PRODUCTS if is_a_call else Choice.CALLS
+    return is_a_call != question.reader.choices.flips(other, question.head.position)
 
 
 def _as_it_looks(question: Question) -> bool:
@@ -111,7 +122,8 @@ def _as_it_looks(question: Question) -> bool:
         question.reader.mild_doubt(f"Nothing tells whether {head.key}(…) is a call or a product.")
     is_plain = all(item.is_number or is_letter(item) for item in question.group.items)
     is_plain &= question.following not in ("^", "!")
-    return (head.letter.isupper() and (is_plain or head.raised in STARS)) or bool(USUALLY_CALLED.fullmatch(head.letter))
+    is_a_call = head.letter.isupper() and (is_plain or head.raised in STARS)
+    return _unless_flipped(question, is_a_call or bool(USUALLY_CALLED.fullmatch(head.letter)))
 
 
 RULES: tuple[Callable[[Question], bool | None], ...] = (

@@ -21,6 +21,8 @@ class Choice(Enum):
     E_NOTATION = Weight.EQUAL, "an e after a number has its other meaning, of a power of ten or of a letter"
     CONSTANT = Weight.EQUAL, "e or π is the constant here, and not the parameter of the text"
     RECURRING = Weight.EQUAL, "the digits in brackets recur"
+    CALLS = Weight.EQUAL, "each letter before brackets that may be a function is one"
+    PRODUCTS = Weight.EQUAL, "each letter before brackets that may be a factor is one"
     POINT = Weight.EXCUSE, "the point before three digits sets off thousands"
     COMMA = Weight.EXCUSE, "a comma between digits has its other meaning, of a decimal mark or of a break"
     PERCENT = Weight.EXCUSE, "the % has its other meaning, of a remainder or of a percentage"
