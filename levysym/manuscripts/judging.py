@@ -39,6 +39,7 @@ def _judged(link: Link) -> Verdict:
         return OPEN if link.grounds is None else verdict_on_order(link, link.grounds)
     if link.decimal:
         return _decimal(link)
+    link = _differentiated(link)
     direct, is_silenced = (Verdict("undecided", ""), False) if link.is_naming else _by_definitions(link)
     if direct or link.grounds is None:
         return _with_doubts(direct, link.doubts)
@@ -47,6 +48,16 @@ def _judged(link: Link) -> Verdict:
     if found is None and link.repeats:
         return Verdict("unchecked", f"it repeats {link.repeats}")
     return direct if found is None else _with_doubts(found, (*link.doubts, *link.grounds.doubts))
+
+
+def _differentiated(link: Link) -> Link:
+    """An indefinite integral alone on one side is checked by the derivatives of both."""
+    sides = sp.Tuple(link.lhs, link.rhs)
+    open_ = [own for own in sides.atoms(sp.Integral) if any(len(limit) == 1 for limit in own.limits)]
+    if len(open_) != 1 or open_[0] not in sides or len(open_[0].limits) > 1:
+        return link
+    lhs, rhs = (side.diff(*open_[0].variables) for side in sides)
+    return replace(link, lhs=lhs, rhs=rhs, grounds=None, is_step=True, is_naming=False)
 
 
 def _without_repeats(link: Link) -> Link:

@@ -16,6 +16,7 @@ from levysym.tex.reading.choices import Choice
 
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
+SENTENCES_A_STEP = 3  # which count for as much distance as one statement
 NEAR, PASSAGE, FAR = 2, 8, 100  # distances: of a row above, of the same passage, and of a definition that is in no statement of the window
 SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
 _A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b")
@@ -143,7 +144,8 @@ class Ledger:
         others = (entry for entry in self._entries[-4 * WINDOW :] if entry.sides is not statement.sides)
         near = [entry for entry in others if self._holds(entry, context, is_lasting)][-WINDOW:]
         found = []
-        for distance, entry in enumerate(reversed(near)):
+        for count, entry in enumerate(reversed(near)):
+            distance = max(count, (self.sentence - entry.sentence) // SENTENCES_A_STEP)
             is_cited = cited.pop(id(entry), None) is not None
             is_outdated = entry.defines is not None and not _is_current(*entry.defines, context)
             if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):

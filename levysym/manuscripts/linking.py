@@ -93,7 +93,7 @@ class Linker:
         is_transposed = any(pair == ("^", "T") for pair in zip(texts, texts[1:], strict=False))
         if is_transposed or any(text in _MARKS_OF_MATRICES for text in texts):
             return None
-        before = self.ledger.premises_of(self.statement, min(self.start, 1))
+        before = self.ledger.premises_of(self.statement, self.start)
         earlier = [Held(premise, 0, is_own=True) for premise in before if premise.sign == "=="]
         return self.ledger.grounds((left.value, right.value), own, [*earlier, *premises], self.context, self.statement.signs[0].place.line)
 

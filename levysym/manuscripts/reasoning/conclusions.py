@@ -8,16 +8,18 @@ from sympy import Expr
 
 from levysym.algebra.work import budgeted
 from levysym.calculus.expectation import Averaged, MeanOf
+from levysym.calculus.integral import Ranged
 from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
 from levysym.manuscripts.grounds import Grounds
+from levysym.manuscripts.ledger import NEAR
 from levysym.manuscripts.links import WORK, Link
 from levysym.manuscripts.reasoning.equations import EquationRule
 from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, proof_at, provisos_of
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
-from levysym.manuscripts.reasoning.rules import Rule, is_quantity
+from levysym.manuscripts.reasoning.rules import Rule, is_quantity, is_unknown
 from levysym.manuscripts.reasoning.search import Search, State
 from levysym.manuscripts.showing import spelled_out
 from levysym.manuscripts.reasoning.slips import Slips
@@ -98,13 +100,14 @@ class Reasoning:
         if link.is_step:
             return True
         if not state.steps:
-            return not excuses.may_be_solved(link)
+            is_one_unknown = link.is_naming and is_unknown(state.sides[0]) and not isinstance(state.sides[0], Ranged)
+            return not is_one_unknown and not excuses.may_be_solved(link)
         return all(self._bears_on_a_first_link(rule) for rule in state.rules)
 
     def _bears_on_a_first_link(self, rule: Rule) -> bool:
         if not isinstance(rule, EquationRule) or rule.is_cited:
             return True
-        is_its_name = rule.pivot == self.grounds.lhs
+        is_its_name = self.grounds.lhs in (rule.pivot, rule.premise.lhs)
         if not is_quantity(rule.pivot) and rule.pivot == rule.premise.lhs and not is_its_name:
             return self.link.is_consequence or not excuses.may_be_solved(self.link)
         if self.link.is_consequence and rule.is_near:
@@ -123,6 +126,9 @@ class Reasoning:
         if state.lone or not state.steps or notes.is_loose or notes.provisos or self.link.doubts or self.grounds.doubts:
             return False
         if any(len(randomness.variables(mean.body)) > 1 or mean.given for mean in state.sides.atoms(MeanOf)):
+            return False
+        uncited = (rule for rule in state.rules if isinstance(rule, EquationRule) and not rule.is_cited)
+        if any(is_quantity(rule.pivot) and self.book.has_rivals(rule.premise) and rule.distance >= NEAR for rule in uncited):
             return False
         is_settled = self.search.is_complete or any(state is end for end in self.search.ends)
         is_offered = self._is_pointed_to(state) or (self.link.is_step and all(rule.is_near for rule in state.rules))

@@ -185,11 +185,12 @@ class SumRule(Rule):
 
 
 class DensityRule(Rule):
-    """E g(X) is the integral of g against f_X, from `low` on."""
+    """E g(X) is the integral or the sum of g against f_X, from `low` on."""
 
     is_firm = False
 
-    def __init__(self, variable: sp.Symbol, density: str, low: Expr, setting: Setting) -> None:
+    def __init__(self, variable: sp.Symbol, density: str, low: Expr, is_discrete: bool, setting: Setting) -> None:
+        self._is_discrete = is_discrete
         self._variable, self._density, self._low, self._setting = variable, density, low, setting
         self.cost = 1.3 + 0.1 * (low == 0)
 
@@ -199,6 +200,7 @@ class DensityRule(Rule):
             return None
         if normal.randomness.variables(unknown.body) != {variable}:
             return None
-        notes.add_proviso(f"${self._density}$ is the density of ${variable.name}$" + ", which is positive" * (self._low == 0))
-        law = Law(lambda x: with_unknowns(sp.Function(self._density)(x)), self._low, sp.oo, ())
+        kind, values = ("mass function", ", on 0, 1, 2, …") if self._is_discrete else ("density", ", on [0, ∞)")
+        notes.add_proviso(f"${self._density}$ is the {kind} of ${variable.name}$" + values * (self._low == 0))
+        law = Law(lambda x: with_unknowns(sp.Function(self._density)(x)), self._low, sp.oo, (), self._is_discrete)
         return _over(unknown, variable, law, normal)

@@ -55,10 +55,10 @@ def is_a_name(side: Expr) -> bool:
 class EquationRule(Rule):
     def __init__(self, held: Held, sides: sp.Tuple, pivot: Expr, notes: Notes, setting: Setting) -> None:
         """`sides` are in normal form, and `notes` are from that."""
-        self.premise, self._sides, self._notes, self._setting = held.premise, sides, notes, setting
+        self.premise, self.sides, self._notes, self._setting = held.premise, sides, notes, setting
         self._scale, self.pivot = core(pivot)
         self._whole_pivot = pivot
-        self.is_cited, self.is_near = held.is_cited, held.distance <= PASSAGE
+        self.is_cited, self.distance, self.is_near = held.is_cited, held.distance, held.distance <= PASSAGE
         is_named = is_a_name(self.premise.lhs) and sides[0].has(pivot)
         self.sources = (Source("{}" if is_named else "the equation", (self.premise.lhs,) * is_named, self.premise.where),)
         self.is_firm = self.premise.is_firm
@@ -82,7 +82,7 @@ class EquationRule(Rule):
 
     @cached_property
     def _value(self) -> Expr | None:
-        value = solved(*self._sides, self._whole_pivot, self._setting.world, self._notes)
+        value = solved(*self.sides, self._whole_pivot, self._setting.world, self._notes)
         return None if value is None or (self._scale != 1 and not self._divides_by(self._scale)) else value / self._scale
 
     def _divides_by(self, divisor: Expr) -> bool:
@@ -94,8 +94,8 @@ class EquationRule(Rule):
         """The letters of its arguments for which it holds at other values too."""
         randomness, premise = self._setting.randomness, self.premise
         letters = sp.Tuple(*shape(self.pivot, randomness).slots).free_symbols - premise.fixed
-        elsewhere = self._sides.xreplace({self._whole_pivot: sp.Dummy("pivot", dummy_index=0)}).free_symbols
-        is_constant = any(side.is_number for side in self._sides) and not is_member(self.pivot)
+        elsewhere = self.sides.xreplace({self._whole_pivot: sp.Dummy("pivot", dummy_index=0)}).free_symbols
+        is_constant = any(side.is_number for side in self.sides) and not is_member(self.pivot)
         usual = {letter for letter in letters if letter.name in _RUN_BESIDE_A_CONSTANT and not is_constant}
         return frozenset(s for s in letters & {*premise.quantified, *elsewhere, *usual} if not randomness.is_random(s))
 
@@ -130,7 +130,7 @@ class EquationRule(Rule):
 
     def _hides(self, letter: sp.Symbol) -> bool:
         """Whether a part of the value depends on the letter without showing it."""
-        parts = {part for part, _ in unknowns_in(self._sides) if part != self.pivot and not part.has(letter)}
+        parts = {part for part, _ in unknowns_in(self.sides) if part != self.pivot and not part.has(letter)}
         if not parts.isdisjoint(self._setting.hidden.get(letter, ())):
             return True
         names = (re.sub(r"^\\?[A-Za-z]+(?:\{\w+\})?", "", name_of(p)) for p in parts if p.is_Symbol or isinstance(p, Unknown))
@@ -138,7 +138,7 @@ class EquationRule(Rule):
 
     def _covers(self, at: dict[Expr, Expr], site: Site, notes: Notes) -> bool:
         """A condition on free letters that is open is supposed."""
-        letters, known = self._sides.free_symbols, self._setting.known
+        letters, known = self.sides.free_symbols, self._setting.known
         for condition in (c for c in self.premise.range if c.free_symbols & letters):
             if any(value.has(sp.Dummy) for letter, value in at.items() if condition.has(letter)):
                 if not is_covered(condition, at, site.around, site.points, known):

@@ -85,7 +85,7 @@ class Floats:
             for value, condition in reversed(expr.args):
                 result = np.where(self._of(condition, point, depth), self._of(value, point, depth), result)
             return result
-        if kind in (Sum, Product, Integral) and depth < DEEPEST:
+        if kind in (Sum, Product, Integral) and depth < DEEPEST - (kind is Integral):
             return self._ranged(expr, point, depth)
         if (found := self._expand(expr)) is None:
             raise NoFloatError
@@ -97,7 +97,7 @@ class Floats:
         low, high = (np.asarray(self._of(end, point, depth))[..., None] for end in (node.low, node.high))
         is_nested = node.body.has(Ranged)
         if isinstance(node, Integral):
-            at, weights = _nodes(node, low, high, 8 if depth or is_nested else 16)
+            at, weights = _nodes(node, low, high, 16 if depth or is_nested else 48)
         else:
             at, weights = _indices(node, low, high, TERMS[2 if depth else int(is_nested)])
         inner = {letter: np.asarray(own)[..., None] for letter, own in point.items() if node.body.has(letter)}

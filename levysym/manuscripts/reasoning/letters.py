@@ -82,7 +82,8 @@ def _declared(grounds: Grounds) -> tuple[set[str], set[str]]:
     """The names of constants, and of random variables. The latest word on a name counts."""
     found: dict[str, bool] = {}
     for said in grounds.declarations:
-        declaration = said.declaration
+        if (declaration := said.declaration).property in (Property.INCREASING, Property.DECREASING):
+            continue
         is_process = declaration.law is not None and declaration.law.family.endswith(("process", "motion"))
         for subject in (*declaration.subjects, *(declaration.others * (declaration.property is Property.INDEPENDENT))):
             names = {name_of(subject), *[name_of(subject).rstrip("_") + end for end in ("", "_")] * is_process}

@@ -1,8 +1,8 @@
 """Inequalities: proved by themselves, before the expectations are taken, or from one above by a positive factor."""
 
 import itertools
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Expr
@@ -36,12 +36,10 @@ def verdict_on_order(link: Link, grounds: Grounds) -> Verdict:
             return verdict
     likely = sorted(states, key=lambda state: (state.lone_quantities, state.cost))[:MOST_PROOFS]
     for state in likely:
-        if verdict := _proof(state, link):
+        if verdict := budgeted(WORK / 6, partial(_proof, state, link), None):
             return verdict
-        with suppress(*FAILURES):
-            if (lifted := pathwise(state)) is not None and (verdict := pathwise_proof(lifted, link)):
-                return verdict
-    alarm = None if excuses.may_be_solved(link) or link.doubts else _alarm(likely[0], link)
+    is_offered = not excuses.may_be_solved(link) and not link.doubts
+    alarm = budgeted(WORK / 2, partial(_alarm, likely[0], link), None) if is_offered else None
     return OPEN if alarm is None else alarm
 
 
@@ -52,8 +50,9 @@ def _slack(sides: sp.Tuple, sign: str) -> Expr:
 def _proof(state: State, link: Link) -> Verdict | None:
     """Only a proof counts: an inequality that holds at some points may well be a condition."""
     try:
-        slack = None if state.point is None else state.book.world.value(_slack(state.sides, link.sign), state.point)
-        if slack is not None and slack.real < -TINY:
+        if (lifted := pathwise(state)) is not None:
+            return pathwise_proof(lifted, link) if _may_hold(lifted, link.sign) else None
+        if state.lone_quantities or not _may_hold(state, link.sign):
             return None
         attempt = attempt_at(state, link)
         has_signs_to_guess = any(is_quantity(own) for own, _ in unknowns_in(state.sides))
@@ -61,6 +60,11 @@ def _proof(state: State, link: Link) -> Verdict | None:
         return with_premises(verdict, state, attempt) if verdict else None
     except FAILURES:
         return None
+
+
+def _may_hold(state: State, sign: str) -> bool:
+    point = state.book.world.point(state.sides, lambda: state.stated, is_bound=True)
+    return point is not None and not state.book.world.value(_slack(state.sides, sign), point).real < -TINY
 
 
 def _by_a_factor(state: State, premise: Premise, link: Link) -> Verdict | None:
@@ -91,7 +95,7 @@ def _alarm(state: State, link: Link) -> Verdict | None:
         return None
     try:
         opposite = attempt_at(state, replace(link, sign=_OPPOSITE[link.sign]))
-        if state.agrees is False and opposite.proof(is_usual=link.is_step and 0 not in state.sides):
+        if state.agrees is False and _may_hold(state, opposite.link.sign) and opposite.proof(is_usual=link.is_step and 0 not in state.sides):
             repair = "holds if the inequality is reversed"
             evidence = f"{premises_of(state, link)}it does not follow as printed, but it {repair}"
             return Verdict("undecided", evidence, repair=repair, suspect=True)

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.calculus.expectation import NOTHING, Averaged, MeanOf, Occurs, VarianceOf
-from levysym.calculus.integral import Ranged
+from levysym.calculus.integral import Ranged, Sum
 from levysym.chance.independence import is_meant
 from levysym.chance.laws import readings_of
 from levysym.chance.normal_form import NormalForm
@@ -22,7 +22,7 @@ from levysym.manuscripts.reasoning import declared
 from levysym.manuscripts.reasoning.equations import EquationRule, Setting, is_a_name, rules_of
 from levysym.manuscripts.reasoning.letters import letters_of
 from levysym.manuscripts.reasoning.rules import Rule, Site, Step, unknowns_in
-from levysym.manuscripts.reasoning.usual_names import UsualNames
+from levysym.manuscripts.reasoning.usual_names import MomentRule, MonotoneRule, UsualNames
 from levysym.manuscripts.reasoning.world import World, agree
 from levysym.manuscripts.statements.statement import Property
 from levysym.proving.unknowns import Unknown
@@ -96,13 +96,13 @@ class Rulebook:
             yield from self._declared
 
     def speaks_of(self, quantity: Expr) -> bool:
-        """Whether some rule may change it."""
-        names = {name_of(quantity)} if not quantity.args or isinstance(quantity, Unknown) else _names(quantity)
-        if any(not names.isdisjoint(own) for own in self._names):
-            return True
-        return any(_applies(rule, quantity) for rule in self._declared) or any(
-            self.speaks_of(inner) for arg in quantity.args for inner in arg.atoms(Unknown, sp.Symbol) if not inner.is_Dummy
-        )
+        """Whether some equation has one of its letters."""
+        names = _names(quantity)
+        return any(not names.isdisjoint(own) for own in self._names)
+
+    def is_declared(self, quantity: Expr) -> bool:
+        """Whether a rule applies to it that comes from no equation."""
+        return any(_applies(rule, quantity) for rule in self._declared)
 
     def has_rivals(self, premise: Premise) -> bool:
         """Whether another statement gives its name another formula. Then they may belong to different models."""
@@ -129,7 +129,8 @@ class Rulebook:
             for subject in (own for own in said.declaration.subjects if own not in laws):
                 laws[subject] = self._readings(said, subject, independent)
         by_law = [rule for rules in laws.values() for rule in rules]
-        return [*independent, *by_law, *alike, *self._sums(), *self._densities(), UsualNames(self.randomness)]
+        monotone = MonotoneRule(self._said(Property.INCREASING, Property.DECREASING))
+        return [*independent, *by_law, *alike, *self._sums(), *self._by_names(), monotone, UsualNames(self.randomness)]
 
     def _readings(
         self, said: Said, subject: Expr, others: Sequence[declared.IndependenceRule]
@@ -186,12 +187,17 @@ class Rulebook:
                 for is_upward in (False, True):
                     yield declared.SumRule(variable, said, is_upward, summed.get(variable, False), self.setting)
 
-    def _densities(self) -> Iterator[Rule]:
+    def _by_names(self) -> Iterator[Rule]:
+        """Those that the use of f_X or M_X suggests."""
         calls = (call for side in self._everything() for call in sp.ordered(side.atoms(Unknown)))
-        names = {name_of(call): found[1] for call in calls if (found := declared.index_in(call)) and found[0] == "f"}
-        for name, index in names.items():
-            for low in (-sp.oo, sp.S.Zero) if index in self.randomness.names else ():
-                yield declared.DensityRule(sp.Symbol(index), name, low, self.setting)
+        names = {name_of(call): found for call in calls if (found := declared.index_in(call))}
+        sides = sp.Tuple(self.grounds.lhs, self.grounds.rhs)
+        for name, (letter, index) in ((name, found) for name, found in names.items() if found[1] in self.randomness.names):
+            if letter == "M":
+                yield MomentRule(name, sp.Symbol(index))
+            elif letter in "fp":
+                ranges = [(sp.S.Zero, True)] if sides.has(Sum) else [(-sp.oo, False), (sp.S.Zero, False)]
+                yield from (declared.DensityRule(sp.Symbol(index), name, *own, self.setting) for own in ranges)
 
 
 def _applies(rule: Rule, quantity: Expr) -> bool:

@@ -19,15 +19,17 @@ from levysym.calculus.limit import Limit
 from levysym.chance.closing import shape
 from levysym.chance.notes import Notes
 from levysym.checking.points import Point
+from levysym.manuscripts.reasoning.equations import EquationRule
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
 from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.solving import solved
 from levysym.manuscripts.reasoning.world import agree
 from levysym.proving.unknowns import Unknown
 
-MOST_STATES = 70
+MOST_STATES = 48
 MOST_STEPS = 9
 MOST_RULES = 5  # for one unknown
+MOST_TARGETS = 2
 LARGEST_STATE = 1500  # in operations
 WEIGHT_OF_A_QUANTITY, WEIGHT_OF_A_PARAMETER = 1.6, 0.3  # that stands on one side only
 PRICE_OF_A_SHARED_UNKNOWN = 0.8
@@ -205,29 +207,50 @@ class Search:
 
 def _is_hopeless(start: State) -> bool:
     """Whether a quantity stands on one side only of which no premise speaks."""
-    lone = (own for own in start.lone.values() if is_quantity(own))
-    return any(not start.book.speaks_of(own) for own in lone)
+    book = start.book
+    if any(book.is_declared(own) for own in start.sides.atoms(MeanOf, Unknown)):
+        return False
+    return any(is_quantity(own) and not book.speaks_of(own) for own in start.lone.values())
 
 
 def _moves(state: State) -> Iterator[tuple[float, Move]]:
-    """Each with its price."""
+    """Each with its price. Lone quantities must all go, so the first few that can are taken, in one order only."""
     tried: set[tuple[Rule, object]] = set()
-    for unknown, site in dict(unknowns_in(state.sides)).items():
+    unknowns, taken_up = dict(unknowns_in(state.sides)), 0
+    present = {state.key_of(own) for own in unknowns}
+    wanted = {key for key, own in state.lone.items() if is_quantity(own)} or present
+    for unknown, site in unknowns.items():
         is_lone, found = state.key_of(unknown) in state.lone, 0
         is_lone |= site.is_averaged and sum(side.has(unknown) for side in state.sides) == 1
+        is_due = is_lone and (is_quantity(unknown) or site.is_averaged or not state.lone_quantities)
+        if is_due and state.lone_quantities and taken_up >= MOST_TARGETS and not site.is_averaged:
+            continue
         for rule in sorted(state.book.rules_for(unknown), key=lambda rule: rule.cost):
             key = (rule, unknown if rule.is_recursive else None)
-            if key in tried or found == MOST_RULES or (rule.is_special and not is_lone and not rule.is_cited):
+            if key in tried or found == MOST_RULES or _undoes(rule, state) or (rule.is_special and not is_lone and not rule.is_cited):
                 continue
             try:
                 value = rule.replacement(unknown, site, notes := Notes())
             except FAILURES:
                 continue
-            if value is not None and value != unknown:
-                tried.add(key)
-                found += 1
-                gain = (WEIGHT_OF_A_QUANTITY if is_quantity(unknown) else WEIGHT_OF_A_PARAMETER) * is_lone
-                yield rule.cost + PRICE_OF_A_SHARED_UNKNOWN * (not is_lone) - gain, (rule, unknown, value, notes)
+            if value is None or value == unknown:
+                continue
+            is_an_equation = isinstance(rule, EquationRule) and not rule.is_cited and not isinstance(unknown, Ranged)
+            if is_an_equation and not is_due and wanted.isdisjoint(state.key_of(own) for own, _ in unknowns_in(value)):
+                continue
+            tried.add(key)
+            found += 1
+            gain = (WEIGHT_OF_A_QUANTITY if is_quantity(unknown) else WEIGHT_OF_A_PARAMETER) * is_lone
+            yield rule.cost + PRICE_OF_A_SHARED_UNKNOWN * (not is_lone) - gain, (rule, unknown, value, notes)
+        taken_up += is_due and found > 0
+
+
+def _undoes(rule: Rule, state: State) -> bool:
+    """Whether its equation was solved for another unknown before."""
+    if not isinstance(rule, EquationRule):
+        return False
+    earlier = (own for own in state.rules if isinstance(own, EquationRule) and own is not rule)
+    return any(own.sides == rule.sides for own in earlier)
 
 
 def _moved(state: State, rule: Rule, target: Expr, value: Expr, notes: Notes) -> State | None:

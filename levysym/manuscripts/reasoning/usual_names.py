@@ -1,17 +1,22 @@
 """What some names mean in most texts: F_X, M_X and G_X, the beta function, and densities such as N(x; μ, σ²)."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 from sympy import Expr
 
 from levysym.calculus.expectation import NOTHING, IndicatorOf, MeanOf
-from levysym.chance.integration import VALUE
+from levysym.chance.integration import HIGHEST_ORDER, VALUE
 from levysym.chance.laws import readings_of
 from levysym.chance.notes import Notes
 from levysym.chance.randomness import Randomness, name_of
+from levysym.manuscripts.grounds import Said
 from levysym.manuscripts.reasoning.declared import density_at, index_in
-from levysym.manuscripts.reasoning.rules import Rule, Site
+from levysym.manuscripts.reasoning.rules import Rule, Site, Source
 from levysym.manuscripts.statements.named_laws import family_named
-from levysym.proving.unknowns import Unknown
+from levysym.manuscripts.statements.statement import Property
+from levysym.proving.unknowns import Unknown, with_unknowns
+from levysym.tex.reading.spelling import INDICATOR
 
 _OF_A_VARIABLE = {
     "F": ("the distribution function", lambda X: IndicatorOf(sp.Le(X, VALUE, evaluate=False))),
@@ -24,6 +29,57 @@ _CLASSICAL = {
     ("psi", 1): ("the digamma function", lambda x: sp.polygamma(0, x)),
     ("Phi", 1): ("the standard normal distribution function", lambda x: (1 + sp.erf(x / sp.sqrt(2))) / 2),
 }
+
+
+_ERF_INVERSE = r"\mathrm{erf}^{-1}"
+
+
+def inverse_name(name: str) -> str:
+    return name.removesuffix("^{-1}") if name.endswith("^{-1}") else name + "^{-1}"
+
+
+class MonotoneRule(Rule):
+    """g(X) ≤ y is an event in X alone, if g is strictly monotone. A distribution function is taken to increase."""
+
+    cost, is_firm = 1.1, False
+
+    def __init__(self, declarations: Sequence[Said]) -> None:
+        self._said = {name_of(subject): said for said in reversed(declarations) for subject in said.declaration.subjects}
+
+    def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        if not isinstance(unknown, MeanOf) or not isinstance(unknown.body, IndicatorOf):
+            return None
+        event = unknown.body.event
+        if not event.is_Relational or not isinstance(call := event.lhs, Unknown) or len(call.points) != 1 or any(call.orders):
+            return None
+        name = name_of(call).removesuffix("^{-1}")
+        if (said := self._said.get(name)) is not None:
+            notes.sources[Source("that {} is monotone", (sp.Symbol(name),), said.where)] = None
+        elif name.startswith("F_"):
+            notes.add_proviso(f"${name}$ is strictly increasing")
+        else:
+            return None
+        bound = with_unknowns(sp.Function(inverse_name(name_of(call)))(event.rhs))
+        falls = said is not None and said.declaration.property is Property.DECREASING
+        return unknown.with_arg(0, IndicatorOf((sp.Ge if falls and not event.is_Equality else event.func)(call.points[0], bound)))
+
+
+class MomentRule(Rule):
+    """E Xᵏ is a derivative of M_X at 0."""
+
+    cost, is_firm = 1.4, False
+
+    def __init__(self, function: str, variable: sp.Symbol) -> None:
+        self._function, self._variable = function, variable
+
+    def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        if not isinstance(unknown, MeanOf) or unknown.given or unknown.measure:
+            return None
+        base, order = unknown.body.as_base_exp()
+        if base != self._variable or not (order.is_Integer and 0 < order <= HIGHEST_ORDER):
+            return None
+        notes.add_proviso(f"${self._function}$ is {_OF_A_VARIABLE['M'][0]} of ${base.name}$")
+        return with_unknowns(sp.Function(self._function)(sp.S.Zero)).differentiated(0, order)
 
 
 class UsualNames(Rule):
@@ -39,12 +95,20 @@ class UsualNames(Rule):
             return None
         name, points, order = name_of(unknown), unknown.points, sum(map(int, unknown.orders))
         letter, index = index_in(unknown) or ("", "")
-        if letter in _OF_A_VARIABLE and index in self._randomness.names and not self._randomness.is_random(unknown):
+        if letter in _OF_A_VARIABLE and index in self._randomness.names:
             words, body = _OF_A_VARIABLE[letter]
             notes.add_proviso(f"${letter}_{index}$ is {words} of ${index}$")
-            return MeanOf(body(sp.Symbol(index)), NOTHING, NOTHING).diff(VALUE, order).xreplace({VALUE: points[0]})
+            mean = MeanOf(body(sp.Symbol(index)), NOTHING, NOTHING).diff(VALUE, order)
+            return None if self._randomness.is_random(unknown) else mean.xreplace({VALUE: points[0]})
         if order:
             return None
+        if name.startswith(INDICATOR + "_"):
+            notes.add_proviso(f"${name.removeprefix(INDICATOR + '_')}$ holds all values that matter")
+            return sp.S.One
+        if name == _ERF_INVERSE and (points[0] == 0 or isinstance(points[0], sp.erf)):
+            return points[0].args[0] if points[0].args else sp.S.Zero
+        if isinstance(inner := points[0], Unknown) and len(points) == len(inner.points) == 1 and not any(inner.orders):
+            return inner.points[0] if inverse_name(name) == name_of(inner) else None
         if (name, len(points)) in _CLASSICAL:
             words, formula = _CLASSICAL[name, len(points)]
             notes.add_proviso(f"{name.removeprefix(chr(92) + 'mathrm').strip('{}')} is {words}")

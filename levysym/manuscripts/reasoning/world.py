@@ -17,6 +17,7 @@ from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.expectation import IndicatorOf, MeanOf, Occurs
 from levysym.calculus.integral import Ranged, Sum
+from levysym.calculus.limit import Limit
 from levysym.calculus.node import generics
 from levysym.checking import panel
 from levysym.checking.comparison import ball_of
@@ -79,11 +80,14 @@ class World:
             return choices[_draw(str(expr), 0, 2)]
         return with_args(expr, [self._concrete(arg) for arg in expr.args])
 
-    def point(self, sides: Basic, conditions: Callable[[], Sequence[Basic]] = tuple) -> Point | None:
-        """Positive values, whole where they must be, that meet those conditions which speak of these letters alone."""
+    def point(self, sides: Basic, conditions: Callable[[], Sequence[Basic]] = tuple, is_bound: bool = False) -> Point | None:
+        """Positive values, whole where they must be, that meet those conditions which speak of these letters alone.
+
+        Unless it `is_bound` by them, they are left out where they cannot matter to an identity.
+        """
         letters, whole = sorted(sides.free_symbols - {FREE}, key=str), assumptions.whole_symbols(sides)
         points = ({s: _value_for(s, s in whole, turn) for s in letters} for turn in range(TURNS))
-        if not sides.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.log) and not _has_roots(sides):
+        if not (is_bound or sides.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.log) or _has_roots(sides)):
             return next(points)
         kept = _consistent([*conditions(), *assumptions.usual_conditions(sides)], set(letters))
         for point in points:
@@ -101,12 +105,12 @@ class World:
         spend(size(expr) / 100)
         with suppress(NoFloatError):
             value = self._floats.value(expr, {letter: np.float64(float(own)) for letter, own in point.items()})
-            if math.isfinite(value) or (expr.has(Ranged) and expr.has(MeanOf, Unknown)):
+            if math.isfinite(value) or (expr.has(Sum) and expr.has(MeanOf, Unknown)):
                 return value
         if any(node.body.has(Sum) for node in expr.atoms(Ranged) if node.high == sp.oo):
             return math.nan  # balls are too slow for these
         try:
-            ball = ball_of(self._concrete(expr), Scope(point, EVALUATIONS), BITS)
+            ball = ball_of(self._concrete(expr), Scope(point, EVALUATIONS), BITS * (1 + expr.has(Limit)))
         except REFUSALS:
             return math.nan
         return complex(ball) if ball.is_finite() and ball.rad() <= CLOSE * (abs(ball).mid() + 1e-6) else math.nan

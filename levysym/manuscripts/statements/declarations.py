@@ -147,6 +147,8 @@ def _in_sentence(words: _Words) -> Iterator[tuple[int, Declaration]]:
 def _said(subjects: tuple[Expr, ...], words: _Words, start: int, end: int) -> Iterator[Declaration]:
     text = words.text[start:end]
     head = re.split(r"\b(?:with|on|over|whose|having|and (?:with|has|have))\b|§", text)[0]
+    if (order := re.search(r"(?<!non-)\b(?:strictly|monotonically|monotone),? (in|de)creasing\b", head)) and " not " not in head:
+        yield Declaration(Property.INCREASING if order[1] == "in" else Property.DECREASING, subjects)
     if _IN_DOUBT.search(head) or re.search(r"\b(?:not|given|conditional\w*)\b", text):
         return
     if re.fullmatch(r" ?(?:[a-z-]+,? ){0,3}(?:constants?|deterministic|non-?random)(?: .*|\W*)", head):

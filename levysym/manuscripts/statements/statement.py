@@ -117,6 +117,8 @@ class Property(Enum):
     COUNTS = "in 0, 1, 2, …"
     RANDOM = "random"
     CONSTANT = "constant"
+    INCREASING = "increasing"
+    DECREASING = "decreasing"
     MEAN = "with its mean"
     VARIANCE = "with its variance"
 

@@ -1,11 +1,16 @@
 """What the operators that bind a variable share."""
 
+from collections.abc import Sequence
+
 import sympy as sp
 from sympy import Expr
 
 from levysym.calculus import integral as nodes
-from levysym.tex.reading.groups import Cursor, inside, mentions, spelled
+from levysym.errors import ParseError
+from levysym.tex.reading.groups import Cursor, Item, inside, mentions, spelled
 from levysym.tex.reading.reader import Reader, term_length
+from levysym.tex.reading.spelling import INDICATOR
+from levysym.tex.reading.uses import is_name
 
 LARGE = (r"\sum", r"\prod", r"\int")
 
@@ -15,6 +20,16 @@ def ranged(kind: str, body: Expr, variable: sp.Symbol, low: Expr, high: Expr) ->
     if body.has(sp.Piecewise):
         return getattr(nodes, kind).of(nodes.with_our_nodes(body), variable, low, high)
     return getattr(sp, kind)(body, (variable, low, high))
+
+
+def over_a_set(reader: Reader, kind: str, body: Expr, variable: sp.Symbol, domain: Sequence[Item]) -> Expr:
+    """With the indicator of the set as an unknown weight. A sum then runs over an enumeration, where signs mean nothing."""
+    if not is_name(domain) or (kind == "Sum" and body.has(sp.Abs, sp.Min, sp.Max, sp.sign, sp.floor)):
+        raise ParseError("A set needs a name here.", 0)
+    if spelled(domain).startswith(r"\mathbb") or mentions(domain, *reader.bound):
+        raise ParseError("This set is no unknown one.", 0)
+    weight = sp.Function(rf"{INDICATOR}_{{{spelled(domain)}}}")(variable)
+    return ranged(kind, weight * body, variable, sp.S.Zero if kind == "Sum" else -sp.oo, sp.oo)
 
 
 def operand(reader: Reader, cursor: Cursor, *letters: str) -> Expr:

@@ -1,12 +1,13 @@
 """Integrals, with their limits and their measures."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
 from sympy import Expr
 
-from levysym.tex.reading.binders import LARGE, ranged
+from levysym.tex.reading.binders import LARGE, over_a_set, ranged
 from levysym.tex.reading.differentials import D, Differential, differential_at, differentials
 from levysym.tex.reading.groups import Cursor, Group, Item, mentions, spelled, split
 from levysym.tex.reading.heads import take_head
@@ -32,7 +33,12 @@ def integral(reader: Reader, cursor: Cursor) -> Expr:
     found = next((d for d in differentials(items) if not named or spelled(d.variable) == spelled(named[0])), None)
     limits = _limits(reader, below, above, sign.position)
     if found is None or not _is_plain(found, items) or (limits is None and (below or found.measure)):
-        return reader.unread(cursor, start, "This integral needs a differential and a range between two numbers.")
+        first_of_the_body = cursor.index
+        spelling = reader.unread(cursor, start, "This integral needs a differential and a range between two numbers.")
+        body = cursor.since(first_of_the_body)
+        if found is None or found.measure or not below or above or found.stop != len(body):
+            return spelling
+        return reader.explained(spelling, partial(_over_a_set, found, below, body))
     after = items[found.stop : found.stop + term_length(items[found.stop :])]
     if found.measure and not named and any(differentials(after)):
         reader.doubt("This integral has two differentials. Name its variable in the lower limit.", sign.position)
@@ -48,6 +54,12 @@ def integral(reader: Reader, cursor: Cursor) -> Expr:
         return sp.Integral(body, y)
     atom = mass * body.subs(y, 0) if limits.low == 0 and limits.includes_low and mass != 0 else 0
     return atom + ranged("Integral", body * density, y, limits.low, limits.high)
+
+
+def _over_a_set(found: Differential, domain: Sequence[Item], items: Sequence[Item], reader: Reader) -> Expr:
+    with reader.binding(found.variable[0].text):
+        body = reader.value([*items[: found.start], *found.stand_in], 0)
+    return over_a_set(reader, "Integral", body, reader.variable(found.variable, 0), domain)
 
 
 def multiple_integral(reader: Reader, cursor: Cursor) -> Expr:

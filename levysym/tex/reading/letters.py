@@ -11,12 +11,13 @@ from levysym.processes.base import LevyProcess
 from levysym.tex.reading import named
 from levysym.tex.reading.calls import has_condition, is_called
 from levysym.tex.reading.choices import Choice
-from levysym.tex.reading.groups import BRACKETS, Cursor, Group, split
+from levysym.tex.reading.events import averaged
+from levysym.tex.reading.groups import BRACKETS, Cursor, Group, leaves, split
 from levysym.tex.reading.heads import Head, indexed, take_head
 from levysym.tex.reading.powers import power
 from levysym.tex.reading.reader import RELATIONS, Reader, one_sided, unexpected
 from levysym.tex.reading.spelling import NAME, TEXT
-from levysym.tex.reading.uses import is_letter
+from levysym.tex.reading.uses import MARKS_OF_SETS, is_letter
 
 _CONSTANTS = {"e": sp.E, r"\pi": sp.pi}
 
@@ -41,6 +42,8 @@ def letter(reader: Reader, cursor: Cursor) -> Basic:
         cursor.take(r"\!")
         if (group := cursor.bracket(BRACKETS)) is None:
             raise unexpected(cursor.peek())
+        if head.raised == "-1" and not reader.is_strict and not head.role(reader.notation) and not head.primes:
+            return _inverse(reader, head, group)
         return _with_superscript(reader, head, _call(reader, head, group))
     if not is_a_name and _is_a_constant(reader, head):
         value = _CONSTANTS[head.letter]
@@ -70,6 +73,13 @@ def _is_a_constant(reader: Reader, head: Head) -> bool:
     return reader.choices.flips(Choice.CONSTANT, head.position)
 
 
+def _inverse(reader: Reader, head: Head, group: Group) -> Expr:
+    """f⁻¹(x) is taken for the inverse function, which is unknown like any other."""
+    if reader.choices.flips(Choice.RECIPROCAL, head.position):
+        return power(reader, _call(reader, head, group), head.above or (), head.position)
+    return sp.Function(f"{head.name()}^{{-1}}")(*reader.values(group))
+
+
 def _call(reader: Reader, head: Head, group: Group) -> Expr:
     items, side = one_sided(group.items)
     if head.letter in ("o", "O"):
@@ -77,6 +87,9 @@ def _call(reader: Reader, head: Head, group: Group) -> Expr:
     if (function := named.named_function(reader, head, side == "-")) is not None:
         return function(reader.value(items, group.end))
     texts = [item.text for item in group.items]
+    if head.key in reader.uses.of_events() and not reader.is_strict and _holds_events(group):
+        spelling = reader.opaque(group.items, f"{head.name()}({{}})")
+        return reader.explained(spelling, lambda trial: averaged(trial, r"\mathrm{P}", (), group.items))
     if "," in texts and (group.text == "[" or group.closer == "]") and not head.letter.startswith(r"\mathrm"):
         return reader.opaque([group], f"{head.name()}{{}}")
     holds_no_numbers = texts == [r"\cdot"] or any(text in (*RELATIONS, ";", r"\in") for text in texts)
@@ -93,6 +106,10 @@ def _call(reader: Reader, head: Head, group: Group) -> Expr:
         return spelling
     parts = split(group.items, ",", ";")
     return reader.explained(spelling, lambda trial: sp.Function(head.name())(*(trial.value(p, 0) for p in parts)))
+
+
+def _holds_events(group: Group) -> bool:
+    return any(token.text[:1].isupper() or token.text in (*MARKS_OF_SETS, r"\Omega") for token in leaves(group.items))
 
 
 def _with_superscript(reader: Reader, head: Head, call: Expr) -> Expr:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.calculus.causal import Inverse, RootSum, S
 from levysym.errors import ParseError
-from levysym.tex.reading.binders import LARGE, operand, ranged
+from levysym.tex.reading.binders import LARGE, operand, over_a_set, ranged
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import Cursor, Item, in_line, inside, mentions, spelled, split
 from levysym.tex.reading.heads import take_head
@@ -37,7 +38,11 @@ def series(reader: Reader, cursor: Cursor) -> Expr:
     with reader.binding(*letters):
         conditions = [_restriction(reader, row, sign.position) for row in others]
     if ranges is None or None in conditions:
-        return reader.unread(cursor, start, f"The range of {sign.text} cannot be read.")
+        first_of_the_body = cursor.index
+        named = reader.unread(cursor, start, f"The range of {sign.text} cannot be read.")
+        if sign.text != r"\sum" or above or others or len(parts := split(first, r"\in")) != 2 or not is_name(parts[0]):
+            return named
+        return reader.explained(named, partial(_over_a_set, *parts, cursor.since(first_of_the_body)))
     body, is_sum = operand(reader, cursor, *letters), sign.text == r"\sum"
     variables = [reader.variable(own.index, sign.position) for own in ranges]
     while is_sum and _goes_on(cursor, letters, below or ()) and reader.choices.flips(Choice.REACH, sign.position):
@@ -53,6 +58,12 @@ def series(reader: Reader, cursor: Cursor) -> Expr:
     for variable, own in reversed(list(zip(variables, ranges, strict=True))):
         body = ranged("Sum" if is_sum else "Product", body, variable, own.low, own.high)
     return body
+
+
+def _over_a_set(index: Sequence[Item], domain: Sequence[Item], items: Sequence[Item], reader: Reader) -> Expr:
+    cursor = Cursor(items, 0)
+    body = over_a_set(reader, "Sum", operand(reader, cursor, index[0].text), reader.variable(index, 0), domain)
+    return body * reader.term(cursor) if cursor.take(r"\cdot") or cursor.peek().text else body
 
 
 def _is_constant(factor: Expr, variables: Sequence[sp.Symbol]) -> bool:

@@ -9,6 +9,7 @@ from levysym.tex.reading.groups import Group, Item, inside, mentions, spelled
 from levysym.tex.reading.spelling import EXPECTATIONS, NAME
 
 STARS = (r"\star", "*")
+MARKS_OF_SETS = (r"\cup", r"\cap", r"\setminus", r"\emptyset", r"\varnothing")
 _COMMANDS = frozenset({NAME, *("\\" + name for name in GREEK | ACCENTS | FONTS)})
 _CONSTANTS = {"e": "2.7", r"\pi": "3.1"}
 _FORMULAS_FOR_CONSTANTS = r"\lim \sum \prod \int \exp \arctan \arcsin \arccos \dots !".split()
@@ -65,11 +66,16 @@ class Uses:
         self.whole = whole  # of the text that this is a part of
         self.called, self.bare = Counter[str](), Counter[str]()
         self.called_with_label: set[str] = set()  # as in Z^{(q)}(x), whatever Z alone stands for
+        self.called_on_sets: set[str] = set()
 
     def of(self, key: str) -> tuple[int, int]:
         """How often it is called, and how often not. If this part of a text uses it in one way only, that counts."""
         called, bare = self.called[key], self.bare[key]
         return (called, bare) if self.whole is None or bool(called) != bool(bare) else self.whole.of(key)
+
+    def of_events(self) -> set[str]:
+        """The letters that are probabilities, as the p of p(A ∪ B) is."""
+        return (self.whole or self).called_on_sets
 
     def is_called_with_label(self, key: str) -> bool:
         return key in (self.whole or self).called_with_label
@@ -87,7 +93,9 @@ class Uses:
                 if texts[after + 1] == "_" and after + 1 < len(items):
                     key, after = f"{key}_{{{spelled(inside(items[after + 1]))}}}", after + 2
                 if texts[after + 1] == "(" and isinstance(group := items[after], Group):
-                    self.called[key] += is_single(group)
+                    is_on_sets = key in ("p", "P") and mentions(group.items, *MARKS_OF_SETS)
+                    self.called[key] += is_single(group) or is_on_sets
+                    self.called_on_sets |= {key} if is_on_sets else set()
                 elif texts[after + 1] == "^" and texts[after + 3] == "(":
                     if is_bracketed(inside(items[after + 1])) and is_single(items[after + 2]):
                         self.called_with_label.add(key)
