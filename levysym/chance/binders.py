@@ -17,7 +17,7 @@ def _binds(expr: sp.Basic) -> bool:
 @lru_cache(maxsize=10_000)
 def set_apart(expr: sp.Basic, first: int = FIRST_SPARE_INDEX) -> sp.Basic:
     """With bound variables that no formula in its usual form has. They are numbered from `first`, inwards."""
-    if not expr.args or not expr.has(sp.Dummy):
+    if not expr.args:
         return expr
     if not _binds(expr):
         return with_args(expr, [set_apart(arg, first) for arg in expr.args])
@@ -33,7 +33,7 @@ def in_usual_form(expr: sp.Basic) -> sp.Basic:
 
 @lru_cache(maxsize=10_000)
 def _renamed(expr: sp.Basic) -> sp.Basic:
-    if not expr.args or not expr.has(sp.Dummy):
+    if not expr.args:
         return expr
     expr = with_args(expr, [_renamed(arg) for arg in expr.args])
     if not _binds(expr) or expr.args[1].dummy_index < FIRST_SPARE_INDEX:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -21,6 +22,7 @@ def is_member(expr: Basic) -> bool:
     return isinstance(expr, Unknown) and name_of(expr).endswith("_")
 
 
+@lru_cache(maxsize=10_000)
 def shape(atom: Expr, randomness: Randomness) -> Shape:
     """Of an expectation or an unknown function."""
     if isinstance(atom, MeanOf):

@@ -3,6 +3,8 @@
 It uses only what holds for all random variables: linearity, the algebra of events, and the rules of conditioning.
 """
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy import Basic, Expr
 
@@ -21,21 +23,24 @@ DEEPEST_SUM = 3  # the number of sums in one product that are taken out
 class NormalForm:
     def __init__(self, randomness: Randomness, notes: Notes) -> None:
         self.randomness, self.notes, self.events = randomness, notes, Events(randomness, notes)
-        self._known: dict[Basic, Basic] = {}
         self._depth = 0
 
     def __call__(self, expr: Basic) -> Basic:
         return in_usual_form(self._normal(expr))
 
     def _normal(self, expr: Basic) -> Basic:
-        if expr not in self._known:
-            self._known[expr] = self._rewritten(expr) if expr.has(Averaged) else expr
-        return self._known[expr]
-
-    def _rewritten(self, expr: Basic) -> Basic:
+        if not _has_averages(expr):
+            return expr
         expr = with_args(expr, [self._normal(arg) for arg in expr.args])
         if not isinstance(expr, Averaged):
             return expr
+        if self._depth:
+            return self._averaged(expr)
+        value, notes = _in_normal_form(expr, self.randomness)
+        self.notes.add(notes)
+        return value
+
+    def _averaged(self, expr: Averaged) -> Expr:
         spend(1)
 
         def mean(body: Expr) -> Expr:
@@ -142,3 +147,14 @@ class NormalForm:
         if hidden == 1 or any(hidden.has(factor) for factor in inner):
             return None
         return self.mean(product / hidden * self.mean(hidden, first.given, measure), known, measure)
+
+
+@lru_cache(maxsize=50_000)
+def _has_averages(expr: Basic) -> bool:
+    return isinstance(expr, Averaged) or any(map(_has_averages, expr.args))
+
+
+@lru_cache(maxsize=10_000)
+def _in_normal_form(expr: Averaged, randomness: Randomness) -> tuple[Expr, Notes]:
+    normal = NormalForm(randomness, Notes())
+    return normal._averaged(expr), normal.notes

@@ -31,8 +31,9 @@ class Notes:
         self.provisos |= dict.fromkeys(filter(None, [clause]))
 
     def add(self, other: "Notes") -> None:
-        for name, own in vars(self).items():
-            setattr(self, name, own | getattr(other, name))
+        for name, more in vars(other).items():
+            if more:
+                setattr(self, name, getattr(self, name) | more)
 
 
 def _open(conditions: tuple[Basic, ...]) -> dict[Basic, None]:

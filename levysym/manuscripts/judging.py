@@ -20,16 +20,17 @@ from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.tex.reading.reader import REFUSALS
 
 
-def judge(link: Link) -> Verdict:
+def judge(link: Link, alarms: bool = True) -> Verdict:
+    """Without `alarms` it only seeks to show the link true."""
     try:
         late = Verdict("undecided", f"no verdict within the time limit of {Effort.seconds:g} seconds")
-        verdict = within(Effort.seconds, lambda: budgeted(16 * WORK, lambda: _judged(link), SPENT), late)
+        verdict = within(Effort.seconds, lambda: budgeted(16 * WORK, lambda: _judged(link, alarms), SPENT), late)
     except REFUSALS as error:
         verdict = Verdict("undecided", f"the sides cannot be compared: {error}")
     return replace(verdict, lhs=link.lhs, rhs=link.rhs, sign=link.sign)
 
 
-def _judged(link: Link) -> Verdict:
+def _judged(link: Link, alarms: bool) -> Verdict:
     link = _without_repeats(link)
     if link.modulus is not None and (verdict := _congruence(link)) is not None:
         return verdict
@@ -40,10 +41,10 @@ def _judged(link: Link) -> Verdict:
     if link.decimal:
         return _decimal(link)
     link = _differentiated(link)
-    direct, is_silenced = (Verdict("undecided", ""), False) if link.is_naming else _by_definitions(link)
+    direct, is_silenced = (Verdict("undecided", ""), False) if link.is_naming else _by_definitions(link, alarms)
     if direct or link.grounds is None:
         return _with_doubts(direct, link.doubts)
-    is_settled = direct.status == "refuted" or is_silenced or bool(link.repeats)
+    is_settled = direct.status == "refuted" or is_silenced or bool(link.repeats) or not alarms
     found = budgeted(6 * WORK, lambda: _reasoned(link, is_settled), None)
     if found is None and link.repeats:
         return Verdict("unchecked", f"it repeats {link.repeats}")
@@ -87,7 +88,7 @@ def _with_doubts(verdict: Verdict, doubts: tuple[str, ...]) -> Verdict:
     return replace(verdict, status="supported", evidence=f"{verdict.evidence}; but {doubts[0]}")
 
 
-def _by_definitions(link: Link) -> tuple[Verdict, bool]:
+def _by_definitions(link: Link, alarms: bool) -> tuple[Verdict, bool]:
     """The verdict by itself or with the latest definitions put in, and whether a reading silences any alarm."""
     tied = Attempt(link, {name: d for name, d in link.definitions.items() if d.is_annotation})
     # A name on both sides needs no definition, unless that leads to other names of the link.
@@ -102,7 +103,7 @@ def _by_definitions(link: Link) -> tuple[Verdict, bool]:
         main = whole
     outcome = None
     for attempt in _distinct([Attempt(link, {}), tied, main, whole]):
-        is_main = attempt.sides == main.sides
+        is_main = alarms and attempt.sides == main.sides
         try:
             verdict = attempt.verdict(is_main) if not attempt.sides.has(sp.nan, sp.zoo) else None
         except REFUSALS:

@@ -19,7 +19,7 @@ def verdict_on(link: Link) -> Verdict:
         return Verdict("undecided", f"it is no identity, but the text rests it on {reasons}", link.lhs, link.rhs)
     for choice, other in sorted(link.others.items(), key=lambda pair: list(Choice).index(pair[0])):
         may_matter = _is_alarm(verdict) or (not verdict and choice.weight is not Weight.EXCUSE)
-        if choice.weight is not Weight.BOTH and may_matter and (second := judge(other)):
+        if choice.weight is not Weight.BOTH and may_matter and (second := judge(other, alarms=False)):
             return _saved(link, verdict, choice, second)
     return verdict
 

@@ -8,7 +8,7 @@ from sympy import Expr
 
 from levysym.algebra.work import budgeted
 from levysym.calculus.expectation import Averaged, MeanOf
-from levysym.calculus.integral import Ranged
+from levysym.calculus.integral import Ranged, with_our_nodes
 from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit
 from levysym.checking.verdict import Verdict
@@ -20,9 +20,10 @@ from levysym.manuscripts.reasoning.equations import EquationRule
 from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, proof_at, provisos_of
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
 from levysym.manuscripts.reasoning.rules import Rule, is_quantity, is_unknown
-from levysym.manuscripts.reasoning.search import Search, State
+from levysym.manuscripts.reasoning.search import MOST_STATES, Search, State
 from levysym.manuscripts.showing import spelled_out
 from levysym.manuscripts.reasoning.slips import Slips
+from levysym.proving.unknowns import with_unknowns
 
 WORK_OF_THE_SEARCH = 2500
 WORK_OF_THE_EDITS = 1500  # at one state
@@ -38,7 +39,8 @@ class Reasoning:
         self.link, self.grounds = link, grounds
         self.book = Rulebook(grounds)
         self.start = State.of(self.book, grounds.lhs, grounds.rhs)
-        self.search = Search(self.start)
+        is_likely_new = link.is_naming and not link.is_consequence and not any(held.is_cited for held in grounds.premises)
+        self.search = Search(self.start, MOST_STATES // 2 if is_likely_new else MOST_STATES)
         self.may_hold = False  # whether the sides agreed at some state, though no proof came of it
 
     def proof(self) -> Verdict | None:
@@ -48,12 +50,19 @@ class Reasoning:
             left *= 0.7
             tries[state.agrees] += 1
             self.may_hold |= bool(state.agrees)
-            if tries[state.agrees] > MOST_PROOFS:
+            if tries[state.agrees] > (MOST_PROOFS if state.agrees else 2) or (state is self.start and self._was_tried):
                 continue
             state = state.without_idle_steps() if state.agrees else state
             if verdict := proof_at(state, self.link):
                 return self._as_far_as_it_goes(verdict, state)
         return self._pathwise()
+
+    @property
+    def _was_tried(self) -> bool:
+        """Whether opening the link has changed nothing for the prover."""
+        sides = self.start.sides
+        is_plain = not sp.Tuple(self.grounds.lhs, self.grounds.rhs).has(Averaged) and sides == with_unknowns(with_our_nodes(sp.Tuple(self.link.lhs, self.link.rhs)))
+        return is_plain and not self.link.is_naming and not self.start.lone
 
     def _next_likely(self, states: Iterator[State]) -> State | None:
         return next((s for s in states if s.agrees or (s.agrees is None and not s.lone_quantities)), None)
@@ -95,7 +104,7 @@ class Reasoning:
         if any(rule.only_excuses for rule in state.rules):
             return False
         far = (r for r in state.rules if isinstance(r, EquationRule) and not (r.is_near or r.is_cited))
-        if any(is_quantity(rule.pivot) and self.book.has_rivals(rule.premise) for rule in far):
+        if any(not rule.is_named or (is_quantity(rule.pivot) and self.book.has_rivals(rule.premise)) for rule in far):
             return False
         if link.is_step:
             return True
@@ -148,7 +157,7 @@ class Reasoning:
         return self.with_repair(verdict, state)
 
     def with_repair(self, verdict: Verdict, state: State) -> Verdict:
-        if (edit := budgeted(WORK_OF_THE_EDITS + WORK, lambda: self._mending(state, 1, True), None)) is None:
+        if (edit := self._mending(state, 1, True)) is None:
             return verdict
         repair = f"holds if {edit.described(self.link.show)}"
         return replace(verdict, evidence=f"{verdict.evidence}; {repair}", repair=repair, repaired=spelled_out(edit.result))
@@ -157,8 +166,7 @@ class Reasoning:
         is_at_hand = self.link.is_consequence and all(rule.is_near for rule in state.rules)
         is_bold = self.link.is_step or self._is_pointed_to(state) or not state.steps or is_at_hand
         for which in (1,) if self.link.is_step or self.link.is_naming else (1, 0):
-            edit = budgeted(WORK_OF_THE_EDITS, lambda which=which: self._mending(state, which, is_bold), None)  # type: ignore[misc]
-            if edit is None:
+            if (edit := self._mending(state, which, is_bold)) is None:
                 continue
             try:
                 attempt = attempt_at(state, self.link)
@@ -174,7 +182,10 @@ class Reasoning:
         return None
 
     def _mending(self, state: State, which: int, is_bold: bool) -> Edit | None:
-        for _, edit in zip(range(MOST_PROOFS), Slips(state, which, is_bold).fitting(), strict=False):
+        edits = Slips(state, which, is_bold).fitting()
+        for _ in range(MOST_PROOFS):
+            if (edit := budgeted(WORK_OF_THE_EDITS, lambda: next(edits, None), None)) is None:
+                break
             sides = [self.grounds.lhs, self.grounds.rhs]
             sides[which] = edit.result
             if edit.result is None or self._is_trivial(*sides):

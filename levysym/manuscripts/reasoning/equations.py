@@ -25,6 +25,7 @@ from levysym.manuscripts.reasoning.world import World
 from levysym.proving.unknowns import Unknown
 
 USUAL_VARIABLES = frozenset("i j k l m n s t u v w x y z alpha theta".split())
+_GAP = sp.Dummy("gap", dummy_index=0)
 _RUN_BESIDE_A_CONSTANT = frozenset("ijkmntxy")  # as in λ(n) = λ
 
 
@@ -59,7 +60,7 @@ class EquationRule(Rule):
         self._scale, self.pivot = core(pivot)
         self._whole_pivot = pivot
         self.is_cited, self.distance, self.is_near = held.is_cited, held.distance, held.distance <= PASSAGE
-        is_named = is_a_name(self.premise.lhs) and sides[0].has(pivot)
+        self.is_named = is_named = is_a_name(self.premise.lhs) and sides[0].has(pivot)
         self.sources = (Source("{}" if is_named else "the equation", (self.premise.lhs,) * is_named, self.premise.where),)
         self.is_firm = self.premise.is_firm
         distance = 0 if held.is_cited else min(held.distance, FAR / 2)
@@ -94,7 +95,10 @@ class EquationRule(Rule):
         """The letters of its arguments for which it holds at other values too."""
         randomness, premise = self._setting.randomness, self.premise
         letters = sp.Tuple(*shape(self.pivot, randomness).slots).free_symbols - premise.fixed
-        elsewhere = self.sides.xreplace({self._whole_pivot: sp.Dummy("pivot", dummy_index=0)}).free_symbols
+        others = self.sides.xreplace({self._whole_pivot: _GAP})
+        in_arguments = {letter for letter in others.free_symbols if letter.name in USUAL_VARIABLES}
+        elsewhere = in_arguments | others.xreplace(dict.fromkeys(quantities(others), _GAP)).free_symbols
+        elsewhere |= others.free_symbols if self.is_recursive else set()
         is_constant = any(side.is_number for side in self.sides) and not is_member(self.pivot)
         usual = {letter for letter in letters if letter.name in _RUN_BESIDE_A_CONSTANT and not is_constant}
         return frozenset(s for s in letters & {*premise.quantified, *elsewhere, *usual} if not randomness.is_random(s))
@@ -111,6 +115,9 @@ class EquationRule(Rule):
             return None
         moved = {*at, *(letter for letter, _ in orders)}
         if self._value is None or any(self._hides(letter) for letter in moved) or not self._covers(at, site, notes):
+            return None
+        averaged = sp.Tuple(*self.sides.atoms(MeanOf))
+        if any(averaged.has(letter) and self._setting.randomness.is_random(value) for letter, value in at.items()):
             return None
         notes.add(self._notes if not at else _at(self._notes, at))
         if not all(s in self.premise.quantified or s.name in USUAL_VARIABLES for s in moved):
@@ -187,6 +194,8 @@ def _pivots(held: Held, sides: sp.Tuple, randomness: Randomness) -> list[Expr]:
         return named + [own for own in right if own == sides[1] and randomness.is_random(own)]
     if held.is_own or (lone and not is_quantity(lone[0]) and not any(map(is_quantity, right))):
         return lone
+    if lone == [sides[0]] and not held.is_cited and held.distance > PASSAGE:
+        return lone + [own for own in right if own == sides[1] and is_quantity(own)]
     both = [own for own in (*left, *right) if not (held.premise.is_of_a_chain and own in left and own in right)]
     found = [*lone, *(own for own in both if is_quantity(own) or isinstance(own, (Ranged, Limit)))]
     if not any(map(is_quantity, (*left, *right))) and not lone:

@@ -29,14 +29,14 @@ _OPPOSITE = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 def verdict_on_order(link: Link, grounds: Grounds) -> Verdict:
     start = State.of(Rulebook(grounds), grounds.lhs, grounds.rhs)
-    states = budgeted(WORK / 8, lambda: list(itertools.islice(Search(start), MOST_STATES)), [start])
+    states = budgeted(WORK / 8, lambda: list(Search(start, MOST_STATES)), [start])
     for state, held in itertools.product(states, grounds.premises):
         is_at_hand = held.premise.sign != "==" and (held.is_cited or held.distance <= PASSAGE)
         if is_at_hand and (verdict := _by_a_factor(state, held.premise, link)) is not None:
             return verdict
     likely = sorted(states, key=lambda state: (state.lone_quantities, state.cost))[:MOST_PROOFS]
     for state in likely:
-        if verdict := budgeted(WORK / 6, partial(_proof, state, link), None):
+        if verdict := budgeted(WORK / 2, partial(_proof, state, link), None):
             return verdict
     is_offered = not excuses.may_be_solved(link) and not link.doubts
     alarm = budgeted(WORK / 2, partial(_alarm, likely[0], link), None) if is_offered else None
@@ -50,8 +50,9 @@ def _slack(sides: sp.Tuple, sign: str) -> Expr:
 def _proof(state: State, link: Link) -> Verdict | None:
     """Only a proof counts: an inequality that holds at some points may well be a condition."""
     try:
-        if (lifted := pathwise(state)) is not None:
-            return pathwise_proof(lifted, link) if _may_hold(lifted, link.sign) else None
+        lifted = pathwise(state)
+        if lifted is not None and _may_hold(lifted, link.sign) and (verdict := pathwise_proof(lifted, link)):
+            return verdict
         if state.lone_quantities or not _may_hold(state, link.sign):
             return None
         attempt = attempt_at(state, link)

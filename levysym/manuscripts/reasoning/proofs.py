@@ -62,7 +62,8 @@ def proof_at(state: State, link: Link) -> Verdict | None:
     """None unless the sides are shown equal."""
     try:
         attempt = attempt_at(state, link)
-        verdict = attempt.verdict(searches=False, is_likely=bool(state.agrees))
+        is_costly = any(node.body.has(Ranged) for node in state.sides.atoms(Ranged) if node.high == sp.oo)
+        verdict = attempt.verdict(searches=False, is_likely=True) if state.agrees and not is_costly else attempt.proof()
         return with_premises(verdict, state, attempt) if verdict else None
     except FAILURES:
         return None

@@ -145,7 +145,7 @@ class State:
         """Whether the sides are equal in the trial world. None if they have no values there."""
         if self.sides[0] == self.sides[1]:
             return True
-        if self.lone_quantities and self.sides.has(Ranged, Limit) and not self._may_cancel:
+        if not self._may_cancel:
             return False
         try:
             point = self.point
@@ -155,9 +155,11 @@ class State:
 
     @property
     def _may_cancel(self) -> bool:
-        """Whether each lone quantity stands at least twice."""
+        """Whether each lone unknown stands at least twice. A parameter may also vanish in a limit or the like."""
         keys = [self.key_of(own) for own, _ in unknowns_in(self.sides)]
-        return all(keys.count(key) > 1 for key, own in self.lone.items() if is_quantity(own))
+        is_rigid = not self.sides.has(Ranged, Limit, sp.Piecewise, sp.Min, sp.Max, sp.sign, sp.floor, sp.ceiling)
+        may_vanish = self.sides.has(Limit, sp.Piecewise)
+        return may_vanish or all(keys.count(key) > 1 for key, own in self.lone.items() if is_rigid or is_quantity(own))
 
     def without_idle_steps(self) -> "State":
         state, grounds = self, self.book.grounds
@@ -174,7 +176,8 @@ class State:
 class Search:
     """`is_complete` says whether all states were seen."""
 
-    def __init__(self, start: State) -> None:
+    def __init__(self, start: State, most_states: int = MOST_STATES) -> None:
+        self._most_states = most_states
         self._start, self.is_complete = start, False
         self.seen: list[State] = []
         self.ends: list[State] = []  # those to which no rule applies
@@ -183,7 +186,7 @@ class Search:
         """A move waits at the rank that it promises, and the state that it leads to at its true one."""
         order, known = itertools.count(), {self._start.sides}
         waiting: list[tuple[float, int, State, Move | None]] = [(0, 0, self._start, None)]
-        while waiting and len(self.seen) < MOST_STATES:
+        while waiting and len(self.seen) < self._most_states:
             _, _, state, move = heapq.heappop(waiting)
             if move is not None:
                 if (child := _moved(state, *move)) is not None and child.sides not in known:
