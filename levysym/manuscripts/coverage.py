@@ -63,9 +63,14 @@ def with_calls_put_in(
 
 
 def is_covered(
-    condition: Basic, at: Mapping[Expr, Expr], around: Sequence[Basic], points: Mapping[Expr, Expr], known: Known
+    condition: Basic,
+    at: Mapping[Expr, Expr],
+    around: Sequence[Basic],
+    points: Mapping[Expr, Expr],
+    known: Known,
+    is_strict: bool = False,
 ) -> bool:
-    """Whether it holds at these values. Where the text says nothing of a free letter, it is taken to be in the range."""
+    """Whether it holds at these values. Unless `is_strict`, a free letter of which nothing is said is in the range."""
     try:
         needed = condition.xreplace(at)
         if needed.has(*points):  # a limit may end on the edge of the range
@@ -75,13 +80,14 @@ def is_covered(
             return bool(needed)
         letters = sp.Tuple(*at.values()).xreplace(points).free_symbols
         stated = known.own if list(at) == list(at.values()) else (*known.own, *known.earlier)
-        if not any(s.is_Dummy for s in letters) and not any(c.free_symbols & letters for c in stated):
+        if not is_strict and not any(s.is_Dummy for s in letters) and not any(c.free_symbols & letters for c in stated):
             return not known.contradicts([needed])
         facts = [*around, *known.own]
         facts += [
             c for c in known.earlier if c.free_symbols & needed.free_symbols and not _is_contradictory([*facts, c])
         ]
-        facts += [condition.xreplace({v: sp.Dummy(real=True) for v in at})]  # the range is not empty
+        if not condition.free_symbols.isdisjoint(at):  # the range is not empty
+            facts += [condition.xreplace({v: sp.Dummy(real=True) for v in at})]
         free = {s for c in (needed, *facts) for s in c.free_symbols if not s.is_Dummy}
         facts += [s > 0 for s in sorted(free, key=str) if not any(c.free_symbols == {s} for c in facts)]
         return not _is_contradictory(facts) and Facts(facts).holds(needed)

@@ -10,7 +10,7 @@ from sympy import Basic, Expr
 from levysym.manuscripts.context import ASIDES, Context, Definition, names_in
 from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
-from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Declaration, Side, Statement
+from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Declaration, Role, Side, Statement
 from levysym.tex.expanding.pieces import Place
 from levysym.tex.reading.choices import Choice
 
@@ -33,8 +33,12 @@ class _Entry:
     until: int | None
     names: frozenset[object]  # as they are spelled
     sides: tuple[Side, ...] = ()  # by which a clause is known when it has its own turn
+    clauses: tuple[tuple[Side, ...], ...] = ()  # the sides of those that it leans on
     cases: tuple[Definition, ...] = ()
     defines: tuple[sp.Symbol, int] | None = None  # a parameter, and the line of its definition
+
+    def involves(self, statement: Statement) -> bool:
+        return any(sides is statement.sides for sides in (self.sides, *self.clauses))
 
 
 def where(place: Place) -> str:
@@ -53,6 +57,7 @@ class Ledger:
     _said: list[_Entry] = field(default_factory=list)
     _by_key: dict[str, list[_Entry]] = field(default_factory=dict)  # of all sections
     _asides: list[tuple[bool, int]] = field(default_factory=list)  # for each open environment: its first sentence
+    _stated_in: dict[Basic, int] = field(default_factory=dict)  # the latest sentence of each condition
     sentence: int = 0  # that of the latest formula
 
     def begin(self, environment: str) -> None:
@@ -95,7 +100,7 @@ class Ledger:
         until = statement.holds_until
         until = until if until is None or until < 0 or statement.is_conclusion else max(until, statement.proof_ends or 0)
         until = self.sentence if until == STATEMENT_ONLY else until
-        entry = _Entry(premises, (), statement.keys, statement.sentence, until, names_in(values), statement.sides, cases, defines)
+        entry = _Entry(premises, (), statement.keys, statement.sentence, until, names_in(values), statement.sides, tuple(c.sides for c in statement.clauses), cases, defines)
         recent = [own for own in self._entries[-WINDOW:] if own.sides is not statement.sides]
         self._entries[-WINDOW:] = [*recent, entry]
         for key in statement.keys:
@@ -125,6 +130,8 @@ class Ledger:
         opened = (self.open(c) for c in conditions if not c.has(ARGUMENT))
         is_a_root = _A_ROOT.search(" ".join(statement.words_before.split()[-14:]))
         roots = {s for s in sides.free_symbols if is_a_root and s.name not in {*USUAL_INDICES, "x"}}
+        if statement.role is Role.ASSUMED or "induct" in statement.words_before:  # as for the step from n to n + 1
+            roots |= {s for s in sides.free_symbols if s.name in "kmn" and (statement.holds_until is not None or _is_a_step(statement))}
         yield Premise(
             *sides,
             where(statement.signs[last - 1].place),
@@ -132,7 +139,7 @@ class Ledger:
             sign,
             tuple(part for c in opened if c is not None for part in sp.And.make_args(c)),
             statement.range.quantified | {s for s in arguments if any(c.has(ARGUMENT) for c in statement.range.conditions)},
-            statement.range.unclear | (roots - statement.range.quantified),
+            statement.range.unclear | (roots if _is_a_step(statement) else roots - statement.range.quantified),
             is_firm=not (left.doubts or right.doubts or right.measures or any(s.doubt for s in statement.signs)),
             is_of_a_chain=len(statement.signs) > 1,
             is_first_link=last == 1,
@@ -141,7 +148,7 @@ class Ledger:
     def in_force(self, statement: Statement, context: Context, is_lasting: bool = False) -> list[Held]:
         """With `is_lasting`, without what holds only for a passage."""
         cited = {id(entry): entry for key in statement.cites for entry in self._by_key.get(key, ())}
-        others = (entry for entry in self._entries[-4 * WINDOW :] if entry.sides is not statement.sides)
+        others = (entry for entry in self._entries[-4 * WINDOW :] if not entry.involves(statement))
         near = [entry for entry in others if self._holds(entry, context, is_lasting)][-WINDOW:]
         found = []
         for count, entry in enumerate(reversed(near)):
@@ -151,7 +158,7 @@ class Ledger:
             if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
-        far = (e for e in cited.values() if not set(e.keys) & set(statement.goals) and e.sides is not statement.sides)
+        far = (e for e in cited.values() if not set(e.keys) & set(statement.goals) and not e.involves(statement))
         return [*(Held(premise, FAR, True) for entry in far for premise in entry.premises), *found]
 
     def _holds(self, entry: _Entry, context: Context, is_lasting: bool = False) -> bool:
@@ -164,7 +171,7 @@ class Ledger:
     def grounds(
         self, sides: Sequence[Expr], own: Sequence[Basic], premises: Sequence[Held], context: Context, line: int
     ) -> Grounds | None:
-        """`line` is where the statement starts. As a clause it may have been taken in already."""
+        """`line` is where the statement starts. It may have been taken in already, as a clause of one on that line."""
         if (opened := self.open(sp.Tuple(*sides))) is None:
             return None
         spelled = [name for entry in self._entries[-WINDOW:] for name in entry.names if isinstance(name, sp.Symbol)]
@@ -175,9 +182,18 @@ class Ledger:
             (*premises, *self._defined(definitions, premises)),
             self.declarations(context),
             self._conditions(own),
-            self._conditions([*context.conditions, *context.given]),
+            self._conditions([*filter(self._is_fresh, context.conditions), *context.given]),
             self.open.doubts(sides),
         )
+
+    def note_conditions(self, conditions: Sequence[Basic]) -> None:
+        self._stated_in |= dict.fromkeys(conditions, self.sentence)
+
+    def _is_fresh(self, condition: Basic) -> bool:
+        """A condition on a running letter, such as n ≥ K, is about its own passage. A sign lasts."""
+        running = {letter for letter in condition.free_symbols if letter.name in {*USUAL_INDICES, "x", "y"}}
+        is_a_sign = len(condition.free_symbols) == 1 and condition.atoms(sp.Number) <= {sp.S.Zero}
+        return not running or is_a_sign or self.sentence - self._stated_in.get(condition, self.sentence) <= PASSAGE
 
     def _conditions(self, conditions: Sequence[Basic]) -> tuple[Basic, ...]:
         opened = (self.open(condition) for condition in conditions)
@@ -196,6 +212,10 @@ class Ledger:
             is_firm = definition.is_firm and not definition.is_from_another_section
             conditions = self._conditions(definition.range)
             yield Held(Premise(*opened, definition.where, -1, "==", conditions, running, fixed, is_firm), FAR)
+
+
+def _is_a_step(statement: Statement) -> bool:
+    return bool(re.search(r"induct|for some|holds for|true for", statement.words_before + statement.words_after))
 
 
 def _is_current(name: object, line: int, context: Context) -> bool:

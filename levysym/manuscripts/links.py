@@ -68,7 +68,7 @@ class Link:
     def show(self, expr: Any) -> str:
         if isinstance(expr, Input):
             return "the process"
-        formula = spelled_out(expr) if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_"))
+        formula = spelled_out(expr if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_")))
         return "$" + latex(formula, self.notation).replace("\\!", "").replace("\n", " ") + "$"
 
 

@@ -168,6 +168,7 @@ class _Walk:
                 if not condition.has(ARGUMENT):
                     context.assume(condition, until)
             if statement.is_standing:
+                self.ledger.note_conditions(statement.restriction.conditions)
                 self.ledger.record(statement, None, context)
             return
         name, (left, right, *_) = defining.defined_name(statement, context), statement.sides

@@ -1,9 +1,11 @@
 """Opened formulas in the author's notation."""
 
+import re
 from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr
+from sympy.core.function import AppliedUndef
 
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import Averaged, ChanceOf, CovarianceOf, IndicatorOf, Occurs, VarianceOf
@@ -19,8 +21,19 @@ def spelled_out(expr: Basic) -> Basic:
     """With a symbol for each expectation and indicator, whose name prints it."""
     if isinstance(expr, (Averaged, IndicatorOf)):
         return sp.Symbol(printed(expr))
+    if isinstance(expr, sp.Symbol) and not expr.is_Dummy:
+        return expr if (name := _as_typed(expr.name)) == expr.name else sp.Symbol(name)
     args = [spelled_out(arg) for arg in expr.args]
-    return as_a_call(expr, args[3:]) if isinstance(expr, Unknown) else with_args(expr, args)
+    expr = as_a_call(expr, args[3:]) if isinstance(expr, Unknown) else with_args(expr, args)
+    is_renamed = isinstance(expr, AppliedUndef) and _as_typed(expr.name) != expr.name
+    return sp.Function(_as_typed(expr.name))(*expr.args) if is_renamed else expr
+
+
+def _as_typed(name: str) -> str:
+    """The writer sets a letter π or e apart from the constant, and takes I' for a word unless it has braces."""
+    if name in ("pi", "e"):
+        return r"\pi" if name == "pi" else "e{}"
+    return name + "{}" if re.search(r"['\[]", name) and not re.search(r"[\\{^(]", name) else name
 
 
 @lru_cache(maxsize=5000)

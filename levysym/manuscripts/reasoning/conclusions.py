@@ -104,7 +104,7 @@ class Reasoning:
         if any(rule.only_excuses for rule in state.rules):
             return False
         far = (r for r in state.rules if isinstance(r, EquationRule) and not (r.is_near or r.is_cited))
-        if any(not rule.is_named or (is_quantity(rule.pivot) and self.book.has_rivals(rule.premise)) for rule in far):
+        if any(not rule.is_named or rule.has_rivals for rule in far):
             return False
         if link.is_step:
             return True

@@ -96,7 +96,8 @@ class EquationRule(Rule):
         randomness, premise = self._setting.randomness, self.premise
         letters = sp.Tuple(*shape(self.pivot, randomness).slots).free_symbols - premise.fixed
         others = self.sides.xreplace({self._whole_pivot: _GAP})
-        in_arguments = {letter for letter in others.free_symbols if letter.name in USUAL_VARIABLES}
+        ranged = sp.Tuple(*premise.range).free_symbols
+        in_arguments = {s for s in others.free_symbols if s.name in USUAL_VARIABLES or s in ranged or self.is_cited}
         elsewhere = in_arguments | others.xreplace(dict.fromkeys(quantities(others), _GAP)).free_symbols
         elsewhere |= others.free_symbols if self.is_recursive else set()
         is_constant = any(side.is_number for side in self.sides) and not is_member(self.pivot)
@@ -144,7 +145,7 @@ class EquationRule(Rule):
         return any(re.search(rf"(?<![A-Za-z]){re.escape(letter.name)}(?![A-Za-z])", name) for name in names)
 
     def _covers(self, at: dict[Expr, Expr], site: Site, notes: Notes) -> bool:
-        """A condition on free letters that is open is supposed."""
+        """A condition on free letters that is open is supposed, if the text points to the premise or it is a mild one."""
         letters, known = self.sides.free_symbols, self._setting.known
         for condition in (c for c in self.premise.range if c.free_symbols & letters):
             if any(value.has(sp.Dummy) for letter, value in at.items() if condition.has(letter)):
@@ -152,9 +153,21 @@ class EquationRule(Rule):
                     return False
             elif (needed := condition.xreplace(at)) == sp.false or (needed != sp.true and known.contradicts([needed])):
                 return False
-            else:
+            elif self._may_be_supposed(needed, bool(at)) or is_covered(condition, at, site.around, site.points, known, True):
                 notes.suppose(needed)
+            else:
+                return False
         return True
+
+    def _may_be_supposed(self, condition: Basic, is_moved: bool) -> bool:
+        """A lower bound such as n ≥ 1 is mild, unless the premise is a special case for those values."""
+        if condition == sp.true or self.is_cited or (self.distance < NEAR and not is_moved and not self.is_special):
+            return True
+        slack = sp.expand(condition.gts - condition.lts) if hasattr(condition, "gts") else None
+        number, letters = (None, None) if slack is None else slack.as_coeff_Add()
+        is_a_lower_bound = letters is not None and all(own.is_Symbol for own in sp.Add.make_args(letters))
+        is_a_share = letters is not None and number == 1 and (-letters).is_Symbol
+        return (is_a_lower_bound and (number >= 0 or not self.is_special)) or is_a_share or isinstance(condition, sp.Ne)
 
 
 def _at(notes: Notes, values: dict[Expr, Expr]) -> Notes:

@@ -52,7 +52,9 @@ def provisos_of(state: State, attempt: Attempt) -> list[str]:
     found += [link.show(c) for c in state.carried(list(state.notes.supposed)) if not facts.holds(c)]
     poles = {zero for side in (own, state.book.normal(own, type(state.notes)())) for d in divisors(side) for zero in zero_factors(d, facts)}
     zeros = (zero for divisor in state.notes.divisors for zero in zero_factors(divisor, facts) if zero not in poles)
-    found += [f"{link.show(zero)} is not 0" for zero in dict.fromkeys(zeros)]
+    if shown := [link.show(zero) for zero in dict.fromkeys(zeros) if not zero.has(sp.Dummy)]:
+        found.append(f"{', '.join(shown)} {'are' if shown[1:] else 'is'} not 0")
+    found += [f"the formula from {rule.sources[0].where} is meant here" for rule in state.rules if rule.has_rivals]
     inside = {name_of(part) for mean in own.atoms(Averaged) for part in mean.atoms(sp.Symbol, Unknown)}
     constants = sorted(inside & state.book.letters.taken_as_constant)
     return found + [f"{link.show(sp.Symbol(name.rstrip('_')))} is not random" for name in constants]
@@ -63,7 +65,9 @@ def proof_at(state: State, link: Link) -> Verdict | None:
     try:
         attempt = attempt_at(state, link)
         is_costly = any(node.body.has(Ranged) for node in state.sides.atoms(Ranged) if node.high == sp.oo)
-        verdict = attempt.verdict(searches=False, is_likely=True) if state.agrees and not is_costly else attempt.proof()
+        has_hidden_cases = any(case.has(Unknown, MeanOf) for own in state.sides.atoms(sp.Piecewise) for _, case in own.args)
+        is_to_be_tried = state.agrees and not is_costly and not has_hidden_cases
+        verdict = attempt.verdict(searches=False, is_likely=True) if is_to_be_tried else attempt.proof()
         return with_premises(verdict, state, attempt) if verdict else None
     except FAILURES:
         return None

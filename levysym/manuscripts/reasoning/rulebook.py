@@ -21,7 +21,7 @@ from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.reasoning import declared
 from levysym.manuscripts.reasoning.equations import EquationRule, Setting, is_a_name, rules_of
 from levysym.manuscripts.reasoning.letters import letters_of
-from levysym.manuscripts.reasoning.rules import Rule, Site, Step, unknowns_in
+from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.usual_names import MomentRule, MonotoneRule, UsualNames
 from levysym.manuscripts.reasoning.world import World, agree
 from levysym.manuscripts.statements.statement import Property
@@ -118,6 +118,10 @@ class Rulebook:
                 self._made[number] = list(rules_of(self._equations[number], self.setting))
             except FAILURES:
                 self._made[number] = []
+            held = self._equations[number]
+            for rule in self._made[number]:
+                is_far = not (rule.is_near or rule.is_cited)
+                rule.has_rivals = is_far and is_quantity(rule.pivot) and is_a_name(held.premise.lhs) and self.has_rivals(held.premise)
         return self._made[number]
 
     @cached_property

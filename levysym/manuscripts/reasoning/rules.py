@@ -51,6 +51,7 @@ class Rule:
     is_firm = True
     is_cited = False
     is_near = True  # whether its premise stands in the passage of the link
+    has_rivals = False  # whether its premise is far, and the text has other formulas for the same name
     is_recursive = False  # whether it brings in more of the kind that it replaces
     is_special = False  # whether it sets a quantity to a number, or to another letter
     only_excuses = False  # whether a proof by it only stops an alarm

@@ -30,6 +30,7 @@ MOST_STATES = 48
 MOST_STEPS = 9
 MOST_RULES = 5  # for one unknown
 MOST_TARGETS = 2
+SAME_MODEL = 16  # the distance, in blocks of the text, within which two formulas are taken to belong together
 LARGEST_STATE = 1500  # in operations
 WEIGHT_OF_A_QUANTITY, WEIGHT_OF_A_PARAMETER = 1.6, 0.3  # that stands on one side only
 PRICE_OF_A_SHARED_UNKNOWN = 0.8
@@ -151,7 +152,14 @@ class State:
             point = self.point
         except FAILURES:
             return None
-        return None if point is None else agree(*(self.book.world.value(side, point) for side in self.sides))
+        values = () if point is None else [self.book.world.value(side, point) for side in self.sides]
+        return None if not values or (values == [0, 0] and 0 not in self.sides) else agree(*values)
+
+    @property
+    def is_emptied(self) -> bool:
+        """Whether premises have made both sides 0, though neither is printed so. That shows nothing."""
+        printed = (self.book.grounds.lhs, self.book.grounds.rhs)
+        return self.sides == (0, 0) and 0 not in printed and any(rule.is_special for rule in self.rules)
 
     @property
     def _may_cancel(self) -> bool:
@@ -230,7 +238,7 @@ def _moves(state: State) -> Iterator[tuple[float, Move]]:
             continue
         for rule in sorted(state.book.rules_for(unknown), key=lambda rule: rule.cost):
             key = (rule, unknown if rule.is_recursive else None)
-            if key in tried or found == MOST_RULES or _undoes(rule, state) or (rule.is_special and not is_lone and not rule.is_cited):
+            if key in tried or found == MOST_RULES or not _may_come_next(rule, state, is_lone):
                 continue
             try:
                 value = rule.replacement(unknown, site, notes := Notes())
@@ -248,12 +256,15 @@ def _moves(state: State) -> Iterator[tuple[float, Move]]:
         taken_up += is_due and found > 0
 
 
-def _undoes(rule: Rule, state: State) -> bool:
-    """Whether its equation was solved for another unknown before."""
+def _may_come_next(rule: Rule, state: State, is_lone: bool) -> bool:
+    """An equation is solved for one unknown only. Two formulas that each have rivals may be of different models."""
     if not isinstance(rule, EquationRule):
+        return True
+    earlier = [own for own in state.rules if isinstance(own, EquationRule) and own is not rule]
+    if any(own.sides == rule.sides for own in earlier) or (rule.is_special and not is_lone and not rule.is_cited):
         return False
-    earlier = (own for own in state.rules if isinstance(own, EquationRule) and own is not rule)
-    return any(own.sides == rule.sides for own in earlier)
+    rivals = [own for own in earlier if own.has_rivals and abs(own.premise.formula - rule.premise.formula) > SAME_MODEL]
+    return not (rule.has_rivals and (rivals or rule.premise.lhs == state.book.grounds.lhs))
 
 
 def _moved(state: State, rule: Rule, target: Expr, value: Expr, notes: Notes) -> State | None:
@@ -272,5 +283,5 @@ def _moved(state: State, rule: Rule, target: Expr, value: Expr, notes: Notes) ->
         child = state.after(step if value is None else Step(rule, target, value, notes))
     except FAILURES:
         return None
-    is_usable = not child.sides.has(sp.nan, sp.zoo) and size(child.sides) <= LARGEST_STATE
+    is_usable = not child.sides.has(sp.nan, sp.zoo) and not child.is_emptied and size(child.sides) <= LARGEST_STATE
     return child if is_usable else None

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from sympy import Symbol
+from sympy.core.function import AppliedUndef
+
 from levysym.manuscripts.statements.sentences import Sentence
 from levysym.manuscripts.statements.statement import Role, Statement
 
@@ -17,7 +20,7 @@ _HEADING = re.compile(
 _ASKS = r"show|prove|derive|verify|check|deduce|conclude|explain|zeigen?|montrer"
 _CONCLUDES = re.compile(rf"\b(?:then|dann|alors|{_ASKS})\b")
 _SUPPOSES = re.compile(
-    r"\b(?:let|suppose|assume|consider|define[ds]?|denote[ds]?|write|put|set|if|recall|use|using|sei|soit)\b"
+    r"\b(?:let|suppose|assume|consider|define[ds]?|denote[ds]?|put|set|if|recall|use|using|sei|soit)\b"
     r"|\b(?:where|with)\b(?=(?:\W+\w+){0,8}\W*$)"
 )
 
@@ -55,7 +58,8 @@ class Proofs:
             return replace(statement, goals=self._goals.get(statement.sentence, ()))
         kind, end = self._ends[statement.sentence]
         concluding, supposing = (_last(cue, statement.words_before) for cue in (_CONCLUDES, _SUPPOSES))
-        is_conclusion = concluding > supposing or (kind == "theorem" and supposing < 0)
+        is_a_name = isinstance(statement.sides[0].value, (Symbol, AppliedUndef)) or statement.restriction is not None
+        is_conclusion = concluding > supposing or (supposing < 0 and (kind == "theorem" or not is_a_name))
         return replace(statement, proof_ends=end, is_conclusion=is_conclusion and statement.role is Role.CLAIMED)
 
 

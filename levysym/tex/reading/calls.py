@@ -107,7 +107,7 @@ def _as_the_text_uses_it(question: Question) -> bool | None:
     inside = spelled(question.group.items)
     is_a_shift = re.fullmatch(r"[i-n][-+]\d", inside) is not None and not question.reader.is_strict
     is_a_complement = inside.startswith("1-") and not question.reader.is_strict
-    return _unless_flipped(question, is_a_shift or (called >= bare and not is_a_complement))
+    return is_a_shift or _unless_flipped(question, called >= bare and not is_a_complement)
 
 
 def _unless_flipped(question: Question, is_a_call: bool) -> bool:
