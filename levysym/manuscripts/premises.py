@@ -136,7 +136,7 @@ class _Walk:
             self.context.forget(name)
             self.ledger.forget(name, statement.sentence)
         is_stated = not statement.reason and statement.role not in NO_PREMISES
-        if is_stated and not (statement.is_conclusion and statement.signs):
+        if is_stated and not statement.is_conclusion:
             self.ledger.declare(statement)
         if statement.reason or not statement.signs:
             return list(_without_links(statement))
@@ -199,7 +199,7 @@ class _Walk:
             return replace(claim, evidence="dots stand for steps that are left out")
         if (problem := left.problem or right.problem) and sign.text != r"\in":
             return replace(claim, evidence=f"not read: {problem}")
-        is_naming = name is not None and i == 0
+        is_naming = name is not None and start == 0
         if role is Role.ASSUMED and i == 0 and sign.text == "=" and (name is None or statement.holds_until is not None):
             return replace(claim, evidence=role.value, is_aside=statement.holds_until == STATEMENT_ONLY)
         if sign.text in DEFINES or is_naming:

@@ -37,6 +37,7 @@ class Setting:
     world: World
     known: Known
     hidden: Mapping[sp.Symbol, frozenset[Expr]]
+    has_cases: bool  # whether a side of the link is given by cases, and so speaks of all values
 
 
 def core(node: Expr) -> tuple[Expr, Expr]:
@@ -161,7 +162,9 @@ class EquationRule(Rule):
 
     def _may_be_supposed(self, condition: Basic, is_moved: bool) -> bool:
         """A lower bound such as n ≥ 1 is mild, unless the premise is a special case for those values."""
-        if condition == sp.true or self.is_cited or (self.distance < NEAR and not is_moved and not self.is_special):
+        if condition == sp.true or self._setting.has_cases:
+            return bool(condition == sp.true)
+        if self.is_cited or (self.distance < NEAR and not is_moved and not self.is_special):
             return True
         slack = sp.expand(condition.gts - condition.lts) if hasattr(condition, "gts") else None
         number, letters = (None, None) if slack is None else slack.as_coeff_Add()

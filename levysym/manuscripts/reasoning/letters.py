@@ -34,9 +34,9 @@ def _letters(expr: Basic, deep: bool = True) -> Iterator[Expr]:
             yield from _letters(arg, deep)
 
 
-def _looks_random(letter: Expr) -> bool:
+def looks_random(letter: Expr) -> bool:
     is_a_function = isinstance(letter, Unknown) and not name_of(letter).endswith("_")
-    if is_a_function and (_USUALLY_A_FUNCTION.match(name_of(letter)) or any(map(_looks_random, _letters(sp.Tuple(*letter.points))))):
+    if is_a_function and (_USUALLY_A_FUNCTION.match(name_of(letter)) or any(map(looks_random, _letters(sp.Tuple(*letter.points))))):
         return False
     return bool(_USUALLY_RANDOM.match(name_of(letter)))
 
@@ -58,7 +58,7 @@ def letters_of(grounds: Grounds) -> Letters:
     plain = (e for e in equations if not any(isinstance(g, Expr) for mean in e.atoms(Averaged) for g in mean.given))
     outside = {name_of(own) for e in plain for own in _letters(e[1:] if e[0].is_Symbol else e, deep=False)}
     random |= {name_of(own) for body in bodies if (own := _sole(body)) is not None} - constant
-    likely = {name_of(own) for body in bodies for own in _letters(body) if _looks_random(own)} - constant - random
+    likely = {name_of(own) for body in bodies for own in _letters(body) if looks_random(own)} - constant - random
     random |= {name for name in likely if name not in outside or _ALWAYS_RANDOM.match(name)}
     for body in bodies:
         if not body.has(Occurs) and random.isdisjoint(map(name_of, found := list(_letters(body)))):
@@ -71,11 +71,11 @@ def letters_of(grounds: Grounds) -> Letters:
 def _sole(body: Basic) -> Expr | None:
     """The X of E X and E X², and the first letter of P(X > a) if that looks random."""
     if body.is_Relational:
-        return body.lhs if isinstance(body.lhs, (sp.Symbol, Unknown)) and _looks_random(body.lhs) else None
+        return body.lhs if isinstance(body.lhs, (sp.Symbol, Unknown)) and looks_random(body.lhs) else None
     base, exponent = body.as_base_exp() if isinstance(body, Expr) else (body, body)
     if not exponent.is_number or not isinstance(base, (sp.Symbol, Unknown)) or base.is_Dummy:
         return None
-    return None if any(map(_looks_random, _letters(sp.Tuple(*base.args)))) and not _looks_random(base) else base
+    return None if any(map(looks_random, _letters(sp.Tuple(*base.args)))) and not looks_random(base) else base
 
 
 def _declared(grounds: Grounds) -> tuple[set[str], set[str]]:

@@ -36,7 +36,7 @@ def verdict_on_order(link: Link, grounds: Grounds) -> Verdict:
             return verdict
     likely = sorted(states, key=lambda state: (state.lone_quantities, state.cost))[:MOST_PROOFS]
     for state in likely:
-        if verdict := budgeted(WORK / 2, partial(_proof, state, link), None):
+        if verdict := budgeted(1.5 * WORK, partial(_proof, state, link), None):
             return verdict
     is_offered = not excuses.may_be_solved(link) and not link.doubts
     alarm = budgeted(WORK / 2, partial(_alarm, likely[0], link), None) if is_offered else None

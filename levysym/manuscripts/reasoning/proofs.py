@@ -13,10 +13,12 @@ from levysym.chance.closing import closed
 from levysym.chance.randomness import name_of
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts.links import Attempt, Link
+from levysym.manuscripts.reasoning.letters import looks_random
 from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.manuscripts.reasoning.rules import Source
 from levysym.manuscripts.reasoning.search import State
 from levysym.manuscripts.showing import printed
+from levysym.manuscripts.statements.statement import Property
 from levysym.proving.unknowns import Unknown
 
 
@@ -35,6 +37,11 @@ def _open(conditions: sp.Tuple) -> tuple[sp.Basic, ...]:
 def premises_of(state: State, link: Link) -> str:
     """As in "with ρ from line 3 and the law of X from line 5: "."""
     sources = [*(source for rule in state.rules for source in rule.sources), *state.notes.sources]
+    grounds = state.book.grounds
+    averaged = sp.Tuple(*sp.Tuple(grounds.lhs, grounds.rhs).atoms(Averaged))
+    for said in (said for said in grounds.declarations if said.declaration.property is Property.CONSTANT):
+        subjects = (own for own in said.declaration.subjects if looks_random(own) and averaged.has(own))
+        sources += [Source("the constant {}", (subject,), said.where) for subject in subjects]
     named = (
         f"{source.words.format(*map(link.show, source.parts))} from {source.where}"
         for source in sources

@@ -45,7 +45,8 @@ class Rulebook:
         self._equations = [self._with_events(held) for held in (*equations, *self._moments())]
         self._names = [_names(sp.Tuple(held.premise.lhs, held.premise.rhs)) for held in self._equations]
         self._made: dict[int, list[EquationRule]] = {}
-        self.setting = Setting(self.randomness, self.world, Known(grounds.own, grounds.conditions), self._hidden())
+        known, has_cases = Known(grounds.own, grounds.conditions), any(map(_is_by_cases, (grounds.lhs, grounds.rhs)))
+        self.setting = Setting(self.randomness, self.world, known, self._hidden(), has_cases)
 
     def normal(self, expr: Basic, notes: Notes) -> Basic:
         return NormalForm(self.randomness, notes)(self.with_events(expr))
@@ -149,6 +150,8 @@ class Rulebook:
         if len(rules) < 2:
             return rules
         votes = [self._votes(rule) for rule in rules]
+        if any(count for rule, count in zip(rules, votes, strict=True) if not rule.reading.is_rare):
+            votes = [count * (not rule.reading.is_rare) for rule, count in zip(rules, votes, strict=True)]
         best = [rule for rule, count in zip(rules, votes, strict=True) if count == max(votes)]
         for number, rule in enumerate(best):
             rule.cost += number / 5
@@ -202,6 +205,10 @@ class Rulebook:
             elif letter in "fp":
                 ranges = [(sp.S.Zero, True)] if sides.has(Sum) else [(-sp.oo, False), (sp.S.Zero, False)]
                 yield from (declared.DensityRule(sp.Symbol(index), name, *own, self.setting) for own in ranges)
+
+
+def _is_by_cases(side: Expr) -> bool:
+    return isinstance(side, sp.Piecewise) and not side.has(Averaged)
 
 
 def _applies(rule: Rule, quantity: Expr) -> bool:

@@ -124,8 +124,7 @@ class State:
     @cached_property
     def presumed(self) -> list[Basic]:
         """A link with cases speaks of all values, so no range is presumed for it."""
-        has_cases = sp.Tuple(self.book.grounds.lhs, self.book.grounds.rhs).has(sp.Piecewise)
-        return self.carried([*self.notes.supposed, *(() if has_cases else self.notes.presumed)])
+        return self.carried([*self.notes.supposed, *(() if self.book.setting.has_cases else self.notes.presumed)])
 
     def carried(self, conditions: Sequence[Basic]) -> list[Basic]:
         found, targets = [], [step.target for step in self.steps]

@@ -54,7 +54,7 @@ class MonotoneRule(Rule):
             return None
         name = name_of(call).removesuffix("^{-1}")
         if (said := self._said.get(name)) is not None:
-            notes.sources[Source("that {} is monotone", (sp.Symbol(name),), said.where)] = None
+            notes.sources[Source("the monotony of {}", (sp.Symbol(name),), said.where)] = None
         elif name.startswith("F_"):
             notes.add_proviso(f"${name}$ is strictly increasing")
         else:

@@ -124,6 +124,8 @@ def declarations(
             before, own = text[:start], words.at(start, len(text))[0]
             if own and own[0].role in (Role.ASKED, Role.DENIED, Role.POSSIBLE, Role.POSED, Role.SHOWN):
                 continue
+            if re.search(r"\b(?:iff|only if)\b", text):
+                continue
             is_a_case = re.search(rf"{cues.IF}|\bfor\b", before) and not re.search(r"\bthen\b", before)
             until = last_sentence(sentences, index, Reach.PASSAGE) if is_a_case else None
             is_a_clause = re.search(rf"(?:{cues.IF}|\b(?:where|for|since|as|because))[^§]*$", before)

@@ -23,7 +23,7 @@ class Choice(Enum):
     RECURRING = Weight.EQUAL, "the digits in brackets recur"
     CALLS = Weight.EQUAL, "each letter before brackets that may be a function is one"
     PRODUCTS = Weight.EQUAL, "each letter before brackets that may be a factor is one"
-    RECIPROCAL = Weight.EQUAL, "the −1 on a function stands for its reciprocal, and not for its inverse"
+    RECIPROCAL = Weight.EXCUSE, "the −1 on a function stands for its reciprocal, and not for its inverse"
     POINT = Weight.EXCUSE, "the point before three digits sets off thousands"
     COMMA = Weight.EXCUSE, "a comma between digits has its other meaning, of a decimal mark or of a break"
     PERCENT = Weight.EXCUSE, "the % has its other meaning, of a remainder or of a percentage"

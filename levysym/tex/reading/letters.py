@@ -8,6 +8,7 @@ from sympy import Basic, Expr
 from levysym.distributions.base import Distribution
 from levysym.errors import ParseError
 from levysym.processes.base import LevyProcess
+from levysym.tex.notation import GREEK
 from levysym.tex.reading import named
 from levysym.tex.reading.calls import has_condition, is_called
 from levysym.tex.reading.choices import Choice
@@ -77,7 +78,8 @@ def _inverse(reader: Reader, head: Head, group: Group) -> Expr:
     """f⁻¹(x) is taken for the inverse function, which is unknown like any other."""
     if reader.choices.flips(Choice.RECIPROCAL, head.position):
         return power(reader, _call(reader, head, group), head.above or (), head.position)
-    return sp.Function(f"{head.name()}^{{-1}}")(*reader.values(group))
+    name = head.key if head.letter[1:] in GREEK else head.name()
+    return sp.Function(f"{name}^{{-1}}")(*reader.values(group))
 
 
 def _call(reader: Reader, head: Head, group: Group) -> Expr:
