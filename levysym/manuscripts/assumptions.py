@@ -13,8 +13,10 @@ from levysym.algebra.normal import is_zero
 from levysym.calculus.causal import Causal
 from levysym.calculus.integral import Ranged, Sum
 from levysym.calculus.node import generics
+from levysym.checking.comparison import Comparison, ball_of
 from levysym.checking.refuter import Refuter
 from levysym.checking.statement import Statement
+from levysym.numerics.scope import Scope
 from levysym.processes.scale import ScaleZ
 
 TRIALS = 12
@@ -95,7 +97,15 @@ def holds_in_part(statement: Statement) -> bool:
     # Below 0, scale functions agree for no reason.
     points = list(_trial_points(statement.symbols, signed=not sides.has(Causal, ScaleZ)))
     cases = itertools.islice(Refuter(statement).cases(), TRIED_PROCESSES if generics(sides) else 1)
-    return any(sum(case.comparison.at(p, closing=False).kind == "agree" for p in points) >= 2 for _, case in cases)
+    return any(sum(_agree_at(case.comparison, point) for point in points) >= 2 for _, case in cases)
+
+
+def _agree_at(comparison: Comparison, point: dict[sp.Symbol, Expr]) -> bool:
+    """Two products or factorials may both vanish outside the range that is meant."""
+    if comparison.at(point, closing=False).kind != "agree":
+        return False
+    has_zeros = sp.Tuple(comparison.lhs, comparison.rhs).has(sp.factorial, sp.binomial) and comparison.rhs != 0
+    return not (has_zeros and ball_of(comparison.lhs, Scope(point), 64).is_zero())
 
 
 def _trial_points(symbols: list[sp.Symbol], signed: bool) -> Iterator[dict[sp.Symbol, Expr]]:

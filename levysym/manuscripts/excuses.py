@@ -59,10 +59,12 @@ def missing(attempt: Attempt) -> str:
     )
 
 
-def doubt(attempt: Attempt) -> str | None:
+def doubt(attempt: Attempt, verdict: Verdict) -> str | None:
     """What stands against a refutation, but not against a suspicion."""
     if not attempt.is_comparable:
         return missing(attempt)
+    if verdict.values and any(value.is_infinite for value in verdict.values):
+        return "one side diverges for some values; `levysym: given ...` would say for which it is meant"
     if attempt.link.doubts:
         return f"the sides differ as they were read, but {attempt.link.doubts[0]}"
     if any(part.has(AppliedUndef) for part in attempt.sides.atoms(Ranged, Limit, sp.Derivative, sp.Subs)):
@@ -95,13 +97,11 @@ def unoffered(attempt: Attempt, verdict: Verdict) -> str | None:
 def silence(attempt: Attempt, verdict: Verdict | None) -> str | None:
     """A reading in which it is right. `verdict` has the values of the sides, if they could be compared."""
     link, statement, values = attempt.link, attempt.usual, verdict.values if verdict is not None else None
-    if values and any(value.is_infinite for value in values):
-        return "one side diverges for some values; `levysym: given ...` would say for which it is meant"
     if assumptions.may_be_complex(statement):
         return "i may be the imaginary unit; `levysym: let i = I` would say so"
     if assumptions.may_be_matrices(statement):
         return "its letters may be matrices"
-    if values and not statement.symbols:
+    if values and not statement.symbols and all(value.is_finite for value in values):
         if link.is_rounded and abs(values[0] - values[1]) < ROUNDING * abs(values[0]):
             return "the sides differ by little, and their decimals may be rounded"
         if link.rhs.is_Integer and _may_be_rounded(link, *values):

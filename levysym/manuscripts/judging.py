@@ -1,7 +1,7 @@
 """The verdict on one link. A refutation stands only where nothing that the file leaves unsaid could save the link."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -18,6 +18,12 @@ from levysym.manuscripts.reasoning.conclusions import Reasoning
 from levysym.manuscripts.reasoning.orders import OPEN, verdict_on_order
 from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.tex.reading.reader import REFUSALS
+
+
+class _Direct(NamedTuple):
+    verdict: Verdict
+    fails: bool = False  # whether its sides differ as they are printed
+    is_silenced: bool = False  # whether there is a reading in which it is right
 
 
 def judge(link: Link, alarms: bool = True) -> Verdict:
@@ -41,14 +47,14 @@ def _judged(link: Link, alarms: bool) -> Verdict:
     if link.decimal:
         return _decimal(link)
     link = _differentiated(link)
-    direct, is_silenced = (Verdict("undecided", ""), False) if link.is_naming else _by_definitions(link, alarms)
-    if direct or link.grounds is None:
-        return _with_doubts(direct, link.doubts)
-    is_settled = direct.status == "refuted" or is_silenced or bool(link.repeats) or not alarms
-    found = budgeted(6 * WORK, lambda: _reasoned(link, is_settled), None)
-    if found is None and link.repeats:
-        return Verdict("unchecked", f"it repeats {link.repeats}")
-    return direct if found is None else _with_doubts(found, (*link.doubts, *link.grounds.doubts))
+    direct = _Direct(Verdict("undecided", "")) if link.is_naming else _by_definitions(link, alarms)
+    if direct.verdict or link.grounds is None:
+        return _with_doubts(direct.verdict, link.doubts)
+    seeks_alarms = alarms and direct.verdict.status != "refuted" and not direct.is_silenced and not link.repeats
+    found = budgeted(6 * WORK, lambda: _reasoned(link, seeks_alarms, direct.fails), None)
+    if found is None:
+        return Verdict("unchecked", f"it repeats {link.repeats}") if link.repeats else direct.verdict
+    return _with_doubts(found, (*link.doubts, *link.grounds.doubts))
 
 
 def _differentiated(link: Link) -> Link:
@@ -71,13 +77,12 @@ def _without_repeats(link: Link) -> Link:
     return replace(link, grounds=others, repeats=same[0].premise.where * is_about_names) if same else link
 
 
-def _reasoned(link: Link, is_settled: bool) -> Verdict | None:
-    """If it `is_settled` that the link fails, or may not, only a proof is sought."""
+def _reasoned(link: Link, seeks_alarms: bool, fails_as_printed: bool) -> Verdict | None:
     assert link.grounds is not None
     try:
         reasoning = Reasoning(link, link.grounds)
         verdict = reasoning.proof()
-        return reasoning.alarm() if verdict is None and not is_settled else verdict
+        return reasoning.alarm(fails_as_printed) if verdict is None and seeks_alarms else verdict
     except FAILURES:
         return None
 
@@ -88,8 +93,8 @@ def _with_doubts(verdict: Verdict, doubts: tuple[str, ...]) -> Verdict:
     return replace(verdict, status="supported", evidence=f"{verdict.evidence}; but {doubts[0]}")
 
 
-def _by_definitions(link: Link, alarms: bool) -> tuple[Verdict, bool]:
-    """The verdict by itself or with the latest definitions put in, and whether a reading silences any alarm."""
+def _by_definitions(link: Link, alarms: bool) -> _Direct:
+    """The link by itself, and with the latest definitions put in."""
     tied = Attempt(link, {name: d for name, d in link.definitions.items() if d.is_annotation})
     # A name on both sides needs no definition, unless that leads to other names of the link.
     shared, every = names_in(tied.sides[0]) & names_in(tied.sides[1]), names_in(tied.sides)
@@ -109,13 +114,14 @@ def _by_definitions(link: Link, alarms: bool) -> tuple[Verdict, bool]:
         except REFUSALS:
             verdict = None
         if verdict:
-            return verdict, False
+            return _Direct(verdict)
         outcome = verdict if is_main else outcome
     if outcome is None or outcome.status != "refuted":
-        return Verdict("undecided", excuses.missing(main)) if outcome is None else outcome, False
+        return _Direct(Verdict("undecided", excuses.missing(main)) if outcome is None else outcome)
     silence = excuses.silence(main, outcome) if main.is_comparable else None
-    reason = excuses.doubt(main) or excuses.unoffered(main, outcome) or silence
-    return main.in_own_words(outcome) if reason is None else Verdict("undecided", reason), silence is not None
+    reason = excuses.doubt(main, outcome) or excuses.unoffered(main, outcome) or silence
+    verdict = main.in_own_words(outcome) if reason is None else Verdict("undecided", reason)
+    return _Direct(verdict, fails=not main.used, is_silenced=silence is not None)
 
 
 def _leads_to(name: Any, link: Link) -> set[Any]:

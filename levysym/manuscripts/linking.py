@@ -100,7 +100,9 @@ class Linker:
 
 def _are_alike(left: Side, right: Side) -> bool:
     first, second = ([token.text for token in leaves(side.items)][:LONGEST_COMPARED] for side in (left, right))
-    return min(len(first), len(second)) < 3 or difflib.SequenceMatcher(None, first, second, False).ratio() > ALIKE
+    matcher = difflib.SequenceMatcher(None, first, second, autojunk=False)
+    changes = sum(kind != "equal" for kind, *_ in matcher.get_opcodes())
+    return min(len(first), len(second)) < 3 or (matcher.ratio() > ALIKE and changes < 3)
 
 
 def leaves_its_model(link: Link, context: Context) -> bool:

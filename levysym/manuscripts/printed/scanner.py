@@ -96,11 +96,14 @@ class _Scanner:
         ]
 
     def add(self, block: Block) -> None:
+        self.end_prose()
+        self.found.append(block)
+
+    def end_prose(self) -> None:
         if (text := "".join(self.words)).strip() or self.cites:
             self.found.append(Prose(text, tuple(self.cites)))
         self.found += self.equations_among_words()
         self.words, self.cites, self.stray_signs = [], [], []
-        self.found.append(block)
 
     def equations_among_words(self) -> list[Omission]:
         """They come of a stray dollar sign, or of mathematics that an unknown environment opens."""
@@ -129,6 +132,8 @@ class _Scanner:
         elif text in _ASIDES:
             self.aside(piece)
         elif text in _UNPRINTED_ARGUMENT:
+            if text in _REFERENCES and re.search(r"[.?!]\s", "".join(self.words)):
+                self.end_prose()  # the labels of a block go to the sentence in which it starts
             label = joined(self.argument())
             self.cites += map(str.strip, label.split(",")) if text in _REFERENCES else []
             self.words.append(" ref " * (text != r"\label"))

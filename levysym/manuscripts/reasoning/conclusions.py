@@ -84,15 +84,18 @@ class Reasoning:
             return Verdict("undecided", f"{premises_of(state, self.link)}it holds only if {clauses}")
         return verdict
 
-    def alarm(self) -> Verdict | None:
+    def alarm(self, fails_as_printed: bool) -> Verdict | None:
+        """`fails_as_printed` says that the refuter has told its sides apart, as it can where one diverges."""
         if self.may_hold:
             return None
         failing = [state for state in self.search.seen if state.agrees is False and self._is_offered(state)]
+        failing += [self.start] * (fails_as_printed and self.start.agrees is None and self._is_offered(self.start))
         failing.sort(key=lambda state: state.rank - state.imbalance / 2)
         for state in [own for own in failing if self._may_refute(own)][:1]:
             if (verdict := self._refutation(state)) is not None:
                 return verdict
         close = [state for state in failing if state.lone_quantities <= 2 and len(state.lone) <= MOST_LONE]
+        close = sorted(close[: 3 * MOST_DOUBTED_STATES], key=lambda state: bool(state.steps) and not state.is_reduced)
         for state in close[:MOST_DOUBTED_STATES]:
             if (verdict := self._suspicion(state)) is not None:
                 return verdict
@@ -149,7 +152,7 @@ class Reasoning:
             verdict = attempt.verdict(searches=True, repairs=False)
             if verdict is None or verdict.status != "refuted" or any("is not random" in p for p in provisos_of(state, attempt)):
                 return None
-            if excuses.silence(attempt, verdict) or excuses.doubt(attempt):
+            if excuses.silence(attempt, verdict) or excuses.doubt(attempt, verdict):
                 return None
         except FAILURES:
             return None
@@ -202,4 +205,4 @@ class Reasoning:
         """A link whose sides are printed almost alike says that what differs is equal. The edit would undo that."""
         is_one_quantity = isinstance(lhs, Averaged) and type(lhs) is type(rhs)
         gap = self.book.normal(lhs - rhs, Notes()) if is_one_quantity else lhs - rhs
-        return not self.link.is_rewritten and sp.expand_mul(gap) == 0
+        return not self.link.is_rewritten and gap == 0

@@ -198,7 +198,8 @@ class DensityRule(Rule):
         variable, normal = self._variable, NormalForm(self._setting.randomness, notes)
         if not isinstance(unknown, MeanOf) or unknown.given or unknown.measure:
             return None
-        if normal.randomness.variables(unknown.body) != {variable}:
+        is_a_mass = any(own.event.is_Equality for own in unknown.atoms(IndicatorOf))
+        if normal.randomness.variables(unknown.body) != {variable} or (is_a_mass and not self._is_discrete):
             return None
         kind, values = ("mass function", ", on 0, 1, 2, …") if self._is_discrete else ("density", ", on [0, ∞)")
         notes.add_proviso(f"${self._density}$ is the {kind} of ${variable.name}$" + values * (self._low == 0))

@@ -21,7 +21,7 @@ from levysym.manuscripts.grounds import Held
 from levysym.manuscripts.ledger import FAR, NEAR, PASSAGE
 from levysym.manuscripts.reasoning.rules import Rule, Site, Source, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.solving import matched, solved
-from levysym.manuscripts.reasoning.world import World
+from levysym.manuscripts.reasoning.world import World, agree
 from levysym.proving.unknowns import Unknown
 
 USUAL_VARIABLES = frozenset("i j k l m n s t u v w x y z alpha theta".split())
@@ -84,8 +84,17 @@ class EquationRule(Rule):
 
     @cached_property
     def _value(self) -> Expr | None:
+        if isinstance(self.pivot, (Ranged, Limit)) and not is_quantity(self.pivot) and self._fails():
+            return None
         value = solved(*self.sides, self._whole_pivot, self._setting.world, self._notes)
         return None if value is None or (self._scale != 1 and not self._divides_by(self._scale)) else value / self._scale
+
+    def _fails(self) -> bool:
+        """Whether it has only plain formulas, and these differ. Then it is a slip, or no value of its sum or integral."""
+        world = self._setting.world
+        is_plain = not self.sides.has(Unknown, MeanOf) and self.sides.free_symbols == self.pivot.free_symbols
+        point = world.point(self.sides, lambda: self.premise.range) if is_plain else None
+        return point is not None and not agree(*(world.value(side, point) for side in self.sides))
 
     def _divides_by(self, divisor: Expr) -> bool:
         self._notes.divisors[divisor] = None
@@ -164,7 +173,7 @@ class EquationRule(Rule):
         """A lower bound such as n ≥ 1 is mild, unless the premise is a special case for those values."""
         if condition == sp.true or self._setting.has_cases:
             return bool(condition == sp.true)
-        if self.is_cited or (self.distance < NEAR and not is_moved and not self.is_special):
+        if self.is_cited or (self.distance <= NEAR and not is_moved and not self.is_special):
             return True
         slack = sp.expand(condition.gts - condition.lts) if hasattr(condition, "gts") else None
         number, letters = (None, None) if slack is None else slack.as_coeff_Add()

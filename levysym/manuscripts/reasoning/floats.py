@@ -16,6 +16,7 @@ from levysym.calculus.integral import Integral, Product, Ranged, Sum
 Values = NDArray[np.float64] | float
 Point = Mapping[Basic, Values]
 TERMS = (160, 40, 56)  # of a series by itself, around another sum, and inside one
+MOST_TERMS = 400  # of a finite sum
 DEEPEST = 3
 TOLERANCE = 1e-9
 _FUNCTIONS: Mapping[type, Callable[..., Values]] = {
@@ -118,7 +119,7 @@ class Floats:
 
 def _indices(node: Ranged, low: Values, high: Values, count: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     longest = count if node.high == sp.oo else np.max(high - low) + 1
-    if node.low == -sp.oo or not longest <= 400:
+    if node.low == -sp.oo or not abs(longest) <= MOST_TERMS:
         raise NoFloatError
     at = low + np.arange(max(1, int(longest))) + 0 * np.minimum(high, 0)
     return at, (at <= high + TOLERANCE) * 1.0

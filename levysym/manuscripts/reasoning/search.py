@@ -154,11 +154,16 @@ class State:
         values = () if point is None else [self.book.world.value(side, point) for side in self.sides]
         return None if not values or (values == [0, 0] and 0 not in self.sides) else agree(*values)
 
+    @cached_property
+    def is_reduced(self) -> bool:
+        """Whether no rule is left for a lone unknown."""
+        return not any(self.key_of(move[1]) in self.lone for _, move in _moves(self))
+
     @property
     def is_emptied(self) -> bool:
         """Whether premises have made both sides 0, though neither is printed so. That shows nothing."""
         printed = (self.book.grounds.lhs, self.book.grounds.rhs)
-        return self.sides == (0, 0) and 0 not in printed and any(rule.is_special for rule in self.rules)
+        return self.sides == (0, 0) and 0 not in printed and any(rule.is_special or not rule.is_firm for rule in self.rules)
 
     @property
     def _may_cancel(self) -> bool:

@@ -52,6 +52,12 @@ class Slips:
         return sp.Tuple(self.state.book.grounds.lhs, self.state.book.grounds.rhs)
 
     @cached_property
+    def _letters(self) -> set[Basic]:
+        """Those that a lost part may have. A far premise may have letters of another model."""
+        is_near = all(rule.is_near or rule.is_cited for rule in self.state.rules)
+        return self._printed.free_symbols | (self.state.sides.free_symbols if is_near else set())
+
+    @cached_property
     def _target(self) -> complex:
         return self._value(self.state.sides[1 - self.which])
 
@@ -124,7 +130,7 @@ class Slips:
             part
             for part in dict.fromkeys(found)
             if part not in whole and not part.is_Rational and not part.is_infinite and size(part) <= LARGEST_PART
-            and part.free_symbols <= self._printed.free_symbols and not randomness.is_random(part) and not any(s.is_Dummy for s in part.free_symbols)
+            and part.free_symbols <= self._letters and not randomness.is_random(part) and not any(s.is_Dummy for s in part.free_symbols)
         ]
         return [(part, self._value_after_the_steps(part)) for part in sorted(usable, key=size)[:80]]
 
@@ -139,18 +145,18 @@ class Slips:
             trials = [(f"{name} is multiplied by {{}}", part * FREE, True)] * (parent is None or not parent.is_Mul)
             trials += [(f"{name} has the further term {{}}", part + FREE, False)] * (parent is None or not parent.is_Add)
             for text, trial, is_a_factor in trials:
-                is_outermost = parent is None or (parent == self.side and is_a_factor)
-                for value in self._solutions(partial(put, trial), is_a_factor, is_outermost):
+                for value in self._solutions(partial(put, trial), is_a_factor, parent in (None, self.side) or not is_a_factor):
                     yield Edit(text, (*parts, value), partial(put, trial.xreplace({FREE: value})))
 
-    def _solutions(self, build: Callable[[], Basic], is_a_factor: bool, is_outermost: bool) -> Iterator[Expr]:
+    def _solutions(self, build: Callable[[], Basic], is_a_factor: bool, may_be_new: bool) -> Iterator[Expr]:
         try:
             edited = self.state.replayed(build())
             spend(1 + size(edited) / 10)
             if (root := self._root(edited, is_a_factor)) is None:
                 return
-            yield from itertools.islice(self._with_value(root, is_a_factor), 1)
-            if self.is_bold and is_outermost and not self.state.sides.has(Limit):
+            if (part := next(self._with_value(root, is_a_factor), None)) is not None:
+                yield part
+            elif self.is_bold and may_be_new and not self.state.sides.has(Limit):
                 value = solved(self.state.sides[1 - self.which], edited, FREE, self.state.book.world, Notes())
                 yield from [factored(value)] if value is not None and self._is_short(value, is_a_factor) else []
         except FAILURES:
@@ -162,7 +168,7 @@ class Slips:
         is_plain = not value.has(Ranged, sp.Piecewise) and not any(symbol.is_Dummy for symbol in value.free_symbols)
         longest = min(3 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1)
         is_own = not is_a_factor or (len(value.free_symbols) < 2 and not value.has(MeanOf, Unknown))
-        is_own &= value.free_symbols <= self._printed.free_symbols
+        is_own &= value.free_symbols <= self._letters
         return is_plain and is_own and not is_mixed and not value.is_Add and size(value) <= longest
 
     def _root(self, edited: Expr, is_a_factor: bool) -> complex | None:
