@@ -57,7 +57,8 @@ class Ledger:
     _said: list[_Entry] = field(default_factory=list)
     _by_key: dict[str, list[_Entry]] = field(default_factory=dict)  # of all sections
     _asides: list[tuple[bool, int]] = field(default_factory=list)  # for each open environment: its first sentence
-    _stated_in: dict[Basic, int] = field(default_factory=dict)  # the latest sentence of each condition
+    _fresh_until: dict[Basic, int] = field(default_factory=dict)  # the last sentence of each condition
+    _ranges: dict[Basic, int] = field(default_factory=dict)  # the latest sentence in which it was one
     sentence: int = 0  # that of the latest formula
 
     def begin(self, environment: str) -> None:
@@ -92,6 +93,9 @@ class Ledger:
 
     def record(self, statement: Statement, name: Expr | None, context: Context) -> None:
         """`name` is what it defines."""
+        if statement.restriction is None:
+            self._ranges |= dict.fromkeys(statement.range.conditions, self.sentence)
+            self.note_conditions([c for c in statement.range.conditions if c in self._fresh_until])
         if not (premises := tuple(self.premises_of(statement, len(statement.signs)))):
             return
         values = sp.Tuple(*(side.value for side in statement.sides if side.value is not None))
@@ -187,13 +191,16 @@ class Ledger:
         )
 
     def note_conditions(self, conditions: Sequence[Basic]) -> None:
-        self._stated_in |= dict.fromkeys(conditions, self.sentence)
+        """One that is the range of an equation holds in that sentence and the next."""
+        for condition in conditions:
+            is_a_range = self._ranges.get(condition) == self.sentence
+            self._fresh_until[condition] = self.sentence + (1 if is_a_range else SENTENCES_A_STEP * PASSAGE)
 
     def _is_fresh(self, condition: Basic) -> bool:
         """A condition on a running letter, such as n ≥ K, is about its own passage. A sign lasts."""
         running = {letter for letter in condition.free_symbols if letter.name in {*USUAL_INDICES, "x", "y"}}
         is_a_sign = len(condition.free_symbols) == 1 and condition.atoms(sp.Number) <= {sp.S.Zero}
-        return not running or is_a_sign or self.sentence - self._stated_in.get(condition, self.sentence) <= PASSAGE
+        return not running or is_a_sign or self.sentence <= self._fresh_until.get(condition, self.sentence)
 
     def _conditions(self, conditions: Sequence[Basic]) -> tuple[Basic, ...]:
         opened = (self.open(condition) for condition in conditions)

@@ -13,6 +13,7 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.tidy import collected
 from levysym.algebra.work import budgeted
 from levysym.calculus.integral import Ranged, with_our_nodes
+from levysym.calculus.limit import Limit
 from levysym.calculus.node import Input, generics
 from levysym.checking.statement import Statement
 from levysym.checking.verdict import Verdict
@@ -205,7 +206,15 @@ class Attempt:
         searches &= self.is_comparable
         if not (searches or is_likely or names_in(self.sides[0]) == names_in(self.sides[1])):
             return None
-        return self._as_usual(searches and repairs)
+        verdict = self._as_usual(searches and repairs)
+        return None if verdict and self._is_beyond_trials else verdict
+
+    @property
+    def _is_beyond_trials(self) -> bool:
+        """Whether trial functions may agree for no reason: they fall off at infinity, and meet no level."""
+        limits = [limit for limit in self.sides.atoms(Limit) if limit.point.is_infinite]
+        cases = [case for own in self.sides.atoms(sp.Piecewise) for _, case in own.args]
+        return sp.Tuple(*limits, *cases).has(AppliedUndef)
 
     def _as_usual(self, repairs: bool) -> Verdict:
         verdict = judged(self.usual, Effort(WORK * (3 if self.is_tied else 1)), repairs, self.link.show)

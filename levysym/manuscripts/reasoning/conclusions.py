@@ -23,6 +23,7 @@ from levysym.manuscripts.reasoning.rules import Rule, is_quantity, is_unknown
 from levysym.manuscripts.reasoning.search import MOST_STATES, Search, State
 from levysym.manuscripts.showing import spelled_out
 from levysym.manuscripts.reasoning.slips import Slips
+from levysym.manuscripts.statements.cues import SPECIAL_CASE
 from levysym.proving.unknowns import with_unknowns
 
 WORK_OF_THE_SEARCH = 2500
@@ -109,6 +110,9 @@ class Reasoning:
         far = (r for r in state.rules if isinstance(r, EquationRule) and not (r.is_near or r.is_cited))
         if any(not rule.is_named or rule.has_rivals for rule in far):
             return False
+        apart = [r for r in state.rules if isinstance(r, EquationRule) and not r.is_cited and r.distance >= NEAR]
+        if any(is_quantity(rule.pivot) and self.book.is_contested(rule.premise) for rule in apart):
+            return False
         if link.is_step:
             return True
         if not state.steps:
@@ -122,10 +126,16 @@ class Reasoning:
         is_its_name = self.grounds.lhs in (rule.pivot, rule.premise.lhs)
         if not is_quantity(rule.pivot) and rule.pivot == rule.premise.lhs and not is_its_name:
             return self.link.is_consequence or not excuses.may_be_solved(self.link)
-        if self.link.is_consequence and rule.is_near:
+        if is_its_name and not is_quantity(rule.pivot):
+            return self.link.is_consequence and rule.distance < NEAR and not (rule.is_special or self._is_another_case)
+        if self.link.is_consequence and rule.is_near and not self._is_another_case:
             return not (is_its_name and rule.is_special)
         is_the_only_one = rule.is_firm and not rule.is_special and not self.book.has_rivals(rule.premise)
-        return is_quantity(rule.pivot) and is_the_only_one and not excuses.may_be_solved(self.link)
+        return is_quantity(rule.pivot) and is_the_only_one and not (excuses.may_be_solved(self.link) or self._is_another_case)
+
+    @property
+    def _is_another_case(self) -> bool:
+        return bool(SPECIAL_CASE.search(self.link.sentence))
 
     def _is_pointed_to(self, state: State) -> bool:
         """Whether a premise is cited, or is a law or the like, and the others are mere abbreviations."""
@@ -139,8 +149,8 @@ class Reasoning:
             return False
         if any(len(randomness.variables(mean.body)) > 1 or mean.given for mean in state.sides.atoms(MeanOf)):
             return False
-        uncited = (rule for rule in state.rules if isinstance(rule, EquationRule) and not rule.is_cited)
-        if any(is_quantity(rule.pivot) and self.book.has_rivals(rule.premise) and rule.distance >= NEAR for rule in uncited):
+        uncited = [r for r in state.rules if isinstance(r, EquationRule) and not r.is_cited and is_quantity(r.pivot)]
+        if any(not rule.is_named or (self.book.has_rivals(rule.premise) and rule.distance >= NEAR) for rule in uncited):
             return False
         is_settled = self.search.is_complete or any(state is end for end in self.search.ends)
         is_offered = self._is_pointed_to(state) or (self.link.is_step and all(rule.is_near for rule in state.rules))

@@ -130,7 +130,10 @@ class EquationRule(Rule):
         averaged = sp.Tuple(*self.sides.atoms(MeanOf))
         if any(averaged.has(letter) and self._setting.randomness.is_random(value) for letter, value in at.items()):
             return None
-        notes.add(self._notes if not at else _at(self._notes, at))
+        own = _at(self._notes, at) if at else self._notes
+        if any(divisor == 0 for divisor in own.divisors):
+            return None
+        notes.add(own)
         if not all(s in self.premise.quantified or s.name in USUAL_VARIABLES for s in moved):
             notes.is_loose = True
         value = self._value.diff(*orders) if orders else self._value

@@ -72,8 +72,7 @@ def proof_at(state: State, link: Link) -> Verdict | None:
     try:
         attempt = attempt_at(state, link)
         is_costly = any(node.body.has(Ranged) for node in state.sides.atoms(Ranged) if node.high == sp.oo)
-        has_hidden_cases = any(case.has(Unknown, MeanOf) for own in state.sides.atoms(sp.Piecewise) for _, case in own.args)
-        is_to_be_tried = state.agrees and not is_costly and not has_hidden_cases
+        is_to_be_tried = state.agrees and not is_costly
         verdict = attempt.verdict(searches=False, is_likely=True) if is_to_be_tried else attempt.proof()
         return with_premises(verdict, state, attempt) if verdict else None
     except FAILURES:

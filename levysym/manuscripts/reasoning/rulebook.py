@@ -1,5 +1,6 @@
 """All the rules that the grounds of a link give. Those of an equation are made when one of its letters is asked for."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -112,6 +113,16 @@ class Rulebook:
 
         others = (held.premise for held in self._equations if held.premise.formula != premise.formula)
         return any(kind(other.lhs) == kind(premise.lhs) and other.rhs != premise.rhs for other in others)
+
+    def is_contested(self, premise: Premise) -> bool:
+        """Whether two of the closed formulas for its name have different values."""
+        same = (held.premise for held in self._equations if held.premise.lhs == premise.lhs)
+        closed = list({own.formula: own.rhs for own in same if not own.rhs.has(Averaged, Unknown)}.values())[:6]
+        try:
+            pairs = ((pair, self.world.point(sp.Tuple(*pair))) for pair in itertools.pairwise(closed))
+            return any(agree(*(self.world.value(side, point or {}) for side in pair)) is False for pair, point in pairs)
+        except FAILURES:
+            return True
 
     def _of_equation(self, number: int) -> list[EquationRule]:
         if number not in self._made:

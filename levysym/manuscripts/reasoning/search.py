@@ -163,7 +163,7 @@ class State:
     def is_emptied(self) -> bool:
         """Whether premises have made both sides 0, though neither is printed so. That shows nothing."""
         printed = (self.book.grounds.lhs, self.book.grounds.rhs)
-        return self.sides == (0, 0) and 0 not in printed and any(rule.is_special or not rule.is_firm for rule in self.rules)
+        return self.sides == (0, 0) and 0 not in printed and any(isinstance(r, EquationRule) or not r.is_firm for r in self.rules)
 
     @property
     def _may_cancel(self) -> bool:
