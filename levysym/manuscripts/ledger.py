@@ -37,6 +37,10 @@ class _Entry:
     cases: tuple[Definition, ...] = ()
     defines: tuple[sp.Symbol, int] | None = None  # a parameter, and the line of its definition
 
+    @property
+    def is_general(self) -> bool:
+        return self.until is None and not self.cases
+
     def involves(self, statement: Statement) -> bool:
         return any(sides is statement.sides for sides in (self.sides, *self.clauses))
 
@@ -111,14 +115,18 @@ class Ledger:
             self._by_key[key] = [*self._by_key.get(key, [])[-8:], entry]
 
     def premises_of(self, statement: Statement, links: int) -> Iterator[Premise]:
-        """From its first links: the first side against the last, against the second, and against each lone name."""
+        """From its first links: the first side against the last, against the second, and against each lone name.
+
+        The sides in between count too if the chain works on a recursion.
+        """
         sides, signs = statement.sides, [SIGNS.get(sign.text) for sign in statement.signs[:links]]
         if statement.modulus is not None or not signs:
             return
         count = next((i for i, sign in enumerate(signs) if sign != "=="), len(signs))
         usable = [i for i in range(count + 1) if _is_usable(sides[i])]
         if len(usable) > 1:
-            names = [i for i in usable[2:-1] if _is_lone(sides[i].value)]
+            is_recursive = not names_in(sides[usable[0]].value).isdisjoint(names_in(sides[usable[1]].value) - sides[usable[1]].value.free_symbols)
+            names = [i for i in usable[2:-1] if is_recursive or _is_lone(sides[i].value)]
             for i in dict.fromkeys([usable[-1], usable[1], *names[:3]]):
                 yield from self._premise(statement, usable[0], i, "==")
         orders = {sign for sign in signs if sign != "=="}
@@ -152,18 +160,23 @@ class Ledger:
     def in_force(self, statement: Statement, context: Context, is_lasting: bool = False) -> list[Held]:
         """With `is_lasting`, without what holds only for a passage."""
         cited = {id(entry): entry for key in statement.cites for entry in self._by_key.get(key, ())}
+        mentioned = {id(entry): entry for key in statement.mentions for entry in self._by_key.get(key, ())}
         others = (entry for entry in self._entries[-4 * WINDOW :] if not entry.involves(statement))
         near = [entry for entry in others if self._holds(entry, context, is_lasting)][-WINDOW:]
         found = []
         for count, entry in enumerate(reversed(near)):
             distance = max(count, (self.sentence - entry.sentence) // SENTENCES_A_STEP)
             is_cited = cited.pop(id(entry), None) is not None
+            distance = min(distance, PASSAGE) if mentioned.pop(id(entry), None) else distance
             is_outdated = entry.defines is not None and not _is_current(*entry.defines, context)
             if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
-        far = (e for e in cited.values() if not set(e.keys) & set(statement.goals) and not e.involves(statement))
-        return [*(Held(premise, FAR, True) for entry in far for premise in entry.premises), *found]
+        far = (e for e in (mentioned | cited).values() if not set(e.keys) & set(statement.goals) and not e.involves(statement))
+        for entry in (entry for entry in far if entry.is_general or id(entry) in cited):
+            is_cited = id(entry) in cited
+            found += [Held(own if is_cited else replace(own, is_firm=False), FAR, is_cited) for own in entry.premises]
+        return found
 
     def _holds(self, entry: _Entry, context: Context, is_lasting: bool = False) -> bool:
         is_in_time = entry.until is None or (self.sentence <= entry.until and not is_lasting)

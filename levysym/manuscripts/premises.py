@@ -211,6 +211,10 @@ class _Walk:
                 claim = replace(claim, status="undecided", evidence=f"it is not shown to follow from the formula of {earlier}")
             if is_defined or not _may_follow(statement, defined.value, meaning.value):
                 return claim
+        elif start == 0 and sign.text == "=" and left.value.is_Pow and left.value.exp == 2 and is_parameter(left.value.base):
+            claim = replace(claim, evidence="a definition")  # of σ²
+            if NAMES_IT.search(statement.words_before) or not _may_follow(statement, left.value.base, right.value):
+                return claim
         elif not is_equation:
             claim = replace(claim, evidence=NO_EQUATION.get(sign.text, "no equation"))
             if not _is_a_claimed_order(statement, i):

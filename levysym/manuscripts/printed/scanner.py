@@ -67,6 +67,7 @@ class _Scanner:
         self.waiting: list[Piece] = []
         self.words: list[str] = []
         self.cites: list[str] = []
+        self.labels: list[str] = []
         self.rows: dict[int, list[Piece]] = {}  # by the number of a display, those of later ones that go on with it
         self.last_formula = 0
         self.stray_signs: list[tuple[int, Piece]] = []  # the equals signs among the words, with where they end
@@ -101,7 +102,8 @@ class _Scanner:
 
     def end_prose(self) -> None:
         if (text := "".join(self.words)).strip() or self.cites:
-            self.found.append(Prose(text, tuple(self.cites)))
+            self.found.append(Prose(text, tuple(self.cites), tuple(self.labels)))
+            self.labels = []
         self.found += self.equations_among_words()
         self.words, self.cites, self.stray_signs = [], [], []
 
@@ -136,6 +138,7 @@ class _Scanner:
                 self.end_prose()  # the labels of a block go to the sentence in which it starts
             label = joined(self.argument())
             self.cites += map(str.strip, label.split(",")) if text in _REFERENCES else []
+            self.labels = [*self.labels[-3:], label.strip()] if text == r"\label" else self.labels
             self.words.append(" ref " * (text != r"\label"))
         elif text[1:] in (",", " ", "\\", "\n", ";", "quad", "%"):
             self.words.append("%" if text == r"\%" else " ")

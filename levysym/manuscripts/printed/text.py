@@ -13,10 +13,11 @@ LONGEST_QUOTE = 200  # in pieces
 
 @dataclass(frozen=True)
 class Prose:
-    """Words and punctuation, with no commands. `cites` has the labels that they refer to."""
+    """Words and punctuation, with no commands. `cites` has the labels that they refer to, `labels` their own."""
 
     text: str
     cites: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ from levysym.proving.unknowns import with_unknowns
 WORK_OF_THE_SEARCH = 2500
 WORK_OF_THE_EDITS = 1500  # at one state
 MOST_PROOFS = 3  # that are tried, and as many again where the trial world gives no values
-MOST_DOUBTED_STATES = 3
+MOST_DOUBTED_STATES = 2  # of those to which no rule is left, and as many of the cheapest
 MOST_LONE = 4  # unknowns on one side only, in a state that one edit might mend
 
 
@@ -96,8 +96,9 @@ class Reasoning:
             if (verdict := self._refutation(state)) is not None:
                 return verdict
         close = [state for state in failing if state.lone_quantities <= 2 and len(state.lone) <= MOST_LONE]
-        close = sorted(close[: 3 * MOST_DOUBTED_STATES], key=lambda state: bool(state.steps) and not state.is_reduced)
-        for state in close[:MOST_DOUBTED_STATES]:
+        reduced = [state for state in close[: 3 * MOST_DOUBTED_STATES] if state.is_reduced][:MOST_DOUBTED_STATES]
+        cheapest = sorted((state for state in close if not any(state is own for own in reduced)), key=lambda own: own.cost)
+        for state in (*reduced, *cheapest[:MOST_DOUBTED_STATES]):
             if (verdict := self._suspicion(state)) is not None:
                 return verdict
         return None

@@ -20,6 +20,7 @@ from levysym.chance.randomness import name_of
 from levysym.manuscripts.grounds import Said
 from levysym.manuscripts.reasoning.equations import Setting
 from levysym.manuscripts.reasoning.rules import Rule, Site, Source
+from levysym.manuscripts.showing import printed
 from levysym.proving.unknowns import Unknown, with_unknowns
 
 MOST_TIMES = 3  # of a process in one expectation
@@ -173,7 +174,7 @@ class SumRule(Rule):
         if variable not in randomness.variables(unknown.body) and not self._splits_all:
             return None
         if not self.sources:
-            notes.add_proviso(f"${name_of(variable).rstrip('_')}$ takes the values 0, 1, 2, …")
+            notes.add_proviso(f"${printed(variable)}$ takes the values 0, 1, 2, …")
         rest = set_apart(unknown.body if event is None else unknown.body / IndicatorOf(event))
         term = unknown.with_arg(0, rest * IndicatorOf(sp.Eq(variable, VALUE, evaluate=False)))
         if event is None:
@@ -182,6 +183,24 @@ class SumRule(Rule):
         if self._is_upward:
             return unknown.with_arg(0, rest) - Sum.of(term, VALUE, end + 1, sp.oo)
         return Sum.of(term, VALUE, 0, end).closed(Facts())
+
+
+class StepRule(Rule):
+    """With whole values, R = v is R ≤ v but not R ≤ v − 1."""
+
+    def __init__(self, value: Expr, said: Said | None) -> None:
+        self._value, self.is_firm = value, said is not None
+        self.sources = () if said is None else (Source("the values of {}", (value,), said.where),)
+
+    def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        factors = sp.Mul.make_args(unknown.body) if isinstance(unknown, MeanOf) else ()
+        masses = (f for f in factors if isinstance(f, IndicatorOf) and f.event.is_Equality and f.event.lhs == self._value)
+        if (mass := next(masses, None)) is None or mass.event.rhs.is_integer is False:
+            return None
+        notes.add_proviso(f"${printed(self._value)}$ takes whole values" * (not self.is_firm))
+        level = mass.event.rhs
+        step = IndicatorOf(sp.Le(self._value, level)) - IndicatorOf(sp.Le(self._value, level - 1))
+        return unknown.with_arg(0, unknown.body / mass * step)
 
 
 class DensityRule(Rule):

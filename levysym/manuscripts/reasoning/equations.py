@@ -8,8 +8,9 @@ from functools import cached_property
 import sympy as sp
 from sympy import Basic, Expr
 
+from levysym.algebra.facts import NO_FACTS
 from levysym.calculus.expectation import NOTHING, Averaged, MeanOf
-from levysym.calculus.integral import Integral, Ranged, Sum
+from levysym.calculus.integral import Integral, Product, Ranged, Sum
 from levysym.calculus.limit import Limit
 from levysym.chance.binders import in_usual_form, set_apart
 from levysym.chance.closing import is_member, quantities, shape
@@ -25,6 +26,7 @@ from levysym.manuscripts.reasoning.world import World, agree
 from levysym.proving.unknowns import Unknown
 
 USUAL_VARIABLES = frozenset("i j k l m n s t u v w x y z alpha theta".split())
+MOST_TERMS_LEFT_OUT = 3
 _GAP = sp.Dummy("gap", dummy_index=0)
 _RUN_BESIDE_A_CONSTANT = frozenset("ijkmntxy")  # as in λ(n) = λ
 
@@ -118,6 +120,8 @@ class EquationRule(Rule):
         if type(unknown) is not type(self.pivot):
             return None
         scale, unknown = core(unknown) if isinstance(self.pivot, Ranged) else (sp.S.One, unknown)
+        if isinstance(unknown, Sum) and unknown.low != self.pivot.low and (step := unknown.low - self.pivot.low).is_Integer:
+            return self._from_another_start(unknown, scale, site, notes) if 0 < step <= MOST_TERMS_LEFT_OUT else None
         if unknown == self.pivot:
             at, orders = {}, ()
         elif self._is_of_its_kind(unknown) and (found := self._match(unknown)) is not None:
@@ -138,6 +142,38 @@ class EquationRule(Rule):
             notes.is_loose = True
         value = self._value.diff(*orders) if orders else self._value
         return scale * set_apart(value).xreplace(at)
+
+    def _from_another_start(self, series: Sum, scale: Expr, site: Site, notes: Notes) -> Expr | None:
+        whole = series.with_arg(2, self.pivot.low)
+        value = self.replacement(whole, site, notes) if type(series) is Sum else None
+        return None if value is None else scale * (value - whole.with_arg(3, series.low - 1).closed(NO_FACTS))
+
+    def unrolled(self, unknown: Expr, first: Expr, notes: Notes) -> Expr | None:
+        """A recursion a(n) = f(n) a(n − 1) + g(n), carried down to the index `first`."""
+        if not self._is_of_its_kind(unknown) or not isinstance(unknown, Unknown) or len(unknown.points) != 1:
+            return None
+        (index,), (last,) = self.pivot.points, unknown.points
+        before = self.pivot.with_arg(3, index - 1)
+        letters = list(index.free_symbols & self._running)
+        if len(letters) != 1 or not (index - letters[0]).is_Integer or last.is_number or self._value is None:
+            return None
+        value = self._value.xreplace({before: _GAP})
+        factor, rest = value.diff(_GAP), value.xreplace({_GAP: sp.S.Zero})
+        is_linear = not factor.has(_GAP) and factor != 0 and not any(map(self._is_of_its_kind, quantities(value)))
+        if not is_linear or any(unknown.orders) or self._hides(letters[0]):
+            return None
+        j, k = sp.Dummy("j", dummy_index=700), sp.Dummy("k", dummy_index=700)
+        at_j, at_k = ({letters[0]: own - (index - letters[0])} for own in (j, k))
+        if not self._covers(at_j, Site((j >= first + 1, j <= last)), notes):
+            return None
+        notes.add_proviso("the recursion holds at each step" * bool(self._notes.divisors))
+
+        def product(low: Expr) -> Expr:
+            own = set_apart(factor).xreplace(at_j)
+            return Product.of(own, j, low, last) if own.has(j) else own ** (last - low + 1)
+
+        added = Sum.of(set_apart(rest).xreplace(at_k) * product(k + 1), k, first + 1, last) if rest != 0 else 0
+        return product(first + 1) * self.pivot.with_arg(3, first) + added
 
     def _match(self, unknown: Expr) -> tuple[dict[Expr, Expr], tuple[tuple[sp.Symbol, int], ...]] | None:
         """The values of the running letters, and the derivatives to take."""
@@ -185,6 +221,16 @@ class EquationRule(Rule):
         return (is_a_lower_bound and (number >= 0 or not self.is_special)) or is_a_share or isinstance(condition, sp.Ne)
 
 
+class UnrolledRule(Rule):
+    def __init__(self, recursion: EquationRule, first: Expr) -> None:
+        self._recursion, self._first = recursion, first
+        self.sources, self.cost = recursion.sources, recursion.cost + 0.3
+        self.is_firm, self.is_near, self.is_cited = False, recursion.is_near, recursion.is_cited
+
+    def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        return self._recursion.unrolled(unknown, self._first, notes)
+
+
 def _at(notes: Notes, values: dict[Expr, Expr]) -> Notes:
     moved = Notes(divisors={divisor.xreplace(values): None for divisor in notes.divisors}, provisos=notes.provisos)
     moved.suppose(*(condition.xreplace(values) for condition in notes.supposed))
@@ -218,7 +264,7 @@ def _pivots(held: Held, sides: sp.Tuple, randomness: Randomness) -> list[Expr]:
     lone = [own for own in left if own not in right] if is_a_name(held.premise.lhs) else []
     if randomness.is_random(sides):
         is_renaming = sides[1].is_number or (sides[1].is_Symbol and not randomness.is_random(sides[1]))
-        named = [own for own in left if own == sides[0] and randomness.is_random(own) and not is_renaming]
+        named = [own for own in left if own == sides[0] and not is_renaming]
         return named + [own for own in right if own == sides[1] and randomness.is_random(own)]
     if held.is_own or (lone and not is_quantity(lone[0]) and not any(map(is_quantity, right))):
         return lone

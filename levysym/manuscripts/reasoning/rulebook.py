@@ -2,14 +2,14 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.calculus.expectation import NOTHING, Averaged, MeanOf, Occurs, VarianceOf
+from levysym.calculus.expectation import NOTHING, Averaged, IndicatorOf, MeanOf, Occurs, VarianceOf
 from levysym.calculus.integral import Ranged, Sum
 from levysym.chance.independence import is_meant
 from levysym.chance.laws import readings_of
@@ -19,8 +19,9 @@ from levysym.chance.randomness import name_of
 from levysym.errors import LevySymError
 from levysym.manuscripts.coverage import Known
 from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
+from levysym.manuscripts.ledger import PASSAGE
 from levysym.manuscripts.reasoning import declared
-from levysym.manuscripts.reasoning.equations import EquationRule, Setting, is_a_name, rules_of
+from levysym.manuscripts.reasoning.equations import EquationRule, Setting, UnrolledRule, is_a_name, rules_of
 from levysym.manuscripts.reasoning.letters import letters_of
 from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.usual_names import MomentRule, MonotoneRule, UsualNames
@@ -45,6 +46,7 @@ class Rulebook:
         equations = [held for held in grounds.premises if held.premise.sign == "=="]
         self._equations = [self._with_events(held) for held in (*equations, *self._moments())]
         self._names = [_names(sp.Tuple(held.premise.lhs, held.premise.rhs)) for held in self._equations]
+        self._unrolled_rules: dict[EquationRule, list[UnrolledRule]] = {}
         self._made: dict[int, list[EquationRule]] = {}
         known, has_cases = Known(grounds.own, grounds.conditions), any(map(_is_by_cases, (grounds.lhs, grounds.rhs)))
         self.setting = Setting(self.randomness, self.world, known, self._hidden(), has_cases)
@@ -93,7 +95,8 @@ class Rulebook:
         wanted = wanted & self.randomness.names or wanted
         for number, names in enumerate(self._names):
             if wanted <= names:
-                yield from self._of_equation(number)
+                yield from (rules := self._of_equation(number))
+                yield from (unrolled for rule in rules if rule.is_recursive for unrolled in self._unrolled(rule))
         if isinstance(unknown, (MeanOf, Unknown)):
             yield from self._declared
 
@@ -124,6 +127,16 @@ class Rulebook:
         except FAILURES:
             return True
 
+    def _unrolled(self, rule: EquationRule) -> list[UnrolledRule]:
+        """Down to the first members that the link has, or that a premise gives."""
+        if rule not in self._unrolled_rules:
+            sides = [self.grounds.lhs, self.grounds.rhs, *(held.premise.lhs for held in self._equations[:PASSAGE])]
+            calls = (call for call in sp.ordered(sp.Tuple(*sides).atoms(Unknown)) if len(call.points) == 1)
+            is_near = isinstance(rule.pivot, Unknown) and (rule.is_near or rule.is_cited)
+            firsts = [c.points[0] for c in calls if is_near and c.name == rule.pivot.name and c.points[0] in (0, 1)]
+            self._unrolled_rules[rule] = [UnrolledRule(rule, first) for first in dict.fromkeys(firsts)]
+        return self._unrolled_rules[rule]
+
     def _of_equation(self, number: int) -> list[EquationRule]:
         if number not in self._made:
             try:
@@ -146,7 +159,7 @@ class Rulebook:
                 laws[subject] = self._readings(said, subject, independent)
         by_law = [rule for rules in laws.values() for rule in rules]
         monotone = MonotoneRule(self._said(Property.INCREASING, Property.DECREASING))
-        return [*independent, *by_law, *alike, *self._sums(), *self._by_names(), monotone, UsualNames(self.randomness)]
+        return [*independent, *by_law, *alike, *self._sums(), *self._steps(laws), *self._by_names(), monotone, UsualNames(self.randomness)]
 
     def _readings(
         self, said: Said, subject: Expr, others: Sequence[declared.IndependenceRule]
@@ -204,6 +217,16 @@ class Rulebook:
             if (said := next(counts, None)) is not None or variable in summed:
                 for is_upward in (False, True):
                     yield declared.SumRule(variable, said, is_upward, summed.get(variable, False), self.setting)
+
+    def _steps(self, with_laws: Collection[Expr]) -> Iterator[Rule]:
+        """For a formula that the link holds against two levels which are 1 apart."""
+        sides = self.normal(sp.Tuple(self.grounds.lhs, self.grounds.rhs), Notes())
+        events = [own.event for own in sp.ordered(sides.atoms(IndicatorOf)) if own.event.is_Relational]
+        masses = [event for event in events if event.is_Equality and event.lhs not in with_laws]
+        below = {(event.lhs, event.rhs + 1) for event in events if isinstance(event, sp.Le)}
+        for value in dict.fromkeys(event.lhs for event in masses if event.args in below):
+            counts = (s for s in self._said(Property.COUNTS) if any(is_meant(o, value) for o in s.declaration.subjects))
+            yield declared.StepRule(value, next(counts, None))
 
     def _by_names(self) -> Iterator[Rule]:
         """Those that the use of f_X or M_X suggests."""

@@ -78,7 +78,7 @@ class Slips:
 
     def fitting(self) -> Iterator[Edit]:
         """Unless `is_bold`, only signs, numbers and letters are changed."""
-        if self.state.point is None or not cmath.isfinite(self._target):
+        if self.state.point is None or not cmath.isfinite(self._target) or (self._target == 0 and self.state.sides[1 - self.which] != 0):
             return
         for edit in itertools.chain(self._plain(), self._within_sums() if self.is_bold else ()):
             if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):

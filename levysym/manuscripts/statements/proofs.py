@@ -1,5 +1,6 @@
 """Which formulas a theorem or an exercise claims, and how far their proof reaches. They are no premises in it."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from levysym.manuscripts.statements.sentences import Sentence
 from levysym.manuscripts.statements.statement import Role, Statement
 
+MOST_MENTIONS = 12
 _THEOREM = r"theorem|thm|lemma|lem\b|prop|cor|claim|satz|korollar|theoreme|stelling"
 _EXERCISE = r"exercise|problem|question|aufgabe|exercice|opgave|extra"
 _PROOF = r"proof|solution|answer|beweis|losung|preuve|demonstration|bewijs"
@@ -30,8 +32,15 @@ class Proofs:
         self._sentences = sentences
         self._ends: dict[int, tuple[str, int]] = {}  # for a sentence of a claim: its kind, and the end of its proof
         self._goals: dict[int, tuple[str, ...]] = {}  # for a sentence of a proof
+        self._mentions: dict[int, tuple[str, ...]] = {}
+        self._labels: dict[int, tuple[str, ...]] = {}  # for a sentence of a claim
         claim: list[tuple[int, str]] = []
         for kind, numbers in self._stretches():
+            if kind:
+                cited = (key for number in (*dict(claim), *numbers) for key in sentences[number].cites)
+                self._mentions |= dict.fromkeys(numbers, tuple(itertools.islice(dict.fromkeys(cited), MOST_MENTIONS)))
+            if kind in ("theorem", "exercise"):
+                self._labels |= dict.fromkeys(numbers, tuple(key for n in numbers[:2] for key in sentences[n].labels))
             if kind == "proof" and claim:
                 self._ends |= {number: (own, numbers[-1]) for number, own in claim}
                 asking = (sentences[number] for number, _ in claim if re.search(_ASKS, sentences[number].text))
@@ -54,6 +63,9 @@ class Proofs:
             yield kind, numbers
 
     def placed(self, statement: Statement) -> Statement:
+        before = self._sentences[statement.sentence - 1].cites[:MOST_MENTIONS] if statement.sentence else ()
+        keys = (*statement.keys, *self._labels.get(statement.sentence, ()))
+        statement = replace(statement, keys=keys, mentions=(*before, *self._mentions.get(statement.sentence, ())))
         if statement.sentence not in self._ends:
             return replace(statement, goals=self._goals.get(statement.sentence, ()))
         kind, end = self._ends[statement.sentence]

@@ -40,6 +40,7 @@ class Sentence:
     cites: tuple[str, ...] = ()
     introduction: str = ""  # the sentence before the list that it stands in
     is_aside: bool = False  # as a footnote or a caption is
+    labels: tuple[str, ...] = ()
     opens: tuple[str, ...] = ()  # the environments whose first sentence it is
 
     def before(self, offset: int) -> str:
@@ -57,6 +58,7 @@ class _Draft:
     length: int = 0
     formulas: list[tuple[int, int]] = field(default_factory=list)
     cites: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
 
     def write(self, text: str) -> None:
         self.parts.append(text)
@@ -74,8 +76,8 @@ def sentences(blocks: Sequence[Block]) -> list[Sentence]:
         elif isinstance(block, Boundary):
             splitter.boundary(block)
     return [
-        replace(draft.frame, text="".join(draft.parts), formulas=tuple(draft.formulas), cites=tuple(draft.cites))
-        for draft in splitter.drafts
+        replace(d.frame, text="".join(d.parts), formulas=tuple(d.formulas), cites=tuple(d.cites), labels=tuple(d.labels))
+        for d in splitter.drafts
     ]
 
 
@@ -111,6 +113,7 @@ class _Splitter:
             self.open = None
         self.after_display, start = False, 0
         self.draft().cites += block.cites
+        self.draft().labels += block.labels
         for end in _ENDS.finditer(text):
             if not (end[0].startswith(".") and _ABBREVIATION.search(text[max(0, end.start() - 8) : end.start()])):
                 self.draft().write(text[start : end.end()].lower())

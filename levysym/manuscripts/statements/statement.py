@@ -159,6 +159,7 @@ class Statement:
     proof_ends: int | None = None  # the last sentence of the proof, if it stands in a theorem or an exercise with one
     is_conclusion: bool = False  # whether that proof is to show it
     goals: tuple[str, ...] = ()  # the keys of the formulas that the proof around it is to show
+    mentions: tuple[str, ...] = ()  # the keys that the sentence before cites, or the claim that it helps to prove
     follows_an_arrow: bool = False
     clauses: tuple["Statement", ...] = ()  # later ones that hold for it already, as in "…, where ρ = λ/μ"
     words_before: str = ""
