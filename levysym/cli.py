@@ -51,8 +51,15 @@ def main() -> None:
     "-j", "--jobs", type=click.IntRange(min=1), help="The number of processes, at most one a core. Default: 8."
 )
 @click.option("--no-python", is_flag=True, help="Skip .py files, which are programs and are run.")
+@click.option("--strict", is_flag=True, help="Let a suspect link fail, as a refuted one does.")
 def check(
-    paths: tuple[Path, ...], as_json: bool, html: Path | None, latex: Path | None, jobs: int | None, no_python: bool
+    paths: tuple[Path, ...],
+    as_json: bool,
+    html: Path | None,
+    latex: Path | None,
+    jobs: int | None,
+    no_python: bool,
+    strict: bool,
 ) -> None:
     """Check derivation files (.py), manuscripts or folders of them.
 
@@ -63,7 +70,7 @@ def check(
     from levysym.reports.commands import check_paths
 
     with _bad_input():
-        sys.exit(check_paths(paths, as_json, html, latex, jobs or MOST_DEFAULT_JOBS, not no_python))
+        sys.exit(check_paths(paths, as_json, html, latex, jobs or MOST_DEFAULT_JOBS, not no_python, strict))
 
 
 @main.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})

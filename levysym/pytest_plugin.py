@@ -58,7 +58,7 @@ class Claim(pytest.Item):
         if result.failed:
             pytest.fail(f"{result.file}:{result.line}: {result.label}: {result.evidence}", pytrace=False)
         if result.status in ("undecided", "unchecked"):
-            pytest.skip(f"{result.status}: {result.evidence}")
+            pytest.skip(f"{'suspect' if result.suspect else result.status}: {result.evidence}")
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, self.name

@@ -24,12 +24,22 @@ class IndicatorOf(Node):
     event = argument(0)
     is_number = False
 
+    def _sympystr(self, printer: sp.printing.StrPrinter) -> str:
+        return f"1[{printer.doprint(self.event)}]"
+
 
 class Averaged(Node):
     """Its last two arguments are `given` and `measure`."""
 
     given, measure = argument(-2), argument(-1)
     is_number = False
+    letter = "E"
+
+    def _sympystr(self, printer: sp.printing.StrPrinter) -> str:
+        bodies, given = (", ".join(map(printer.doprint, parts)) for parts in (self.args[:-2], self.given))
+        return (
+            f"{self.letter}{printer.doprint(self.measure) * bool(self.measure)}[{bodies}{' | ' * bool(given)}{given}]"
+        )
 
 
 class MeanOf(Averaged):
@@ -43,12 +53,15 @@ class MeanOf(Averaged):
 
 
 class ChanceOf(Averaged):
+    letter = "P"
     event = argument(0)
 
 
 class VarianceOf(Averaged):
+    letter = "Var"
     body = argument(0)
 
 
 class CovarianceOf(Averaged):
+    letter = "Cov"
     first, second = argument(0), argument(1)

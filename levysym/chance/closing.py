@@ -9,6 +9,7 @@ from sympy import Basic, Expr
 
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import IndicatorOf, MeanOf, Occurs
+from levysym.calculus.integral import Ranged
 from levysym.chance.events import plain_indicator
 from levysym.chance.randomness import Randomness, name_of
 from levysym.chance.shapes import Shape, shape_of
@@ -36,7 +37,7 @@ def quantities(expr: Basic) -> Iterator[Expr]:
 
 
 def closed(expr: Basic, randomness: Randomness, name: Name) -> Basic:
-    """An expectation or a member of a sequence becomes a symbol, unless an argument of its kind is bound or has cases."""
+    """An expectation or a member of a sequence becomes a symbol, unless one of its kind has a moving argument."""
     members = defaultdict(list)
     for atom in dict.fromkeys(quantities(expr)):
         members[shape(atom, randomness).name].append(atom)
@@ -54,7 +55,9 @@ def closed(expr: Basic, randomness: Randomness, name: Name) -> Basic:
         if isinstance(part, Unknown):
             return as_a_call(part, [put(slot) for slot in slots])
         columns = zip(*(shape(atom, randomness).slots for atom in members[kind]), strict=True)
-        varying = [put(slot) for slot, all_ in zip(slots, columns, strict=True) if len({*all_}) > 1 or slot.has(sp.Dummy)]
+        varying = [
+            put(slot) for slot, all_ in zip(slots, columns, strict=True) if len({*all_}) > 1 or slot.has(sp.Dummy)
+        ]
         return sp.Function(name(members[kind][0]))(*varying or [sp.S.Zero])
 
     return put(expr)
@@ -70,4 +73,24 @@ def as_a_call(unknown: Unknown, points: list[Expr]) -> Expr:
     if not any(unknown.orders):
         return function(*points)
     letters = [sp.Dummy("u", dummy_index=i) for i in range(len(points))]
-    return sp.Subs(function(*letters).diff(*zip(letters, unknown.orders, strict=True)), letters, points).doit(deep=False)
+    return sp.Subs(function(*letters).diff(*zip(letters, unknown.orders, strict=True)), letters, points).doit(
+        deep=False
+    )
+
+
+def pathwise(sides: sp.Tuple, randomness: Randomness) -> sp.Tuple | None:
+    """If both sides are linear in expectations, what is averaged. A relation between those carries over to them."""
+    means = [mean for mean in sp.ordered(sides.atoms(MeanOf)) if _is_outermost(mean, sides)]
+    if len({(mean.given, mean.measure) for mean in means}) != 1 or means[0].given or randomness.is_random(sides):
+        return None
+    letters = {mean: sp.Dummy("mean", dummy_index=i) for i, mean in enumerate(means)}
+    plain = sides.xreplace(letters)
+    if plain.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside):
+        return None
+    if any(side.diff(letter).has(*letters.values()) for side in plain for letter in letters.values()):
+        return None
+    return plain.xreplace({letter: mean.body for mean, letter in letters.items()})
+
+
+def _is_outermost(mean: Expr, whole: Basic) -> bool:
+    return mean == whole or (not isinstance(whole, MeanOf) and any(_is_outermost(mean, arg) for arg in whole.args))

@@ -92,7 +92,9 @@ def split(mean: MeanOf, independence: Independence, normal: NormalForm) -> Expr 
 
 def _factors(product: Expr) -> list[Expr]:
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(product))
-    return [base**term for base, exponent in powers for term in (sp.Add.make_args(exponent) if base == sp.E else [exponent])]
+    return [
+        base**term for base, exponent in powers for term in (sp.Add.make_args(exponent) if base == sp.E else [exponent])
+    ]
 
 
 def _connected(seed: Expr, factors: Sequence[Expr], independence: Independence, normal: NormalForm) -> list[Expr]:

@@ -3,10 +3,12 @@
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.calculus.expectation import IndicatorOf
+from levysym.calculus.expectation import IndicatorOf, MeanOf
 from levysym.calculus.integral import Integral, Sum
+from levysym.chance.binders import set_apart
 from levysym.chance.events import plain_indicator
 from levysym.chance.laws import Law
+from levysym.chance.normal_form import NormalForm
 from levysym.chance.notes import Notes
 
 HIGHEST_ORDER = 8
@@ -14,8 +16,14 @@ VALUE = sp.Dummy("x", dummy_index=500)  # of the variable that is averaged over
 _T = sp.Dummy("t", dummy_index=500)
 
 
-def averaged_over(body: Expr, law: Law, notes: Notes) -> Expr:
-    """`body` is a product in VALUE."""
+def averaged_out(mean: MeanOf, variable: Expr, law: Law, normal: NormalForm, start: Expr = sp.S.Zero) -> Expr:
+    """The variable is `start` plus one with this law, which is independent of all others."""
+    inner = normal(mean.with_arg(0, normal.put(set_apart(mean.body), variable, start + VALUE)))
+    terms = normal.randomness.terms(inner, [VALUE])
+    return sp.Add(*(weight * _of_a_product(product, law, normal.notes) for product, weight in terms.items()))
+
+
+def _of_a_product(body: Expr, law: Law, notes: Notes) -> Expr:
     notes.require(*law.conditions)
     constant, varying = body.as_independent(VALUE, as_Add=False)
     for rule in (_at_a_point, _below_a_bound, _by_moments):

@@ -146,7 +146,9 @@ FAMILIES: Mapping[str, tuple[Reading, ...]] = {
         Reading("it counts from 1", lambda p: _failures(sp.S.One, p, sp.S.One)),
         Reading("it counts from 0", lambda p: _failures(sp.S.One, p)),
         Reading("it counts from 0, and the parameter is the ratio", lambda q: _failures(sp.S.One, 1 - q), True),
-        Reading("it counts from 1, and the parameter is the ratio", lambda q: _failures(sp.S.One, 1 - q, sp.S.One), True),
+        Reading(
+            "it counts from 1, and the parameter is the ratio", lambda q: _failures(sp.S.One, 1 - q, sp.S.One), True
+        ),
     ),
     "negative binomial": (
         Reading("it counts the failures", lambda r, p: _failures(r, p)),

@@ -84,4 +84,6 @@ def _variables(randomness: Randomness, expr: sp.Basic) -> frozenset[sp.Basic]:
     if isinstance(expr, Occurs):
         return frozenset({expr})
     parts = [known for known in expr.given if isinstance(known, Expr)] if isinstance(expr, Averaged) else expr.args
-    return frozenset({expr} if randomness.is_variable(expr) else ()).union(*(_variables(randomness, part) for part in parts))
+    return frozenset({expr} if randomness.is_variable(expr) else ()).union(
+        *(_variables(randomness, part) for part in parts)
+    )

@@ -11,10 +11,9 @@ import sympy as sp
 
 from levysym.algebra.inputs import exact
 from levysym.checking.numbers import against_simulation, to_its_digits
-from levysym.checking.statement import Statement
 from levysym.checking.timing import isolated
 from levysym.checking.verdict import WEAKEST_FIRST, Verdict
-from levysym.checking.verify import Effort, Show, judged
+from levysym.checking.verify import Effort, Show, verdict_between
 from levysym.derivation import Claim, Derivation
 from levysym.errors import ParameterError
 
@@ -164,4 +163,4 @@ def compared(lhs: Any, rhs: Any, given: Any, repairs: bool = True, show: Show = 
         return to_its_digits(lhs, rhs)
     if hasattr(lhs, "interval") or hasattr(rhs, "interval"):
         return against_simulation(*((rhs, lhs) if hasattr(lhs, "interval") else (lhs, rhs)))
-    return judged(Statement.of(lhs, rhs, given), EFFORT, repairs, show)
+    return verdict_between(lhs, rhs, given, "==", EFFORT, repairs, show)

@@ -1,6 +1,7 @@
 """From a claim to its verdict."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,7 +13,7 @@ from sympy.logic.boolalg import BooleanAtom
 from levysym.algebra.digits import long_integers
 from levysym.algebra.divisors import divisors, zero_factors
 from levysym.algebra.facts import NOT_REAL
-from levysym.algebra.inputs import positive
+from levysym.algebra.inputs import conditions_from, exact, positive
 from levysym.algebra.work import budgeted
 from levysym.calculus.limit import Limit
 from levysym.checking.ordering import signs_seen
@@ -44,7 +45,8 @@ class Effort:
 def verify(lhs: Any, rhs: Any = None, given: Any = (), *, seconds: Any = SECONDS, repairs: bool = True) -> Verdict:
     """Decide whether two formulas are equal, or one relation holds, wherever its sides are defined and `given` holds.
 
-    Symbols are real unless they say otherwise. After `seconds` the verdict is "undecided".
+    The sides may hold the expectations of `sympy.stats`. Symbols are real unless they say otherwise.
+    After `seconds` the verdict is "undecided".
 
     >>> import sympy as sp
     >>> lam, mu = sp.symbols("lam mu", positive=True)
@@ -62,13 +64,34 @@ def verify(lhs: Any, rhs: Any = None, given: Any = (), *, seconds: Any = SECONDS
     if isinstance(lhs, sp.Rel) and lhs.rel_op != "!=":
         if rhs is not None and given != ():
             raise ParameterError("A relation has both its sides, so only `given` may follow it.")
-        statement = Statement.of(lhs.lhs, lhs.rhs, given if rhs is None else rhs, lhs.rel_op)
+        lhs, rhs, given, sign = lhs.lhs, lhs.rhs, given if rhs is None else rhs, lhs.rel_op
     elif rhs is None:
         hint = " Python's == and != compare the spelling: write Eq(a, b)." * isinstance(lhs, bool)
         raise ParameterError(f"verify takes two sides, or one relation with <, <=, >, >= or Eq, not {lhs!r:.60}.{hint}")
     else:
-        statement = Statement.of(lhs, rhs, given)
-    return judged(statement, effort, repairs)
+        sign = "=="
+    return verdict_between(lhs, rhs, given, sign, effort, repairs)
+
+
+def verdict_between(
+    lhs: object, rhs: object, given: object, sign: str, effort: Effort, repairs: bool, show: Show = str
+) -> Verdict:
+    """For sides as a user gives them."""
+    if not _has_random_symbols(lhs, rhs):
+        return judged(Statement.of(lhs, rhs, given, sign), effort, repairs, show)
+    from levysym.checking.random_symbols import verdict_with_chance
+
+    def judge(statement: Statement, wants_a_repair: bool) -> Verdict:
+        return judged(statement, effort, repairs and wants_a_repair, show)
+
+    sides = exact(lhs, "lhs", infinite=True), exact(rhs, "rhs", infinite=True)
+    return verdict_with_chance(*sides, conditions_from(given), sign, judge)
+
+
+def _has_random_symbols(*sides: object) -> bool:
+    """Only a user who has imported `sympy.stats` can have any."""
+    stats = sys.modules.get("sympy.stats.rv")
+    return stats is not None and any(isinstance(side, sp.Basic) and side.has(stats.RandomSymbol) for side in sides)
 
 
 def _evaluated_by_sympy(truth: BooleanAtom) -> Verdict:

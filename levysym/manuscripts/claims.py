@@ -46,7 +46,7 @@ def result_of(claim: Claim) -> Result:
         return replace(result, is_minor=claim.is_aside or (is_inline and not statement.reason))
     verdict = verdict_on(claim.link)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:
-        return replace(result, evidence=statement.role.value, is_minor=is_inline)
+        return replace(result, status="unchecked", evidence=statement.role.value, is_minor=is_inline)
     if claim.evidence and verdict.status == "undecided" and not verdict.suspect:
         return replace(result, is_minor=is_inline)
     result = replace(result, status=verdict.status, evidence=verdict.evidence, suspect=verdict.suspect)

@@ -227,7 +227,9 @@ class Context:
     def special_cases(self) -> list[Definition]:
         """The latest few."""
         latest = itertools.islice(reversed(self.definitions.values()), REMEMBERED_CONDITIONS)
-        return [d for d in latest if d.is_special and isinstance(d.name, sp.Symbol) and not set("[(") & set(d.name.name)]
+        return [
+            d for d in latest if d.is_special and isinstance(d.name, sp.Symbol) and not set("[(") & set(d.name.name)
+        ]
 
     def relevant(self, *exprs: sp.Basic) -> dict[Any, Definition]:
         """The definitions that these formulas lead to."""

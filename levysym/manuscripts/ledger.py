@@ -17,7 +17,11 @@ from levysym.tex.reading.choices import Choice
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
 SENTENCES_A_STEP = 3  # which count for as much distance as one statement
-NEAR, PASSAGE, FAR = 2, 8, 100  # distances: of a row above, of the same passage, and of a definition that is in no statement of the window
+NEAR, PASSAGE, FAR = (
+    2,
+    8,
+    100,
+)  # distances: of a row above, of the same passage, and of a definition that is in no statement of the window
 SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
 _A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b")
 
@@ -82,7 +86,14 @@ class Ledger:
     def declare(self, statement: Statement) -> None:
         for declaration in statement.declarations:
             if (opened := self._opened(declaration)) is not None:
-                last = min((end for end in (statement.holds_until if statement.signs else None, declaration.until) if end is not None), default=None)
+                last = min(
+                    (
+                        end
+                        for end in (statement.holds_until if statement.signs else None, declaration.until)
+                        if end is not None
+                    ),
+                    default=None,
+                )
                 last = last if last is None or last < 0 else max(last, statement.proof_ends or 0)
                 said, names = (Said(opened, where(statement.place)),), names_in(sp.Tuple(*declaration.subjects))
                 self._said = [*self._said[-MOST_DECLARATIONS:], _Entry((), said, (), statement.sentence, last, names)]
@@ -106,9 +117,22 @@ class Ledger:
         cases = tuple(d for d in context.special_cases() if d.name != name)
         defines = (name, statement.signs[0].place.line) if is_parameter(name) and name in context.definitions else None
         until = statement.holds_until
-        until = until if until is None or until < 0 or statement.is_conclusion else max(until, statement.proof_ends or 0)
+        until = (
+            until if until is None or until < 0 or statement.is_conclusion else max(until, statement.proof_ends or 0)
+        )
         until = self.sentence if until == STATEMENT_ONLY else until
-        entry = _Entry(premises, (), statement.keys, statement.sentence, until, names_in(values), statement.sides, tuple(c.sides for c in statement.clauses), cases, defines)
+        entry = _Entry(
+            premises,
+            (),
+            statement.keys,
+            statement.sentence,
+            until,
+            names_in(values),
+            statement.sides,
+            tuple(c.sides for c in statement.clauses),
+            cases,
+            defines,
+        )
         recent = [own for own in self._entries[-WINDOW:] if own.sides is not statement.sides]
         self._entries[-WINDOW:] = [*recent, entry]
         for key in statement.keys:
@@ -125,7 +149,9 @@ class Ledger:
         count = next((i for i, sign in enumerate(signs) if sign != "=="), len(signs))
         usable = [i for i in range(count + 1) if _is_usable(sides[i])]
         if len(usable) > 1:
-            is_recursive = not names_in(sides[usable[0]].value).isdisjoint(names_in(sides[usable[1]].value) - sides[usable[1]].value.free_symbols)
+            is_recursive = not names_in(sides[usable[0]].value).isdisjoint(
+                names_in(sides[usable[1]].value) - sides[usable[1]].value.free_symbols
+            )
             names = [i for i in usable[2:-1] if is_recursive or _is_lone(sides[i].value)]
             for i in dict.fromkeys([usable[-1], usable[1], *names[:3]]):
                 yield from self._premise(statement, usable[0], i, "==")
@@ -135,22 +161,32 @@ class Ledger:
 
     def _premise(self, statement: Statement, first: int, last: int, sign: str) -> Iterator[Premise]:
         left, right = statement.sides[first], statement.sides[last]
-        if not (_is_usable(left) and _is_usable(right)) or (sides := self.open(sp.Tuple(left.value, right.value))) is None:
+        if (
+            not (_is_usable(left) and _is_usable(right))
+            or (sides := self.open(sp.Tuple(left.value, right.value))) is None
+        ):
             return
         arguments = left.value.args if len(left.value.args) == 1 else ()
-        conditions = (c.xreplace(dict.fromkeys([ARGUMENT], *arguments)) if arguments else c for c in statement.range.conditions)
+        conditions = (
+            c.xreplace(dict.fromkeys([ARGUMENT], *arguments)) if arguments else c for c in statement.range.conditions
+        )
         opened = (self.open(c) for c in conditions if not c.has(ARGUMENT))
         is_a_root = _A_ROOT.search(" ".join(statement.words_before.split()[-14:]))
         roots = {s for s in sides.free_symbols if is_a_root and s.name not in {*USUAL_INDICES, "x"}}
         if statement.role is Role.ASSUMED or "induct" in statement.words_before:  # as for the step from n to n + 1
-            roots |= {s for s in sides.free_symbols if s.name in "kmn" and (statement.holds_until is not None or _is_a_step(statement))}
+            roots |= {
+                s
+                for s in sides.free_symbols
+                if s.name in "kmn" and (statement.holds_until is not None or _is_a_step(statement))
+            }
         yield Premise(
             *sides,
             where(statement.signs[last - 1].place),
             statement.formula,
             sign,
             tuple(part for c in opened if c is not None for part in sp.And.make_args(c)),
-            statement.range.quantified | {s for s in arguments if any(c.has(ARGUMENT) for c in statement.range.conditions)},
+            statement.range.quantified
+            | {s for s in arguments if any(c.has(ARGUMENT) for c in statement.range.conditions)},
             statement.range.unclear | (roots if _is_a_step(statement) else roots - statement.range.quantified),
             is_firm=not (left.doubts or right.doubts or right.measures or any(s.doubt for s in statement.signs)),
             is_of_a_chain=len(statement.signs) > 1,
@@ -172,7 +208,11 @@ class Ledger:
             if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
-        far = (e for e in (mentioned | cited).values() if not set(e.keys) & set(statement.goals) and not e.involves(statement))
+        far = (
+            e
+            for e in (mentioned | cited).values()
+            if not set(e.keys) & set(statement.goals) and not e.involves(statement)
+        )
         for entry in (entry for entry in far if entry.is_general or id(entry) in cited):
             is_cited = id(entry) in cited
             found += [Held(own if is_cited else replace(own, is_firm=False), FAR, is_cited) for own in entry.premises]

@@ -73,7 +73,9 @@ class Linker:
             sign=SIGNS.get(sign.text, "=="),
             grounds=None if is_tied else self._grounds(left, right, own, premises),
             is_naming=self.is_naming,
-            is_consequence=statement.follows_an_arrow or bool(cues.FOLLOWS.search(words)) or self._is_a_further_row(premises),
+            is_consequence=statement.follows_an_arrow
+            or bool(cues.FOLLOWS.search(words))
+            or self._is_a_further_row(premises),
             is_rewritten=not _are_alike(left, right),
             is_for_all=bool(cues.FOR_ALL.search(f"{words} {statement.words_after[:40]}"))
             and sp.Tuple(left.value, right.value).free_symbols <= statement.range.quantified,
@@ -95,7 +97,9 @@ class Linker:
             return None
         before = self.ledger.premises_of(self.statement, self.start)
         earlier = [Held(premise, 0, is_own=True) for premise in before if premise.sign == "=="]
-        return self.ledger.grounds((left.value, right.value), own, [*earlier, *premises], self.context, self.statement.signs[0].place.line)
+        return self.ledger.grounds(
+            (left.value, right.value), own, [*earlier, *premises], self.context, self.statement.signs[0].place.line
+        )
 
 
 def _are_alike(left: Side, right: Side) -> bool:

@@ -111,7 +111,9 @@ class _Walk:
         due = [own for own in self.waiting if sentence is None or (own.statement.proof_ends or 0) < sentence]
         self.waiting = [own for own in self.waiting if not any(own is other for other in due)]
         for own in due:
-            own.claims[:] = [_with_more(claim, own) if claim.statement is own.statement else claim for claim in own.claims]
+            own.claims[:] = [
+                _with_more(claim, own) if claim.statement is own.statement else claim for claim in own.claims
+            ]
             self._take_in(own.statement)
 
     def of_formula(self, statements: Sequence[Statement]) -> list[Claim]:
@@ -126,13 +128,19 @@ class _Walk:
         listed = {claim.place for claim in found}
         evidence = first.reason or "no equation: the equals sign is a part of a limit, an event or a label"
         found += [
-            Claim(p, first.label, first, evidence=evidence, is_aside=True) for p in first.equals_signs if p not in listed
+            Claim(p, first.label, first, evidence=evidence, is_aside=True)
+            for p in first.equals_signs
+            if p not in listed
         ]
         found.sort(key=lambda claim: claim.place.line)
         return found
 
     def _of_statement(self, statement: Statement, of_formula: list[Claim]) -> list[Claim]:
-        for name in defining.reintroduced(statement.sides[0]) if statement.role is Role.INTRODUCED and not statement.signs else ():
+        for name in (
+            defining.reintroduced(statement.sides[0])
+            if statement.role is Role.INTRODUCED and not statement.signs
+            else ()
+        ):
             self.context.forget(name)
             self.ledger.forget(name, statement.sentence)
         is_stated = not statement.reason and statement.role not in NO_PREMISES
@@ -205,13 +213,27 @@ class _Walk:
         if sign.text in DEFINES or is_naming:
             defined, meaning = (right, left) if sign.text == "=:" else (left, right)
             is_defined = sign.text != "=" or role is Role.ASSUMED or bool(NAMES_IT.search(statement.words_before))
-            status, evidence = defining.status_of_definition(defined.value, meaning.value, is_defined, statement.notation)
+            status, evidence = defining.status_of_definition(
+                defined.value, meaning.value, is_defined, statement.notation
+            )
             claim = replace(claim, status=status, evidence=evidence)
-            if not is_defined and not is_parameter(name) and (earlier := _earlier_formula(self.ledger.open(name), premises)):
-                claim = replace(claim, status="undecided", evidence=f"it is not shown to follow from the formula of {earlier}")
+            if (
+                not is_defined
+                and not is_parameter(name)
+                and (earlier := _earlier_formula(self.ledger.open(name), premises))
+            ):
+                claim = replace(
+                    claim, status="undecided", evidence=f"it is not shown to follow from the formula of {earlier}"
+                )
             if is_defined or not _may_follow(statement, defined.value, meaning.value):
                 return claim
-        elif start == 0 and sign.text == "=" and left.value.is_Pow and left.value.exp == 2 and is_parameter(left.value.base):
+        elif (
+            start == 0
+            and sign.text == "="
+            and left.value.is_Pow
+            and left.value.exp == 2
+            and is_parameter(left.value.base)
+        ):
             claim = replace(claim, evidence="a definition")  # of σ²
             if NAMES_IT.search(statement.words_before) or not _may_follow(statement, left.value.base, right.value):
                 return claim
@@ -241,7 +263,9 @@ def _is_a_claimed_order(statement: Statement, i: int) -> bool:
     sides = [side.value for side in statement.sides[i : i + 2]]
     if statement.signs[i].text not in SIGNS or None in sides or statement.role is not Role.CLAIMED:
         return False
-    return not all(value.is_number or is_parameter(value) for value in sides) and not sp.Tuple(*sides).has(sp.oo, -sp.oo)
+    return not all(value.is_number or is_parameter(value) for value in sides) and not sp.Tuple(*sides).has(
+        sp.oo, -sp.oo
+    )
 
 
 def _with_more(claim: Claim, conclusion: _Conclusion) -> Claim:
@@ -249,6 +273,10 @@ def _with_more(claim: Claim, conclusion: _Conclusion) -> Claim:
     if link is None or link.grounds is None or not conclusion.reached:
         return claim
     reached = {id(held.premise) for held in conclusion.reached}
-    earlier = (replace(h, distance=h.distance + len(reached) * (not h.is_own)) for h in link.grounds.premises if id(h.premise) not in reached)
+    earlier = (
+        replace(h, distance=h.distance + len(reached) * (not h.is_own))
+        for h in link.grounds.premises
+        if id(h.premise) not in reached
+    )
     grounds = replace(link.grounds, premises=(*conclusion.reached, *earlier))
     return replace(claim, link=replace(link, grounds=grounds, is_consequence=True, is_conclusion=True, sentence=""))

@@ -18,7 +18,9 @@ def verdict_on(link: Link) -> Verdict:
         reasons = ", ".join(map(link.show, link.reasons))
         return Verdict("undecided", f"it is no identity, but the text rests it on {reasons}", link.lhs, link.rhs)
     for choice, other in sorted(link.others.items(), key=lambda pair: list(Choice).index(pair[0])):
-        may_prove = choice.weight is not Weight.EXCUSE and not (link.is_naming and choice in (Choice.CALLS, Choice.PRODUCTS))
+        may_prove = choice.weight is not Weight.EXCUSE and not (
+            link.is_naming and choice in (Choice.CALLS, Choice.PRODUCTS)
+        )
         may_matter = _is_alarm(verdict) or (not verdict and may_prove and verdict.status != "unchecked")
         if choice.weight is not Weight.BOTH and may_matter and (second := judge(other, alarms=False)):
             return _saved(link, verdict, choice, second)

@@ -8,7 +8,7 @@ from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
 from levysym.algebra.normal import with_args
-from levysym.calculus.expectation import Averaged, ChanceOf, CovarianceOf, IndicatorOf, Occurs, VarianceOf
+from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf, Occurs
 from levysym.chance.closing import as_a_call
 from levysym.proving.unknowns import Unknown
 from levysym.tex.notation import NO_NOTATION
@@ -58,8 +58,8 @@ def printed(expr: Basic) -> str:
 def _averaged(mean: Averaged) -> str:
     bodies = list(mean.args[:-2])
     events = [factor.event for factor in sp.Mul.make_args(bodies[0]) if isinstance(factor, IndicatorOf)]
-    is_chance = isinstance(mean, ChanceOf) or len(events) == len(sp.Mul.make_args(bodies[0]))
-    name = "Var" if isinstance(mean, VarianceOf) else "Cov" if isinstance(mean, CovarianceOf) else "EP"[is_chance]
+    is_chance = len(events) == len(sp.Mul.make_args(bodies[0]))
+    name = "P" if is_chance and isinstance(mean, MeanOf) else mean.letter
     inside = ",".join(map(printed, events if name == "P" and events else bodies))
     inside += r"\mid " * bool(mean.given) + ",".join(map(printed, mean.given))
     above, *below = [printed(part) for part in mean.measure] or [""]

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from rich.console import Console
@@ -17,19 +17,24 @@ from levysym.reports.note import errata_note
 from levysym.reports.output import check_writable, replacing
 from levysym.reports.page import report_page
 
-JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed")
+JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed", "suspect")
 
 
 def _as_json(result: Result) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in JSON_FIELDS} | {"erratum": bool(result.erratum)}
-    fields |= {"suspect": result.suspect}
     return fields if result.cell is None else fields | {"cell": result.cell}
 
 
 def check_paths(
-    paths: Sequence[Path], as_json: bool, html: Path | None, latex: Path | None, jobs: int, python: bool
+    paths: Sequence[Path],
+    as_json: bool,
+    html: Path | None,
+    latex: Path | None,
+    jobs: int,
+    python: bool,
+    strict: bool = False,
 ) -> int:
-    """Returns the exit status."""
+    """Returns the exit status. With `strict`, a suspect link fails."""
     outputs = [(path, make) for path, make in ((html, report_page), (latex, errata_note)) if path is not None]
     for path, _ in outputs:
         check_writable(path)
@@ -44,6 +49,8 @@ def check_paths(
     with Progress(*columns, console=errors, transient=True, auto_refresh=False, disable=not errors.is_terminal) as bar:
         job = bar.add_task("Checking", total=len(run.tasks))
         runner.check(run, jobs, lambda: bar.update(job, advance=1, refresh=True))
+    if strict:
+        run.outcomes = [(task, replace(r, failed=r.failed or r.suspect)) for task, r in run.outcomes]
     run.remarks += terminal.silent_files(run)
     if as_json:
         claims = [_as_json(result) for _, result in run.outcomes]

@@ -4,7 +4,7 @@ import re
 
 from levysym.checking.claims import Result
 from levysym.reports.findings import evidence_parts, finding
-from levysym.reports.summary import KINDS, by_source, counts, findings, place
+from levysym.reports.summary import KINDS, by_source, counts, findings, place, share_checked
 from levysym.runner import Run
 from levysym.tex.text import escaped
 
@@ -20,7 +20,8 @@ PREAMBLE = r"""\documentclass{article}
 
 def _by_kind(results: list[Result]) -> dict[str, list[Result]]:
     found = findings(results)
-    groups = {"Claims that did not come out as expected": [r for r in found if r.failed]}
+    groups = {"Claims that did not come out as expected": [r for r in found if r.failed and not r.suspect]}
+    groups["Warnings: steps that follow only after a small edit"] = [r for r in found if r.suspect]
     groups |= {heading: [r for r in found if r.erratum == kind and not r.failed] for kind, heading in KINDS.items()}
     return {heading: group for heading, group in groups.items() if group}
 
@@ -39,7 +40,11 @@ def _evidence(result: Result) -> str:
 
 
 def errata_note(run: Run) -> str:
-    blocks = [PREAMBLE, *(escaped(str(problem)) for problem in run.problems)]
+    blocks = [
+        PREAMBLE,
+        *(escaped(str(problem)) for problem in run.problems),
+        *filter(None, [escaped(share_checked(run))]),
+    ]
     for title, results in by_source(run.results).items():
         blocks += [rf"\subsection*{{{escaped(title)}}}", escaped(f"{run.notes.get(title, '')} {_tally(results)}")]
         for heading, group in _by_kind(results).items():

@@ -18,7 +18,7 @@ from levysym.calculus.node import Node
 from levysym.checking import panel
 from levysym.checking.claims import Result
 from levysym.checking.timing import isolated, within
-from levysym.checking.verdict import STATUSES
+from levysym.checking.verdict import SIGNS, STATUSES
 from levysym.errors import LevySymError
 from levysym.reports import summary
 from levysym.reports.findings import corrected_form, evidence_parts, finding, formula
@@ -100,7 +100,13 @@ def _claim(result: Result) -> Markup:
         else []
     )
     return (
-        Markup("").join(mathml(sign + code) for sign, code in zip(("", "="), sides, strict=False) if code)
+        Markup("").join(
+            mathml(sign + code)
+            for sign, code in zip(
+                ("", f"{SIGNS[result.verdict.sign][0]} " if result.verdict is not None else ""), sides, strict=False
+            )
+            if code
+        )
         if all(sides)
         else Markup("")
     )

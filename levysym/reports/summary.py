@@ -7,7 +7,7 @@ from pathlib import Path
 
 from levysym.checking.claims import Result
 from levysym.checking.verdict import STATUSES
-from levysym.runner import shipped_audits
+from levysym.runner import Run, shipped_audits
 
 KINDS = {
     "result": "Errors in stated results",
@@ -30,11 +30,25 @@ def counts(results: Iterable[Result]) -> dict[str, int]:
 
 
 def findings(results: Iterable[Result]) -> list[Result]:
-    """What a reader must see: errata, and claims that did not come out as expected."""
-    return [result for result in results if result.failed or result.status == "refuted"]
+    """What a reader must see: errata, claims that did not come out as expected, and suspects."""
+    return [result for result in results if result.failed or result.suspect or result.status == "refuted"]
+
+
+def share_checked(run: Run) -> str:
+    """Of the claims of the manuscripts, with those in running text. Definitions and the like are no claims."""
+    claims = [result for task, result in run.outcomes if task.root is not None and result.status != "unchecked"]
+    if not claims:
+        return ""
+    true = sum(result.status in ("proved", "supported") for result in claims)
+    refuted, suspect = sum(r.status == "refuted" for r in claims), sum(result.suspect for result in claims)
+    checked = true + refuted + suspect
+    share = f"Checked {checked} of {len(claims)} claim{'s' * (len(claims) > 1)} ({100 * checked // len(claims)}%)"
+    return f"{share}: {true} shown true, {refuted} refuted, {suspect} suspect."
 
 
 def heading(result: Result) -> str:
+    if result.suspect and not result.erratum:
+        return "suspect"
     if result.failed:
         return "erratum not confirmed" if result.erratum else "refuted"
     return "erratum" if result.erratum else result.status

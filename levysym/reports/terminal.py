@@ -9,7 +9,7 @@ from rich.text import Text
 
 from levysym.checking.claims import Result
 from levysym.checking.verdict import STATUSES
-from levysym.reports.summary import by_source, counts, findings, heading, line_of, place
+from levysym.reports.summary import by_source, counts, findings, heading, line_of, place, share_checked
 from levysym.runner import Run
 
 COLOURS = {
@@ -19,6 +19,7 @@ COLOURS = {
     "undecided": "yellow",
     "unchecked": "dim",
     "erratum": "magenta",
+    "suspect": "bold yellow",
 }
 WIDTH_OF_A_PIPE = 140
 LONGEST_REASON = 200
@@ -32,7 +33,9 @@ def printable(text: str) -> str:
 
 def silent_files(run: Run) -> list[str]:
     """The manuscripts in which no claim has a verdict."""
-    decided = {task.root for task, result in run.outcomes if result.status not in ("unchecked", "undecided")}
+    decided = {
+        task.root for task, result in run.outcomes if result.suspect or result.status not in ("unchecked", "undecided")
+    }
     return [f"{path}: nothing could be checked" for path in run.manuscripts if path not in decided]
 
 
@@ -47,7 +50,7 @@ def show(run: Run) -> None:
             console.print(Text(printable(note), "dim"))
     for result in findings(run.results):
         words = Text(printable(f"{place(result)}: {result.label}: "))
-        words.append(heading(result), "bold red" if result.failed else "magenta").append(
+        words.append(heading(result), "bold red" if result.failed else COLOURS[heading(result)]).append(
             printable(f": {result.evidence}")
         )
         console.print(words, soft_wrap=True)
@@ -58,6 +61,8 @@ def show(run: Run) -> None:
                 Text(printable(title)), *map(str, counts(results).values()), str(sum(r.failed for r in results))
             )
         console.print(summary)
+    if share := share_checked(run):
+        console.print(share)
 
 
 def _claims(title: str, results: list[Result]) -> Table:
@@ -65,7 +70,7 @@ def _claims(title: str, results: list[Result]) -> Table:
         "line", "claim", "verdict", "remark", title=Text(printable(title)), title_justify="left", box=box.SIMPLE_HEAD
     )
     for result in results:
-        reason = printable(result.evidence) if result.status in ("undecided", "unchecked") else ""
+        reason = printable(result.evidence) if heading(result) in ("undecided", "unchecked") else ""
         reason = reason if len(reason) <= LONGEST_REASON else reason[:LONGEST_REASON] + "..."
         verdict = Text(heading(result), "bold red" if result.failed else COLOURS[heading(result)])
         table.add_row(line_of(result), Text(printable(result.label)), verdict, Text(reason))

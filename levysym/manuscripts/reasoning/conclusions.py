@@ -15,14 +15,21 @@ from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
 from levysym.manuscripts.grounds import Grounds
 from levysym.manuscripts.ledger import NEAR
-from levysym.manuscripts.links import WORK, Link
+from levysym.manuscripts.links import Link
 from levysym.manuscripts.reasoning.equations import EquationRule
-from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, proof_at, provisos_of
+from levysym.manuscripts.reasoning.proofs import (
+    attempt_at,
+    before_averaging,
+    pathwise_proof,
+    premises_of,
+    proof_at,
+    provisos_of,
+)
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
 from levysym.manuscripts.reasoning.rules import Rule, is_quantity, is_unknown
 from levysym.manuscripts.reasoning.search import MOST_STATES, Search, State
-from levysym.manuscripts.showing import spelled_out
 from levysym.manuscripts.reasoning.slips import Slips
+from levysym.manuscripts.showing import spelled_out
 from levysym.manuscripts.statements.cues import SPECIAL_CASE
 from levysym.proving.unknowns import with_unknowns
 
@@ -40,7 +47,9 @@ class Reasoning:
         self.link, self.grounds = link, grounds
         self.book = Rulebook(grounds)
         self.start = State.of(self.book, grounds.lhs, grounds.rhs)
-        is_likely_new = link.is_naming and not link.is_consequence and not any(held.is_cited for held in grounds.premises)
+        is_likely_new = (
+            link.is_naming and not link.is_consequence and not any(held.is_cited for held in grounds.premises)
+        )
         self.search = Search(self.start, MOST_STATES // 2 if is_likely_new else MOST_STATES)
         self.may_hold = False  # whether the sides agreed at some state, though no proof came of it
 
@@ -62,7 +71,9 @@ class Reasoning:
     def _was_tried(self) -> bool:
         """Whether opening the link has changed nothing for the prover."""
         sides = self.start.sides
-        is_plain = not sp.Tuple(self.grounds.lhs, self.grounds.rhs).has(Averaged) and sides == with_unknowns(with_our_nodes(sp.Tuple(self.link.lhs, self.link.rhs)))
+        is_plain = not sp.Tuple(self.grounds.lhs, self.grounds.rhs).has(Averaged) and sides == with_unknowns(
+            with_our_nodes(sp.Tuple(self.link.lhs, self.link.rhs))
+        )
         return is_plain and not self.link.is_naming and not self.start.lone
 
     def _next_likely(self, states: Iterator[State]) -> State | None:
@@ -71,7 +82,7 @@ class Reasoning:
     def _pathwise(self) -> Verdict | None:
         for state in sorted(self.search.seen, key=lambda state: state.cost)[:4]:
             try:
-                lifted = pathwise(state)
+                lifted = before_averaging(state)
                 if lifted is not None and lifted.agrees and (verdict := pathwise_proof(lifted, self.link)):
                     return verdict
             except FAILURES:
@@ -97,7 +108,9 @@ class Reasoning:
                 return verdict
         close = [state for state in failing if state.lone_quantities <= 2 and len(state.lone) <= MOST_LONE]
         reduced = [state for state in close[: 3 * MOST_DOUBTED_STATES] if state.is_reduced][:MOST_DOUBTED_STATES]
-        cheapest = sorted((state for state in close if not any(state is own for own in reduced)), key=lambda own: own.cost)
+        cheapest = sorted(
+            (state for state in close if not any(state is own for own in reduced)), key=lambda own: own.cost
+        )
         for state in (*reduced, *cheapest[:MOST_DOUBTED_STATES]):
             if (verdict := self._suspicion(state)) is not None:
                 return verdict
@@ -132,7 +145,11 @@ class Reasoning:
         if self.link.is_consequence and rule.is_near and not self._is_another_case:
             return not (is_its_name and rule.is_special)
         is_the_only_one = rule.is_firm and not rule.is_special and not self.book.has_rivals(rule.premise)
-        return is_quantity(rule.pivot) and is_the_only_one and not (excuses.may_be_solved(self.link) or self._is_another_case)
+        return (
+            is_quantity(rule.pivot)
+            and is_the_only_one
+            and not (excuses.may_be_solved(self.link) or self._is_another_case)
+        )
 
     @property
     def _is_another_case(self) -> bool:
@@ -141,7 +158,9 @@ class Reasoning:
     def _is_pointed_to(self, state: State) -> bool:
         """Whether a premise is cited, or is a law or the like, and the others are mere abbreviations."""
         others = [rule for rule in state.rules if isinstance(rule, EquationRule) and not rule.is_cited]
-        are_abbreviations = all(rule.pivot == rule.premise.lhs != self.grounds.lhs and not is_quantity(rule.pivot) for rule in others)
+        are_abbreviations = all(
+            rule.pivot == rule.premise.lhs != self.grounds.lhs and not is_quantity(rule.pivot) for rule in others
+        )
         return len(others) < len(state.rules) and are_abbreviations
 
     def _may_refute(self, state: State) -> bool:
@@ -161,7 +180,11 @@ class Reasoning:
         try:
             attempt = attempt_at(state, self.link)
             verdict = attempt.verdict(searches=True, repairs=False)
-            if verdict is None or verdict.status != "refuted" or any("is not random" in p for p in provisos_of(state, attempt)):
+            if (
+                verdict is None
+                or verdict.status != "refuted"
+                or any("is not random" in p for p in provisos_of(state, attempt))
+            ):
                 return None
             if excuses.silence(attempt, verdict) or excuses.doubt(attempt, verdict):
                 return None
@@ -174,7 +197,9 @@ class Reasoning:
         if (edit := self._mending(state, 1, True)) is None:
             return verdict
         repair = f"holds if {edit.described(self.link.show)}"
-        return replace(verdict, evidence=f"{verdict.evidence}; {repair}", repair=repair, repaired=spelled_out(edit.result))
+        return replace(
+            verdict, evidence=f"{verdict.evidence}; {repair}", repair=repair, repaired=spelled_out(edit.result)
+        )
 
     def _suspicion(self, state: State) -> Verdict | None:
         is_at_hand = self.link.is_consequence and all(rule.is_near for rule in state.rules)

@@ -12,7 +12,7 @@ from levysym.calculus.expectation import IndicatorOf, MeanOf
 from levysym.calculus.integral import Sum
 from levysym.chance.binders import set_apart
 from levysym.chance.independence import Independence, is_family, is_meant, split
-from levysym.chance.integration import VALUE, averaged_over, in_support
+from levysym.chance.integration import VALUE, averaged_out, in_support
 from levysym.chance.laws import PROCESSES, Law, Reading
 from levysym.chance.normal_form import NormalForm
 from levysym.chance.notes import Notes
@@ -109,7 +109,11 @@ class LawRule(Rule):
         if (rest := variables - set(own)) and not self._parts(own, rest, notes):
             return None
         normal = NormalForm(self._setting.randomness, notes)
-        return self._by_increments(mean, own, normal) if self._is_process else _over(mean, own[0], self._law(own[0]), normal)
+        return (
+            self._by_increments(mean, own, normal)
+            if self._is_process
+            else averaged_out(mean, own[0], self._law(own[0]), normal)
+        )
 
     def _parts(self, own: Sequence[Basic], rest: frozenset[Basic], notes: Notes) -> bool:
         rule = next((rule for rule in self._others if rule.independence.parts(own, rest)), None)
@@ -129,7 +133,7 @@ class LawRule(Rule):
                 normal.notes.suppose(*rising, times[order[0]] >= 0)
                 last, before = values[order[-1]], values[order[-2]] if order[1:] else sp.S.Zero
                 law = self.reading.law(*self._parameters, last.points[0] - (before.points[0] if order[1:] else 0))
-                return _over(mean, last, law, normal, before)
+                return averaged_out(mean, last, law, normal, before)
         return None
 
     def _of_a_name(self, call: Expr, notes: Notes) -> Expr | None:
@@ -148,12 +152,6 @@ def density_at(law: Law, point: Expr, order: int, notes: Notes) -> Expr:
     return sp.Piecewise((value, sp.And(*in_support(law, point))), (0, True))
 
 
-def _over(mean: MeanOf, variable: Expr, law: Law, normal: NormalForm, start: Expr = sp.S.Zero) -> Expr:
-    inner = normal(mean.with_arg(0, normal.put(set_apart(mean.body), variable, start + VALUE)))
-    terms = normal.randomness.terms(inner, [VALUE])
-    return sp.Add(*(weight * averaged_over(product, law, normal.notes) for product, weight in terms.items()))
-
-
 class SumRule(Rule):
     """For a variable in 0, 1, 2, …, an expectation is a sum over its values. `is_upward` sums the tail of X ≤ k."""
 
@@ -167,7 +165,9 @@ class SumRule(Rule):
         variable, randomness = self._variable, self._setting.randomness
         if not isinstance(unknown, MeanOf) or unknown.given:
             return None
-        events = [f.event for f in sp.Mul.make_args(unknown.body) if isinstance(f, IndicatorOf) and f.event.is_Relational]
+        events = [
+            f.event for f in sp.Mul.make_args(unknown.body) if isinstance(f, IndicatorOf) and f.event.is_Relational
+        ]
         event = next((event for event in events if event.lhs == variable), None)
         if (event is not None and event.is_Equality) or (self._is_upward and event is None):
             return None
@@ -194,7 +194,9 @@ class StepRule(Rule):
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         factors = sp.Mul.make_args(unknown.body) if isinstance(unknown, MeanOf) else ()
-        masses = (f for f in factors if isinstance(f, IndicatorOf) and f.event.is_Equality and f.event.lhs == self._value)
+        masses = (
+            f for f in factors if isinstance(f, IndicatorOf) and f.event.is_Equality and f.event.lhs == self._value
+        )
         if (mass := next(masses, None)) is None or mass.event.rhs.is_integer is False:
             return None
         notes.add_proviso(f"${printed(self._value)}$ takes whole values" * (not self.is_firm))
@@ -223,4 +225,4 @@ class DensityRule(Rule):
         kind, values = ("mass function", ", on 0, 1, 2, …") if self._is_discrete else ("density", ", on [0, ∞)")
         notes.add_proviso(f"${self._density}$ is the {kind} of ${variable.name}$" + values * (self._low == 0))
         law = Law(lambda x: with_unknowns(sp.Function(self._density)(x)), self._low, sp.oo, (), self._is_discrete)
-        return _over(unknown, variable, law, normal)
+        return averaged_out(unknown, variable, law, normal)

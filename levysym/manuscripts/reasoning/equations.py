@@ -64,7 +64,9 @@ class EquationRule(Rule):
         self._whole_pivot = pivot
         self.is_cited, self.distance, self.is_near = held.is_cited, held.distance, held.distance <= PASSAGE
         self.is_named = is_named = is_a_name(self.premise.lhs) and sides[0].has(pivot)
-        self.sources = (Source("{}" if is_named else "the equation", (self.premise.lhs,) * is_named, self.premise.where),)
+        self.sources = (
+            Source("{}" if is_named else "the equation", (self.premise.lhs,) * is_named, self.premise.where),
+        )
         self.is_firm = self.premise.is_firm
         distance = 0 if held.is_cited else min(held.distance, FAR / 2)
         self.cost = 0.6 + distance / (distance + 6) + 0.5 * (pivot != sides[0])
@@ -89,10 +91,12 @@ class EquationRule(Rule):
         if isinstance(self.pivot, (Ranged, Limit)) and not is_quantity(self.pivot) and self._fails():
             return None
         value = solved(*self.sides, self._whole_pivot, self._setting.world, self._notes)
-        return None if value is None or (self._scale != 1 and not self._divides_by(self._scale)) else value / self._scale
+        return (
+            None if value is None or (self._scale != 1 and not self._divides_by(self._scale)) else value / self._scale
+        )
 
     def _fails(self) -> bool:
-        """Whether it has only plain formulas, and these differ. Then it is a slip, or no value of its sum or integral."""
+        """Whether it has only plain formulas, and these differ. Then it is a slip, and no premise."""
         world = self._setting.world
         is_plain = not self.sides.has(Unknown, MeanOf) and self.sides.free_symbols == self.pivot.free_symbols
         point = world.point(self.sides, lambda: self.premise.range) if is_plain else None
@@ -120,7 +124,11 @@ class EquationRule(Rule):
         if type(unknown) is not type(self.pivot):
             return None
         scale, unknown = core(unknown) if isinstance(self.pivot, Ranged) else (sp.S.One, unknown)
-        if isinstance(unknown, Sum) and unknown.low != self.pivot.low and (step := unknown.low - self.pivot.low).is_Integer:
+        if (
+            isinstance(unknown, Sum)
+            and unknown.low != self.pivot.low
+            and (step := unknown.low - self.pivot.low).is_Integer
+        ):
             return self._from_another_start(unknown, scale, site, notes) if 0 < step <= MOST_TERMS_LEFT_OUT else None
         if unknown == self.pivot:
             at, orders = {}, ()
@@ -178,7 +186,11 @@ class EquationRule(Rule):
     def _match(self, unknown: Expr) -> tuple[dict[Expr, Expr], tuple[tuple[sp.Symbol, int], ...]] | None:
         """The values of the running letters, and the derivatives to take."""
         pattern, values = (shape(own, self._setting.randomness).slots for own in (self.pivot, unknown))
-        more = [a - b for a, b in zip(unknown.orders, self.pivot.orders, strict=True)] if isinstance(unknown, Unknown) else []
+        more = (
+            [a - b for a, b in zip(unknown.orders, self.pivot.orders, strict=True)]
+            if isinstance(unknown, Unknown)
+            else []
+        )
         orders = tuple((letter, int(n)) for letter, n in zip(pattern, more, strict=False) if n)
         if any(n < 0 or letter not in self._running or sum(p.has(letter) for p in pattern) > 1 for letter, n in orders):
             return None
@@ -190,11 +202,13 @@ class EquationRule(Rule):
         parts = {part for part, _ in unknowns_in(self.sides) if part != self.pivot and not part.has(letter)}
         if not parts.isdisjoint(self._setting.hidden.get(letter, ())):
             return True
-        names = (re.sub(r"^\\?[A-Za-z]+(?:\{\w+\})?", "", name_of(p)) for p in parts if p.is_Symbol or isinstance(p, Unknown))
+        names = (
+            re.sub(r"^\\?[A-Za-z]+(?:\{\w+\})?", "", name_of(p)) for p in parts if p.is_Symbol or isinstance(p, Unknown)
+        )
         return any(re.search(rf"(?<![A-Za-z]){re.escape(letter.name)}(?![A-Za-z])", name) for name in names)
 
     def _covers(self, at: dict[Expr, Expr], site: Site, notes: Notes) -> bool:
-        """A condition on free letters that is open is supposed, if the text points to the premise or it is a mild one."""
+        """A condition on free letters that is open is supposed, if the premise is cited or the condition is mild."""
         letters, known = self.sides.free_symbols, self._setting.known
         for condition in (c for c in self.premise.range if c.free_symbols & letters):
             if any(value.has(sp.Dummy) for letter, value in at.items() if condition.has(letter)):
@@ -202,7 +216,9 @@ class EquationRule(Rule):
                     return False
             elif (needed := condition.xreplace(at)) == sp.false or (needed != sp.true and known.contradicts([needed])):
                 return False
-            elif self._may_be_supposed(needed, bool(at)) or is_covered(condition, at, site.around, site.points, known, True):
+            elif self._may_be_supposed(needed, bool(at)) or is_covered(
+                condition, at, site.around, site.points, known, True
+            ):
                 notes.suppose(needed)
             else:
                 return False

@@ -36,7 +36,9 @@ def _letters(expr: Basic, deep: bool = True) -> Iterator[Expr]:
 
 def looks_random(letter: Expr) -> bool:
     is_a_function = isinstance(letter, Unknown) and not name_of(letter).endswith("_")
-    if is_a_function and (_USUALLY_A_FUNCTION.match(name_of(letter)) or any(map(looks_random, _letters(sp.Tuple(*letter.points))))):
+    if is_a_function and (
+        _USUALLY_A_FUNCTION.match(name_of(letter)) or any(map(looks_random, _letters(sp.Tuple(*letter.points))))
+    ):
         return False
     return bool(_USUALLY_RANDOM.match(name_of(letter)))
 

@@ -15,7 +15,13 @@ from levysym.manuscripts import excuses
 from levysym.manuscripts.grounds import Grounds, Premise
 from levysym.manuscripts.ledger import PASSAGE
 from levysym.manuscripts.links import WORK, Link
-from levysym.manuscripts.reasoning.proofs import attempt_at, pathwise, pathwise_proof, premises_of, with_premises
+from levysym.manuscripts.reasoning.proofs import (
+    attempt_at,
+    before_averaging,
+    pathwise_proof,
+    premises_of,
+    with_premises,
+)
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
 from levysym.manuscripts.reasoning.rules import is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.search import Search, State
@@ -50,7 +56,7 @@ def _slack(sides: sp.Tuple, sign: str) -> Expr:
 def _proof(state: State, link: Link) -> Verdict | None:
     """Only a proof counts: an inequality that holds at some points may well be a condition."""
     try:
-        lifted = pathwise(state)
+        lifted = before_averaging(state)
         if lifted is not None and _may_hold(lifted, link.sign) and (verdict := pathwise_proof(lifted, link)):
             return verdict
         if state.lone_quantities or not _may_hold(state, link.sign):
@@ -96,7 +102,11 @@ def _alarm(state: State, link: Link) -> Verdict | None:
         return None
     try:
         opposite = attempt_at(state, replace(link, sign=_OPPOSITE[link.sign]))
-        if state.agrees is False and _may_hold(state, opposite.link.sign) and opposite.proof(is_usual=link.is_step and 0 not in state.sides):
+        if (
+            state.agrees is False
+            and _may_hold(state, opposite.link.sign)
+            and opposite.proof(is_usual=link.is_step and 0 not in state.sides)
+        ):
             repair = "holds if the inequality is reversed"
             evidence = f"{premises_of(state, link)}it does not follow as printed, but it {repair}"
             return Verdict("undecided", evidence, repair=repair, suspect=True)

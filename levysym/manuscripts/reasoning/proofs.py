@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import sympy as sp
-from sympy import Expr
 
 from levysym.algebra.divisors import divisors, zero_factors
 from levysym.algebra.facts import Facts
 from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf
 from levysym.calculus.integral import Ranged
-from levysym.chance.closing import closed
+from levysym.chance.closing import closed, pathwise
 from levysym.chance.randomness import name_of
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts.links import Attempt, Link
@@ -57,7 +56,12 @@ def provisos_of(state: State, attempt: Attempt) -> list[str]:
     facts, own = Facts(state.stated), sp.Tuple(state.book.grounds.lhs, state.book.grounds.rhs)
     facts = Facts() if facts.contradictory else facts
     found += [link.show(c) for c in state.carried(list(state.notes.supposed)) if not facts.holds(c)]
-    poles = {zero for side in (own, state.book.normal(own, type(state.notes)())) for d in divisors(side) for zero in zero_factors(d, facts)}
+    poles = {
+        zero
+        for side in (own, state.book.normal(own, type(state.notes)()))
+        for d in divisors(side)
+        for zero in zero_factors(d, facts)
+    }
     zeros = (zero for divisor in state.notes.divisors for zero in zero_factors(divisor, facts) if zero not in poles)
     if shown := [link.show(zero) for zero in dict.fromkeys(zeros) if not zero.has(sp.Dummy)]:
         found.append(f"{', '.join(shown)} {'are' if shown[1:] else 'is'} not 0")
@@ -87,18 +91,9 @@ def with_premises(verdict: Verdict, state: State, attempt: Attempt) -> Verdict:
     return replace(verdict, status="supported" if provisos else verdict.status, evidence=evidence)
 
 
-def pathwise(state: State) -> State | None:
-    """If both sides are linear in expectations, what is averaged. A relation between those carries over to them."""
-    means = [mean for mean in sp.ordered(state.sides.atoms(MeanOf)) if _is_outermost(mean, state.sides)]
-    if not means or len({(mean.given, mean.measure) for mean in means}) > 1 or means[0].given:
-        return None
-    letters = {mean: sp.Dummy("mean", dummy_index=i) for i, mean in enumerate(means)}
-    sides = state.sides.xreplace(letters)
-    slopes = (side.diff(letter) for side in sides for letter in letters.values())
-    is_linear = not sides.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs) and not any(s.has(*letters.values()) for s in slopes)
-    if not is_linear or state.book.randomness.is_random(state.sides):
-        return None
-    return replace(state, sides=sides.xreplace({letter: mean.body for mean, letter in letters.items()}))
+def before_averaging(state: State) -> State | None:
+    inside = pathwise(state.sides, state.book.randomness)
+    return None if inside is None else replace(state, sides=inside)
 
 
 def pathwise_proof(lifted: State, link: Link) -> Verdict | None:
@@ -109,7 +104,3 @@ def pathwise_proof(lifted: State, link: Link) -> Verdict | None:
         return None
     evidence = f"it holds before the expectations are taken: {verdict.evidence}"
     return with_premises(replace(verdict, evidence=evidence), lifted, attempt)
-
-
-def _is_outermost(mean: Expr, whole: sp.Basic) -> bool:
-    return mean == whole or (not isinstance(whole, MeanOf) and any(_is_outermost(mean, arg) for arg in whole.args))

@@ -111,6 +111,7 @@ class Rulebook:
 
     def has_rivals(self, premise: Premise) -> bool:
         """Whether another statement gives its name another formula. Then they may belong to different models."""
+
         def kind(side: Expr) -> object:
             return name_of(side) if isinstance(side, Unknown) else side
 
@@ -146,7 +147,9 @@ class Rulebook:
             held = self._equations[number]
             for rule in self._made[number]:
                 is_far = not (rule.is_near or rule.is_cited)
-                rule.has_rivals = is_far and is_quantity(rule.pivot) and is_a_name(held.premise.lhs) and self.has_rivals(held.premise)
+                rule.has_rivals = (
+                    is_far and is_quantity(rule.pivot) and is_a_name(held.premise.lhs) and self.has_rivals(held.premise)
+                )
         return self._made[number]
 
     @cached_property
@@ -159,7 +162,16 @@ class Rulebook:
                 laws[subject] = self._readings(said, subject, independent)
         by_law = [rule for rules in laws.values() for rule in rules]
         monotone = MonotoneRule(self._said(Property.INCREASING, Property.DECREASING))
-        return [*independent, *by_law, *alike, *self._sums(), *self._steps(laws), *self._by_names(), monotone, UsualNames(self.randomness)]
+        return [
+            *independent,
+            *by_law,
+            *alike,
+            *self._sums(),
+            *self._steps(laws),
+            *self._by_names(),
+            monotone,
+            UsualNames(self.randomness),
+        ]
 
     def _readings(
         self, said: Said, subject: Expr, others: Sequence[declared.IndependenceRule]
@@ -185,7 +197,9 @@ class Rulebook:
     def _votes(self, rule: declared.LawRule) -> int:
         """The premises that hold by the law alone."""
         name, votes = name_of(rule.subject), 0
-        voters = [held.premise for held, names in zip(self._equations, self._names, strict=True) if _is_about(name, names)]
+        voters = [
+            held.premise for held, names in zip(self._equations, self._names, strict=True) if _is_about(name, names)
+        ]
         for premise in voters[:MOST_VOTERS]:
             try:
                 sides = before = self.normal(sp.Tuple(premise.lhs, premise.rhs), notes := Notes())
@@ -213,7 +227,9 @@ class Rulebook:
         sides = sp.Tuple(self.grounds.lhs, self.grounds.rhs)
         variables = [own for own, _ in unknowns_in(sides) if self.randomness.is_variable(own) and not own.has(sp.Dummy)]
         for variable in dict.fromkeys([*variables, *summed]):
-            counts = (s for s in self._said(Property.COUNTS) if any(is_meant(o, variable) for o in s.declaration.subjects))
+            counts = (
+                s for s in self._said(Property.COUNTS) if any(is_meant(o, variable) for o in s.declaration.subjects)
+            )
             if (said := next(counts, None)) is not None or variable in summed:
                 for is_upward in (False, True):
                     yield declared.SumRule(variable, said, is_upward, summed.get(variable, False), self.setting)
@@ -233,7 +249,9 @@ class Rulebook:
         calls = (call for side in self._everything() for call in sp.ordered(side.atoms(Unknown)))
         names = {name_of(call): found for call in calls if (found := declared.index_in(call))}
         sides = sp.Tuple(self.grounds.lhs, self.grounds.rhs)
-        for name, (letter, index) in ((name, found) for name, found in names.items() if found[1] in self.randomness.names):
+        for name, (letter, index) in (
+            (name, found) for name, found in names.items() if found[1] in self.randomness.names
+        ):
             if letter == "M":
                 yield MomentRule(name, sp.Symbol(index))
             elif letter in "fp":

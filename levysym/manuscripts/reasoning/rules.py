@@ -78,7 +78,11 @@ class Step:
                 return self.value
             if isinstance(part, Input):
                 return part
-            if isinstance(part, Ranged) and self.value is None and (new := self.rule.replacement(part, site, notes)) is not None:
+            if (
+                isinstance(part, Ranged)
+                and self.value is None
+                and (new := self.rule.replacement(part, site, notes)) is not None
+            ):
                 return new
             inner = site.inside(part)
             part = with_args(part, [put(arg, inner) for arg in part.args])

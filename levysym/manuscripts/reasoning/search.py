@@ -163,7 +163,11 @@ class State:
     def is_emptied(self) -> bool:
         """Whether premises have made both sides 0, though neither is printed so. That shows nothing."""
         printed = (self.book.grounds.lhs, self.book.grounds.rhs)
-        return self.sides == (0, 0) and 0 not in printed and any(isinstance(r, EquationRule) or not r.is_firm for r in self.rules)
+        return (
+            self.sides == (0, 0)
+            and 0 not in printed
+            and any(isinstance(r, EquationRule) or not r.is_firm for r in self.rules)
+        )
 
     @property
     def _may_cancel(self) -> bool:
@@ -216,7 +220,9 @@ class Search:
             self.ends += [state] * (not moves and len(state.steps) < MOST_STEPS)
             for number, (price, found) in enumerate(moves):
                 is_first = state is self._start and number < FIRST_MOVES
-                heapq.heappush(waiting, (price - 100 if is_first else state.rank + price / 2, next(order), state, found))
+                heapq.heappush(
+                    waiting, (price - 100 if is_first else state.rank + price / 2, next(order), state, found)
+                )
         self.is_complete = not waiting
 
 
@@ -281,9 +287,9 @@ def _moved(state: State, rule: Rule, target: Expr, value: Expr, notes: Notes) ->
             value = replace(state, steps=tuple(earlier)).replayed(value, notes)
         elif not (rule.is_recursive and not is_bound):
             value = None
-        if value is not None and value.has(target):
-            if (value := solved(target, value, target, state.book.world, notes)) is None:
-                return None
+        is_implicit = value is not None and value.has(target)
+        if is_implicit and (value := solved(target, value, target, state.book.world, notes)) is None:
+            return None
         child = state.after(step if value is None else Step(rule, target, value, notes))
     except FAILURES:
         return None

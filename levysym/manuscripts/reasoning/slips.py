@@ -17,7 +17,7 @@ from levysym.calculus.expectation import MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.chance.notes import Notes
-from levysym.checking.edits import Edit, plain_edits, places, term_name
+from levysym.checking.edits import Edit, places, plain_edits, term_name
 from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.manuscripts.reasoning.search import State
 from levysym.manuscripts.reasoning.solving import solved
@@ -78,7 +78,11 @@ class Slips:
 
     def fitting(self) -> Iterator[Edit]:
         """Unless `is_bold`, only signs, numbers and letters are changed."""
-        if self.state.point is None or not cmath.isfinite(self._target) or (self._target == 0 and self.state.sides[1 - self.which] != 0):
+        if (
+            self.state.point is None
+            or not cmath.isfinite(self._target)
+            or (self._target == 0 and self.state.sides[1 - self.which] != 0)
+        ):
             return
         for edit in itertools.chain(self._plain(), self._within_sums() if self.is_bold else ()):
             if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):
@@ -94,7 +98,14 @@ class Slips:
                 yield edit
         exponents = {sp.S(2), *(p.exp for p in self.other.atoms(sp.Pow) if not p.exp.has(sp.Dummy) and p.exp != -1)}
         for part, parent, put in places(self.side):
-            if not isinstance(part, Expr) or parent is None or size(part) > LARGEST_PART or part.is_number or randomness.is_variable(part) and isinstance(parent, sp.Rel):
+            if (
+                not isinstance(part, Expr)
+                or parent is None
+                or size(part) > LARGEST_PART
+                or part.is_number
+                or randomness.is_variable(part)
+                and isinstance(parent, sp.Rel)
+            ):
                 continue
             if isinstance(parent, (Unknown, sp.gamma, sp.binomial, sp.Rel, Ranged)) and not part.is_Add:
                 for step in (1, -1) if not isinstance(parent, Ranged) or part != parent.body else ():
@@ -117,9 +128,20 @@ class Slips:
         for part, _, put in places(self.side):
             if isinstance(part, Ranged):
                 bodies = [part.body, *(node.body.xreplace({node.variable: part.variable}) for node in theirs)]
-                factors = [part.variable, *(f for body in bodies for f in sp.Mul.make_args(body) if f.has(part.variable))]
-                for factor in (f for f in dict.fromkeys(factors) if f.free_symbols <= {*part.body.free_symbols, *self._printed.free_symbols}):
-                    yield Edit("{} has the further factor {}", (part.body, factor), partial(put, part.with_arg(0, part.body * factor)))
+                factors = [
+                    part.variable,
+                    *(f for body in bodies for f in sp.Mul.make_args(body) if f.has(part.variable)),
+                ]
+                for factor in (
+                    f
+                    for f in dict.fromkeys(factors)
+                    if f.free_symbols <= {*part.body.free_symbols, *self._printed.free_symbols}
+                ):
+                    yield Edit(
+                        "{} has the further factor {}",
+                        (part.body, factor),
+                        partial(put, part.with_arg(0, part.body * factor)),
+                    )
 
     @cached_property
     def _parts(self) -> list[tuple[Expr, complex]]:
@@ -129,8 +151,13 @@ class Slips:
         usable = [
             part
             for part in dict.fromkeys(found)
-            if part not in whole and not part.is_Rational and not part.is_infinite and size(part) <= LARGEST_PART
-            and part.free_symbols <= self._letters and not randomness.is_random(part) and not any(s.is_Dummy for s in part.free_symbols)
+            if part not in whole
+            and not part.is_Rational
+            and not part.is_infinite
+            and size(part) <= LARGEST_PART
+            and part.free_symbols <= self._letters
+            and not randomness.is_random(part)
+            and not any(s.is_Dummy for s in part.free_symbols)
         ]
         return [(part, self._value_after_the_steps(part)) for part in sorted(usable, key=size)[:80]]
 
@@ -143,9 +170,13 @@ class Slips:
             name, parts = term_name(part, parent, self.side)
             name = name.replace("right", "left") if self.which == 0 else name
             trials = [(f"{name} is multiplied by {{}}", part * FREE, True)] * (parent is None or not parent.is_Mul)
-            trials += [(f"{name} has the further term {{}}", part + FREE, False)] * (parent is None or not parent.is_Add)
+            trials += [(f"{name} has the further term {{}}", part + FREE, False)] * (
+                parent is None or not parent.is_Add
+            )
             for text, trial, is_a_factor in trials:
-                for value in self._solutions(partial(put, trial), is_a_factor, parent in (None, self.side) or not is_a_factor):
+                for value in self._solutions(
+                    partial(put, trial), is_a_factor, parent in (None, self.side) or not is_a_factor
+                ):
                     yield Edit(text, (*parts, value), partial(put, trial.xreplace({FREE: value})))
 
     def _solutions(self, build: Callable[[], Basic], is_a_factor: bool, may_be_new: bool) -> Iterator[Expr]:
@@ -166,7 +197,9 @@ class Slips:
         """A term that vanishes for independent variables may be left out on purpose."""
         is_mixed = any(len(self.state.book.randomness.variables(mean.body)) > 1 for mean in value.atoms(MeanOf))
         is_plain = not value.has(Ranged, sp.Piecewise) and not any(symbol.is_Dummy for symbol in value.free_symbols)
-        longest = min(3 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1)
+        longest = min(
+            3 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1
+        )
         is_own = not is_a_factor or (len(value.free_symbols) < 2 and not value.has(MeanOf, Unknown))
         is_own &= value.free_symbols <= self._letters
         return is_plain and is_own and not is_mixed and not value.is_Add and size(value) <= longest

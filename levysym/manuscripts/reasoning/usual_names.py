@@ -44,13 +44,20 @@ class MonotoneRule(Rule):
     cost, is_firm = 1.1, False
 
     def __init__(self, declarations: Sequence[Said]) -> None:
-        self._said = {name_of(subject): said for said in reversed(declarations) for subject in said.declaration.subjects}
+        self._said = {
+            name_of(subject): said for said in reversed(declarations) for subject in said.declaration.subjects
+        }
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         if not isinstance(unknown, MeanOf) or not isinstance(unknown.body, IndicatorOf):
             return None
         event = unknown.body.event
-        if not event.is_Relational or not isinstance(call := event.lhs, Unknown) or len(call.points) != 1 or any(call.orders):
+        if (
+            not event.is_Relational
+            or not isinstance(call := event.lhs, Unknown)
+            or len(call.points) != 1
+            or any(call.orders)
+        ):
             return None
         name = name_of(call).removesuffix("^{-1}")
         if (said := self._said.get(name)) is not None:
@@ -61,7 +68,9 @@ class MonotoneRule(Rule):
             return None
         bound = with_unknowns(sp.Function(inverse_name(name_of(call)))(event.rhs))
         falls = said is not None and said.declaration.property is Property.DECREASING
-        return unknown.with_arg(0, IndicatorOf((sp.Ge if falls and not event.is_Equality else event.func)(call.points[0], bound)))
+        return unknown.with_arg(
+            0, IndicatorOf((sp.Ge if falls and not event.is_Equality else event.func)(call.points[0], bound))
+        )
 
 
 class MomentRule(Rule):

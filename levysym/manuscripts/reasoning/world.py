@@ -19,12 +19,12 @@ from levysym.calculus.expectation import IndicatorOf, MeanOf, Occurs
 from levysym.calculus.integral import Ranged, Sum
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import generics
-from levysym.checking import panel
-from levysym.checking.comparison import ball_of
-from levysym.checking.points import Point, Sampler
 from levysym.chance.closing import shape
 from levysym.chance.events import plain_indicator
 from levysym.chance.randomness import Randomness
+from levysym.checking import panel
+from levysym.checking.comparison import ball_of
+from levysym.checking.points import Point, Sampler
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.reasoning.floats import Floats, NoFloatError
 from levysym.numerics.scope import Scope
@@ -49,7 +49,11 @@ def _trial(name: str, orders: tuple[int, ...]) -> sp.Lambda:
     letters = [sp.Dummy("u", dummy_index=i) for i in range(len(orders))]
     centres = [sp.Rational(_draw(f"{name} {i}", 20, 160), 101) for i in range(len(orders))]
     bell = sp.exp(-sp.Add(*((u - c) ** 2 for u, c in zip(letters, centres, strict=True))) / _draw(name, 7, 13))
-    body = sp.Rational(_draw(name, 20, 70), 211) * bell * (1 + sp.Add(*(u * c for u, c in zip(letters, centres, strict=True))) ** 2 / 9)
+    body = (
+        sp.Rational(_draw(name, 20, 70), 211)
+        * bell
+        * (1 + sp.Add(*(u * c for u, c in zip(letters, centres, strict=True))) ** 2 / 9)
+    )
     return sp.Lambda(tuple(letters), body.diff(*zip(letters, orders, strict=True)) if any(orders) else body)
 
 
@@ -74,13 +78,19 @@ class World:
     def _concrete(self, expr: Basic) -> Basic:
         if (found := self._trial_for(expr)) is not None:
             formula, letters = found
-            return formula.xreplace({s: self._concrete(own) for s, own in letters.items()}) if letters else self._concrete(formula)
+            return (
+                formula.xreplace({s: self._concrete(own) for s, own in letters.items()})
+                if letters
+                else self._concrete(formula)
+            )
         if expr in generics(expr):
             choices = panel.processes()[:3] if isinstance(expr, LevyProcess) else panel.distributions()[:3]
             return choices[_draw(str(expr), 0, 2)]
         return with_args(expr, [self._concrete(arg) for arg in expr.args])
 
-    def point(self, sides: Basic, conditions: Callable[[], Sequence[Basic]] = tuple, is_bound: bool = False) -> Point | None:
+    def point(
+        self, sides: Basic, conditions: Callable[[], Sequence[Basic]] = tuple, is_bound: bool = False
+    ) -> Point | None:
         """Positive values, whole where they must be, that meet those conditions which speak of these letters alone.
 
         Unless it `is_bound` by them, they are left out where they cannot matter to an identity.

@@ -336,7 +336,9 @@ FOLLOWS = re.compile(
 SPECIAL_CASE = re.compile(
     f"{IF}|" + _any(r"limit\w*, case, reduces?, in particular, special\w*, approx\w*, instead, neglect\w*, for large")
 )
-NAMES_IT = re.compile(rf"{_any('let, put, set, define, write, where, with, take, choose, sei, soit, wobei')} {_OTHERS}$")
+NAMES_IT = re.compile(
+    rf"{_any('let, put, set, define, write, where, with, take, choose, sei, soit, wobei')} {_OTHERS}$"
+)
 ROUNDS = re.compile(_any(r"round, rounded, roughly, about, approx\w*, nearly, almost, some, order of, etwa, environ"))
 # The role of all formulas in an environment. The innermost one that is listed decides.
 ENVIRONMENTS = {

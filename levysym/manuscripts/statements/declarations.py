@@ -32,7 +32,8 @@ _SAID = re.compile(
     rf"|\b(?:seien|sei|soient|soit) (?P<whom>{_LIST})(?P<that>[^;:]{{0,200}})"
 )
 _BEFORE_THE_NAME = re.compile(
-    rf"(?P<what>(?:\b(?:independent|i\.?i\.?d\.?),? (?:[a-z-]+ ){{0,2}})?(?:random variables?|constants?)) (?P<who>{_LIST})"
+    rf"(?P<what>(?:\b(?:independent|i\.?i\.?d\.?),? (?:[a-z-]+ ){{0,2}})?(?:random variables?|constants?))"
+    rf" (?P<who>{_LIST})"
 )
 _IN_DOUBT = re.compile(
     r"\b(?:not|no|nicht|pas|niet|conditional(?:ly)?|given §|pairwise|approx\w*|asymptotic\w*|almost|mixture|mixed"
@@ -149,7 +150,9 @@ def _in_sentence(words: _Words) -> Iterator[tuple[int, Declaration]]:
 def _said(subjects: tuple[Expr, ...], words: _Words, start: int, end: int) -> Iterator[Declaration]:
     text = words.text[start:end]
     head = re.split(r"\b(?:with|on|over|whose|having|and (?:with|has|have))\b|§", text)[0]
-    if (order := re.search(r"(?<!non-)\b(?:strictly|monotonically|monotone),? (in|de)creasing\b", head)) and " not " not in head:
+    if (
+        order := re.search(r"(?<!non-)\b(?:strictly|monotonically|monotone),? (in|de)creasing\b", head)
+    ) and " not " not in head:
         yield Declaration(Property.INCREASING if order[1] == "in" else Property.DECREASING, subjects)
     if _IN_DOUBT.search(head) or re.search(r"\b(?:not|given|conditional\w*)\b", text):
         return

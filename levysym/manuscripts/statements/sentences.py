@@ -76,7 +76,9 @@ def sentences(blocks: Sequence[Block]) -> list[Sentence]:
         elif isinstance(block, Boundary):
             splitter.boundary(block)
     return [
-        replace(d.frame, text="".join(d.parts), formulas=tuple(d.formulas), cites=tuple(d.cites), labels=tuple(d.labels))
+        replace(
+            d.frame, text="".join(d.parts), formulas=tuple(d.formulas), cites=tuple(d.cites), labels=tuple(d.labels)
+        )
         for d in splitter.drafts
     ]
 

@@ -101,7 +101,7 @@ class Range:
 
 @dataclass(frozen=True)
 class NamedLaw:
-    """As in Exp(λ). `family` is its name in `chance.laws`, and `reading` the number of the one that the text chooses."""
+    """As in Exp(λ). `family` is its name in `chance.laws`, and `reading` the number of the one that words choose."""
 
     family: str
     parameters: tuple[Expr, ...]

@@ -23,7 +23,7 @@ def ranged(kind: str, body: Expr, variable: sp.Symbol, low: Expr, high: Expr) ->
 
 
 def over_a_set(reader: Reader, kind: str, body: Expr, variable: sp.Symbol, domain: Sequence[Item]) -> Expr:
-    """With the indicator of the set as an unknown weight. A sum then runs over an enumeration, where signs mean nothing."""
+    """With the indicator of the set as an unknown weight. A sum runs from 0, so its body must not ask for signs."""
     if not is_name(domain) or (kind == "Sum" and body.has(sp.Abs, sp.Min, sp.Max, sp.sign, sp.floor)):
         raise ParseError("A set needs a name here.", 0)
     if spelled(domain).startswith(r"\mathbb") or mentions(domain, *reader.bound):
