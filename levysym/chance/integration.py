@@ -38,7 +38,7 @@ def _over(body: Expr, law: Law, high: Expr) -> Expr:
 
 def _bound(body: Expr, kind: type) -> IndicatorOf | None:
     events = (factor for factor in sp.Mul.make_args(body) if isinstance(factor, IndicatorOf))
-    return next((own for own in events if isinstance(own.event, kind) and own.event.lhs == VALUE), None)
+    return next((own for own in events if type(own.event) is kind and own.event.args[0] == VALUE), None)
 
 
 def in_support(law: Law, point: Expr) -> list[Basic]:

@@ -115,10 +115,10 @@ class _Claim:
         """None if the law breaks a condition, or leaves a side without a value."""
         try:
             conditions = [law.value(condition, outcome) for condition in self._whole[2:] for outcome in law.outcomes]
-            sides = law.value(self._whole[:2], law.outcomes[0])
+            lhs, rhs = sides = law.value(self._whole[:2], law.outcomes[0])
             if sp.false in conditions or sides.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
                 return None
-            return self._judge(Statement.of(*sides, [c for c in conditions if c != sp.true], self._sign), False)
+            return self._judge(Statement.of(lhs, rhs, [c for c in conditions if c != sp.true], self._sign), False)
         except (LevySymError, TypeError):
             return None
 

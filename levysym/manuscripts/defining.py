@@ -39,6 +39,13 @@ def defined_name(statement: Statement, context: Context) -> Expr | None:
     return None if known.is_annotation or (is_computed and has_decimal) else first.value
 
 
+def squared_name(side: Side, context: Context) -> sp.Symbol | None:
+    """The σ of σ², if it has no formula yet."""
+    base, exponent = (None, None) if side.value is None else side.value.as_base_exp()
+    is_a_letter = isinstance(base, sp.Symbol) and not set("[(") & set(base.name)
+    return base if exponent == 2 and is_a_letter and base not in context.definitions else None
+
+
 def _is_a_name(side: Side) -> bool:
     name = side.value
     is_worked_out = any(item.text in (r"\frac", r"\cdot", "/", "+", "-") for item in side.items)  # as a + b − b is

@@ -1,6 +1,5 @@
 """The equations and declarations of a manuscript that are in force at a place in it."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,9 +9,8 @@ from sympy import Basic, Expr
 from levysym.manuscripts.context import ASIDES, Context, Definition, names_in
 from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
-from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Declaration, Role, Side, Statement
-from levysym.tex.expanding.pieces import Place
-from levysym.tex.reading.choices import Choice
+from levysym.manuscripts.stated import premises_of, where
+from levysym.manuscripts.statements.statement import STATEMENT_ONLY, Declaration, Side, Statement
 
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
@@ -22,8 +20,6 @@ NEAR, PASSAGE, FAR = (
     8,
     100,
 )  # distances: of a row above, of the same passage, and of a definition that is in no statement of the window
-SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
-_A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b")
 
 
 @dataclass(frozen=True)
@@ -47,10 +43,6 @@ class _Entry:
 
     def involves(self, statement: Statement) -> bool:
         return any(sides is statement.sides for sides in (self.sides, *self.clauses))
-
-
-def where(place: Place) -> str:
-    return f"line {place.line}" if place.cell is None else f"cell {place.cell}, line {place.line}"
 
 
 def is_parameter(name: Basic | None) -> bool:
@@ -111,7 +103,7 @@ class Ledger:
         if statement.restriction is None:
             self._ranges |= dict.fromkeys(statement.range.conditions, self.sentence)
             self.note_conditions([c for c in statement.range.conditions if c in self._fresh_until])
-        if not (premises := tuple(self.premises_of(statement, len(statement.signs)))):
+        if not (premises := tuple(premises_of(statement, len(statement.signs), self.open))):
             return
         values = sp.Tuple(*(side.value for side in statement.sides if side.value is not None))
         cases = tuple(d for d in context.special_cases() if d.name != name)
@@ -138,61 +130,6 @@ class Ledger:
         for key in statement.keys:
             self._by_key[key] = [*self._by_key.get(key, [])[-8:], entry]
 
-    def premises_of(self, statement: Statement, links: int) -> Iterator[Premise]:
-        """From its first links: the first side against the last, against the second, and against each lone name.
-
-        The sides in between count too if the chain works on a recursion.
-        """
-        sides, signs = statement.sides, [SIGNS.get(sign.text) for sign in statement.signs[:links]]
-        if statement.modulus is not None or not signs:
-            return
-        count = next((i for i, sign in enumerate(signs) if sign != "=="), len(signs))
-        usable = [i for i in range(count + 1) if _is_usable(sides[i])]
-        if len(usable) > 1:
-            is_recursive = not names_in(sides[usable[0]].value).isdisjoint(
-                names_in(sides[usable[1]].value) - sides[usable[1]].value.free_symbols
-            )
-            names = [i for i in usable[2:-1] if is_recursive or _is_lone(sides[i].value)]
-            for i in dict.fromkeys([usable[-1], usable[1], *names[:3]]):
-                yield from self._premise(statement, usable[0], i, "==")
-        orders = {sign for sign in signs if sign != "=="}
-        if None not in signs and (orders <= {"<", "<="} or orders <= {">", ">="}) and orders and statement.is_displayed:
-            yield from self._premise(statement, 0, len(signs), min(map(str, orders), key=len))
-
-    def _premise(self, statement: Statement, first: int, last: int, sign: str) -> Iterator[Premise]:
-        left, right = statement.sides[first], statement.sides[last]
-        if (
-            not (_is_usable(left) and _is_usable(right))
-            or (sides := self.open(sp.Tuple(left.value, right.value))) is None
-        ):
-            return
-        arguments = left.value.args if len(left.value.args) == 1 else ()
-        conditions = (
-            c.xreplace(dict.fromkeys([ARGUMENT], *arguments)) if arguments else c for c in statement.range.conditions
-        )
-        opened = (self.open(c) for c in conditions if not c.has(ARGUMENT))
-        is_a_root = _A_ROOT.search(" ".join(statement.words_before.split()[-14:]))
-        roots = {s for s in sides.free_symbols if is_a_root and s.name not in {*USUAL_INDICES, "x"}}
-        if statement.role is Role.ASSUMED or "induct" in statement.words_before:  # as for the step from n to n + 1
-            roots |= {
-                s
-                for s in sides.free_symbols
-                if s.name in "kmn" and (statement.holds_until is not None or _is_a_step(statement))
-            }
-        yield Premise(
-            *sides,
-            where(statement.signs[last - 1].place),
-            statement.formula,
-            sign,
-            tuple(part for c in opened if c is not None for part in sp.And.make_args(c)),
-            statement.range.quantified
-            | {s for s in arguments if any(c.has(ARGUMENT) for c in statement.range.conditions)},
-            statement.range.unclear | (roots if _is_a_step(statement) else roots - statement.range.quantified),
-            is_firm=not (left.doubts or right.doubts or right.measures or any(s.doubt for s in statement.signs)),
-            is_of_a_chain=len(statement.signs) > 1,
-            is_first_link=last == 1,
-        )
-
     def in_force(self, statement: Statement, context: Context, is_lasting: bool = False) -> list[Held]:
         """With `is_lasting`, without what holds only for a passage."""
         cited = {id(entry): entry for key in statement.cites for entry in self._by_key.get(key, ())}
@@ -204,8 +141,9 @@ class Ledger:
             distance = max(count, (self.sentence - entry.sentence) // SENTENCES_A_STEP)
             is_cited = cited.pop(id(entry), None) is not None
             distance = min(distance, PASSAGE) if mentioned.pop(id(entry), None) else distance
+            is_beside = entry.premises[0].formula == statement.formula
             is_outdated = entry.defines is not None and not _is_current(*entry.defines, context)
-            if not set(entry.keys) & set(statement.goals) and (is_cited or distance < NEAR or not is_outdated):
+            if not set(entry.keys) & set(statement.goals) and (is_cited or is_beside or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
         far = (
@@ -235,7 +173,8 @@ class Ledger:
         definitions = context.relevant(*sides) | context.relevant(*sorted(set(spelled), key=str))
         definitions = {name: definition for name, definition in definitions.items() if definition.line != line}
         return Grounds(
-            *opened,
+            opened[0],
+            opened[1],
             (*premises, *self._defined(definitions, premises)),
             self.declarations(context),
             self._conditions(own),
@@ -271,20 +210,9 @@ class Ledger:
             running, fixed = (frozenset(), frozenset(letters))[:: 1 if definition.only_as_given else -1]
             is_firm = definition.is_firm and not definition.is_from_another_section
             conditions = self._conditions(definition.range)
-            yield Held(Premise(*opened, definition.where, -1, "==", conditions, running, fixed, is_firm), FAR)
-
-
-def _is_a_step(statement: Statement) -> bool:
-    return bool(re.search(r"induct|for some|holds for|true for", statement.words_before + statement.words_after))
+            premise = Premise(opened[0], opened[1], definition.where, -1, "==", conditions, running, fixed, is_firm)
+            yield Held(premise, FAR)
 
 
 def _is_current(name: object, line: int, context: Context) -> bool:
     return name in context.definitions and context.definitions[name].line == line
-
-
-def _is_usable(side: Side) -> bool:
-    return side.value is not None and Choice.LOWER_SIGN not in side.others and not side.value.has(sp.nan, sp.zoo)
-
-
-def _is_lone(value: Expr) -> bool:
-    return isinstance(value, (sp.Symbol, sp.core.function.AppliedUndef))

@@ -9,8 +9,9 @@ from sympy.core.function import AppliedUndef
 
 from levysym.manuscripts.context import Context, substituted
 from levysym.manuscripts.grounds import Grounds, Held
-from levysym.manuscripts.ledger import SIGNS, Ledger
+from levysym.manuscripts.ledger import Ledger
 from levysym.manuscripts.links import Link
+from levysym.manuscripts.stated import SIGNS, premises_of
 from levysym.manuscripts.statements import cues
 from levysym.manuscripts.statements.statement import ARGUMENT, Side, Statement
 from levysym.tex.reading.choices import Choice
@@ -95,7 +96,7 @@ class Linker:
         is_transposed = any(pair == ("^", "T") for pair in zip(texts, texts[1:], strict=False))
         if is_transposed or any(text in _MARKS_OF_MATRICES for text in texts):
             return None
-        before = self.ledger.premises_of(self.statement, self.start)
+        before = premises_of(self.statement, self.start, self.ledger.open)
         earlier = [Held(premise, 0, is_own=True) for premise in before if premise.sign == "=="]
         return self.ledger.grounds(
             (left.value, right.value), own, [*earlier, *premises], self.context, self.statement.signs[0].place.line

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import sympy as sp
 from sympy import Basic
@@ -14,7 +15,7 @@ from levysym.proving.unknowns import with_unknowns
 from levysym.tex.reading.reader import REFUSALS, Meaning
 
 USUAL_INDICES = frozenset("ijkmnt")
-Name = sp.Symbol | sp.FunctionClass
+Name: TypeAlias = sp.Symbol | sp.FunctionClass
 
 
 def _member(meaning: Meaning) -> tuple[str, Basic] | None:

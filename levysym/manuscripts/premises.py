@@ -11,11 +11,12 @@ from levysym.errors import LevySymError, ParameterError
 from levysym.manuscripts import annotations, defining
 from levysym.manuscripts.context import ASIDES, Context
 from levysym.manuscripts.grounds import Held
-from levysym.manuscripts.ledger import PASSAGE, SIGNS, Ledger, is_parameter
+from levysym.manuscripts.ledger import PASSAGE, Ledger, is_parameter
 from levysym.manuscripts.linking import Linker, leaves_its_model
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.opening import Opener
 from levysym.manuscripts.printed.text import Boundary, Omission
+from levysym.manuscripts.stated import SIGNS
 from levysym.manuscripts.statements.cues import NAMES_IT, UNIVERSAL
 from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Document, Instruction, Role, Statement
 from levysym.tex.expanding.pieces import Place
@@ -227,15 +228,9 @@ class _Walk:
                 )
             if is_defined or not _may_follow(statement, defined.value, meaning.value):
                 return claim
-        elif (
-            start == 0
-            and sign.text == "="
-            and left.value.is_Pow
-            and left.value.exp == 2
-            and is_parameter(left.value.base)
-        ):
-            claim = replace(claim, evidence="a definition")  # of σ²
-            if NAMES_IT.search(statement.words_before) or not _may_follow(statement, left.value.base, right.value):
+        elif start == 0 and sign.text == "=" and (root := defining.squared_name(left, self.context)) is not None:
+            claim = replace(claim, evidence="a definition")
+            if NAMES_IT.search(statement.words_before) or not _may_follow(statement, root, right.value):
                 return claim
         elif not is_equation:
             claim = replace(claim, evidence=NO_EQUATION.get(sign.text, "no equation"))
@@ -260,12 +255,10 @@ def _may_follow(statement: Statement, name: Expr, value: Expr) -> bool:
 
 def _is_a_claimed_order(statement: Statement, i: int) -> bool:
     """A bound on a letter, as x > 0 is, is a condition."""
-    sides = [side.value for side in statement.sides[i : i + 2]]
-    if statement.signs[i].text not in SIGNS or None in sides or statement.role is not Role.CLAIMED:
+    sides = sp.Tuple(*(side.value for side in statement.sides[i : i + 2] if side.value is not None))
+    if statement.signs[i].text not in SIGNS or len(sides) < 2 or statement.role is not Role.CLAIMED:
         return False
-    return not all(value.is_number or is_parameter(value) for value in sides) and not sp.Tuple(*sides).has(
-        sp.oo, -sp.oo
-    )
+    return not all(value.is_number or is_parameter(value) for value in sides) and not sides.has(sp.oo, -sp.oo)
 
 
 def _with_more(claim: Claim, conclusion: _Conclusion) -> Claim:

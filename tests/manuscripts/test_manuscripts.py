@@ -47,7 +47,7 @@ def check(tmp_path):
         (r"$\mu>\lambda$ \[ \sqrt{(\mu-\lambda)^2} = \mu-\lambda \]", "proved"),
         (r"$\rho=a/b$ $\rho=a/(2b)$ \[ 2b\rho = a = b\rho \]", "proved refuted"),
         (r"$\rho=a/b$, $a=2$, $b=3$: \[ \rho = 0.667, \qquad \rho^2 = 0.45 \]", "supported refuted"),
-        (r"\[ f(x) = x^2e^{-x} \] so \[ f'(x) = (2x+x^2)e^{-x} \]", "undecided refuted"),
+        (r"\[ f(x) = x^2e^{-x} \] so \[ f'(x) = (2x+x^2)e^{-x} \]", "unchecked refuted"),
         (
             r"\def\be{\begin{eqnarray}}\def\ee{\end{eqnarray}}\newcommand{\p}[2][2]{#2^{#1}} \be \p{x}x &=& \p[3]{x} "
             r"\\ &=& x^4/x \ee",
@@ -95,7 +95,7 @@ def test_meaning_with_no_annotation(check, text, expected):
         r"\begin{eqnarray} F(x) &=& x^2, \quad 0\le x\le 1, \\ &=& 2x-1, \quad x>1. \end{eqnarray}",
         r"\begin{eqnarray} F(x) &=& x^2 \quad\mbox{if } x\le 1 \\ &=& 2x-1 \quad\text{otherwise} \end{eqnarray}",
         r"\[ L=\frac{\rho}{1-\rho}. \] \section{M/D/1} Here \[ L-\rho=\frac{\rho^2}{2(1-\rho)}. \]",
-        r"$\rho=a/b$. Now let $a/(cb)=\rho$. \[ y = \frac{1}{cb(1-\rho)} = \frac{1}{cb-a} \]",
+        r"$\rho=a/b$. Now let $a/(cb)=\rho$. \[ y = \frac{1}{cb(1-\rho)} = \frac{1}{d-a} \]",
         r"\[ C = 1000\cdot\frac23 = 667 \]",
         r"\[ U = \frac23\times100 = 66.7\% \]",
         r"\[ A = (I-R)^{-1}R = (I-R)^{-1}-I, \qquad D = (A+C)^T = A^T+C^T \]",

@@ -129,6 +129,9 @@ class Reasoning:
             return False
         if link.is_step:
             return True
+        is_to_a_number = any(side.is_number for side in (link.lhs, link.rhs)) and bool(state.sides.free_symbols)
+        if is_to_a_number and not (state.steps and (link.is_consequence or self._is_pointed_to(state))):
+            return False  # as in a normalisation, which fixes a parameter
         if not state.steps:
             is_one_unknown = link.is_naming and is_unknown(state.sides[0]) and not isinstance(state.sides[0], Ranged)
             return not is_one_unknown and not excuses.may_be_solved(link)
@@ -230,7 +233,7 @@ class Reasoning:
             if edit.result is None or self._is_trivial(*sides):
                 continue
             try:
-                mended = State.of(self.book, *sides, state.steps)
+                mended = State.of(self.book, sides[0], sides[1], state.steps)
             except FAILURES:
                 continue
             if mended.sides[0] != 0 and mended.agrees and proof_at(mended, self.link):

@@ -90,7 +90,7 @@ class EquationRule(Rule):
     def _value(self) -> Expr | None:
         if isinstance(self.pivot, (Ranged, Limit)) and not is_quantity(self.pivot) and self._fails():
             return None
-        value = solved(*self.sides, self._whole_pivot, self._setting.world, self._notes)
+        value = solved(self.sides[0], self.sides[1], self._whole_pivot, self._setting.world, self._notes)
         return (
             None if value is None or (self._scale != 1 and not self._divides_by(self._scale)) else value / self._scale
         )
@@ -130,12 +130,9 @@ class EquationRule(Rule):
             and (step := unknown.low - self.pivot.low).is_Integer
         ):
             return self._from_another_start(unknown, scale, site, notes) if 0 < step <= MOST_TERMS_LEFT_OUT else None
-        if unknown == self.pivot:
-            at, orders = {}, ()
-        elif self._is_of_its_kind(unknown) and (found := self._match(unknown)) is not None:
-            at, orders = found
-        else:
+        if unknown != self.pivot and not self._is_of_its_kind(unknown) or (found := self._match(unknown)) is None:
             return None
+        at, orders = found
         moved = {*at, *(letter for letter, _ in orders)}
         if self._value is None or any(self._hides(letter) for letter in moved) or not self._covers(at, site, notes):
             return None
@@ -185,6 +182,8 @@ class EquationRule(Rule):
 
     def _match(self, unknown: Expr) -> tuple[dict[Expr, Expr], tuple[tuple[sp.Symbol, int], ...]] | None:
         """The values of the running letters, and the derivatives to take."""
+        if unknown == self.pivot:
+            return {}, ()
         pattern, values = (shape(own, self._setting.randomness).slots for own in (self.pivot, unknown))
         more = (
             [a - b for a, b in zip(unknown.orders, self.pivot.orders, strict=True)]
@@ -230,11 +229,11 @@ class EquationRule(Rule):
             return bool(condition == sp.true)
         if self.is_cited or (self.distance <= NEAR and not is_moved and not self.is_special):
             return True
-        slack = sp.expand(condition.gts - condition.lts) if hasattr(condition, "gts") else None
-        number, letters = (None, None) if slack is None else slack.as_coeff_Add()
-        is_a_lower_bound = letters is not None and all(own.is_Symbol for own in sp.Add.make_args(letters))
-        is_a_share = letters is not None and number == 1 and (-letters).is_Symbol
-        return (is_a_lower_bound and (number >= 0 or not self.is_special)) or is_a_share or isinstance(condition, sp.Ne)
+        if not hasattr(condition, "gts"):
+            return isinstance(condition, sp.Ne)
+        number, letters = sp.expand(condition.gts - condition.lts).as_coeff_Add()
+        is_a_lower_bound = all(own.is_Symbol for own in sp.Add.make_args(letters))
+        return (is_a_lower_bound and (number >= 0 or not self.is_special)) or (number == 1 and (-letters).is_Symbol)
 
 
 class UnrolledRule(Rule):

@@ -14,6 +14,9 @@ from levysym.manuscripts.statements.statement import Property
 from levysym.proving.unknowns import Unknown
 
 _USUALLY_RANDOM = re.compile(r"(?:\\[a-z]+\{)?(?:[A-Z]|\\?(?:tau|xi|eta|zeta|epsilon|varepsilon)(?![a-z]))(?![a-z])")
+_HOLDS_A_CAPITAL = re.compile(
+    r"(?!\\mathrm\{(?:E|P|Var|Cov)\}).*(?:\\(?:min|max|sup|inf|sum|int|lim)|[\[(]).*(?<![\\a-z])[A-Z]"
+)
 _ALWAYS_RANDOM = re.compile(r"[XYZ](?![a-z])")
 _USUALLY_A_FUNCTION = re.compile(r"(?:\\[a-z]+\{)?[FGHM](?![a-z])")
 
@@ -40,7 +43,7 @@ def looks_random(letter: Expr) -> bool:
         _USUALLY_A_FUNCTION.match(name_of(letter)) or any(map(looks_random, _letters(sp.Tuple(*letter.points))))
     ):
         return False
-    return bool(_USUALLY_RANDOM.match(name_of(letter)))
+    return bool(_USUALLY_RANDOM.match(name := name_of(letter)) or _HOLDS_A_CAPITAL.match(name))
 
 
 def _bodies(mean: Averaged) -> Sequence[Basic]:

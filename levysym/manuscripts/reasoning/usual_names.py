@@ -1,6 +1,6 @@
 """What some names mean in most texts: F_X, M_X and G_X, the beta function, and densities such as N(x; μ, σ²)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 from sympy import Expr
@@ -23,7 +23,7 @@ _OF_A_VARIABLE = {
     "M": ("the moment generating function", lambda X: sp.exp(VALUE * X)),
     "G": ("the generating function", lambda X: VALUE**X),
 }
-_CLASSICAL = {
+_CLASSICAL: dict[tuple[str, int], tuple[str, Callable[..., Expr]]] = {
     ("B", 2): ("the beta function", lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)),
     (r"\mathrm{B}", 2): ("the beta function", lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b)),
     ("psi", 1): ("the digamma function", lambda x: sp.polygamma(0, x)),

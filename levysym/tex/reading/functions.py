@@ -1,6 +1,6 @@
 """Fractions, roots, extremes, and the functions and classes that are written as words."""
 
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -53,8 +53,24 @@ def extreme(reader: Reader, cursor: Cursor) -> Expr:
         return reader.unread(cursor, start, f"{sign.text} over a set cannot be read.")
     if any(item.text == DOTS for item in group.items):
         ends = dots.ends_of_list(reader, split(group.items, ","), group.end)
-        return reader.opaque(cursor.since(start)) if ends is None else EXTREMES[sign.text](*ends)
+        if ends is not None:
+            return EXTREMES[sign.text](*ends)
+        return reader.explained(reader.opaque(cursor.since(start)), partial(_of_members, sign.text, group))
     return reader.opaque(cursor.since(start)) if _is_a_set(group) else EXTREMES[sign.text](*reader.values(group))
+
+
+def _of_members(name: str, group: Group, reader: Reader) -> Expr:
+    """The extreme of c + k y₁, …, c + k yₙ, by that of y₁, …, yₙ."""
+    entries = [reader.value(part, 0) for part in split(group.items, ",") if spelled(part) != DOTS]
+    shared = set.intersection(*(entry.free_symbols for entry in entries))
+    parts = [entry.as_independent(*(entry.free_symbols - shared), as_Add=True) for entry in entries]
+    forms = {(constant, rest.as_coeff_Mul()[0]) for constant, rest in parts}
+    members = [rest.as_coeff_Mul()[1] for _, rest in parts]
+    if len(forms) > 1 or not all(member.is_Symbol for member in members) or spelled(group.items).endswith(DOTS):
+        raise ParseError("These are no members of one list.", 0)
+    ((constant, factor),) = forms
+    kind = "max" if (EXTREMES[name] is sp.Max) == bool(factor > 0) else "min"
+    return constant + factor * sp.Symbol(rf"\{kind}({{{members[0].name}}},\dots,{{{members[-1].name}}})")
 
 
 def _is_a_set(group: Group) -> bool:

@@ -42,7 +42,7 @@ def series(reader: Reader, cursor: Cursor) -> Expr:
         named = reader.unread(cursor, start, f"The range of {sign.text} cannot be read.")
         if sign.text != r"\sum" or above or others or len(parts := split(first, r"\in")) != 2 or not is_name(parts[0]):
             return named
-        return reader.explained(named, partial(_over_a_set, *parts, cursor.since(first_of_the_body)))
+        return reader.explained(named, partial(_over_a_set, parts[0], parts[1], cursor.since(first_of_the_body)))
     body, is_sum = operand(reader, cursor, *letters), sign.text == r"\sum"
     variables = [reader.variable(own.index, sign.position) for own in ranges]
     while is_sum and _goes_on(cursor, letters, below or ()) and reader.choices.flips(Choice.REACH, sign.position):
