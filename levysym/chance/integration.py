@@ -36,7 +36,7 @@ def _over(body: Expr, law: Law, high: Expr) -> Expr:
     return (Sum if law.is_discrete else Integral).of(body * law.density(VALUE), VALUE, law.low, high)
 
 
-def _bound(body: Expr, kind: type) -> IndicatorOf | None:
+def _bound(body: Expr, kind: type[sp.Rel]) -> IndicatorOf | None:
     events = (factor for factor in sp.Mul.make_args(body) if isinstance(factor, IndicatorOf))
     return next((own for own in events if type(own.event) is kind and own.event.args[0] == VALUE), None)
 

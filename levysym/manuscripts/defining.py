@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.manuscripts.context import Context, Definition, names_in
 from levysym.manuscripts.links import Link
+from levysym.manuscripts.stated import fixed_letters
 from levysym.manuscripts.statements.statement import ARGUMENT, Side, Statement
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
@@ -116,7 +117,7 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
         place.line,
         is_firm=not (has_doubts or UNITS.match(statement.words_after)),
         range=tuple(c for c in conditions if c.free_symbols & letters and not c.has(name, ARGUMENT)),
-        only_as_given=is_function and not all(_runs(letter, side.value, statement) for letter in name.args),
+        only_as_given=is_function and not all(_runs(letter, side.value, statement, context) for letter in name.args),
         others={c: sp.Lambda(name.args, v) if is_function else v for c, v in readings.items() if v is not None},
         cell=place.cell,
     )
@@ -125,9 +126,12 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
         context.display(definition.name)
 
 
-def _runs(letter: sp.Symbol, value: Expr, statement: Statement) -> bool:
+def _runs(letter: sp.Symbol, value: Expr, statement: Statement, context: Context) -> bool:
     """Whether an argument is a variable, and no particular thing as the Ω of p(Ω) = 1 is."""
-    if letter in statement.range.unclear:
+    if letter in statement.range.unclear | fixed_letters(statement, {letter}):
+        return False
+    names = (own for own in context.relevant(value).values() if isinstance(own.name, sp.Symbol) and own.name != letter)
+    if any(own.value.has(letter) for own in names):  # it would not move in those
         return False
     is_usual = letter.name in RUNNING_LETTERS and not value.is_number
     is_on_an_interval = any(condition.has(ARGUMENT) for condition in statement.range.conditions)

@@ -35,7 +35,7 @@ class _Entry:
     sides: tuple[Side, ...] = ()  # by which a clause is known when it has its own turn
     clauses: tuple[tuple[Side, ...], ...] = ()  # the sides of those that it leans on
     cases: tuple[Definition, ...] = ()
-    defines: tuple[sp.Symbol, int] | None = None  # a parameter, and the line of its definition
+    defines: Definition | None = None  # of a parameter
 
     @property
     def is_general(self) -> bool:
@@ -107,7 +107,7 @@ class Ledger:
             return
         values = sp.Tuple(*(side.value for side in statement.sides if side.value is not None))
         cases = tuple(d for d in context.special_cases() if d.name != name)
-        defines = (name, statement.signs[0].place.line) if is_parameter(name) and name in context.definitions else None
+        defines = context.definitions.get(name) if is_parameter(name) else None
         until = statement.holds_until
         until = (
             until if until is None or until < 0 or statement.is_conclusion else max(until, statement.proof_ends or 0)
@@ -142,7 +142,7 @@ class Ledger:
             is_cited = cited.pop(id(entry), None) is not None
             distance = min(distance, PASSAGE) if mentioned.pop(id(entry), None) else distance
             is_beside = entry.premises[0].formula == statement.formula
-            is_outdated = entry.defines is not None and not _is_current(*entry.defines, context)
+            is_outdated = entry.defines is not None and not _is_current(entry.defines, context)
             if not set(entry.keys) & set(statement.goals) and (is_cited or is_beside or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
@@ -158,7 +158,7 @@ class Ledger:
 
     def _holds(self, entry: _Entry, context: Context, is_lasting: bool = False) -> bool:
         is_in_time = entry.until is None or (self.sentence <= entry.until and not is_lasting)
-        return is_in_time and all(_is_current(case.name, case.line, context) for case in entry.cases)
+        return is_in_time and all(_is_current(case, context) for case in entry.cases)
 
     def declarations(self, context: Context) -> tuple[Said, ...]:
         return tuple(said for entry in reversed(self._said) if self._holds(entry, context) for said in entry.said)
@@ -214,5 +214,6 @@ class Ledger:
             yield Held(premise, FAR)
 
 
-def _is_current(name: object, line: int, context: Context) -> bool:
-    return name in context.definitions and context.definitions[name].line == line
+def _is_current(definition: Definition, context: Context) -> bool:
+    current = context.definitions.get(definition.name)
+    return current is not None and (current.line, current.value) == (definition.line, definition.value)

@@ -71,17 +71,17 @@ def _premise(
         sign,
         range=tuple(part for condition in opened if condition is not None for part in sp.And.make_args(condition)),
         quantified=own.quantified | set(on_an_interval),
-        fixed=own.unclear | _fixed(statement, sides.free_symbols),
+        fixed=own.unclear | fixed_letters(statement, sides.free_symbols),
         is_firm=not (left.doubts or right.doubts or right.measures or any(sign.doubt for sign in statement.signs)),
         is_of_a_chain=len(statement.signs) > 1,
         is_first_link=last == 1,
     )
 
 
-def _fixed(statement: Statement, letters: set[sp.Symbol]) -> set[sp.Symbol]:
+def fixed_letters(statement: Statement, letters: set[sp.Symbol]) -> set[sp.Symbol]:
     """A root does not run. Nor does the index of a hypothesis, least of all in an induction."""
     is_a_step = _A_STEP.search(statement.words_before + statement.words_after)
-    is_assumed = statement.role is Role.ASSUMED or "induct" in statement.words_before
+    is_assumed = statement.role is Role.ASSUMED or re.search("induct|suppos|assum", statement.words_before)
     indices = {letter for letter in letters if letter.name in "kmn"} if is_assumed else set()
     if is_a_step and indices:
         return indices

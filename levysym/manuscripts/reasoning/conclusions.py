@@ -13,6 +13,7 @@ from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
+from levysym.manuscripts.context import names_in
 from levysym.manuscripts.grounds import Grounds
 from levysym.manuscripts.ledger import NEAR
 from levysym.manuscripts.links import Link
@@ -129,7 +130,7 @@ class Reasoning:
             return False
         if link.is_step:
             return True
-        is_to_a_number = any(side.is_number for side in (link.lhs, link.rhs)) and bool(state.sides.free_symbols)
+        is_to_a_number = any(not names_in(side) for side in (link.lhs, link.rhs)) and bool(state.sides.free_symbols)
         if is_to_a_number and not (state.steps and (link.is_consequence or self._is_pointed_to(state))):
             return False  # as in a normalisation, which fixes a parameter
         if not state.steps:

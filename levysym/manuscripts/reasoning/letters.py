@@ -15,7 +15,7 @@ from levysym.proving.unknowns import Unknown
 
 _USUALLY_RANDOM = re.compile(r"(?:\\[a-z]+\{)?(?:[A-Z]|\\?(?:tau|xi|eta|zeta|epsilon|varepsilon)(?![a-z]))(?![a-z])")
 _HOLDS_A_CAPITAL = re.compile(
-    r"(?!\\mathrm\{(?:E|P|Var|Cov)\}).*(?:\\(?:min|max|sup|inf|sum|int|lim)|[\[(]).*(?<![\\a-z])[A-Z]"
+    r"(?!\\mathrm\{(?:E|P|Var|Cov)\}).*(?:\\(?:min|max|sup|inf|sum|int|lim)|[\[(]).*(?<!\\)[A-Z]"
 )
 _ALWAYS_RANDOM = re.compile(r"[XYZ](?![a-z])")
 _USUALLY_A_FUNCTION = re.compile(r"(?:\\[a-z]+\{)?[FGHM](?![a-z])")

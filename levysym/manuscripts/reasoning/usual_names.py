@@ -112,7 +112,8 @@ class UsualNames(Rule):
         if order:
             return None
         if name.startswith(INDICATOR + "_"):
-            notes.add_proviso(f"${name.removeprefix(INDICATOR + '_')}$ holds all values that matter")
+            whole = "0, 1, 2, …" if any(isinstance(end, sp.Ge) for end in site.around[-1:]) else "the real line"
+            notes.add_proviso(f"${name.removeprefix(INDICATOR + '_')}$ may be replaced by {whole}")
             return sp.S.One
         if name == _ERF_INVERSE and (points[0] == 0 or isinstance(points[0], sp.erf)):
             return points[0].args[0] if points[0].args else sp.S.Zero

@@ -80,12 +80,13 @@ class Uses:
     def is_called_with_label(self, key: str) -> bool:
         return key in (self.whole or self).called_with_label
 
-    def count(self, items: Sequence[Item]) -> "Uses":
+    def count(self, items: Sequence[Item], is_averaged: bool = False) -> "Uses":
+        """In an expectation only calls count, since a bare letter there may stand for a whole process."""
         texts = ["", *(item.text for item in items), "", "", "", "", ""]
         for i, item in enumerate(items):
             before = texts[i]
-            if isinstance(item, Group) and before != "_" and before not in EXPECTATIONS and before[1:] not in ACCENTS:
-                self.count(item.items)
+            if isinstance(item, Group) and before != "_" and before[1:] not in ACCENTS:
+                self.count(item.items, is_averaged or before in EXPECTATIONS)
             elif is_letter(item) and before != "_" and before not in EXPECTATIONS and before[1:] not in ACCENTS:
                 key, after = item.text, i + 1
                 if key[1:] in ACCENTS | FONTS and after < len(items):
@@ -102,5 +103,5 @@ class Uses:
                 elif texts[after + 1] not in ("'", r"\!", *STARS) and not (
                     texts[after + 1] == "^" and texts[after + 3] in ("_", *STARS)
                 ):
-                    self.bare[key] += 1
+                    self.bare[key] += not is_averaged
         return self
