@@ -13,6 +13,7 @@ from levysym.algebra.work import spend
 from levysym.calculus.expectation import Averaged, ChanceOf, CovarianceOf, IndicatorOf, MeanOf, VarianceOf
 from levysym.calculus.integral import Integral, Sum
 from levysym.chance.binders import in_usual_form, set_apart
+from levysym.chance.counting import counted
 from levysym.chance.events import Events
 from levysym.chance.notes import Notes
 from levysym.chance.randomness import Randomness
@@ -58,7 +59,7 @@ class NormalForm:
         if events := [part for part in given if not isinstance(part, Expr)]:
             weight = sp.Mul(*map(IndicatorOf, events))
             return self.mean(body * weight, known, measure) / self.mean(weight, known, measure)
-        terms = self.randomness.terms(self._with_basic_events(body))
+        terms = self.randomness.terms(self._with_basic_events(counted(body)))
         return sp.Add(*(constant * self._of_product(product, known, measure) for product, constant in terms.items()))
 
     def _with_basic_events(self, expr: Expr) -> Expr:

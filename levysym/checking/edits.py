@@ -109,7 +109,8 @@ def _is_term(part: Any, parent: Any) -> bool:
 def _signs(part: Any, parent: Any, whole: Expr, *_: Any) -> Iterator[Change]:
     if _is_term(part, parent):
         name, parts = term_name(part, parent, whole)
-        yield f"{name} changes sign", parts, -part
+        where, context = _within(parent) if part.is_number and part != whole else ("", ())
+        yield f"{name}{where} changes sign", (*parts, *context), -part
 
 
 def _within(parent: Any) -> tuple[str, tuple[Any, ...]]:
@@ -126,7 +127,7 @@ def _numbers(part: Any, parent: Any, *_: Any) -> Iterator[Change]:
     is_a_sign = part == -1 and parent is not None and parent.is_Mul
     if isinstance(part, Expr) and part.is_finite is not False and (part.is_Integer or is_index) and not is_a_sign:
         what = "the exponent {}" if is_index and parent.is_Pow else "the limit {}" if isinstance(parent, Sum) else "{}"
-        for step in (1, -1):
+        for step in (-1,) if part == -1 and is_index and parent.is_Pow else (1, -1):
             yield f"{what}{where} is {{}}", (part, *context, part + step), part + step
     if isinstance(part, (Causal, Exponent, Transform)):
         for step in (1, -1):

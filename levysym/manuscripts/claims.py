@@ -47,7 +47,11 @@ def result_of(claim: Claim) -> Result:
     verdict = verdict_on(claim.link)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:
         return replace(result, status="unchecked", evidence=statement.role.value, is_minor=is_inline)
-    if claim.evidence and verdict.status == "undecided" and not verdict.suspect:
+    if (
+        claim.evidence
+        and verdict.status == "undecided"
+        and not (verdict.suspect or verdict.evidence.startswith("with "))
+    ):
         return replace(result, is_minor=is_inline)
     result = replace(result, status=verdict.status, evidence=verdict.evidence, suspect=verdict.suspect)
     result = replace(result, verdict=verdict, notation=claim.link.notation)

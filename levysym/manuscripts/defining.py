@@ -31,7 +31,7 @@ def defined_name(statement: Statement, context: Context) -> Expr | None:
         and statement.signs[0].text != "="
     ):
         return None
-    known = context.definitions.get(_key(first.value))
+    known = context.definitions.get(key_of(first.value))
     if known is None:
         return first.value
     # A decimal for a quantity whose formula and parameters are all given is a claim.
@@ -57,7 +57,7 @@ def _is_a_name(side: Side) -> bool:
     return not is_worked_out and ("\\" in name.name or "(" in name.name or all(item.text != "(" for item in side.items))
 
 
-def _key(name: Expr) -> sp.Symbol | sp.FunctionClass:
+def key_of(name: Expr) -> sp.Symbol | sp.FunctionClass:
     return name if isinstance(name, sp.Symbol) else name.func
 
 
@@ -65,9 +65,9 @@ def status_of_definition(name: Expr, value: Expr, is_defined: bool, notation: No
     """The status and the evidence of a link that may define, if nothing else comes of it. `is_defined` says it does."""
     if not isinstance(name, (sp.Symbol, AppliedUndef)):
         return "unchecked", "a definition"
-    if _key(name) in names_in(value) and not is_defined:
+    if key_of(name) in names_in(value) and not is_defined:
         return "undecided", "a recursion, or an equation to be solved; `levysym: let ...` would supply its solution"
-    if is_defined or not _key(name).name.startswith(EXPECTATIONS):
+    if is_defined or not key_of(name).name.startswith(EXPECTATIONS):
         return "unchecked", "a definition"
     shown = Link(name, name, notation).show(name)
     return "undecided", f"it gives a formula for {shown}; `levysym: let {shown} = ...` would tie that to a model"
@@ -80,18 +80,18 @@ def record(name: Expr | None, statement: Statement, context: Context) -> None:
     if name is None:
         # As in "let λ/(cμ) = ρ".
         if DEFINING_WORDS.search(statement.words_before) and len(sides) == 2 and _is_a_name(sides[1]):
-            context.weaken(_key(sides[1].value))
+            context.weaken(key_of(sides[1].value))
         return
     equations = next((i for i, sign in enumerate(signs) if sign.text not in (*EQUALS, ":=")), len(signs))
     usable = [
-        side for side in sides[1 : 1 + equations] if side.value is not None and _key(name) not in names_in(side.value)
+        side for side in sides[1 : 1 + equations] if side.value is not None and key_of(name) not in names_in(side.value)
     ]
     # Among equals the first is taken, since a later one may hold a slip or be rounded.
     side = min(usable, key=_unknown_quantities, default=None)
     lower_name = sides[0].under(Choice.LOWER_SIGN).value
     has_two_values = side is not None and Choice.LOWER_SIGN in side.others and lower_name == name
     if side is None or has_two_values or statement.modulus is not None:
-        (context.forget if until is None else context.weaken)(_key(name))
+        (context.forget if until is None else context.weaken)(key_of(name))
         return
     _define(name, side, statement, context)
     if lower_name != name and lower_name is not None:  # as x± = a ± b does
@@ -100,7 +100,7 @@ def record(name: Expr | None, statement: Statement, context: Context) -> None:
 
 def reintroduced(side: Side) -> tuple[sp.Symbol | sp.FunctionClass, ...]:
     """The names to which words give a new meaning: as a number, and as a function."""
-    return (sp.Symbol(name := _key(side.value).name), sp.Function(name)) if _is_a_name(side) else ()
+    return (sp.Symbol(name := key_of(side.value).name), sp.Function(name)) if _is_a_name(side) else ()
 
 
 def _define(name: Expr, side: Side, statement: Statement, context: Context) -> None:
@@ -112,7 +112,7 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
         c.xreplace({ARGUMENT: name.args[0]}) if len(name.args) == 1 else c for c in statement.range.conditions
     ]
     definition = Definition(
-        _key(name),
+        key_of(name),
         sp.Lambda(name.args, side.value) if is_function else side.value,
         place.line,
         is_firm=not (has_doubts or UNITS.match(statement.words_after)),

@@ -121,7 +121,7 @@ def _in_some_cases(attempt: Attempt) -> str | None:
     gap, variables = statement.lhs - statement.rhs, {v.name for d in link.lhs.atoms(sp.Derivative) for v in d.variables}
     parameters = [symbol for symbol in statement.symbols if symbol.name not in variables]
     for relation in assumptions.usual_relations(parameters) if size(gap) < 150 else ():
-        if is_zero(gap.xreplace(relation)):
+        if is_zero(gap.xreplace(relation)) and (statement.rhs == 0 or not is_zero(statement.rhs.xreplace(relation))):
             equations = (link.show(sp.Eq(*pair, evaluate=False)) for pair in relation.items())
             return (
                 f"it holds if {' and '.join(equations)}, "

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import sympy as sp
 from sympy import Basic, Expr
 
+from levysym.calculus.expectation import Averaged
+from levysym.manuscripts import defining
 from levysym.manuscripts.context import ASIDES, Context, Definition, names_in
 from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
 from levysym.manuscripts.stated import premises_of, where
 from levysym.manuscripts.statements.statement import STATEMENT_ONLY, Declaration, Side, Statement
+from levysym.proving.unknowns import Unknown
 
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
@@ -35,7 +39,14 @@ class _Entry:
     sides: tuple[Side, ...] = ()  # by which a clause is known when it has its own turn
     clauses: tuple[tuple[Side, ...], ...] = ()  # the sides of those that it leans on
     cases: tuple[Definition, ...] = ()
+    name: sp.Symbol | sp.FunctionClass | None = None  # that it gives a formula
     defines: Definition | None = None  # of a parameter
+
+    @cached_property
+    def subjects(self) -> frozenset[object]:
+        """The functions and expectations on the left of its premises."""
+        left = sp.Tuple(*(premise.lhs for premise in self.premises))
+        return frozenset({*(call.name for call in left.atoms(Unknown)), *left.atoms(Averaged)})
 
     @property
     def is_general(self) -> bool:
@@ -59,6 +70,7 @@ class Ledger:
     _asides: list[tuple[bool, int]] = field(default_factory=list)  # for each open environment: its first sentence
     _fresh_until: dict[Basic, int] = field(default_factory=dict)  # the last sentence of each condition
     _ranges: dict[Basic, int] = field(default_factory=dict)  # the latest sentence in which it was one
+    _turned_at: int = 0  # the first sentence after the last run-in heading
     sentence: int = 0  # that of the latest formula
 
     def begin(self, environment: str) -> None:
@@ -69,6 +81,16 @@ class Ledger:
         if is_aside:
             self._entries = [entry for entry in self._entries[-4 * WINDOW :] if entry.sentence < first]
             self._said = [entry for entry in self._said if entry.sentence < first]
+
+    def turn(self) -> None:
+        """A run-in heading may open another model."""
+        self._turned_at = self.sentence + 1
+
+    def _is_replaced(self, entry: _Entry, later: Sequence[_Entry]) -> bool:
+        """Whether it stands before such a heading, and a statement after that speaks of the same quantity."""
+        if entry.sentence >= self._turned_at:
+            return False
+        return any(own.sentence >= self._turned_at and not own.subjects.isdisjoint(entry.subjects) for own in later)
 
     def forget(self, name: sp.Symbol | sp.FunctionClass, before: int) -> None:
         """All that the sentences before this one say of a name."""
@@ -92,10 +114,11 @@ class Ledger:
 
     def _opened(self, declaration: Declaration) -> Declaration | None:
         law = declaration.law
-        parts = (declaration.subjects, declaration.others, law.parameters if law else ())
+        parts = (declaration.subjects, declaration.others, law.parameters if law else (), declaration.given)
         if (opened := self.open(sp.Tuple(*(sp.Tuple(*part) for part in parts)))) is None:
             return None
-        subjects, others, parameters = map(tuple, opened)
+        subjects, others, parameters, given = map(tuple, opened)
+        declaration = replace(declaration, given=given)
         return replace(declaration, subjects=subjects, others=others, law=law and replace(law, parameters=parameters))
 
     def record(self, statement: Statement, name: Expr | None, context: Context) -> None:
@@ -123,8 +146,12 @@ class Ledger:
             statement.sides,
             tuple(c.sides for c in statement.clauses),
             cases,
+            None if name is None else defining.key_of(name),
             defines,
         )
+        for old in (own for own in self._entries[-WINDOW:] if own.name is not None and self._is_replaced(own, [entry])):
+            if name is None or defining.key_of(name) != old.name:
+                context.forget(old.name)
         recent = [own for own in self._entries[-WINDOW:] if own.sides is not statement.sides]
         self._entries[-WINDOW:] = [*recent, entry]
         for key in statement.keys:
@@ -136,10 +163,12 @@ class Ledger:
         mentioned = {id(entry): entry for key in statement.mentions for entry in self._by_key.get(key, ())}
         others = (entry for entry in self._entries[-4 * WINDOW :] if not entry.involves(statement))
         near = [entry for entry in others if self._holds(entry, context, is_lasting)][-WINDOW:]
+        near = [entry for entry in near if id(entry) in cited or not self._is_replaced(entry, near)]
         found = []
         for count, entry in enumerate(reversed(near)):
             distance = max(count, (self.sentence - entry.sentence) // SENTENCES_A_STEP)
             is_cited = cited.pop(id(entry), None) is not None
+            distance += PASSAGE * (entry.sentence < self._turned_at)
             distance = min(distance, PASSAGE) if mentioned.pop(id(entry), None) else distance
             is_beside = entry.premises[0].formula == statement.formula
             is_outdated = entry.defines is not None and not _is_current(entry.defines, context)

@@ -9,11 +9,13 @@ from sympy import Basic
 from sympy.core.function import AppliedUndef
 
 from levysym.algebra.normal import with_args
+from levysym.calculus.expectation import NOTHING, CovarianceOf, VarianceOf
 from levysym.calculus.integral import with_our_nodes
 from levysym.manuscripts.statements.statement import Document, Statement
 from levysym.proving.unknowns import with_unknowns
 from levysym.tex.reading.reader import REFUSALS, Meaning
 
+_CORRELATIONS = (r"\mathrm{Corr}", r"\mathrm{corr}", r"\mathrm{Cor}")
 USUAL_INDICES = frozenset("ijkmnt")
 Name: TypeAlias = sp.Symbol | sp.FunctionClass
 
@@ -82,6 +84,9 @@ class Opener:
             renamed = {symbol: sp.Symbol(f"{symbol.name} ") for symbol in bound}
             return self._opened(expr.xreplace(renamed)).xreplace({new: old for old, new in renamed.items()})
         expr = with_args(expr, [self._opened(arg) for arg in expr.args])
+        if isinstance(expr, AppliedUndef) and expr.name in _CORRELATIONS and len(expr.args) == 2:
+            variances = sp.Mul(*(VarianceOf(own, NOTHING, NOTHING) for own in expr.args))
+            return CovarianceOf(*expr.args, NOTHING, NOTHING) / sp.sqrt(variances)
         meaning = self.meanings.get(expr.func) if isinstance(expr, AppliedUndef) else None
         if meaning is None or len(meaning.value.variables) != len(expr.args):
             return expr

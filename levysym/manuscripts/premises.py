@@ -16,7 +16,7 @@ from levysym.manuscripts.linking import Linker, leaves_its_model
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.opening import Opener
 from levysym.manuscripts.printed.text import Boundary, Omission
-from levysym.manuscripts.stated import SIGNS
+from levysym.manuscripts.stated import A_ROOT, SIGNS
 from levysym.manuscripts.statements.cues import NAMES_IT, UNIVERSAL
 from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Document, Instruction, Role, Statement
 from levysym.tex.expanding.pieces import Place
@@ -98,6 +98,9 @@ class _Walk:
     waiting: list[_Conclusion] = field(default_factory=list)
 
     def cross(self, boundary: Boundary) -> None:
+        if boundary.kind == "heading":
+            self.ledger.turn()
+            return
         if boundary.kind == "begin":
             self.context.begin(boundary.name)
             self.ledger.begin(boundary.name)
@@ -232,6 +235,8 @@ class _Walk:
             claim = replace(claim, evidence="a definition")
             if NAMES_IT.search(statement.words_before) or not _may_follow(statement, root, right.value):
                 return claim
+        elif start == 0 and is_equation and (role_in_words := _by_its_words(statement)):
+            claim = replace(claim, evidence=role_in_words)
         elif not is_equation:
             claim = replace(claim, evidence=NO_EQUATION.get(sign.text, "no equation"))
             if not _is_a_claimed_order(statement, i):
@@ -242,9 +247,23 @@ class _Walk:
         return replace(claim, link=link)
 
 
+def _by_its_words(statement: Statement) -> str:
+    """What an equation is that has no lone name on its left, if the text sets it up and does not claim it."""
+    if A_ROOT.search(statement.words_before):
+        return "an equation that fixes a root or the like"
+    return "a definition" * bool(NAMES_IT.search(statement.words_before))
+
+
 def _earlier_formula(name: sp.Basic | None, premises: Sequence[Held]) -> str:
     """Where the name got one in the same passage."""
-    return next((own.premise.where for own in premises if own.premise.lhs == name and own.distance <= PASSAGE), "")
+    return next(
+        (
+            own.premise.where
+            for own in premises
+            if own.premise.lhs == name and own.premise.sign == "==" and own.distance <= PASSAGE
+        ),
+        "",
+    )
 
 
 def _may_follow(statement: Statement, name: Expr, value: Expr) -> bool:

@@ -60,7 +60,9 @@ def _averaged(mean: Averaged) -> str:
     events = [factor.event for factor in sp.Mul.make_args(bodies[0]) if isinstance(factor, IndicatorOf)]
     is_chance = len(events) == len(sp.Mul.make_args(bodies[0]))
     name = "P" if is_chance and isinstance(mean, MeanOf) else mean.letter
-    inside = ",".join(map(printed, events if name == "P" and events else bodies))
+    inside = (r"\cap " if name == "P" and mean.has(Occurs) else ",").join(
+        map(printed, events if name == "P" and events else bodies)
+    )
     inside += r"\mid " * bool(mean.given) + ",".join(map(printed, mean.given))
     above, *below = [printed(part) for part in mean.measure] or [""]
     scripts = f"_{{{','.join(below)}}}" * bool(below) + f"^{{{above}}}" * bool(above)

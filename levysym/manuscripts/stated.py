@@ -15,7 +15,7 @@ from levysym.tex.reading.choices import Choice
 
 MOST_INNER_SIDES = 3
 SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
-_A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b(?=(?:\W+\w+){0,13}\W*$)")
+A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b(?=(?:\W+\w+){0,13}\W*$)")
 _A_STEP = re.compile(r"induct|for some|holds for|true for")
 
 
@@ -86,6 +86,6 @@ def fixed_letters(statement: Statement, letters: set[sp.Symbol]) -> set[sp.Symbo
     if is_a_step and indices:
         return indices
     found = indices if statement.holds_until is not None else set()
-    if _A_ROOT.search(statement.words_before):
+    if A_ROOT.search(statement.words_before):
         found |= {letter for letter in letters if letter.name not in {*USUAL_INDICES, "x"}}
     return found - statement.range.quantified

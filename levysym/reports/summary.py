@@ -43,7 +43,7 @@ def share_checked(run: Run) -> str:
     refuted, suspect = sum(r.status == "refuted" for r in claims), sum(result.suspect for result in claims)
     checked = true + refuted + suspect
     share = f"Checked {checked} of {len(claims)} claim{'s' * (len(claims) > 1)} ({100 * checked // len(claims)}%)"
-    return f"{share}: {true} shown true, {refuted} refuted, {suspect} suspect."
+    return f"{share}: {true} shown true, {refuted} refuted, {suspect} suspect. Unchecked entries are not counted."
 
 
 def heading(result: Result) -> str:

@@ -1,5 +1,6 @@
 """The table and the findings of a run, in the terminal."""
 
+import re
 import sys
 
 from rich import box
@@ -23,6 +24,7 @@ COLOURS = {
 }
 WIDTH_OF_A_PIPE = 140
 LONGEST_REASON = 200
+_CAVEAT = re.compile(r"(?:no proof|for positive symbols|(?<=; )(?:if|but) |^it holds if )[^;:]*")
 
 
 def printable(text: str) -> str:
@@ -71,6 +73,8 @@ def _claims(title: str, results: list[Result]) -> Table:
     )
     for result in results:
         reason = printable(result.evidence) if heading(result) in ("undecided", "unchecked") else ""
+        if result.status == "supported" and result.notation is not None:
+            reason = printable("; ".join(_CAVEAT.findall(result.evidence)))
         reason = reason if len(reason) <= LONGEST_REASON else reason[:LONGEST_REASON] + "..."
         verdict = Text(heading(result), "bold red" if result.failed else COLOURS[heading(result)])
         table.add_row(line_of(result), Text(printable(result.label)), verdict, Text(reason))

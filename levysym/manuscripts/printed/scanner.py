@@ -146,6 +146,8 @@ class _Scanner:
     def aside(self, piece: Piece) -> None:
         if piece.text in _SECTIONS:
             self.add(Boundary("section"))
+        elif piece.text in (r"\subsubsection", r"\paragraph"):
+            self.add(Boundary("heading"))
         if piece.source.dialect != "markdown" and self.comes_next("{"):
             self.add(Boundary("aside"))
             self.asides.append(self.depth)

@@ -81,7 +81,7 @@ class Omission:
 class Boundary:
     """An aside, such as a footnote or a title, stands outside the sentence that it interrupts."""
 
-    kind: Literal["begin", "end", "section", "paragraph", "item", "aside", "end of aside"]
+    kind: Literal["begin", "end", "section", "heading", "paragraph", "item", "aside", "end of aside"]
     name: str = ""  # of an environment
 
 

@@ -9,6 +9,7 @@ from sympy import Expr
 from levysym.algebra.work import budgeted
 from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged, with_our_nodes
+from levysym.chance.closing import is_member
 from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit
 from levysym.checking.verdict import Verdict
@@ -17,6 +18,7 @@ from levysym.manuscripts.context import names_in
 from levysym.manuscripts.grounds import Grounds
 from levysym.manuscripts.ledger import NEAR
 from levysym.manuscripts.links import Link
+from levysym.manuscripts.reasoning.declared import LawRule
 from levysym.manuscripts.reasoning.equations import EquationRule
 from levysym.manuscripts.reasoning.proofs import (
     attempt_at,
@@ -31,7 +33,7 @@ from levysym.manuscripts.reasoning.rules import Rule, is_quantity, is_unknown
 from levysym.manuscripts.reasoning.search import MOST_STATES, Search, State
 from levysym.manuscripts.reasoning.slips import Slips
 from levysym.manuscripts.showing import spelled_out
-from levysym.manuscripts.statements.cues import SPECIAL_CASE
+from levysym.manuscripts.statements.cues import ANOTHER_LAW, SPECIAL_CASE
 from levysym.proving.unknowns import with_unknowns
 
 WORK_OF_THE_SEARCH = 2500
@@ -64,7 +66,7 @@ class Reasoning:
             if tries[state.agrees] > (MOST_PROOFS if state.agrees else 2) or (state is self.start and self._was_tried):
                 continue
             state = state.without_idle_steps() if state.agrees else state
-            if verdict := proof_at(state, self.link):
+            if not state.rests_on_a_contradiction and (verdict := proof_at(state, self.link)):
                 return self._as_far_as_it_goes(verdict, state)
         return self._pathwise()
 
@@ -115,12 +117,20 @@ class Reasoning:
         for state in (*reduced, *cheapest[:MOST_DOUBTED_STATES]):
             if (verdict := self._suspicion(state)) is not None:
                 return verdict
-        return None
+        worked_out = next((own for own in reduced if own.steps and not own.lone_quantities), None)
+        if worked_out is None:
+            return None
+        evidence = "the sides differ, and no small edit mends that; it may rest on more than the file states"
+        return Verdict("undecided", premises_of(worked_out, self.link) + evidence)
 
     def _is_offered(self, state: State) -> bool:
         """Whether the text can be taken to say that the link follows from these premises."""
         link = self.link
         if any(rule.only_excuses for rule in state.rules):
+            return False
+        if ANOTHER_LAW.search(link.sentence.partition(" | ")[0]) and any(
+            isinstance(r, LawRule) and not r.is_conditional for r in state.rules
+        ):
             return False
         far = (r for r in state.rules if isinstance(r, EquationRule) and not (r.is_near or r.is_cited))
         if any(not rule.is_named or rule.has_rivals for rule in far):
@@ -167,30 +177,54 @@ class Reasoning:
         )
         return len(others) < len(state.rules) and are_abbreviations
 
+    def _is_by_laws(self, state: State) -> bool:
+        """Whether laws have left no quantity, and the right side has no letter that the left one lacks."""
+        left, right = (side.free_symbols for side in state.sides)
+        return state.is_worked_out and right <= left and any(isinstance(rule, LawRule) for rule in state.rules)
+
     def _may_refute(self, state: State) -> bool:
         notes, randomness = state.notes, self.book.randomness
-        if state.lone or not state.steps or notes.is_loose or notes.provisos or self.link.doubts or self.grounds.doubts:
+        if (
+            (state.lone and not self._is_by_laws(state))
+            or not state.steps
+            or notes.is_loose
+            or notes.provisos
+            or self.link.doubts
+            or self.grounds.doubts
+        ):
             return False
         if any(len(randomness.variables(mean.body)) > 1 or mean.given for mean in state.sides.atoms(MeanOf)):
             return False
         uncited = [r for r in state.rules if isinstance(r, EquationRule) and not r.is_cited and is_quantity(r.pivot)]
-        if any(not rule.is_named or (self.book.has_rivals(rule.premise) and rule.distance >= NEAR) for rule in uncited):
+        if any(
+            not (rule.is_named or rule.distance <= NEAR)
+            or (self.book.has_rivals(rule.premise) and rule.distance >= NEAR)
+            for rule in uncited
+        ):
             return False
         is_settled = self.search.is_complete or any(state is end for end in self.search.ends)
-        is_offered = self._is_pointed_to(state) or (self.link.is_step and all(rule.is_near for rule in state.rules))
-        return is_settled and is_offered and all(rule.is_firm and not rule.is_special for rule in state.rules)
+        is_derived = self.link.is_step or (self.link.is_consequence and not self._is_another_case)
+        is_offered = self._is_pointed_to(state) or (is_derived and all(rule.is_near for rule in state.rules))
+        special = [rule for rule in state.rules if rule.is_special and not rule.is_cited]
+        are_first_values = all(isinstance(rule, EquationRule) and is_member(rule.pivot) for rule in special)
+        return (
+            (is_settled or state.is_worked_out)
+            and is_offered
+            and are_first_values
+            and all(r.is_firm for r in state.rules)
+        )
 
     def _refutation(self, state: State) -> Verdict | None:
         try:
             attempt = attempt_at(state, self.link)
-            verdict = attempt.verdict(searches=True, repairs=False)
+            verdict = attempt.verdict(searches=True, repairs=False, is_likely=True)
             if (
                 verdict is None
                 or verdict.status != "refuted"
                 or any("is not random" in p for p in provisos_of(state, attempt))
             ):
                 return None
-            if excuses.silence(attempt, verdict) or excuses.doubt(attempt, verdict):
+            if excuses.silence(attempt, verdict) or (attempt.is_comparable and excuses.doubt(attempt, verdict)):
                 return None
         except FAILURES:
             return None

@@ -9,9 +9,9 @@ from sympy import Basic, Expr
 
 from levysym.algebra.facts import Facts
 from levysym.calculus.expectation import IndicatorOf, MeanOf
-from levysym.calculus.integral import Sum
+from levysym.calculus.integral import Product, Sum
 from levysym.chance.binders import set_apart
-from levysym.chance.independence import Independence, is_family, is_meant, split
+from levysym.chance.independence import Independence, is_family, is_meant, split, with_a_fixed_count
 from levysym.chance.integration import VALUE, averaged_out, in_support
 from levysym.chance.laws import PROCESSES, Law, Reading
 from levysym.chance.normal_form import NormalForm
@@ -21,6 +21,7 @@ from levysym.manuscripts.grounds import Said
 from levysym.manuscripts.reasoning.equations import Setting
 from levysym.manuscripts.reasoning.rules import Rule, Site, Source
 from levysym.manuscripts.showing import printed
+from levysym.manuscripts.statements.statement import Property
 from levysym.proving.unknowns import Unknown, with_unknowns
 
 MOST_TIMES = 3  # of a process in one expectation
@@ -37,14 +38,21 @@ class IndependenceRule(Rule):
 
     def __init__(self, said: Said, setting: Setting) -> None:
         subjects, others = said.declaration.subjects, said.declaration.others
-        self.independence, self._setting = Independence(subjects, others), setting
+        is_pairwise = said.declaration.property is Property.PAIRWISE
+        self.independence, self._setting = Independence(subjects, others, said.declaration.given, is_pairwise), setting
+        self.beside: Sequence[IndependenceRule] = ()  # the others of its link
         named = ", ".join(["{}"] * len((*subjects, *others)))
         self.sources = (Source(f"the independence of {named}", (*subjects, *others), said.where),)
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         if not isinstance(unknown, MeanOf) or unknown.measure:
             return None
-        return split(unknown, self.independence, NormalForm(self._setting.randomness, notes))
+        normal, rules = NormalForm(self._setting.randomness, notes), [self, *self.beside]
+        plain = [rule.independence for rule in rules if not rule.independence.given]
+        if not self.independence.given and (found := with_a_fixed_count(unknown, plain, normal)) is not None:
+            notes.sources |= dict.fromkeys(source for rule in rules if found.has(Product) for source in rule.sources)
+            return found
+        return split(unknown, self.independence, normal)
 
 
 class AlikeRule(Rule):
@@ -79,7 +87,8 @@ class LawRule(Rule):
         self.subject, self.reading, self._others, self._setting = subject, reading, others, setting
         self._parameters, self._is_process = said.declaration.law.parameters, said.declaration.law.family in PROCESSES
         self.sources = (Source("the law of {}", (subject,), said.where),)
-        self.cost = 0.9
+        self.is_conditional = bool(said.declaration.given)
+        self._given, self.cost = sp.Tuple(*said.declaration.given), 0.9
 
     def _is_subject(self, variable: Basic) -> bool:
         if isinstance(variable, Unknown):
@@ -94,21 +103,36 @@ class LawRule(Rule):
         return self.reading.law(*(parameter.xreplace(at) for parameter in self._parameters))
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
-        if self._setting.randomness.is_random(sp.Tuple(*self._parameters)):
+        if not self._setting.randomness.variables(sp.Tuple(*self._parameters)) <= set(self._given):
             return None
-        found = self._of_a_mean(unknown, notes) if isinstance(unknown, MeanOf) else self._of_a_name(unknown, notes)
+        if isinstance(unknown, MeanOf):
+            found = self._of_a_mean(unknown, notes)
+        else:
+            found = None if self._given else self._of_a_name(unknown, notes)
         notes.add_proviso(self.reading.clause * (found is not None))
         return found
 
     def _of_a_mean(self, mean: MeanOf, notes: Notes) -> Expr | None:
-        variables = self._setting.randomness.variables(mean.body)
+        variables = self._setting.randomness.variables(mean.body) - set(self._given)
         own = [variable for variable in sp.ordered(variables) if self._is_subject(variable)]
-        if not own or mean.given or mean.measure or any(not v.free_symbols <= mean.free_symbols for v in own):
+        if (
+            not own
+            or not set(mean.given) <= set(self._given)
+            or mean.measure
+            or any(not v.free_symbols <= mean.free_symbols for v in own)
+        ):
             return None
         own = own if self._is_process else own[:1]
         if (rest := variables - set(own)) and not self._parts(own, rest, notes):
             return None
         normal = NormalForm(self._setting.randomness, notes)
+        if self._given:
+            inner = (
+                None
+                if self._is_process
+                else averaged_out(mean.with_arg(1, self._given), own[0], self._law(own[0]), normal)
+            )
+            return None if inner is None else mean.with_arg(0, inner)
         return (
             self._by_increments(mean, own, normal)
             if self._is_process
@@ -116,7 +140,8 @@ class LawRule(Rule):
         )
 
     def _parts(self, own: Sequence[Basic], rest: frozenset[Basic], notes: Notes) -> bool:
-        rule = next((rule for rule in self._others if rule.independence.parts(own, rest)), None)
+        rules = (rule for rule in self._others if rule.independence.given == self._given.args)
+        rule = next((rule for rule in rules if rule.independence.parts(own, rest)), None)
         notes.sources |= dict.fromkeys(rule.sources if rule else ())
         return rule is not None
 

@@ -40,6 +40,7 @@ class Setting:
     known: Known
     hidden: Mapping[sp.Symbol, frozenset[Expr]]
     has_cases: bool  # whether a side of the link is given by cases, and so speaks of all values
+    first: Expr  # the left side of the link
 
 
 def core(node: Expr) -> tuple[Expr, Expr]:
@@ -240,7 +241,7 @@ class UnrolledRule(Rule):
     def __init__(self, recursion: EquationRule, first: Expr) -> None:
         self._recursion, self._first = recursion, first
         self.sources, self.cost = recursion.sources, recursion.cost + 0.3
-        self.is_firm, self.is_near, self.is_cited = False, recursion.is_near, recursion.is_cited
+        self.is_firm, self.is_near, self.is_cited = recursion.is_firm, recursion.is_near, recursion.is_cited
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         return self._recursion.unrolled(unknown, self._first, notes)
@@ -260,7 +261,9 @@ def rules_of(held: Held, setting: Setting) -> Iterator[EquationRule]:
     if all(setting.randomness.is_random(side) for side in sides):
         forms.append(normal(sp.Tuple(*(MeanOf(side, NOTHING, NOTHING) for side in sides))))
     for form in forms:
-        for pivot in _pivots(held, form, setting.randomness):
+        is_asked_for = setting.first.is_Symbol and form[1].has(setting.first) and not held.is_own
+        is_asked_for &= (held.is_cited or held.distance <= NEAR) and not setting.randomness.is_random(form)
+        for pivot in dict.fromkeys([*_pivots(held, form, setting.randomness), *[setting.first] * is_asked_for]):
             own = Notes()
             own.add(notes)
             yield EquationRule(held, form, pivot, own, setting)

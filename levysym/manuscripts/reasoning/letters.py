@@ -90,7 +90,11 @@ def _declared(grounds: Grounds) -> tuple[set[str], set[str]]:
         if (declaration := said.declaration).property in (Property.INCREASING, Property.DECREASING):
             continue
         is_process = declaration.law is not None and declaration.law.family.endswith(("process", "motion"))
-        for subject in (*declaration.subjects, *(declaration.others * (declaration.property is Property.INDEPENDENT))):
+        for subject in (
+            *declaration.subjects,
+            *declaration.given,
+            *(declaration.others * (declaration.property is Property.INDEPENDENT)),
+        ):
             names = {name_of(subject), *[name_of(subject).rstrip("_") + end for end in ("", "_")] * is_process}
             found = dict.fromkeys(names, declaration.property is Property.CONSTANT) | found
     return {name for name, is_constant in found.items() if is_constant}, {n for n, c in found.items() if not c}

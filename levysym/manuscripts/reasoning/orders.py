@@ -9,7 +9,7 @@ from sympy import Expr
 
 from levysym.algebra.field import factored
 from levysym.algebra.work import budgeted
-from levysym.calculus.expectation import NOTHING, MeanOf
+from levysym.calculus.expectation import NOTHING, MeanOf, Occurs
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
 from levysym.manuscripts.grounds import Grounds, Premise
@@ -57,7 +57,11 @@ def _proof(state: State, link: Link) -> Verdict | None:
     """Only a proof counts: an inequality that holds at some points may well be a condition."""
     try:
         lifted = before_averaging(state)
-        if lifted is not None and _may_hold(lifted, link.sign) and (verdict := pathwise_proof(lifted, link)):
+        if (
+            lifted is not None
+            and (lifted.sides.has(Occurs) or _may_hold(lifted, link.sign))
+            and (verdict := pathwise_proof(lifted, link))
+        ):
             return verdict
         if state.lone_quantities or not _may_hold(state, link.sign):
             return None
@@ -98,15 +102,10 @@ def _by_a_factor(state: State, premise: Premise, link: Link) -> Verdict | None:
 
 def _alarm(state: State, link: Link) -> Verdict | None:
     """If the opposite can be proved from what the file states, or it is claimed for all values and fails."""
-    if state.lone_quantities or not all(rule.is_firm and not rule.is_special for rule in state.rules):
+    if not all(rule.is_firm and not rule.is_special for rule in state.rules):
         return None
     try:
-        opposite = attempt_at(state, replace(link, sign=_OPPOSITE[link.sign]))
-        if (
-            state.agrees is False
-            and _may_hold(state, opposite.link.sign)
-            and opposite.proof(is_usual=link.is_step and 0 not in state.sides)
-        ):
+        if state.agrees is False and _is_reversed(state, replace(link, sign=_OPPOSITE[link.sign])):
             repair = "holds if the inequality is reversed"
             evidence = f"{premises_of(state, link)}it does not follow as printed, but it {repair}"
             return Verdict("undecided", evidence, repair=repair, suspect=True)
@@ -117,3 +116,10 @@ def _alarm(state: State, link: Link) -> Verdict | None:
     if verdict is None or verdict.status != "refuted":
         return None
     return replace(verdict, evidence=premises_of(state, link) + verdict.evidence)
+
+
+def _is_reversed(state: State, opposite: Link) -> bool:
+    if state.lone_quantities:
+        return 0 not in state.sides and bool(_proof(state, opposite))
+    is_usual = opposite.is_step and 0 not in state.sides
+    return _may_hold(state, opposite.sign) and bool(attempt_at(state, opposite).proof(is_usual))

@@ -1,12 +1,13 @@
 """The verdict on a state of the search: its sides go to the prover, and its premises are named."""
 
+import itertools
 from dataclasses import replace
 
 import sympy as sp
 
 from levysym.algebra.divisors import divisors, zero_factors
 from levysym.algebra.facts import Facts
-from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf
+from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf, Occurs
 from levysym.calculus.integral import Ranged
 from levysym.chance.closing import closed, pathwise
 from levysym.chance.randomness import name_of
@@ -19,6 +20,8 @@ from levysym.manuscripts.reasoning.search import State
 from levysym.manuscripts.showing import printed
 from levysym.manuscripts.statements.statement import Property
 from levysym.proving.unknowns import Unknown
+
+MOST_EVENTS = 6
 
 
 def attempt_at(state: State, link: Link) -> Attempt:
@@ -96,8 +99,26 @@ def before_averaging(state: State) -> State | None:
     return None if inside is None else replace(state, sides=inside)
 
 
+def least_slack(sides: sp.Tuple, sign: str) -> sp.Expr | None:
+    """By how much an inequality between the indicators of a few named events holds at least."""
+    events = list(sp.ordered(own for own in sides.atoms(IndicatorOf) if isinstance(own.event, Occurs)))
+    if not 0 < len(events) <= MOST_EVENTS or sign == "==":
+        return None
+    gap = sides[1] - sides[0] if "<" in sign else sides[0] - sides[1]
+    cases = itertools.product((sp.S.Zero, sp.S.One), repeat=len(events))
+    values = [gap.xreplace(dict(zip(events, case, strict=True))) for case in cases]
+    return min(values) if all(value.is_Rational for value in values) else None
+
+
 def pathwise_proof(lifted: State, link: Link) -> Verdict | None:
     """A random variable is taken to be positive only where logarithms ask for that."""
+    if (least := least_slack(lifted.sides, link.sign)) is not None:
+        holds = least > 0 or (least == 0 and "=" in link.sign and link.sign != "==")
+        return (
+            Verdict("proved", premises_of(lifted, link) + "it holds whichever of the events occur")
+            if holds and not lifted.notes.provisos
+            else None
+        )
     attempt, cases = attempt_at(lifted, link), (IndicatorOf, sp.Piecewise, sp.Min, sp.Max, sp.Abs)
     verdict = attempt.proof(is_usual=lifted.sides.has(sp.log) and not lifted.sides.has(*cases))
     if not verdict:

@@ -9,9 +9,18 @@ from functools import cached_property
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.calculus.expectation import NOTHING, Averaged, IndicatorOf, MeanOf, Occurs, VarianceOf
+from levysym.calculus.expectation import (
+    NOTHING,
+    Averaged,
+    ChanceOf,
+    CovarianceOf,
+    IndicatorOf,
+    MeanOf,
+    Occurs,
+    VarianceOf,
+)
 from levysym.calculus.integral import Ranged, Sum
-from levysym.chance.independence import is_meant
+from levysym.chance.independence import is_family, is_meant
 from levysym.chance.laws import readings_of
 from levysym.chance.normal_form import NormalForm
 from levysym.chance.notes import Notes
@@ -44,12 +53,12 @@ class Rulebook:
         self.randomness = self.letters.randomness
         self.world = World(self.randomness)
         equations = [held for held in grounds.premises if held.premise.sign == "=="]
-        self._equations = [self._with_events(held) for held in (*equations, *self._moments())]
+        self._equations = [self._with_events(held) for held in (*equations, *self._moments(), *self._of_pairs())]
         self._names = [_names(sp.Tuple(held.premise.lhs, held.premise.rhs)) for held in self._equations]
         self._unrolled_rules: dict[EquationRule, list[UnrolledRule]] = {}
         self._made: dict[int, list[EquationRule]] = {}
         known, has_cases = Known(grounds.own, grounds.conditions), any(map(_is_by_cases, (grounds.lhs, grounds.rhs)))
-        self.setting = Setting(self.randomness, self.world, known, self._hidden(), has_cases)
+        self.setting = Setting(self.randomness, self.world, known, self._hidden(), has_cases, grounds.lhs)
 
     def normal(self, expr: Basic, notes: Notes) -> Basic:
         return NormalForm(self.randomness, notes)(self.with_events(expr))
@@ -78,7 +87,20 @@ class Rulebook:
             for subject in said.declaration.subjects:
                 running = frozenset(subject.free_symbols - {subject})
                 lhs, rhs = kind(subject, NOTHING, NOTHING), said.declaration.others[0]
-                yield Held(Premise(lhs, rhs, said.where, quantified=running), 3)
+                yield Held(Premise(lhs, rhs, said.where, quantified=running), 0, is_cited=True)
+
+    def _of_pairs(self) -> Iterator[Held]:
+        for said in self._said(Property.UNCORRELATED, Property.CORRELATED, Property.DISJOINT):
+            kind, subjects = said.declaration.property, said.declaration.subjects
+            for pair in itertools.combinations(subjects[:4] * (not any(map(is_family, subjects))), 2):
+                lhs, rhs = CovarianceOf(*pair, NOTHING, NOTHING), sp.S.Zero
+                if kind is Property.DISJOINT:
+                    lhs = ChanceOf(sp.And(*map(Occurs, pair)), NOTHING, NOTHING)
+                elif kind is Property.CORRELATED:
+                    rhs = said.declaration.others[0] * sp.sqrt(
+                        sp.Mul(*(VarianceOf(own, NOTHING, NOTHING) for own in pair))
+                    )
+                yield Held(Premise(lhs, rhs, said.where), 0, is_cited=True)
 
     def _hidden(self) -> dict[sp.Symbol, frozenset[Expr]]:
         found = defaultdict(set)
@@ -154,7 +176,12 @@ class Rulebook:
 
     @cached_property
     def _declared(self) -> list[Rule]:
-        independent = [declared.IndependenceRule(said, self.setting) for said in self._said(Property.INDEPENDENT)]
+        independent = [
+            declared.IndependenceRule(said, self.setting)
+            for said in self._said(Property.INDEPENDENT, Property.PAIRWISE)
+        ]
+        for rule in independent:
+            rule.beside = [other for other in independent if other is not rule]
         alike = [declared.AlikeRule(said, self.setting) for said in self._said(Property.ALIKE)]
         laws: dict[Expr, list[declared.LawRule]] = {}
         for said in self._said(Property.LAW):

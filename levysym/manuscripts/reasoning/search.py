@@ -6,6 +6,7 @@ The search goes first where the fewest unknowns stand on one side only, by premi
 import heapq
 import itertools
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -176,6 +177,22 @@ class State:
         is_rigid = not self.sides.has(Ranged, Limit, sp.Piecewise, sp.Min, sp.Max, sp.sign, sp.floor, sp.ceiling)
         may_vanish = self.sides.has(Limit, sp.Piecewise)
         return may_vanish or all(keys.count(key) > 1 for key, own in self.lone.items() if is_rigid or is_quantity(own))
+
+    @cached_property
+    def is_worked_out(self) -> bool:
+        return not any(is_quantity(own) for own, _ in unknowns_in(self.sides))
+
+    @cached_property
+    def rests_on_a_contradiction(self) -> bool:
+        """Whether the other steps already leave no quantity, and unequal sides. Then one of the premises is a slip."""
+        grounds = self.book.grounds
+        for step in (own for own in self.steps if is_quantity(own.target) and self.steps[1:]):
+            with suppress(*FAILURES):
+                others = [Step(own.rule, own.target) for own in self.steps if own.rule is not step.rule]
+                state = State.of(self.book, grounds.lhs, grounds.rhs, others)
+                if state.is_worked_out and not state.lone and state.agrees is False:
+                    return True
+        return False
 
     def without_idle_steps(self) -> "State":
         state, grounds = self, self.book.grounds

@@ -13,7 +13,7 @@ from sympy import Basic, Expr
 from levysym.algebra.field import factored
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
-from levysym.calculus.expectation import MeanOf
+from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.chance.notes import Notes
@@ -84,7 +84,7 @@ class Slips:
             or (self._target == 0 and self.state.sides[1 - self.which] != 0)
         ):
             return
-        for edit in itertools.chain(self._plain(), self._within_sums() if self.is_bold else ()):
+        for edit in itertools.chain(self._plain(), self._exchanges(), self._within_sums() if self.is_bold else ()):
             if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):
                 yield edit
         solved_for = (edit for edit in self._solved() if self.is_bold or edit.parts[-1].is_Rational)
@@ -110,11 +110,21 @@ class Slips:
             if isinstance(parent, (Unknown, sp.gamma, sp.binomial, sp.Rel, Ranged)) and not part.is_Add:
                 for step in (1, -1) if not isinstance(parent, Ranged) or part != parent.body else ():
                     yield Edit("{} in {} is {}", (part, parent, part + step), partial(put, part + step))
+            if part.is_Pow and part.exp.is_Integer and part.exp > 1:
+                powers = (part.base**n for n in range(2, 7) if abs(n - part.exp) > 1)
+                yield from (Edit("{} is {}", (part, power), partial(put, power)) for power in powers)
             if part.is_Pow and part.exp != -1:
                 yield Edit("{} is {}", (part, part.base), partial(put, part.base))
             elif not part.is_Pow and not part.is_Mul:
                 for exponent in sp.ordered(exponents):
                     yield Edit("{} is {}", (part, part**exponent), partial(put, part**exponent))
+
+    def _exchanges(self) -> Iterator[Edit]:
+        """Of two letters, or of two probabilities or the like."""
+        for kind in (sp.Symbol, Averaged, Unknown):
+            parts = [own for own in sp.ordered(self.side.atoms(kind)) if own.free_symbols <= self.side.free_symbols]
+            for a, b in itertools.combinations(parts[:5] if self.is_bold else (), 2):
+                yield Edit("{} and {} change places", (a, b), partial(self.side.xreplace, {a: b, b: a}))
 
     def _only_renames(self, edit: Edit) -> bool:
         """Two letters for one thing are no slip."""

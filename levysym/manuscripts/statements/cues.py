@@ -330,11 +330,15 @@ FOLLOWS = re.compile(
         r"""hence, thus, therefore, so, whence, follows?, gives?, giving, yields?, yielding, implies, becomes?, get,
         obtain\w*, arrive, find, conclude, simplif\w+, reduces?, rearrang\w+, solving, substitut\w+, insert\w+,
         combin\w+, dividing, multiplying, differentiating, equivalently, that is, i\.e, also, folgt, ergibt, liefert,
-        erhalten, daher, somit, donc, d'ou, obtient, donne, dus, volgt"""
+        show that, prove (?:by induction )?that, claim that, erhalten, daher, somit, donc, d'ou, obtient, donne, dus, volgt"""
     )
 )
 SPECIAL_CASE = re.compile(
     f"{IF}|" + _any(r"limit\w*, case, reduces?, in particular, special\w*, approx\w*, instead, neglect\w*, for large")
+)
+# What says that a formula is about a part of the outcomes, or another measure, so that a law need not apply.
+ANOTHER_LAW = re.compile(
+    _any(r"for (?:these|those|such), for the \w+ (?:that|which), however, among, given, condition(?:al|ed)\w*, under")
 )
 NAMES_IT = re.compile(
     rf"{_any('let, put, set, define, write, where, with, take, choose, sei, soit, wobei')} {_OTHERS}$"

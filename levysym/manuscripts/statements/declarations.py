@@ -24,7 +24,7 @@ from levysym.tex.reading.spelling import DOTS
 LONGEST_SENTENCE = 1500  # in characters
 RUNNING = sp.Symbol("i")
 _LIST = r"§(?:,? (?:and |und |et |en )?§)*"
-_VERB = r"(?:be|is|are|has|have|follows?|takes?|denotes?|seien|sei|ist|sind|sont|est|zijn)"
+_VERB = r"(?:be|is|are|has|have|follows?|takes?|denotes?|seien|sei|ist|sind|sont|est|suit|suivent|zijn)"
 # The subjects, and what is said of them up to the next clause.
 _SAID = re.compile(
     rf"(?P<who>{_LIST}),?(?: (?:of|for|between|in|until)(?: [a-z-]+){{1,4}}?)?(?: which| that)? {_VERB}\b"
@@ -36,23 +36,46 @@ _BEFORE_THE_NAME = re.compile(
     rf" (?P<who>{_LIST})"
 )
 _IN_DOUBT = re.compile(
-    r"\b(?:not|no|nicht|pas|niet|conditional(?:ly)?|given §|pairwise|approx\w*|asymptotic\w*|almost|mixture|mixed"
+    r"\b(?:not|no|nicht|pas|niet|conditional(?:ly)?|given §|approx\w*|asymptotic\w*|almost|mixture|mixed"
     r"|compound|shifted|truncated|sum|product|ratio|maximum|minimum|multivariate|bivariate|vector|matrix|inverse"
     r"|in ?homogeneous|non-?homogeneous|fractional|reflected|geometric brownian|modulated|generali[sz]ed|half|double"
-    r"|function|number of|probability|moment|transform|tail|mean of|rate of)\b"
+    r"|function|probability|moment|transform|tail|mean of|rate of)\b"
 )
+# What makes a law that is named only a part of the law.
+_IN_PART = re.compile(
+    r"\b(?:not|nicht|given|conditional\w*|conditioned|truncat\w+|censor\w+|capped|shift\w*|otherwise|mix\w+|restricted"
+    r"|with probability(?! §\W*$))\b"
+)
+_GIVEN = re.compile(rf"\b(?:given|conditional(?:ly)? on|conditioned on) (?:that )?(?P<what>{_LIST})?")
 _INDEPENDENT = r"\b(?:independent(?:ly)?|i\.?i\.?d\b|unabhangige?|independante?s|onafhankelijke?)\b"
-_ALIKE = re.compile(r"\bi\.?i\.?d\b|identically distributed|\bcopies\b")
+_OTHERS = rf"them\b|(?:the (?:[a-z]+ ){{0,2}})?{_LIST}"
+_BY_A_WORD = {
+    Property.CONSTANT: re.compile(r"^ ?(?:[a-z-]+,? ){0,3}(?:constants?|deterministic|non-?random)(?: .*|\W*)$"),
+    Property.RANDOM: re.compile(r"(?<!non-)\brandom\b|zufallsvariable|aleatoire"),
+    Property.ALIKE: re.compile(r"\bi\.?i\.?d\b|identically distributed|\bcopies\b|identisch verteilt"),
+    Property.UNCORRELATED: re.compile(r"\buncorrelated\b|unkorreliert"),
+    Property.DISJOINT: re.compile(r"\b(?:disjoint|mutually exclusive|disjunkt)"),
+}
 _COUNTING = re.compile(r"(?:0,)?1,(?:\d,)*\\dots|\\mathbb\{N\}(?:_0)?|\\mathbb\{Z\}[_^]\+")
+_KINDS = {
+    "rate": "rate|intensity|intensitat|taux|intensite",
+    "mean": "mean|expectation|expected value|erwartungswert|mittelwert|moyenne|esperance|gemiddelde",
+    "variance": "variance|varianz|variantie",
+    "parameters": "parameters|parametern|parametres",
+    "parameter": "parameter|parametre",
+    "on": "on|over|auf|sur|op",
+    **{kind: kind for kind in ("standard deviation", "shape", "scale", "drift", "probability", "correlation")},
+}
 _PARAMETER = re.compile(
-    r"\b(?P<kind>rate|intensity|mean|expectation|expected value|variance|standard deviation|shape|scale|drift"
-    r"|parameters?|probability|on|over|degrees of freedom)(?: parameter| the interval)? (?P<value>§(?: and §)?|\d+\b)"
+    rf"\b(?P<kind>{'|'.join(_KINDS.values())})(?: parameter| the interval| coefficient)? "
+    r"(?P<value>§(?:(?<=[sn] §) (?:and|und|et|en) §)?|\d+\b)|(?P<count>§|\b\d+) (?:phases|stages|degrees of freedom)"
 )
 _PROCESSES = {"Poisson process": "poisson process", "Brownian motion": "brownian motion|wiener process"}
 # For each family: the kinds of its parameters in words, with the reading of `chance.laws` that they choose.
 _PARAMETERS: Mapping[str, Mapping[tuple[str, ...], int | None]] = {
     "exponential": {("rate",): 0, ("mean",): 1, ("scale",): 1},
     "gamma": {("shape", "rate"): 0, ("shape", "scale"): 1},
+    "chi-squared": {("shape",): 0},
     "normal": {("mean", "variance"): 0, ("mean", "standard deviation"): 1},
     "uniform": {("on",): 0},
     "Poisson": {("mean",): 0, ("rate",): 0},
@@ -61,17 +84,16 @@ _PARAMETERS: Mapping[str, Mapping[tuple[str, ...], int | None]] = {
     "Poisson process": {("rate",): 0},
     "Brownian motion": {("drift", "variance"): 0},
 }
-_SAME_KIND = {"intensity": "rate", "expectation": "mean", "expected value": "mean", "over": "on"}
 
 
 def declared_by(statement: Statement, meanings: Meanings) -> tuple[Declaration, ...]:
     """By its own ~."""
-    if statement.law is None or not statement.signs or statement.subject is None or statement.sides[0].doubts:
+    if statement.law is None or not statement.signs or statement.subject is None:
         return ()
     subjects = (_as_a_member(statement.subject, meanings),)
-    found = [Declaration(Property.LAW, subjects, statement.law)]
+    found = [Declaration(Property.LAW, subjects, statement.law, given=statement.law.given)]
     if re.search(r"i\.?i\.?d|\bind\b", statement.signs[-1].label):
-        found.append(Declaration(Property.INDEPENDENT, subjects))
+        found.append(Declaration(Property.INDEPENDENT, subjects, given=statement.law.given))
     return tuple(found)
 
 
@@ -99,6 +121,11 @@ class _Words:
         if any(spelled(statement.sides[0].items) == DOTS for statement in statements):
             named = [name.func(RUNNING) if len(name.args) == 1 else name for name in named]
         return tuple(dict.fromkeys(named))
+
+    def variables(self, start: int, end: int) -> tuple[Expr, ...]:
+        """The subjects, if they stand there by themselves."""
+        has_signs = any(statement.signs for formula in self.at(start, end) for statement in formula)
+        return () if has_signs else self.subjects(start, end)
 
     def values(self, start: int, end: int) -> list[Expr | None]:
         """An interval gives its ends, and λ > 0 gives λ."""
@@ -137,47 +164,61 @@ def declarations(
 
 def _in_sentence(words: _Words) -> Iterator[tuple[int, Declaration]]:
     """Each with the place of its subject."""
-    text = words.text
+    text, earlier = words.text, tuple[Expr, ...]()
     for found in (*_SAID.finditer(text), *_BEFORE_THE_NAME.finditer(text)):
         who, what = ("who", "what") if found["who"] else ("whom", "that")
         start, subjects = found.start(who), words.subjects(*found.span(who))
-        is_conditioned = re.search(r"\b(?:given|conditional(?:ly)? on|conditioned on) (?:that )?§", text[:start])
+        condition = _GIVEN.search(text, 0, start)
+        given = words.variables(*condition.span("what")) if condition and condition["what"] else ()
         is_an_object = re.search(r"\b(?:of|on|to|from|by|than|in|at|rate|mean|parameter|time) $", text[:start])
-        if subjects and not is_conditioned and not is_an_object:
-            yield from ((start, declaration) for declaration in _said(subjects, words, *found.span(what)))
+        is_an_object = is_an_object and not re.search(r"\b(?:the|an?|its) (?:[a-z-]+ ){0,2}time $", text[:start])
+        if subjects and (given or not condition) and not is_an_object and "with probability" not in text[:start]:
+            for declaration in _said(subjects, earlier, words, *found.span(what)):
+                is_kept = not given or declaration.property in (Property.LAW, Property.INDEPENDENT)
+                yield from [(start, replace(declaration, given=given))] * is_kept
+            earlier = subjects
 
 
-def _said(subjects: tuple[Expr, ...], words: _Words, start: int, end: int) -> Iterator[Declaration]:
+def _said(
+    subjects: tuple[Expr, ...], earlier: tuple[Expr, ...], words: _Words, start: int, end: int
+) -> Iterator[Declaration]:
+    """`earlier` are the subjects before these, for which "them" stands."""
     text = words.text[start:end]
-    head = re.split(r"\b(?:with|on|over|whose|having|and (?:with|has|have))\b|§", text)[0]
-    if (
-        order := re.search(r"(?<!non-)\b(?:strictly|monotonically|monotone),? (in|de)creasing\b", head)
-    ) and " not " not in head:
+    head = re.split(r"\b(?:with|mit|de (?=param|moy|taux)|met|on|over|whose|having|and (?:with|has|have))\b|§", text)[0]
+    order = re.search(r"(?<!non-)\b(?:strictly|monotonically|monotone),? (in|de)creasing\b", head)
+    if order and " not " not in head:
         yield Declaration(Property.INCREASING if order[1] == "in" else Property.DECREASING, subjects)
-    if _IN_DOUBT.search(head) or re.search(r"\b(?:not|given|conditional\w*)\b", text):
+    if _IN_DOUBT.search(head) or _IN_PART.search(text):
         return
-    if re.fullmatch(r" ?(?:[a-z-]+,? ){0,3}(?:constants?|deterministic|non-?random)(?: .*|\W*)", head):
-        yield Declaration(Property.CONSTANT, subjects)
-    elif re.search(r"\brandom\b", head):
-        yield Declaration(Property.RANDOM, subjects)
-    for found in re.finditer(rf"{_INDEPENDENT}(?! increments)(?: (?:of|from|von|de) (?P<of>{_LIST}|[a-z]))?", text):
+    yield from (Declaration(own, subjects) for own, pattern in _BY_A_WORD.items() if pattern.search(head))
+    for found in re.finditer(rf"{_INDEPENDENT}(?! increments)(?: (?:of|from|von|de) (?P<of>{_OTHERS}|[a-z]))?", text):
         others = words.subjects(*(start + at for at in found.span("of"))) if found["of"] else ()
+        others = earlier if found["of"] == "them" else others
         if others or (not found["of"] and found.start() < len(head)):
-            yield Declaration(Property.INDEPENDENT, subjects, others=others)
-    if _ALIKE.search(head):
-        yield Declaration(Property.ALIKE, subjects)
+            yield Declaration(
+                Property.PAIRWISE if "pairwise" in head else Property.INDEPENDENT, subjects, others=others
+            )
     if _is_counting(words, start, end):
         yield Declaration(Property.COUNTS, subjects)
     parameters = {
-        _SAME_KIND.get(found["kind"], found["kind"]): words.values(*(start + at for at in found.span("value")))
+        _kind(found["kind"]): words.values(*(start + at for at in found.span("value" if found["kind"] else "count")))
         for found in _PARAMETER.finditer(text)
     }
     if (law := _law(head, parameters, words.at(start, start + len(head) + 1))) is not None:
         yield from _each_with_its_own(subjects, law, "respectively" in text)
         return
-    for kind, moment in (("mean", Property.MEAN), ("variance", Property.VARIANCE)):
+    for kind, moment in (
+        ("mean", Property.MEAN),
+        ("variance", Property.VARIANCE),
+        ("correlation", Property.CORRELATED),
+    ):
         if len(values := parameters.get(kind, [])) == 1 and values[0] is not None and "process" not in head:
             yield Declaration(moment, subjects, others=(values[0],))
+
+
+def _kind(word: str | None) -> str:
+    """A number of phases is a shape."""
+    return next((kind for kind, words in _KINDS.items() if word and re.fullmatch(words, word)), "shape")
 
 
 def _each_with_its_own(subjects: tuple[Expr, ...], law: NamedLaw, is_in_turn: bool) -> Iterator[Declaration]:
@@ -205,14 +246,20 @@ def _law(
     if formulas and formulas[0] and formulas[0][0].law is not None and not formulas[0][0].signs:
         return formulas[0][0].law
     names = {**_PROCESSES, **{family: words for family, (_, words) in NAMES.items()}}
-    family = next((family for family, words in names.items() if re.search(rf"\b(?:{words})(?:al)?(?:ly)?\b", head)), "")
+    named = head.rpartition(",")[2] if "number of" in head else head.partition("number of")[0]
+    endings = r"(?:al)?(?:ly|-?verteilt\w*)?\b"
+    family = next((family for family, words in names.items() if re.search(rf"\b(?:{words}){endings}", named)), "")
+    if "number of" in named or not family or "discrete" in head or ("process" in head and family not in _PROCESSES):
+        return None
     if family in ("normal", "Brownian motion") and "standard" in head and not parameters:
         return NamedLaw(family, (sp.S.Zero, sp.S.One), 0)
-    if not family or "discrete" in head or ("process" in head and family not in _PROCESSES):
-        return None
+    (shape, *_), (mean, *_) = (parameters.get(kind, [None]) for kind in ("shape", "mean"))
+    if family == "gamma" and shape is not None and mean is not None:
+        return NamedLaw(family, (shape, shape / mean), 0)
+    counted = re.search(r"number of (trials|failures)", head) if family == "geometric" else None
     kinds = {**_PARAMETERS.get(family, {}), ("parameter",): None, ("parameters",): None}
     for wanted, reading in kinds.items():
         values = [value for kind in wanted for value in parameters.get(kind, [None])]
         if known := tuple(value for value in values if value is not None and None not in values):
-            return NamedLaw(family, known, reading)
+            return NamedLaw(family, known, int(counted[1] == "failures") if counted else reading)
     return None

@@ -66,7 +66,9 @@ def _entries(
         elif isinstance(block, Annotation):
             notation, passed_on = _annotated(block, Setting(notation, whole, Conventions(), meanings))
             yield from passed_on
-        elif isinstance(block, Omission) or (isinstance(block, Boundary) and block.kind in ("begin", "end", "section")):
+        elif isinstance(block, Omission) or (
+            isinstance(block, Boundary) and block.kind in ("begin", "end", "section", "heading")
+        ):
             yield block
 
 

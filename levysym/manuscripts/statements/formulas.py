@@ -15,7 +15,7 @@ from levysym.manuscripts.statements.statement import NamedLaw, Range, Side, Sign
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice, Choices, Conventions
 from levysym.tex.reading.grammar import reader_for
-from levysym.tex.reading.groups import Item
+from levysym.tex.reading.groups import Item, split
 from levysym.tex.reading.mathematics import Mathematics, mathematics
 from levysym.tex.reading.parse import LONGEST_FORMULA
 from levysym.tex.reading.reader import Meanings, Reader, scalar
@@ -113,7 +113,8 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
             modulus = _side(reader, chain.modulus, ends[-1]).value if chain.modulus else None
             label, restriction = _label(chain, formula, 0), restriction_of(chain, reader)
             law, is_note = named_law(chain, reader), items is not printed.items
-            subject = subject_of(chain.sides[0], reader) if law or not formula.is_displayed else None
+            first = split(chain.sides[0], "|", r"\mid")[0] if law else chain.sides[0]
+            subject = subject_of(first, reader) if law or not formula.is_displayed else None
             found.append(ReadChain(chain, sides, signs, label, restriction, modulus, is_note, law, subject))
     return found
 

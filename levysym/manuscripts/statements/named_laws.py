@@ -18,17 +18,17 @@ from levysym.tex.reading.uses import name_length
 NAMES = {
     "log-normal": ("LN|L(?:og)?-?N(?:orm(?:al)?)?|log(?:N|norm(?:al)?)|Lognorm(?:al)?", "log-?normal"),
     "negative binomial": ("NB|N(?:eg)?Bin(?:om(?:ial)?)?", "negative binomial"),
-    "exponential": ("[Ee]xp|Expo|Exponential", "exponential|exponentiel+e?|exponentialverteilt|exponenti[eë]+l"),
+    "exponential": ("[Ee]xp|Expo|Exponential", "exponential|exponentiel+e?|exponentieel"),
     "gamma": ("Ga|Gam|Gamma|Erl|Erlang", "gamma|erlang"),
     "chi-squared": (r"chi\^2", "chi-?squared?"),
-    "normal": ("N|Norm|Normal", "normal|gaussian|normalverteilt"),
-    "uniform": ("U|Unif|Uniform", "uniform|gleichverteilt"),
+    "normal": ("N|Norm|Normal", "normale?|gaussian|gaussienne"),
+    "uniform": ("U|Unif|Uniform", "uniforme?|gleich(?=verteilt)"),
     "beta": ("Be?ta?|Bet", "beta"),
     "Lomax": ("Lomax", "lomax"),
     "Poisson": ("P|Po|Poi|Pois|Poiss|Poisson", "poisson"),
     "Bernoulli": ("Ber|Bern|Bernoulli", "bernoulli"),
-    "binomial": ("Bi|Bin|Binom|Binomial", "binomial"),
-    "geometric": ("Geo|Geom|Geometric", "geometric"),
+    "binomial": ("Bi|Bin|Binom|Binomial", "binomiale?|binomiaal"),
+    "geometric": ("Geo|Geom|Geometric", "geometric|geometrisch|geometrique"),
 }
 
 
@@ -56,7 +56,20 @@ def named_law(chain: Chain, reader: Reader) -> NamedLaw | None:
     values = [quiet_value(reader, part) for part in split(parts, ",", ";")]
     known = tuple(value for value in values if value is not None)
     is_pinned = "Erl" in spelled(name) or (family == "uniform" and last.text == "[")
-    return NamedLaw(family, known, 0 if is_pinned else None) if len(known) == len(values) else None
+    if len(known) < len(values) or (given := _conditions(chain, reader)) is None:
+        return None
+    known = tuple(value.xreplace(given) for value in known)
+    return NamedLaw(family, known, 0 if is_pinned else None, tuple(given.values()))
+
+
+def _conditions(chain: Chain, reader: Reader) -> dict[Expr, Expr] | None:
+    """The variable after a bar, by the letter that stands for its value: Θ in X | Θ, and θ in X | Θ = θ."""
+    _, *after = split(chain.sides[0], "|", r"\mid")
+    if not after or not chain.signs:
+        return {}
+    variable, value = subject_of(after[0], reader), subject_of(chain.sides[1], reader) if chain.signs[1:] else None
+    is_plain = len(after) == 1 and (len(chain.signs) == 1 or (chain.signs[0].text == "=" and value is not None))
+    return {variable if value is None else value: variable} if variable is not None and is_plain else None
 
 
 def subject_of(items: Sequence[Item], reader: Reader) -> Expr | None:

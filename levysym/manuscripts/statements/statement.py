@@ -106,6 +106,7 @@ class NamedLaw:
     family: str
     parameters: tuple[Expr, ...]
     reading: int | None = None
+    given: tuple[Expr, ...] = ()  # as in X | Θ ~ Exp(Θ)
 
 
 class Property(Enum):
@@ -113,6 +114,10 @@ class Property(Enum):
 
     LAW = "with its law"
     INDEPENDENT = "independent"
+    PAIRWISE = "independent in pairs"
+    UNCORRELATED = "uncorrelated"
+    CORRELATED = "with their correlation"
+    DISJOINT = "disjoint"
     ALIKE = "identically distributed"
     COUNTS = "in 0, 1, 2, …"
     RANDOM = "random"
@@ -131,6 +136,7 @@ class Declaration:
     subjects: tuple[Expr, ...]
     law: NamedLaw | None = None
     others: tuple[Expr, ...] = ()  # of which they are independent, if not of each other; or the value of a moment
+    given: tuple[Expr, ...] = ()  # the random variables on which it is conditional
     until: int | None = None  # the last sentence, if it is a hypothesis
 
 
