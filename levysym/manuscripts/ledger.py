@@ -171,6 +171,7 @@ class Ledger:
             distance += PASSAGE * (entry.sentence < self._turned_at)
             distance = min(distance, PASSAGE) if mentioned.pop(id(entry), None) else distance
             is_beside = entry.premises[0].formula == statement.formula
+            is_beside |= distance <= NEAR and _asks_to_solve(statement, entry.defines, context)
             is_outdated = entry.defines is not None and not _is_current(entry.defines, context)
             if not set(entry.keys) & set(statement.goals) and (is_cited or is_beside or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
@@ -241,6 +242,12 @@ class Ledger:
             conditions = self._conditions(definition.range)
             premise = Premise(opened[0], opened[1], definition.where, -1, "==", conditions, running, fixed, is_firm)
             yield Held(premise, FAR)
+
+
+def _asks_to_solve(statement: Statement, old: Definition | None, context: Context) -> bool:
+    """Whether its name stands in a second formula for a letter, as the W of L = λW does after L has a value."""
+    current, name = None if old is None else context.definitions.get(old.name), statement.sides[0].value
+    return old is not None and current is not None and name in current.value.free_symbols - old.value.free_symbols
 
 
 def _is_current(definition: Definition, context: Context) -> bool:

@@ -62,11 +62,13 @@ class Reasoning:
         while (state := budgeted(left, lambda: self._next_likely(states), None)) is not None:
             left *= 0.7
             tries[state.agrees] += 1
+            if state.rests_on_a_contradiction:
+                continue
             self.may_hold |= bool(state.agrees)
             if tries[state.agrees] > (MOST_PROOFS if state.agrees else 2) or (state is self.start and self._was_tried):
                 continue
             state = state.without_idle_steps() if state.agrees else state
-            if not state.rests_on_a_contradiction and (verdict := proof_at(state, self.link)):
+            if verdict := proof_at(state, self.link):
                 return self._as_far_as_it_goes(verdict, state)
         return self._pathwise()
 
@@ -146,7 +148,8 @@ class Reasoning:
         if not state.steps:
             is_one_unknown = link.is_naming and is_unknown(state.sides[0]) and not isinstance(state.sides[0], Ranged)
             return not is_one_unknown and not excuses.may_be_solved(link)
-        return all(self._bears_on_a_first_link(rule) for rule in state.rules)
+        has_its_case = any(isinstance(rule, LawRule) for rule in state.rules) and SPECIAL_CASE.search(link.sentence)
+        return all(self._bears_on_a_first_link(rule) or (has_its_case and rule.is_near) for rule in state.rules)
 
     def _bears_on_a_first_link(self, rule: Rule) -> bool:
         if not isinstance(rule, EquationRule) or rule.is_cited:

@@ -98,6 +98,9 @@ class Floats:
         low, high = (np.asarray(self._of(end, point, depth))[..., None] for end in (node.low, node.high))
         is_nested = node.body.has(Ranged)
         if isinstance(node, Integral):
+            cases = node.body.atoms(sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.floor) if depth else ()
+            if any(part.has(node.variable) for part in cases):
+                raise NoFloatError
             at, weights = _nodes(node, low, high, 16 if depth or is_nested else 48)
         else:
             at, weights = _indices(node, low, high, TERMS[2 if depth else int(is_nested)])
@@ -126,9 +129,8 @@ def _indices(node: Ranged, low: Values, high: Values, count: int) -> tuple[NDArr
 
 
 def _nodes(node: Ranged, low: Values, high: Values, density: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Of the double exponential rules, which take singular ends but no kinks."""
-    cases = node.body.atoms(sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.floor)
-    if any(part.has(node.variable) for part in cases) or node.low == sp.oo or node.high == -sp.oo:
+    """Of the double exponential rules, which take singular ends. A kink shows in the estimate of the error."""
+    if node.low == sp.oo or node.high == -sp.oo:
         raise NoFloatError
     t = np.arange(-5 * density, 5 * density + 1) / density
     u, slope = np.pi / 2 * np.sinh(t), np.pi / 2 * np.cosh(t) / density

@@ -24,11 +24,14 @@ from levysym.tex.reading.spelling import DOTS
 LONGEST_SENTENCE = 1500  # in characters
 RUNNING = sp.Symbol("i")
 _LIST = r"§(?:,? (?:and |und |et |en )?§)*"
+_SUBJECTS = (
+    "".join(f"(?<!{word} )" for word in "rate mean parameter variance probability scale intensity".split()) + _LIST
+)
 _VERB = r"(?:be|is|are|has|have|follows?|takes?|denotes?|seien|sei|ist|sind|sont|est|suit|suivent|zijn)"
 # The subjects, and what is said of them up to the next clause.
 _SAID = re.compile(
-    rf"(?P<who>{_LIST}),?(?: (?:of|for|between|in|until)(?: [a-z-]+){{1,4}}?)?(?: which| that)? {_VERB}\b"
-    rf"(?P<what>(?:(?!\b(?:let|then|so|we|hence|while|but|where)\b|{_LIST} {_VERB}\b|[;:]).){{0,200}})"
+    rf"(?P<who>{_SUBJECTS}),?(?: (?:of|for|between|in|until)(?: [a-z-]+){{1,4}}?)?(?: which| that)? {_VERB}\b"
+    rf"(?P<what>(?:(?!\b(?:let|then|so|we|hence|while|but|where)\b|{_SUBJECTS} {_VERB}\b|[;:]).){{0,200}})"
     rf"|\b(?:seien|sei|soient|soit) (?P<whom>{_LIST})(?P<that>[^;:]{{0,200}})"
 )
 _BEFORE_THE_NAME = re.compile(
