@@ -121,6 +121,8 @@ def _in_some_cases(attempt: Attempt) -> str | None:
     gap, variables = statement.lhs - statement.rhs, {v.name for d in link.lhs.atoms(sp.Derivative) for v in d.variables}
     parameters = [symbol for symbol in statement.symbols if symbol.name not in variables]
     for relation in assumptions.usual_relations(parameters) if size(gap) < 150 else ():
+        if any("[" in own.name and statement.lhs.has(own) and statement.rhs.has(own) for own in relation):
+            continue  # a text that knew this expectation would not write it on both sides
         if is_zero(gap.xreplace(relation)) and (statement.rhs == 0 or not is_zero(statement.rhs.xreplace(relation))):
             equations = (link.show(sp.Eq(*pair, evaluate=False)) for pair in relation.items())
             return (

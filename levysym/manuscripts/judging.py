@@ -113,8 +113,10 @@ def _by_definitions(link: Link, alarms: bool) -> _Direct:
             verdict = attempt.verdict(is_main) if not attempt.sides.has(sp.nan, sp.zoo) else None
         except REFUSALS:
             verdict = None
-        if verdict:
+        if verdict and not attempt.is_emptied:
             return _Direct(verdict)
+        if verdict:
+            continue
         outcome = verdict if is_main else outcome
     if outcome is None or outcome.status != "refuted":
         return _Direct(Verdict("undecided", excuses.missing(main)) if outcome is None else outcome)

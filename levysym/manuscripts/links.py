@@ -10,6 +10,7 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from levysym.algebra.facts import Facts
+from levysym.algebra.normal import is_zero
 from levysym.algebra.tidy import collected
 from levysym.algebra.work import budgeted
 from levysym.calculus.integral import Ranged, with_our_nodes
@@ -130,6 +131,12 @@ class Attempt:
     @property
     def is_tied(self) -> bool:
         return any(definition.is_annotation for definition in self.used)
+
+    @property
+    def is_emptied(self) -> bool:
+        """Whether the text's definitions make both sides 0, though neither is printed so. That shows nothing."""
+        is_open = bool(self.used) and not self.is_tied and 0 not in (self.link.lhs, self.link.rhs)
+        return is_open and not self.link.rhs.is_number and is_zero(self.sides[0])
 
     @cached_property
     def is_between_numbers(self) -> bool:

@@ -158,7 +158,8 @@ class _Walk:
         premises = self.ledger.in_force(statement, self.context)
         signs = (self._of_sign(statement, i, name, premises) for i in range(len(statement.signs)))
         found = [claim for claim in signs if claim is not None]
-        if statement.is_conclusion and not is_parameter(name) and len(self.waiting) < MOST_WAITING:
+        is_needed_at_once = is_parameter(name) and str(name) not in defining.RUNNING_LETTERS
+        if statement.is_conclusion and not is_needed_at_once and len(self.waiting) < MOST_WAITING:
             self.waiting.append(_Conclusion(statement, of_formula))
         else:
             self._take_in(statement)

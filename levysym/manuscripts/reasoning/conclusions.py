@@ -1,5 +1,6 @@
 """From a link and its grounds to a proof, a refutation or a suspicion."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -37,7 +38,6 @@ from levysym.manuscripts.statements.cues import ANOTHER_LAW, SPECIAL_CASE
 from levysym.proving.unknowns import with_unknowns
 
 WORK_OF_THE_SEARCH = 2500
-WORK_OF_THE_EDITS = 1500  # at one state
 MOST_PROOFS = 3  # that are tried, and as many again where the trial world gives no values
 MOST_DOUBTED_STATES = 2  # of those to which no rule is left, and as many of the cheapest
 MOST_LONE = 4  # unknowns on one side only, in a state that one edit might mend
@@ -62,7 +62,7 @@ class Reasoning:
         while (state := budgeted(left, lambda: self._next_likely(states), None)) is not None:
             left *= 0.7
             tries[state.agrees] += 1
-            if state.rests_on_a_contradiction:
+            if state.is_emptied or state.rests_on_a_contradiction:
                 continue
             self.may_hold |= bool(state.agrees)
             if tries[state.agrees] > (MOST_PROOFS if state.agrees else 2) or (state is self.start and self._was_tried):
@@ -140,6 +140,9 @@ class Reasoning:
         apart = [r for r in state.rules if isinstance(r, EquationRule) and not r.is_cited and r.distance >= NEAR]
         if any(is_quantity(rule.pivot) and self.book.is_contested(rule.premise) for rule in apart):
             return False
+        own = (r for r in state.rules if isinstance(r, EquationRule) and r.premise.lhs == self.grounds.lhs)
+        if self.book.setting.has_cases and not all(rule.sides.has(sp.Piecewise) for rule in own):
+            return False  # that formula is for one of its cases
         if link.is_step:
             return True
         is_to_a_number = any(not names_in(side) for side in (link.lhs, link.rhs)) and bool(state.sides.free_symbols)
@@ -147,6 +150,7 @@ class Reasoning:
             return False  # as in a normalisation, which fixes a parameter
         if not state.steps:
             is_one_unknown = link.is_naming and is_unknown(state.sides[0]) and not isinstance(state.sides[0], Ranged)
+            is_one_unknown = is_one_unknown and not state.sides[1].has(state.sides[0])
             return not is_one_unknown and not excuses.may_be_solved(link)
         has_its_case = any(isinstance(rule, LawRule) for rule in state.rules) and SPECIAL_CASE.search(link.sentence)
         return all(self._bears_on_a_first_link(rule) or (has_its_case and rule.is_near) for rule in state.rules)
@@ -262,10 +266,7 @@ class Reasoning:
         return None
 
     def _mending(self, state: State, which: int, is_bold: bool) -> Edit | None:
-        edits = Slips(state, which, is_bold).fitting()
-        for _ in range(MOST_PROOFS):
-            if (edit := budgeted(WORK_OF_THE_EDITS, lambda: next(edits, None), None)) is None:
-                break
+        for edit in itertools.islice(Slips(state, which, is_bold).fitting(), MOST_PROOFS):
             sides = [self.grounds.lhs, self.grounds.rhs]
             sides[which] = edit.result
             if edit.result is None or self._is_trivial(*sides):
@@ -274,7 +275,7 @@ class Reasoning:
                 mended = State.of(self.book, sides[0], sides[1], state.steps)
             except FAILURES:
                 continue
-            if mended.sides[0] != 0 and mended.agrees and proof_at(mended, self.link):
+            if mended.sides[0] != 0 and mended.agrees and not mended.is_emptied and proof_at(mended, self.link):
                 return edit
         return None
 

@@ -280,6 +280,7 @@ def _pivots(held: Held, sides: sp.Tuple, randomness: Randomness) -> list[Expr]:
     """An equation says something of its name and its quantities. It fixes a parameter only if it has nothing else."""
     left, right = map(_outer_unknowns, sides)
     lone = [own for own in left if own not in right] if is_a_name(held.premise.lhs) else []
+    lone = [own for own in lone if is_quantity(own) or not isinstance(held.premise.lhs, Averaged)]
     if randomness.is_random(sides):
         is_renaming = sides[1].is_number or (sides[1].is_Symbol and not randomness.is_random(sides[1]))
         named = [own for own in left if own == sides[0] and not is_renaming]

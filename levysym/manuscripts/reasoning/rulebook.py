@@ -33,7 +33,7 @@ from levysym.manuscripts.reasoning import declared
 from levysym.manuscripts.reasoning.equations import EquationRule, Setting, UnrolledRule, is_a_name, rules_of
 from levysym.manuscripts.reasoning.letters import letters_of
 from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
-from levysym.manuscripts.reasoning.usual_names import MomentRule, MonotoneRule, UsualNames
+from levysym.manuscripts.reasoning.usual_names import MomentRule, MonotoneRule, NamedDensity, UsualNames
 from levysym.manuscripts.reasoning.world import World, agree
 from levysym.manuscripts.statements.statement import Property
 from levysym.proving.unknowns import Unknown
@@ -198,6 +198,7 @@ class Rulebook:
             *self._by_names(),
             monotone,
             UsualNames(self.randomness),
+            *map(NamedDensity, range(2)),
         ]
 
     def _readings(

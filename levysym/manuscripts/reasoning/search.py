@@ -160,15 +160,16 @@ class State:
         """Whether no rule is left for a lone unknown."""
         return not any(self.key_of(move[1]) in self.lone for _, move in _moves(self))
 
-    @property
+    @cached_property
     def is_emptied(self) -> bool:
-        """Whether premises have made both sides 0, though neither is printed so. That shows nothing."""
-        printed = (self.book.grounds.lhs, self.book.grounds.rhs)
-        return (
-            self.sides == (0, 0)
-            and 0 not in printed
-            and any(isinstance(r, EquationRule) or not r.is_firm for r in self.rules)
-        )
+        """Whether premises have made both sides 0, or a quantity that is solved for. That shows nothing."""
+        rules = [rule for rule in self.rules if isinstance(rule, EquationRule) or not rule.is_firm]
+        if not rules:
+            return False
+        if 0 not in (self.book.grounds.lhs, self.book.grounds.rhs):
+            return self.book.world.vanishes(self.sides[0]) and self.book.world.vanishes(self.sides[1])
+        inner = (step for step in self.steps if isinstance(step.rule, EquationRule) and not step.rule.is_named)
+        return any((own := self.replayed(step.target)) == 0 or own.has(sp.zoo, sp.nan) for step in inner)
 
     @property
     def _may_cancel(self) -> bool:
@@ -310,5 +311,5 @@ def _moved(state: State, rule: Rule, target: Expr, value: Expr, notes: Notes) ->
         child = state.after(step if value is None else Step(rule, target, value, notes))
     except FAILURES:
         return None
-    is_usable = not child.sides.has(sp.nan, sp.zoo) and not child.is_emptied and size(child.sides) <= LARGEST_STATE
+    is_usable = not child.sides.has(sp.nan, sp.zoo) and size(child.sides) <= LARGEST_STATE
     return child if is_usable else None

@@ -12,7 +12,7 @@ from sympy import Basic, Expr
 
 from levysym.algebra.field import factored
 from levysym.algebra.tidy import size
-from levysym.algebra.work import spend
+from levysym.algebra.work import budgeted, spend
 from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
@@ -24,9 +24,10 @@ from levysym.manuscripts.reasoning.solving import solved
 from levysym.manuscripts.reasoning.world import FREE, agree
 from levysym.proving.unknowns import Unknown
 
-LARGEST_PART = 14  # in operations, of a factor or a term that is taken from the link
+LARGEST_PART = 24  # in operations, of a factor or a term that is taken from the link
 LARGEST_NEW_PART = 7  # of one that is not in it
 SECANT_STEPS = 6
+WORK_OF_A_KIND = 1000  # of edits, for each that fits
 _FACTORS = [sp.Rational(n) ** power for n in (2, 3, 4, 6) for power in (1, -1)]
 _TERMS = [sign * sp.S(n) for n in (1, 2, sp.S.Half) for sign in (1, -1)]
 
@@ -84,11 +85,25 @@ class Slips:
             or (self._target == 0 and self.state.sides[1 - self.which] != 0)
         ):
             return
-        for edit in itertools.chain(self._plain(), self._exchanges(), self._within_sums() if self.is_bold else ()):
-            if edit.result is not None and agree(self._value_after_the_steps(edit.result), self._target):
-                yield edit
+        more = (self._with_lone_letters(), self._within_sums()) if self.is_bold else ()
+        for edits in (self._plain(), itertools.chain(self._exchanges(), *more)):
+            fits = (
+                e for e in edits if e.result is not None and agree(self._value_after_the_steps(e.result), self._target)
+            )
+            yield from _as_many_as_the_budget_allows(fits, 2)
         solved_for = (edit for edit in self._solved() if self.is_bold or edit.parts[-1].is_Rational)
-        yield from sorted(solved_for, key=lambda edit: size(edit.parts[-1]) + 3 * edit.parts[-1].has(MeanOf, Unknown))
+        found = _as_many_as_the_budget_allows(solved_for, 6)
+        yield from sorted(found, key=lambda edit: size(edit.parts[-1]) + 3 * edit.parts[-1].has(MeanOf, Unknown))
+
+    def _with_lone_letters(self) -> Iterator[Edit]:
+        """A letter that the other side alone has may have been lost anywhere."""
+        letters = [
+            own for own in self.state.lone.values() if own.is_Symbol and not self.state.sides[self.which].has(own)
+        ]
+        for letter, (part, parent, put) in itertools.product(letters[:2], list(places(self.side))):
+            if isinstance(part, Expr) and parent is not None and not parent.is_Add and size(part) < LARGEST_NEW_PART:
+                changes = (part + letter, part - letter, part * letter, part**letter, part ** (letter / 2))
+                yield from (Edit("{} is {}", (part, new), partial(put, new)) for new in changes if not new.is_number)
 
     def _plain(self) -> Iterator[Edit]:
         randomness = self.state.book.randomness
@@ -157,7 +172,9 @@ class Slips:
     def _parts(self) -> list[tuple[Expr, complex]]:
         """Those of the link that could have been lost, with their values."""
         randomness, whole = self.state.book.randomness, [self.other, self.side, self.state.sides[1 - self.which]]
-        found = (part for side in whole for part, _, _ in places(side) if isinstance(part, Expr))
+        found: Iterator[Expr] = (part for side in whole for part, _, _ in places(side) if isinstance(part, Expr))
+        means = (mean for mean in sp.ordered(self.other.atoms(MeanOf)) if mean.body.is_Add)
+        found = itertools.chain(found, (mean.with_arg(0, term) for mean in means for term in mean.body.args))
         usable = [
             part
             for part in dict.fromkeys(found)
@@ -208,9 +225,9 @@ class Slips:
         is_mixed = any(len(self.state.book.randomness.variables(mean.body)) > 1 for mean in value.atoms(MeanOf))
         is_plain = not value.has(Ranged, sp.Piecewise) and not any(symbol.is_Dummy for symbol in value.free_symbols)
         longest = min(
-            3 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1
+            5 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1
         )
-        is_own = not is_a_factor or (len(value.free_symbols) < 2 and not value.has(MeanOf, Unknown))
+        is_own = not is_a_factor or (len(value.free_symbols) < 3 and not value.has(MeanOf, Unknown))
         is_own &= value.free_symbols <= self._letters
         return is_plain and is_own and not is_mixed and not value.is_Add and size(value) <= longest
 
@@ -240,3 +257,10 @@ class Slips:
                 yield part
             elif value and fits(1 / value if is_a_factor else -value):
                 yield 1 / part if is_a_factor else -part
+
+
+def _as_many_as_the_budget_allows(edits: Iterator[Edit], most: int) -> Iterator[Edit]:
+    for _ in range(most):
+        if (edit := budgeted(WORK_OF_A_KIND, partial(next, edits, None), None)) is None:
+            return
+        yield edit

@@ -31,10 +31,11 @@ def solved(lhs: Expr, rhs: Expr, unknown: Expr, world: World, notes: Notes) -> E
         return _isolated(left, right, world, notes) if not right.has(_U) else None
     if slope == 0 or not world.is_nonzero(slope):
         return None
-    value = factored(-top.xreplace({_U: 0}) / slope)
+    if world.vanishes(rest := top.xreplace({_U: 0})):
+        return None  # a product that is 0 does not say which factor is
     poles = {factor.as_base_exp()[0] for pole in divisors(left - right) for factor in sp.Mul.make_args(factored(pole))}
     notes.divisors |= dict.fromkeys(f for f in sp.Mul.make_args(factored(slope)) if f.as_base_exp()[0] not in poles)
-    return value if value != 0 else None  # a product that vanishes does not say which factor does
+    return factored(-rest / slope)
 
 
 def _isolated(left: Expr, right: Expr, world: World, notes: Notes) -> Expr | None:

@@ -123,8 +123,23 @@ class UsualNames(Rule):
             words, formula = _CLASSICAL[name, len(points)]
             notes.add_proviso(f"{name.removeprefix(chr(92) + 'mathrm').strip('{}')} is {words}")
             return formula(*points)
+        return None
+
+
+class NamedDensity(Rule):
+    """As N(x; μ, σ²) is, in the reading of this number."""
+
+    is_firm = False
+
+    def __init__(self, reading: int) -> None:
+        self._reading, self.cost = reading, 1.4 + reading / 5
+
+    def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        if not isinstance(unknown, Unknown) or any(unknown.orders):
+            return None
+        name, points = name_of(unknown), unknown.points
         family = family_named(name) if len(name) > 1 and len(points) > 1 else None
-        for reading in readings_of(family, points[1:])[:1] if family else ():
+        for reading in readings_of(family, points[1:])[self._reading :][:1] if family else ():
             notes.add_proviso(f"the {family} density is meant" + f", and {reading.clause}" * bool(reading.clause))
             return density_at(reading.law(*points[1:]), points[0], 0, notes)
         return None

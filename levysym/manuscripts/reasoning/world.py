@@ -125,6 +125,10 @@ class World:
             return math.nan
         return complex(ball) if ball.is_finite() and ball.rad() <= CLOSE * (abs(ball).mid() + 1e-6) else math.nan
 
+    def vanishes(self, expr: Expr) -> bool:
+        """Whether it is 0 here, as far as doubles tell."""
+        return expr == 0 or abs(self.value(expr, self.point(sp.Tuple(expr)) or {})) < TINY / 100
+
     def is_nonzero(self, expr: Expr) -> bool:
         point = self.point(sp.Tuple(expr)) or {}
         terms = [self.value(term, point) for term in sp.Add.make_args(expr)]
