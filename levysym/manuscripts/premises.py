@@ -230,6 +230,8 @@ class _Walk:
                 claim = replace(
                     claim, status="undecided", evidence=f"it is not shown to follow from the formula of {earlier}"
                 )
+            if not is_defined and claim.status == "unchecked" and any(held.is_cited for held in premises):
+                claim = replace(claim, status="undecided", evidence="it is not shown to follow from what it cites")
             if is_defined or not _may_follow(statement, defined.value, meaning.value):
                 return claim
         elif start == 0 and sign.text == "=" and (root := defining.squared_name(left, self.context)) is not None:

@@ -6,12 +6,14 @@ from functools import lru_cache
 import sympy as sp
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
 
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf, Occurs
 from levysym.chance.closing import as_a_call
 from levysym.proving.unknowns import Unknown
 from levysym.tex.notation import NO_NOTATION
+from levysym.tex.reading.heads import RATE
 from levysym.tex.writer import latex
 
 _ORDERS = {"==": "=", "!=": r"\ne ", "<": "<", "<=": r"\le ", ">": ">", ">=": r"\ge "}
@@ -23,16 +25,25 @@ def spelled_out(expr: Basic) -> Basic:
         return sp.Symbol(printed(expr))
     if isinstance(expr, sp.Symbol) and not expr.is_Dummy:
         return expr if (name := _as_typed(expr.name)) == expr.name else sp.Symbol(name)
+    if isinstance(expr, Unknown) and expr.name.name.endswith(RATE) and not expr.orders[0]:
+        name = Str(_with_rate(expr.name.name, expr.points[0]))
+        return spelled_out(expr.func(name, expr.declared, expr.orders[1:], *expr.points[1:]))
+    if isinstance(expr, AppliedUndef) and expr.name.endswith(RATE):
+        return sp.Function(_with_rate(expr.name, expr.args[0]))(*map(spelled_out, expr.args[1:]))
     args = [spelled_out(arg) for arg in expr.args]
     expr = as_a_call(expr, args[3:]) if isinstance(expr, Unknown) else with_args(expr, args)
     is_renamed = isinstance(expr, AppliedUndef) and _as_typed(expr.name) != expr.name
     return sp.Function(_as_typed(expr.name))(*expr.args) if is_renamed else expr
 
 
+def _with_rate(name: str, rate: Expr) -> str:
+    return f"{name.removesuffix(RATE)}^{{({printed(rate)})}}"
+
+
 def _as_typed(name: str) -> str:
     """The writer sets a letter π or e apart from the constant, and takes I' for a word unless it has braces."""
-    if name in ("pi", "e"):
-        return r"\pi" if name == "pi" else "e{}"
+    if name in ("pi", "pi_", "e"):
+        return "e{}" if name == "e" else "\\" + name
     return name + "{}" if re.search(r"['\[]", name) and not re.search(r"[\\{^(]", name) else name
 
 

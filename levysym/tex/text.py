@@ -91,7 +91,7 @@ def _word(word: str) -> str:
 
 
 def _is_harmless(name: str) -> bool:
-    if not re.fullmatch(r"[\\A-Za-z][\\A-Za-z0-9{}()\[\]_^+\-*/,;|<>=' .]*", name) or not re.search(r"[\\{^(]", name):
+    if not re.fullmatch(r"[\\A-Za-z][\\A-Za-z0-9{}()\[\]_^+\-*/,;|<>=' .!:]*", name) or not re.search(r"[\\{^(]", name):
         return False
     if re.search(r"\\(?![A-Za-z{}])|\^\^|[_^](?![\\A-Za-z0-9{*+-])|([_^])(?:\w|\{[^{}]*\})\1", name):
         return False

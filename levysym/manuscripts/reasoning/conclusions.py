@@ -8,19 +8,15 @@ import sympy as sp
 from sympy import Expr
 
 from levysym.algebra.work import budgeted
-from levysym.calculus.expectation import Averaged, MeanOf
-from levysym.calculus.integral import Ranged, with_our_nodes
-from levysym.chance.closing import is_member
+from levysym.calculus.expectation import Averaged
+from levysym.calculus.integral import with_our_nodes
 from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts import excuses
-from levysym.manuscripts.context import names_in
 from levysym.manuscripts.grounds import Grounds
-from levysym.manuscripts.ledger import NEAR
 from levysym.manuscripts.links import Link
-from levysym.manuscripts.reasoning.declared import LawRule
-from levysym.manuscripts.reasoning.equations import EquationRule
+from levysym.manuscripts.reasoning.offers import Offer
 from levysym.manuscripts.reasoning.proofs import (
     attempt_at,
     before_averaging,
@@ -30,14 +26,12 @@ from levysym.manuscripts.reasoning.proofs import (
     provisos_of,
 )
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
-from levysym.manuscripts.reasoning.rules import Rule, is_quantity, is_unknown
 from levysym.manuscripts.reasoning.search import MOST_STATES, Search, State
 from levysym.manuscripts.reasoning.slips import Slips
 from levysym.manuscripts.showing import spelled_out
-from levysym.manuscripts.statements.cues import ANOTHER_LAW, SPECIAL_CASE
 from levysym.proving.unknowns import with_unknowns
 
-WORK_OF_THE_SEARCH = 2500
+WORK_OF_THE_SEARCH = 1200
 MOST_PROOFS = 3  # that are tried, and as many again where the trial world gives no values
 MOST_DOUBTED_STATES = 2  # of those to which no rule is left, and as many of the cheapest
 MOST_LONE = 4  # unknowns on one side only, in a state that one edit might mend
@@ -49,6 +43,7 @@ class Reasoning:
     def __init__(self, link: Link, grounds: Grounds) -> None:
         self.link, self.grounds = link, grounds
         self.book = Rulebook(grounds)
+        self.offer = Offer(link, self.book)
         self.start = State.of(self.book, grounds.lhs, grounds.rhs)
         is_likely_new = (
             link.is_naming and not link.is_consequence and not any(held.is_cited for held in grounds.premises)
@@ -105,10 +100,10 @@ class Reasoning:
         """`fails_as_printed` says that the refuter has told its sides apart, as it can where one diverges."""
         if self.may_hold:
             return None
-        failing = [state for state in self.search.seen if state.agrees is False and self._is_offered(state)]
-        failing += [self.start] * (fails_as_printed and self.start.agrees is None and self._is_offered(self.start))
+        failing = [state for state in self.search.seen if state.agrees is False and self.offer.covers(state)]
+        failing += [self.start] * (fails_as_printed and self.start.agrees is None and self.offer.covers(self.start))
         failing.sort(key=lambda state: state.rank - state.imbalance / 2)
-        for state in [own for own in failing if self._may_refute(own)][:1]:
+        for state in [own for own in failing if self._is_settled(own) and self.offer.may_refute(own)][:1]:
             if (verdict := self._refutation(state)) is not None:
                 return verdict
         close = [state for state in failing if state.lone_quantities <= 2 and len(state.lone) <= MOST_LONE]
@@ -122,104 +117,12 @@ class Reasoning:
         worked_out = next((own for own in reduced if own.steps and not own.lone_quantities), None)
         if worked_out is None:
             return None
-        evidence = "the sides differ, and no small edit mends that; it may rest on more than the file states"
+        evidence = "these do not show it, nor a small edit of it; it may rest on more than the file states"
         return Verdict("undecided", premises_of(worked_out, self.link) + evidence)
 
-    def _is_offered(self, state: State) -> bool:
-        """Whether the text can be taken to say that the link follows from these premises."""
-        link = self.link
-        if any(rule.only_excuses for rule in state.rules):
-            return False
-        if ANOTHER_LAW.search(link.sentence.partition(" | ")[0]) and any(
-            isinstance(r, LawRule) and not r.is_conditional for r in state.rules
-        ):
-            return False
-        far = (r for r in state.rules if isinstance(r, EquationRule) and not (r.is_near or r.is_cited))
-        if any(not rule.is_named or rule.has_rivals for rule in far):
-            return False
-        apart = [r for r in state.rules if isinstance(r, EquationRule) and not r.is_cited and r.distance >= NEAR]
-        if any(is_quantity(rule.pivot) and self.book.is_contested(rule.premise) for rule in apart):
-            return False
-        own = (r for r in state.rules if isinstance(r, EquationRule) and r.premise.lhs == self.grounds.lhs)
-        if self.book.setting.has_cases and not all(rule.sides.has(sp.Piecewise) for rule in own):
-            return False  # that formula is for one of its cases
-        if link.is_step:
-            return True
-        is_to_a_number = any(not names_in(side) for side in (link.lhs, link.rhs)) and bool(state.sides.free_symbols)
-        if is_to_a_number and not (state.steps and (link.is_consequence or self._is_pointed_to(state))):
-            return False  # as in a normalisation, which fixes a parameter
-        if not state.steps:
-            is_one_unknown = link.is_naming and is_unknown(state.sides[0]) and not isinstance(state.sides[0], Ranged)
-            is_one_unknown = is_one_unknown and not state.sides[1].has(state.sides[0])
-            return not is_one_unknown and not excuses.may_be_solved(link)
-        has_its_case = any(isinstance(rule, LawRule) for rule in state.rules) and SPECIAL_CASE.search(link.sentence)
-        return all(self._bears_on_a_first_link(rule) or (has_its_case and rule.is_near) for rule in state.rules)
-
-    def _bears_on_a_first_link(self, rule: Rule) -> bool:
-        if not isinstance(rule, EquationRule) or rule.is_cited:
-            return True
-        is_its_name = self.grounds.lhs in (rule.pivot, rule.premise.lhs)
-        if not is_quantity(rule.pivot) and rule.pivot == rule.premise.lhs and not is_its_name:
-            return self.link.is_consequence or not excuses.may_be_solved(self.link)
-        if is_its_name and not is_quantity(rule.pivot):
-            return self.link.is_consequence and rule.distance < NEAR and not (rule.is_special or self._is_another_case)
-        if self.link.is_consequence and rule.is_near and not self._is_another_case:
-            return not (is_its_name and rule.is_special)
-        is_the_only_one = rule.is_firm and not rule.is_special and not self.book.has_rivals(rule.premise)
-        return (
-            is_quantity(rule.pivot)
-            and is_the_only_one
-            and not (excuses.may_be_solved(self.link) or self._is_another_case)
-        )
-
-    @property
-    def _is_another_case(self) -> bool:
-        return bool(SPECIAL_CASE.search(self.link.sentence))
-
-    def _is_pointed_to(self, state: State) -> bool:
-        """Whether a premise is cited, or is a law or the like, and the others are mere abbreviations."""
-        others = [rule for rule in state.rules if isinstance(rule, EquationRule) and not rule.is_cited]
-        are_abbreviations = all(
-            rule.pivot == rule.premise.lhs != self.grounds.lhs and not is_quantity(rule.pivot) for rule in others
-        )
-        return len(others) < len(state.rules) and are_abbreviations
-
-    def _is_by_laws(self, state: State) -> bool:
-        """Whether laws have left no quantity, and the right side has no letter that the left one lacks."""
-        left, right = (side.free_symbols for side in state.sides)
-        return state.is_worked_out and right <= left and any(isinstance(rule, LawRule) for rule in state.rules)
-
-    def _may_refute(self, state: State) -> bool:
-        notes, randomness = state.notes, self.book.randomness
-        if (
-            (state.lone and not self._is_by_laws(state))
-            or not state.steps
-            or notes.is_loose
-            or notes.provisos
-            or self.link.doubts
-            or self.grounds.doubts
-        ):
-            return False
-        if any(len(randomness.variables(mean.body)) > 1 or mean.given for mean in state.sides.atoms(MeanOf)):
-            return False
-        uncited = [r for r in state.rules if isinstance(r, EquationRule) and not r.is_cited and is_quantity(r.pivot)]
-        if any(
-            not (rule.is_named or rule.distance <= NEAR)
-            or (self.book.has_rivals(rule.premise) and rule.distance >= NEAR)
-            for rule in uncited
-        ):
-            return False
-        is_settled = self.search.is_complete or any(state is end for end in self.search.ends)
-        is_derived = self.link.is_step or (self.link.is_consequence and not self._is_another_case)
-        is_offered = self._is_pointed_to(state) or (is_derived and all(rule.is_near for rule in state.rules))
-        special = [rule for rule in state.rules if rule.is_special and not rule.is_cited]
-        are_first_values = all(isinstance(rule, EquationRule) and is_member(rule.pivot) for rule in special)
-        return (
-            (is_settled or state.is_worked_out)
-            and is_offered
-            and are_first_values
-            and all(r.is_firm for r in state.rules)
-        )
+    def _is_settled(self, state: State) -> bool:
+        """Whether no premise that the search has not tried could still bear on it."""
+        return self.search.is_complete or state.is_worked_out or any(state is end for end in self.search.ends)
 
     def _refutation(self, state: State) -> Verdict | None:
         try:
@@ -236,9 +139,9 @@ class Reasoning:
         except FAILURES:
             return None
         verdict = replace(verdict, evidence=premises_of(state, self.link) + verdict.evidence)
-        return self.with_repair(verdict, state)
+        return self._with_repair(verdict, state)
 
-    def with_repair(self, verdict: Verdict, state: State) -> Verdict:
+    def _with_repair(self, verdict: Verdict, state: State) -> Verdict:
         if (edit := self._mending(state, 1, True)) is None:
             return verdict
         repair = f"holds if {edit.described(self.link.show)}"
@@ -247,8 +150,7 @@ class Reasoning:
         )
 
     def _suspicion(self, state: State) -> Verdict | None:
-        is_at_hand = self.link.is_consequence and all(rule.is_near for rule in state.rules)
-        is_bold = self.link.is_step or self._is_pointed_to(state) or not state.steps or is_at_hand
+        is_bold = self.offer.is_plain(state)
         for which in (1,) if self.link.is_step or self.link.is_naming else (1, 0):
             if (edit := self._mending(state, which, is_bold)) is None:
                 continue

@@ -180,10 +180,13 @@ def density_at(law: Law, point: Expr, order: int, notes: Notes) -> Expr:
 class SumRule(Rule):
     """For a variable in 0, 1, 2, …, an expectation is a sum over its values. `is_upward` sums the tail of X ≤ k."""
 
-    def __init__(self, variable: Expr, said: Said | None, is_upward: bool, splits_all: bool, setting: Setting) -> None:
+    def __init__(
+        self, variable: Expr, said: Said | None, is_upward: bool, splits_all: bool, least: int, setting: Setting
+    ) -> None:
         """With `splits_all`, an expectation without the variable is split by its values too."""
         self._variable, self._is_upward, self._splits_all, self._setting = variable, is_upward, splits_all, setting
         self.sources = () if said is None else (Source("the values of {}", (variable,), said.where),)
+        self._least = least
         self.is_firm, self.cost = said is not None, 1.2 + 0.2 * is_upward
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
@@ -198,16 +201,16 @@ class SumRule(Rule):
             return None
         if variable not in randomness.variables(unknown.body) and not self._splits_all:
             return None
-        if not self.sources:
-            notes.add_proviso(f"${printed(variable)}$ takes the values 0, 1, 2, …")
+        if not self.sources or self._least:
+            notes.add_proviso(f"${printed(variable)}$ takes the values {'0, ' * (not self._least)}1, 2, …")
         rest = set_apart(unknown.body if event is None else unknown.body / IndicatorOf(event))
         term = unknown.with_arg(0, rest * IndicatorOf(sp.Eq(variable, VALUE, evaluate=False)))
         if event is None:
-            return Sum.of(term, VALUE, 0, sp.oo)
+            return Sum.of(term, VALUE, self._least, sp.oo)
         end = sp.floor(event.rhs) if event.rhs.is_number else event.rhs
         if self._is_upward:
             return unknown.with_arg(0, rest) - Sum.of(term, VALUE, end + 1, sp.oo)
-        return Sum.of(term, VALUE, 0, end).closed(Facts())
+        return Sum.of(term, VALUE, self._least, end).closed(Facts())
 
 
 class StepRule(Rule):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -25,8 +25,9 @@ from levysym.manuscripts.reasoning.solving import matched, solved
 from levysym.manuscripts.reasoning.world import World, agree
 from levysym.proving.unknowns import Unknown
 
-USUAL_VARIABLES = frozenset("i j k l m n s t u v w x y z alpha theta".split())
+USUAL_VARIABLES = frozenset("i j k l m n q s t u v w x y z alpha theta".split())
 MOST_TERMS_LEFT_OUT = 3
+HIGHEST_ORDER = 3  # to which an implicit equation is differentiated
 _GAP = sp.Dummy("gap", dummy_index=0)
 _RUN_BESIDE_A_CONSTANT = frozenset("ijkmntxy")  # as in λ(n) = λ
 
@@ -41,6 +42,7 @@ class Setting:
     hidden: Mapping[sp.Symbol, frozenset[Expr]]
     has_cases: bool  # whether a side of the link is given by cases, and so speaks of all values
     first: Expr  # the left side of the link
+    orders: Mapping[str, int]  # of the highest derivative in the link, for each function
 
 
 def core(node: Expr) -> tuple[Expr, Expr]:
@@ -260,13 +262,26 @@ def rules_of(held: Held, setting: Setting) -> Iterator[EquationRule]:
     forms = [sides]
     if all(setting.randomness.is_random(side) for side in sides):
         forms.append(normal(sp.Tuple(*(MeanOf(side, NOTHING, NOTHING) for side in sides))))
-    for form in forms:
+    for form, its_own in [*((form, held) for form in forms), *_differentiated(sides, held, setting)]:
         is_asked_for = setting.first.is_Symbol and form[1].has(setting.first) and not held.is_own
         is_asked_for &= (held.is_cited or held.distance <= NEAR) and not setting.randomness.is_random(form)
-        for pivot in dict.fromkeys([*_pivots(held, form, setting.randomness), *[setting.first] * is_asked_for]):
+        for pivot in dict.fromkeys([*_pivots(its_own, form, setting.randomness), *[setting.first] * is_asked_for]):
             own = Notes()
             own.add(notes)
-            yield EquationRule(held, form, pivot, own, setting)
+            yield EquationRule(its_own, form, pivot, own, setting)
+
+
+def _differentiated(sides: sp.Tuple, held: Held, setting: Setting) -> Iterator[tuple[sp.Tuple, Held]]:
+    """An equation with one unknown function inside another, as often as the link has derivatives of the inner one."""
+    nests = [call for call in sides.atoms(Unknown) if sp.Tuple(*call.points).has(Unknown) and not any(call.orders)]
+    inner = {own for call in nests for own in sp.Tuple(*call.points).atoms(Unknown) if own.points[0].is_Symbol}
+    if len(inner) != 1 or not (held.is_cited or held.distance <= PASSAGE) or sides.has(Averaged):
+        return
+    ((name, letter),) = ((name_of(own), own.points[0]) for own in inner)
+    premise = replace(held.premise, quantified=held.premise.quantified | {letter}, is_of_a_chain=False)
+    for order in range(1, 1 + min(HIGHEST_ORDER, setting.orders.get(name, 0)) * (letter not in held.premise.fixed)):
+        lhs, rhs = (side.diff(letter, order) for side in sides)
+        yield sp.Tuple(lhs, rhs), replace(held, premise=replace(premise, lhs=lhs, rhs=rhs))
 
 
 def _outer_unknowns(side: Basic) -> list[Expr]:

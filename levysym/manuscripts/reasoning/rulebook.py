@@ -58,7 +58,9 @@ class Rulebook:
         self._unrolled_rules: dict[EquationRule, list[UnrolledRule]] = {}
         self._made: dict[int, list[EquationRule]] = {}
         known, has_cases = Known(grounds.own, grounds.conditions), any(map(_is_by_cases, (grounds.lhs, grounds.rhs)))
-        self.setting = Setting(self.randomness, self.world, known, self._hidden(), has_cases, grounds.lhs)
+        calls = sp.Tuple(grounds.lhs, grounds.rhs).atoms(Unknown)
+        orders = sorted((name_of(call), int(sum(call.orders))) for call in calls)
+        self.setting = Setting(self.randomness, self.world, known, self._hidden(), has_cases, grounds.lhs, dict(orders))
 
     def normal(self, expr: Basic, notes: Notes) -> Basic:
         return NormalForm(self.randomness, notes)(self.with_events(expr))
@@ -260,7 +262,14 @@ class Rulebook:
             )
             if (said := next(counts, None)) is not None or variable in summed:
                 for is_upward in (False, True):
-                    yield declared.SumRule(variable, said, is_upward, summed.get(variable, False), self.setting)
+                    splits_all, least = summed.get(variable, False), self._least_value(variable)
+                    yield declared.SumRule(variable, said, is_upward, splits_all, least, self.setting)
+
+    def _least_value(self, variable: Expr) -> int:
+        """1 if its masses are given from there on only."""
+        masses = [held.premise for held in self._equations if isinstance(held.premise.lhs, ChanceOf)]
+        own = [p for p in masses if p.lhs.event.is_Equality and p.lhs.event.lhs == variable]
+        return int(bool(own) and all(p.lhs.event.rhs.is_Symbol and (p.lhs.event.rhs >= 1) in p.range for p in own))
 
     def _steps(self, with_laws: Collection[Expr]) -> Iterator[Rule]:
         """For a formula that the link holds against two levels which are 1 apart."""

@@ -162,14 +162,21 @@ class State:
 
     @cached_property
     def is_emptied(self) -> bool:
-        """Whether premises have made both sides 0, or a quantity that is solved for. That shows nothing."""
+        """Whether premises have made both sides 0, or a term, a divisor or what is solved for. That shows nothing."""
         rules = [rule for rule in self.rules if isinstance(rule, EquationRule) or not rule.is_firm]
         if not rules:
             return False
-        if 0 not in (self.book.grounds.lhs, self.book.grounds.rhs):
-            return self.book.world.vanishes(self.sides[0]) and self.book.world.vanishes(self.sides[1])
-        inner = (step for step in self.steps if isinstance(step.rule, EquationRule) and not step.rule.is_named)
-        return any((own := self.replayed(step.target)) == 0 or own.has(sp.zoo, sp.nan) for step in inner)
+        world, printed = self.book.world, (self.book.grounds.lhs, self.book.grounds.rhs)
+        if 0 not in printed and all(map(world.vanishes, self.sides)):
+            return True
+        solved_for = [
+            s for s in self.steps if isinstance(s.rule, EquationRule) and (s.value is not None or not s.rule.is_named)
+        ]
+        parts = [*(step.target for step in solved_for if step.target not in printed), *self.notes.divisors]
+        if solved_for and not any(rule.is_special for rule in rules):
+            parts += [term for side in printed if side.is_Add for term in side.args]
+        images = (self.replayed(part) for part in parts if not part.has(sp.Dummy))
+        return any(image.has(sp.zoo, sp.nan) or world.vanishes(image) for image in images)
 
     @property
     def _may_cancel(self) -> bool:

@@ -13,11 +13,12 @@ from sympy import Basic, Expr
 from levysym.algebra.field import factored
 from levysym.algebra.tidy import size
 from levysym.algebra.work import budgeted, spend
-from levysym.calculus.expectation import Averaged, MeanOf
+from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit, places, plain_edits, term_name
+from levysym.manuscripts.reasoning.declared import StepRule, SumRule
 from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.manuscripts.reasoning.search import State
 from levysym.manuscripts.reasoning.solving import solved
@@ -157,6 +158,7 @@ class Slips:
                     part.variable,
                     *(f for body in bodies for f in sp.Mul.make_args(body) if f.has(part.variable)),
                 ]
+                factors = [f for f in factors if not (f.has(Unknown) and part.has(sp.Piecewise))]  # it may be 1 there
                 for factor in (
                     f
                     for f in dict.fromkeys(factors)
@@ -184,6 +186,7 @@ class Slips:
             and size(part) <= LARGEST_PART
             and part.free_symbols <= self._letters
             and not randomness.is_random(part)
+            and not any(own.event.is_Equality for own in part.atoms(IndicatorOf))
             and not any(s.is_Dummy for s in part.free_symbols)
         ]
         return [(part, self._value_after_the_steps(part)) for part in sorted(usable, key=size)[:80]]
@@ -223,6 +226,9 @@ class Slips:
     def _is_short(self, value: Expr, is_a_factor: bool) -> bool:
         """A term that vanishes for independent variables may be left out on purpose."""
         is_mixed = any(len(self.state.book.randomness.variables(mean.body)) > 1 for mean in value.atoms(MeanOf))
+        has_masses = any(own.event.is_Equality for own in value.atoms(IndicatorOf))  # which vanish for a density
+        if has_masses and not any(isinstance(rule, (SumRule, StepRule)) for rule in self.state.rules):
+            return False
         is_plain = not value.has(Ranged, sp.Piecewise) and not any(symbol.is_Dummy for symbol in value.free_symbols)
         longest = min(
             5 if is_a_factor else LARGEST_NEW_PART, size(self.side), size(self.state.sides[1 - self.which]) - 1

@@ -43,9 +43,10 @@ def _isolated(left: Expr, right: Expr, world: World, notes: Notes) -> Expr | Non
         inner = [arg for arg in left.args if arg.has(_U)]
         if len(inner) != 1:
             return None
+        others = [arg for arg in left.args if arg is not inner[0]]
         if left.is_Add:
-            right -= left - inner[0]
-        elif left.is_Mul and world.is_nonzero(factor := left / inner[0]):
+            right -= sp.Add(*others)
+        elif left.is_Mul and world.is_nonzero(factor := sp.Mul(*others)):
             right, notes.divisors[factor] = right / factor, None
         elif isinstance(left, (sp.exp, sp.log)):
             right = sp.log(right) if isinstance(left, sp.exp) else sp.exp(right)

@@ -330,7 +330,8 @@ FOLLOWS = re.compile(
         r"""hence, thus, therefore, so, whence, follows?, gives?, giving, yields?, yielding, implies, becomes?, get,
         obtain\w*, arrive, find, conclude, simplif\w+, reduces?, rearrang\w+, solving, substitut\w+, insert\w+,
         combin\w+, dividing, multiplying, differentiating, equivalently, that is, i\.e, also, folgt, ergibt, liefert,
-        show that, prove (?:by induction )?that, claim that, erhalten, daher, somit, donc, d'ou, obtient, donne, dus, volgt"""
+        show that, prove (?:by induction )?that, claim that, erhalten, daher, somit, donc, d'ou, obtient, donne,
+        c'est-a-dire, vaut, devient, dus, volgt, geeft"""
     )
 )
 SPECIAL_CASE = re.compile(

@@ -173,8 +173,8 @@ def _in_sentence(words: _Words) -> Iterator[tuple[int, Declaration]]:
         start, subjects = found.start(who), words.subjects(*found.span(who))
         condition = _GIVEN.search(text, 0, start)
         given = words.variables(*condition.span("what")) if condition and condition["what"] else ()
-        is_an_object = re.search(r"\b(?:of|on|to|from|by|than|in|at|rate|mean|parameter|time) $", text[:start])
-        is_an_object = is_an_object and not re.search(r"\b(?:the|an?|its) (?:[a-z-]+ ){0,2}time $", text[:start])
+        is_governed = re.search(r"\b(?:of|on|to|from|by|than|in|at|rate|mean|parameter|time) $", text[:start])
+        is_an_object = is_governed and not re.search(r"\b(?:the|an?|its) (?:[a-z-]+ ){0,2}time $", text[:start])
         if subjects and (given or not condition) and not is_an_object and "with probability" not in text[:start]:
             for declaration in _said(subjects, earlier, words, *found.span(what)):
                 is_kept = not given or declaration.property in (Property.LAW, Property.INDEPENDENT)

@@ -15,6 +15,7 @@ from levysym.tex.reading.reader import SIGNS, Reader
 from levysym.tex.reading.spelling import NAME, TEXT, WORD
 from levysym.tex.reading.uses import STARS, is_bracketed, is_letter
 
+RATE = "^{()}"  # ends the name of a function whose first argument is printed there
 _LABEL_MARKS = (*STARS, ",", TEXT, WORD, r"\dagger", r"\circ")
 
 
@@ -87,6 +88,8 @@ def indexed(reader: Reader, head: Head, *args: Expr) -> Expr:
     else:
         found = sp.Function(name)(*args) if args else reader.symbol(name)
     letters = [sp.Dummy("x", dummy_index=i) for i in range(len(args))]
+    if args and is_bracketed(head.above or ()) and not is_moving:
+        return reader.explained(found, lambda trial: _with_its_rate(trial, head, letters), *letters)
     if not _may_be_an_index(index) or any(token.text in reader.bound for token in leaves(head.above or ())):
         return found
     return reader.explained(found, lambda trial: _as_a_member(trial, head, primes, letters), *letters)
@@ -96,6 +99,11 @@ def _may_be_an_index(index: Sequence[Item]) -> bool:
     """Two letters side by side are more likely a word."""
     has_word = any(is_letter(a) and is_letter(b) for a, b in itertools.pairwise(index))
     return bool(index) and not has_word and not any(token.word for token in leaves(index))
+
+
+def _with_its_rate(reader: Reader, head: Head, letters: Sequence[Expr]) -> Expr:
+    """The q of W^{(q)}(x) is a first argument."""
+    return sp.Function(head.key + RATE)(reader.value(head.above or (), head.position), *letters)
 
 
 def _as_a_member(reader: Reader, head: Head, primes: str, letters: Sequence[Expr]) -> Expr:
