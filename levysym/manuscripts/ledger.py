@@ -19,11 +19,8 @@ from levysym.proving.unknowns import Unknown
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
 SENTENCES_A_STEP = 3  # which count for as much distance as one statement
-NEAR, PASSAGE, FAR = (
-    2,
-    8,
-    100,
-)  # distances: of a row above, of the same passage, and of a definition that is in no statement of the window
+# The distances of a row above, of the same passage, and of a definition that is in no statement of the window.
+NEAR, PASSAGE, FAR = 2, 8, 100
 
 
 @dataclass(frozen=True)
