@@ -117,6 +117,17 @@ def choices(statement: Statement, rounds: int) -> Iterator[dict[Any, Any]]:
 def with_choice(expr: Any, choice: dict[Any, Any]) -> Any:
     expr = expr.xreplace({old: new for old, new in choice.items() if not isinstance(old, type)})
     functions = {old: new for old, new in choice.items() if isinstance(old, type)}
+    expr = expr.replace(_is_by_a_call, _at_the_call) if functions else expr
     for old, new in functions.items():
         expr = expr.replace(old, new)
     return expr.replace(lambda e: isinstance(e, (sp.Derivative, sp.Subs)), lambda e: e.doit()) if functions else expr
+
+
+def _is_by_a_call(part: sp.Basic) -> bool:
+    return isinstance(part, sp.Derivative) and not all(variable.is_Symbol for variable in part.variables)
+
+
+def _at_the_call(derivative: sp.Derivative) -> sp.Expr:
+    """SymPy's chain rule differentiates by g(y), which is no variable once g has a formula."""
+    stand_ins = {call: sp.Dummy("u", real=True) for call in derivative.variables if not call.is_Symbol}
+    return sp.Subs(derivative.xreplace(stand_ins), tuple(stand_ins.values()), tuple(stand_ins))

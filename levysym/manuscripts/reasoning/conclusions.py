@@ -31,7 +31,7 @@ from levysym.manuscripts.reasoning.slips import Slips
 from levysym.manuscripts.showing import spelled_out
 from levysym.proving.unknowns import with_unknowns
 
-WORK_OF_THE_SEARCH = 1200
+WORK_OF_THE_SEARCH = 2000
 MOST_PROOFS = 3  # that are tried, and as many again where the trial world gives no values
 MOST_DOUBTED_STATES = 2  # of those to which no rule is left, and as many of the cheapest
 MOST_LONE = 4  # unknowns on one side only, in a state that one edit might mend

@@ -74,12 +74,13 @@ def _of_members(name: str, group: Group, reader: Reader) -> Expr:
 
 
 def _is_a_set(group: Group) -> bool:
-    """As in {t : X(t) > 0}."""
+    """As in {t : X(t) > 0}, or a lone A: nobody takes the extreme of one number."""
     texts = [item.text for item in group.items]
     has_rule = any(
         text in (":", "|", r"\mid") and before != "," for before, text in zip(texts, texts[1:], strict=False)
     )
-    return has_rule and len(split(group.items, ",")[0]) > 2 and any(text in (*RELATIONS, r"\in") for text in texts)
+    is_described = len(split(group.items, ",")[0]) > 2 and any(text in (*RELATIONS, r"\in") for text in texts)
+    return (has_rule and is_described) or len(split(group.items, ",")) == 1
 
 
 def starts_a_word(reader: Reader, cursor: Cursor) -> bool:
