@@ -123,6 +123,8 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
     )
     context.define(definition, statement.holds_until)
     if statement.is_displayed:
+        for letter in (own for own in name.args if own.name in RUNNING_LETTERS):
+            context.weaken(letter)  # it is a variable again
         context.display(definition.name)
 
 

@@ -13,6 +13,7 @@ from levysym.checking.verdict import Verdict
 from levysym.checking.verify import SPENT, Effort
 from levysym.manuscripts import excuses
 from levysym.manuscripts.context import names_in, substituted
+from levysym.manuscripts.defining import RUNNING_LETTERS
 from levysym.manuscripts.links import WORK, Attempt, Link
 from levysym.manuscripts.reasoning.conclusions import Reasoning
 from levysym.manuscripts.reasoning.orders import OPEN, verdict_on_order
@@ -99,6 +100,7 @@ def _by_definitions(link: Link, alarms: bool) -> _Direct:
     # A name on both sides needs no definition, unless that leads to other names of the link.
     shared, every = names_in(tied.sides[0]) & names_in(tied.sides[1]), names_in(tied.sides)
     idle = {name for name in shared & set(link.definitions) if not _leads_to(name, link) & _others(name, every, link)}
+    idle |= {name for name in shared if _may_be_a_point(name, link)}
     general = {name: d for name, d in link.definitions.items() if not d.is_special and name not in idle}
     vanished = names_in(link.lhs) ^ names_in(link.rhs)
     special = {name: d for name, d in link.definitions.items() if d.is_special and name in vanished}
@@ -124,6 +126,11 @@ def _by_definitions(link: Link, alarms: bool) -> _Direct:
     reason = excuses.doubt(main, outcome) or excuses.unoffered(main, outcome) or silence
     verdict = main.in_own_words(outcome) if reason is None else Verdict("undecided", reason)
     return _Direct(verdict, fails=not main.used, is_silenced=silence is not None)
+
+
+def _may_be_a_point(name: sp.Basic, link: Link) -> bool:
+    """As in "it vanishes at x = μ − σ and x = μ + σ", which leaves x free in the formulas that follow."""
+    return str(name) in RUNNING_LETTERS and name in link.definitions and not link.definitions[name].is_firm
 
 
 def _leads_to(name: Any, link: Link) -> set[Any]:

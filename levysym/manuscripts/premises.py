@@ -164,7 +164,8 @@ class _Walk:
         else:
             self._take_in(statement)
             for own in self.waiting:
-                own.reached = self.ledger.in_force(own.statement, self.context, is_lasting=True)
+                lasting = self.ledger.in_force(own.statement, self.context, is_lasting=True)
+                own.reached = [held for held in lasting if not _sets_a_case(held)]
         return found or list(_without_links(replace(statement, signs=())))
 
     def _take_in(self, statement: Statement) -> None:
@@ -281,6 +282,11 @@ def _is_a_claimed_order(statement: Statement, i: int) -> bool:
     if statement.signs[i].text not in SIGNS or len(sides) < 2 or statement.role is not Role.CLAIMED:
         return False
     return not all(value.is_number or is_parameter(value) for value in sides) and not sides.has(sp.oo, -sp.oo)
+
+
+def _sets_a_case(held: Held) -> bool:
+    """A proof may start with b = 1, but its theorem is about every b."""
+    return is_parameter(held.premise.lhs) and bool(held.premise.rhs.is_number or is_parameter(held.premise.rhs))
 
 
 def _with_more(claim: Claim, conclusion: _Conclusion) -> Claim:

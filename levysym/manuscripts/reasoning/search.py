@@ -20,6 +20,8 @@ from levysym.calculus.limit import Limit
 from levysym.chance.closing import shape
 from levysym.chance.notes import Notes
 from levysym.checking.points import Point
+from levysym.manuscripts.defining import RUNNING_LETTERS
+from levysym.manuscripts.ledger import NEAR
 from levysym.manuscripts.reasoning.equations import EquationRule
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
 from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
@@ -297,6 +299,9 @@ def _may_come_next(rule: Rule, state: State, is_lone: bool) -> bool:
         return True
     earlier = [own for own in state.rules if isinstance(own, EquationRule) and own is not rule]
     if any(own.sides == rule.sides for own in earlier) or (rule.is_special and not is_lone and not rule.is_cited):
+        return False
+    is_a_point = str(rule.pivot) in RUNNING_LETTERS and not is_lone  # as in "a maximum at x = μ"
+    if is_a_point and not rule.is_cited and rule.distance > NEAR:
         return False
     rivals = [own for own in earlier if own.has_rivals and abs(own.premise.formula - rule.premise.formula) > SAME_MODEL]
     return not (rule.has_rivals and (rivals or rule.premise.lhs == state.book.grounds.lhs))

@@ -18,6 +18,7 @@ from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit, places, plain_edits, term_name
+from levysym.manuscripts.ledger import PASSAGE
 from levysym.manuscripts.reasoning.declared import StepRule, SumRule
 from levysym.manuscripts.reasoning.rulebook import FAILURES
 from levysym.manuscripts.reasoning.search import State
@@ -86,7 +87,7 @@ class Slips:
             or (self._target == 0 and self.state.sides[1 - self.which] != 0)
         ):
             return
-        more = (self._with_lone_letters(), self._within_sums()) if self.is_bold else ()
+        more = (self._with_lone_letters(), self._within_sums(), self._with_bound_letters()) if self.is_bold else ()
         for edits in (self._plain(), itertools.chain(self._exchanges(), *more)):
             fits = (
                 e for e in edits if e.result is not None and agree(self._value_after_the_steps(e.result), self._target)
@@ -170,10 +171,26 @@ class Slips:
                         partial(put, part.with_arg(0, part.body * factor)),
                     )
 
+    def _with_bound_letters(self) -> Iterator[Edit]:
+        """The variable of a sum or an integral may have been lost from an argument or an exponent, as in f(z − y)."""
+        for node, _, put_node in places(self.side):
+            for part, parent, put in places(node.body) if isinstance(node, Ranged) else ():
+                is_a_slot = parent is not None and not (parent.is_Add or parent.is_Mul)
+                if is_a_slot and part.is_Symbol and part != node.variable:
+                    for new in (part - node.variable, part + node.variable):
+                        yield Edit("{} in {} is {}", (part, parent, new), partial(put_node, node.with_arg(0, put(new))))
+
+    @cached_property
+    def _other_formulas(self) -> list[Expr]:
+        """Those that the passage gives for the other side."""
+        premises = (held.premise for held in self.state.book.grounds.premises if held.distance <= PASSAGE)
+        return [own.rhs for own in premises if self.is_bold and own.lhs == self.other and own.sign == "=="][:2]
+
     @cached_property
     def _parts(self) -> list[tuple[Expr, complex]]:
         """Those of the link that could have been lost, with their values."""
         randomness, whole = self.state.book.randomness, [self.other, self.side, self.state.sides[1 - self.which]]
+        whole += self._other_formulas
         found: Iterator[Expr] = (part for side in whole for part, _, _ in places(side) if isinstance(part, Expr))
         means = (mean for mean in sp.ordered(self.other.atoms(MeanOf)) if mean.body.is_Add)
         found = itertools.chain(found, (mean.with_arg(0, term) for mean in means for term in mean.body.args))
@@ -235,7 +252,8 @@ class Slips:
         )
         is_own = not is_a_factor or (len(value.free_symbols) < 3 and not value.has(MeanOf, Unknown))
         is_own &= value.free_symbols <= self._letters
-        return is_plain and is_own and not is_mixed and not value.is_Add and size(value) <= longest
+        is_a_constant = is_a_factor and value.has(sp.pi) and (value**2).xreplace({sp.pi: sp.S.One}).is_Rational
+        return is_plain and is_own and not is_mixed and not value.is_Add and (size(value) <= longest or is_a_constant)
 
     def _root(self, edited: Expr, is_a_factor: bool) -> complex | None:
         """By secants, on the reciprocals too, since the place may lie in a denominator."""
