@@ -115,8 +115,8 @@ class Reasoning:
             if (verdict := self._suspicion(state)) is not None:
                 return verdict
         worked_out = next((own for own in reduced if own.steps and not own.lone_quantities), None)
-        if worked_out is None:
-            return None
+        if worked_out is None or (self.link.is_naming and worked_out.sides[0] == self.grounds.lhs):
+            return None  # a name of which the premises say nothing is being defined
         evidence = "these do not show it, nor a small edit of it; it may rest on more than the file states"
         return Verdict("undecided", premises_of(worked_out, self.link) + evidence)
 
