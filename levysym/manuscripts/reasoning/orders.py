@@ -63,7 +63,7 @@ def _proof(state: State, link: Link) -> Verdict | None:
             and (verdict := pathwise_proof(lifted, link))
         ):
             return verdict
-        if state.lone_quantities or not _may_hold(state, link.sign):
+        if state.lone_quantities > 1 or not _may_hold(state, link.sign):
             return None
         attempt = attempt_at(state, link)
         has_signs_to_guess = any(is_quantity(own) for own, _ in unknowns_in(state.sides))
