@@ -200,7 +200,7 @@ class Rulebook:
             *self._by_names(),
             monotone,
             UsualNames(self.randomness),
-            *map(NamedDensity, range(2)),
+            *(NamedDensity(reading, self.grounds.declarations) for reading in range(2)),
         ]
 
     def _readings(

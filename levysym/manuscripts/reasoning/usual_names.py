@@ -127,19 +127,23 @@ class UsualNames(Rule):
 
 
 class NamedDensity(Rule):
-    """As N(x; μ, σ²) is, in the reading of this number."""
+    """As N(x; μ, σ²) is, in the reading of this number, unless a declaration has chosen another."""
 
     is_firm = False
 
-    def __init__(self, reading: int) -> None:
+    def __init__(self, reading: int, declarations: Sequence[Said]) -> None:
         self._reading, self.cost = reading, 1.4 + reading / 5
+        laws = (said.declaration.law for said in declarations)
+        self._excluded = {law.family for law in laws if law is not None and law.reading not in (None, reading)}
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         if not isinstance(unknown, Unknown) or any(unknown.orders):
             return None
         name, points = name_of(unknown), unknown.points
         family = family_named(name) if len(name) > 1 and len(points) > 1 else None
-        for reading in readings_of(family, points[1:])[self._reading :][:1] if family else ():
+        if family is None or family in self._excluded:
+            return None
+        for reading in readings_of(family, points[1:])[self._reading :][:1]:
             notes.add_proviso(f"the {family} density is meant" + f", and {reading.clause}" * bool(reading.clause))
             return density_at(reading.law(*points[1:]), points[0], 0, notes)
         return None

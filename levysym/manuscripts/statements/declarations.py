@@ -23,6 +23,7 @@ from levysym.tex.reading.spelling import DOTS
 
 LONGEST_SENTENCE = 1500  # in characters
 RUNNING = sp.Symbol("i")
+ON_THE_INTEGERS = 1  # that reading of the uniform law
 _LIST = r"§(?:,? (?:and |und |et |en )?§)*"
 _SUBJECTS = (
     "".join(f"(?<!{word} )" for word in "rate mean parameter variance probability scale intensity".split()) + _LIST
@@ -94,7 +95,9 @@ def declared_by(statement: Statement, meanings: Meanings) -> tuple[Declaration, 
     if statement.law is None or not statement.signs or statement.subject is None:
         return ()
     subjects = (_as_a_member(statement.subject, meanings),)
-    found = [Declaration(Property.LAW, subjects, statement.law, given=statement.law.given)]
+    is_on_integers = statement.law.family == "uniform" and "discrete uniform" in statement.words_before
+    law = replace(statement.law, reading=ON_THE_INTEGERS) if is_on_integers else statement.law
+    found = [Declaration(Property.LAW, subjects, law, given=law.given)]
     if re.search(r"i\.?i\.?d|\bind\b", statement.signs[-1].label):
         found.append(Declaration(Property.INDEPENDENT, subjects, given=statement.law.given))
     return tuple(found)
