@@ -13,7 +13,7 @@ from levysym.calculus.node import generics
 from levysym.codegen.compiled import lambdify
 from levysym.distributions.base import Distribution
 from levysym.errors import LevySymError, ParameterError
-from levysym.queues.tree import Tree
+from levysym.models.queue.tree import Tree
 from levysym.tex.blocks import node_paths
 
 POINTS = 400
@@ -45,8 +45,8 @@ def _mark(ax: Any, levels: Sequence[float], line: str) -> None:
 
 def _reach(law: Distribution, x: sp.Symbol) -> float:
     """A level that nearly all the mass lies below. For a heavy tail, most of it."""
-    if law._upper != sp.oo:
-        return 1.05 * float(law._upper) or 1.0
+    if law.highest != sp.oo:
+        return 1.05 * float(law.highest) or 1.0
     levels, cdf = 2.0 ** np.arange(-12, 30), lambdify(x, law.cdf(x))
     empty = float(law.cdf(0))
     shares = ((cdf(level) - empty) / (1 - empty) for level in levels)
@@ -55,7 +55,7 @@ def _reach(law: Distribution, x: sp.Symbol) -> float:
         middle = middle or (level if share > 0.5 else None)
         if share > SHOWN_MASS or (middle and level >= 8 * middle):
             break
-    return max([float(level), *(1.2 * float(mark) for mark in law._marks)])
+    return max([float(level), *(1.2 * float(mark) for mark in law.marks)])
 
 
 def plot_distribution(law: Distribution, ax: Any, kind: str, upto: Any, **style: Any) -> Any:
@@ -65,11 +65,13 @@ def plot_distribution(law: Distribution, ax: Any, kind: str, upto: Any, **style:
         raise ParameterError(f"A picture needs numbers, but {', '.join(unknown)} has no value.")
     ax, x = _axes(ax), sp.Dummy("x", nonnegative=True)
     end = _reach(law, x) if upto is None else float(positive(upto, "upto"))
-    atoms = [(float(place), mass) for place, m in law._atoms() if 0 <= place <= end and (mass := float(m)) > 1e-12]
+    atoms = [
+        (float(place), mass) for place, m in law.point_masses() if 0 <= place <= end and (mass := float(m)) > 1e-12
+    ]
     points = np.linspace(0, end, POINTS + 1)[1:] - end / POINTS / 2
     values = _values(getattr(law, kind)(x), x, points)
     # The line is broken at each jump.
-    cuts = np.searchsorted(points, [place for place, _ in atoms] + [float(law._upper)])
+    cuts = np.searchsorted(points, [place for place, _ in atoms] + [float(law.highest)])
     (line,) = ax.plot(np.insert(points, cuts, np.nan), np.insert(values, cuts, np.nan), **style)
     for place, mass in atoms:
         top = mass if kind == "pdf" else float(getattr(law, kind)(sp.nsimplify(place)))
@@ -86,7 +88,7 @@ def plot_distribution(law: Distribution, ax: Any, kind: str, upto: Any, **style:
             ax.annotate(
                 f"atom {mass:.3g}", (place, top), (7, 0), textcoords="offset points", va="center", fontsize="small"
             )
-    _mark(ax, [float(mark) for mark in law._marks], "axvline")
+    _mark(ax, [float(mark) for mark in law.marks], "axvline")
     ax.set(xlabel="x", ylabel=LABELS[kind])
     ax.autoscale(axis="y")
     ax.set_ylim(bottom=0)

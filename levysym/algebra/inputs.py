@@ -17,6 +17,8 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.errors import LimitError, ParameterError
 
+Number = Expr | int | float | Fraction | Decimal  # what users may pass as a parameter
+
 MOST_DIGITS = 4300  # of a parameter; Python writes no longer integer
 _TOO_LONG = 10**MOST_DIGITS
 _NOTED: ContextVar[list[sp.Basic] | None] = ContextVar("noted", default=None)

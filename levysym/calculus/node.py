@@ -36,7 +36,7 @@ class Input(sp.Basic, Conditioned):
     is_generic = False
 
     @classmethod
-    def _of(cls, *args: Any) -> Any:
+    def of(cls, *args: Any) -> Any:
         """The object with these arguments, which have been checked."""
         return sp.Basic.__new__(cls, *args)
 
@@ -46,30 +46,30 @@ class Input(sp.Basic, Conditioned):
     @property
     def conditions(self) -> tuple[Boolean, ...]:
         """What its symbols must satisfy."""
-        return self._parameter_conditions
+        return self.parameter_conditions
 
     @property
-    def _parameter_conditions(self) -> tuple[Boolean, ...]:
-        inner = (condition for arg in self.args if isinstance(arg, Input) for condition in arg._parameter_conditions)
-        return open_conditions(*inner, *self._rules())
+    def parameter_conditions(self) -> tuple[Boolean, ...]:
+        inner = (condition for arg in self.args if isinstance(arg, Input) for condition in arg.parameter_conditions)
+        return open_conditions(*inner, *self.rules())
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         """The conditions on its own parameters."""
         return ()
 
     # Those of its conditions that only a steady state needs.
-    _steady_conditions: tuple[Boolean, ...] = ()
+    steady_conditions: tuple[Boolean, ...] = ()
 
-    def _require_steady_state(self) -> None:
+    def require_steady_state(self) -> None:
         """Raise `UnstableError` if those are known to fail."""
 
-    def _rebuilt(self, put: Callable[[sp.Basic], Any]) -> "Input":
+    def rebuilt(self, put: Callable[[sp.Basic], Any]) -> "Input":
         """What a user would get from the arguments that `put` makes of these."""
         return self.func(*map(put, self.args))
 
     @property
-    def _facts(self) -> Facts:
-        return facts_from(self._parameter_conditions)
+    def facts(self) -> Facts:
+        return facts_from(self.parameter_conditions)
 
     def _latex(self, printer: Any) -> str:
         return str(hooks.call("latex", self))
@@ -81,6 +81,15 @@ class Input(sp.Basic, Conditioned):
 def argument(position: int) -> Any:
     """A read-only name for one of the arguments of a node or input."""
     return property(lambda self: self.args[position])
+
+
+if TYPE_CHECKING:
+    remembered = property
+else:
+
+    def remembered(compute):  # noqa: ANN001, ANN201
+        """A property that is computed once for equal inputs."""
+        return property(lru_cache(maxsize=2000)(compute))
 
 
 def label(name: Any) -> Str:

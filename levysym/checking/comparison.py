@@ -107,7 +107,7 @@ class Comparison:
         """A transform has a formula beyond its abscissa, but no meaning there."""
         for node in sp.Tuple(self.lhs, self.rhs).atoms(Exponent, Transform) if self.has_nodes else ():
             if node.point.free_symbols <= point.keys() and ball_of(node.point, Scope(point), 64).real < 0:
-                decay = closed_form(node.args[0]._decay)
+                decay = closed_form(node.args[0].decay)
                 if decay != sp.oo and not ball_of(node.point + decay, Scope(point), 64).real > 0:
                     return False
         return True

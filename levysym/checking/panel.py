@@ -12,10 +12,10 @@ from levysym.checking.statement import Statement
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic, Lomax, Uniform
 from levysym.distributions.phase_type import Erlang, Exponential, Hyperexponential
+from levysym.models.queue.model import Queue
 from levysym.processes.base import LevyProcess
 from levysym.processes.named import MG1, BrownianMotion, CompoundPoisson, StableProcess
 from levysym.proving.unknowns import smoothness_in
-from levysym.queues.queue import Queue
 
 R = sp.Rational
 OFFSETS = (1, 4, 7)
@@ -69,20 +69,20 @@ def _functions(unknown: sp.FunctionClass, arity: int, statement: Statement) -> l
 
 
 def _slope(process: LevyProcess) -> sp.Expr:
-    return process._phi_at_zero(1)
+    return process.exponent_at_zero(1)
 
 
 CLASSES: dict[str, Callable[[LevyProcess], Any]] = {
-    "bounded variation": lambda X: X._speed != sp.oo,
-    "unbounded variation": lambda X: X._speed == sp.oo,
-    "processes with jumps": lambda X: X._has_jumps,
-    "jumps of a fixed size": lambda X: X._jump_atoms(),
-    "a speed other than 1": lambda X: X._speed not in (1, sp.oo),
+    "bounded variation": lambda X: X.paths.is_bounded,
+    "unbounded variation": lambda X: X.paths.is_unbounded,
+    "processes with jumps": lambda X: X.has_jumps,
+    "jumps of a fixed size": lambda X: X.jump_atoms(),
+    "a speed other than 1": lambda X: X.paths.is_bounded and X.paths.speed != 1,
     "a positive mean drift": lambda X: _slope(X) < 0,
     "a mean drift that is not negative": lambda X: _slope(X) <= 0,
     "a negative mean drift": lambda X: _slope(X) > 0,
     "a mean drift other than 0": lambda X: _slope(X) != 0,
-    "a heavy tail": lambda X: X._decay == 0,
+    "a heavy tail": lambda X: X.decay == 0,
 }
 
 

@@ -185,7 +185,7 @@ def _borders_in(formulas: sp.Basic) -> list[Expr]:
 
 def _jumps_of_a_slope(node: Node) -> list[Expr]:
     """W′ jumps at each size that the jumps of its process take with a positive rate."""
-    return [size for size, _ in node.process._jump_atoms()] if isinstance(node, ScaleW) and node.order > 0 else []
+    return [size for size, _ in node.process.jump_atoms()] if isinstance(node, ScaleW) and node.order > 0 else []
 
 
 def sign_at(expr: Expr, point: Point, bits: int = 128) -> int | None:

@@ -40,7 +40,7 @@ class Case:
 
     @property
     def has_kinks(self) -> bool:
-        return any(isinstance(X, LevyProcess) and X._jump_atoms() for X in self.choice.values())
+        return any(isinstance(X, LevyProcess) and X.jump_atoms() for X in self.choice.values())
 
 
 @dataclass
@@ -229,9 +229,9 @@ class Refuter:
 
 
 def _has_no_drift(case: Case) -> bool:
-    return any(isinstance(X, LevyProcess) and X._phi_at_zero(1) == 0 for X in case.choice.values())
+    return any(isinstance(X, LevyProcess) and X.exponent_at_zero(1) == 0 for X in case.choice.values())
 
 
 def _is_edge_case(case: Case) -> bool:
     """Zero drift and infinite moments leave many true formulas without a value."""
-    return _has_no_drift(case) or any(getattr(X, "_decay", None) == 0 for X in case.choice.values())
+    return _has_no_drift(case) or any(getattr(X, "decay", None) == 0 for X in case.choice.values())

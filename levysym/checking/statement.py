@@ -107,7 +107,7 @@ def _may_take_any_size(symbol: sp.Symbol) -> bool:
 
 def _domain(expr: sp.Basic) -> list[Any]:
     """Where the named functions are defined: q and α are not negative, and inputs have valid parameters."""
-    conditions = [c for part in expr.atoms(Input) for c in part._parameter_conditions]
+    conditions = [c for part in expr.atoms(Input) for c in part.parameter_conditions]
     arguments = [node.q for node in expr.atoms(Root, ScaleW, ScaleZ)]
     arguments += [node.point for node in expr.atoms(Exponent, Transform) if generics(node)]
     free = expr.free_symbols

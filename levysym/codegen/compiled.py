@@ -21,7 +21,7 @@ from levysym.codegen.evaluation import TOLERANCE, Evaluation
 from levysym.codegen.membership import Membership
 from levysym.codegen.source import source
 from levysym.errors import ParameterError
-from levysym.queues.model import without_stability
+from levysym.models.model import without_stability
 
 CHUNK = 2**19  # points in hand at once, which bounds the memory
 NAMED_POINTS = 5

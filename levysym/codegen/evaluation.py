@@ -19,11 +19,11 @@ from levysym.codegen.program import program
 from levysym.codegen.rescue import Rescue, exact_number
 from levysym.codegen.tables import Table, table
 from levysym.errors import LevySymError
+from levysym.models.queue.fixed_time import Uncut
 from levysym.numerics.climbing import UnresolvedError
 from levysym.numerics.precision import working
 from levysym.numerics.scope import Scope, TooCloseError, rational
 from levysym.numerics.survey import Survey
-from levysym.queues.fixed_time import Uncut
 
 TOLERANCE = 5e-12
 SAMPLE_TOLERANCE = 1e-12  # for the values that a panel is built from

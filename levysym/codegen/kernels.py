@@ -18,8 +18,8 @@ from levysym.codegen import methods
 from levysym.codegen.emitter import NoCodeError
 from levysym.codegen.methods import Program
 from levysym.codegen.resolution import Array, resolves
+from levysym.models.times.epochs import AtTime
 from levysym.processes.exponent import RightInverse, written
-from levysym.queues.epochs import AtTime
 
 Args = tuple[sp.Symbol, ...]
 Compiler = Callable[[Sequence[sp.Symbol], Expr, Any], Program]

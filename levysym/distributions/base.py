@@ -22,12 +22,12 @@ HIGHEST_MOMENT = 40
 class Distribution(Input):
     """A distribution on [0, ∞). `Distribution("B")` is a generic one, which `specialize` can replace.
 
-    A subclass gives open formulas (`_lst`, `_cdf` and so on) for points inside the support. It needs
-    `_lst`, or `_cdf` and a finite `_upper`; the others follow. The public methods close the formulas.
+    A subclass gives open formulas (`open_lst`, `open_cdf` and so on) for points inside the support. It needs
+    `open_lst`, or `open_cdf` and a finite `highest`; the others follow. The public methods close the formulas.
     """
 
     def __new__(cls, name: Any = "B") -> Any:
-        return cls._of(label(name))
+        return cls.of(label(name))
 
     @property
     def is_generic(self) -> bool:  # type: ignore[override]
@@ -41,39 +41,39 @@ class Distribution(Input):
         alpha = exact(alpha, "alpha")
         if alpha == 0:
             return sp.S.One
-        if self._upper == sp.oo and alpha.is_negative and not generics(self):
-            converges = finished(self._decay + alpha, self._facts) > 0
-            if converges == sp.false and not self._finite_at_decay(-alpha):
+        if self.highest == sp.oo and alpha.is_negative and not generics(self):
+            converges = finished(self.decay + alpha, self.facts) > 0
+            if converges == sp.false and not self.is_finite_at_decay(-alpha):
                 return sp.oo
         # Where the transform can diverge, a plain symbol stands for a positive argument.
-        is_plain = alpha.is_Symbol and alpha.is_nonpositive is None and self._facts.signs(alpha) <= {-1, 0, 1}
-        if not is_plain or self._upper != sp.oo:
-            return finished(self._lst(alpha), self._facts)
+        is_plain = alpha.is_Symbol and alpha.is_nonpositive is None and self.facts.signs(alpha) <= {-1, 0, 1}
+        if not is_plain or self.highest != sp.oo:
+            return finished(self.open_lst(alpha), self.facts)
         note(alpha >= 0)
-        return finished(self._lst(alpha), self._facts.plus(alpha > 0))
+        return finished(self.open_lst(alpha), self.facts.plus(alpha > 0))
 
     def cdf(self, x: Any) -> Expr:
         """P(Y ≤ x)."""
-        return self._on_support(self._cdf, x, below=0, above=1)
+        return self._on_support(self.open_cdf, x, below=0, above=1)
 
     def sf(self, x: Any) -> Expr:
         """P(Y > x), to full relative precision in the far tail."""
-        return self._on_support(self._sf, x, below=1, above=0)
+        return self._on_support(self.open_sf, x, below=1, above=0)
 
     def pdf(self, x: Any) -> Expr:
         """The right-continuous density of the continuous part. It is not renormalised."""
-        return self._on_support(self._pdf, x, below=0, above=0)
+        return self._on_support(self.open_pdf, x, below=0, above=0)
 
     def atom(self, x: Any) -> Expr:
         """P(Y = x)."""
         x = real(x, "x", infinite=True)
         if (
             x.is_infinite
-            or self._facts.holds(x < self._lower)
-            or (self._upper != sp.oo and self._facts.holds(x > self._upper))
+            or self.facts.holds(x < self.lowest)
+            or (self.highest != sp.oo and self.facts.holds(x > self.highest))
         ):
             return sp.S.Zero
-        return finished(self._atom(x), self._facts)
+        return finished(self.open_atom(x), self.facts)
 
     def mean(self) -> Expr:
         return self.moment(1)
@@ -85,25 +85,25 @@ class Distribution(Input):
         square = self.moment(1) ** 2
         cases = second.args if isinstance(second, sp.Piecewise) else [(second, sp.true)]
         centred = ((value if value == sp.oo else value - square, condition) for value, condition in cases)
-        return finished(sp.Piecewise(*centred), self._facts)
+        return finished(sp.Piecewise(*centred), self.facts)
 
     def moment(self, k: Any) -> Expr:
         """E Yᵏ for a whole number k. It is `oo` where it diverges."""
         k = whole(k, "k", 0)
         if k > HIGHEST_MOMENT:
             raise LimitError(f"k is {k}, but moments go up to order {HIGHEST_MOMENT}.")
-        return finished(self._moment(k), self._facts) if k else sp.S.One
+        return finished(self.open_moment(k), self.facts) if k else sp.S.One
 
     def ppf(self, p: Any) -> Expr:
         """The least x with P(Y ≤ x) ≥ p."""
         p = probability(p, "p")
         if p in (0, 1):
-            return finished(self._upper if p == 1 else self._lower, self._facts)
+            return finished(self.highest if p == 1 else self.lowest, self.facts)
         x = fresh("x", self, p)
         tail = closed_form(
-            self._sf(x), self._facts.plus(x >= self._lower, *([x < self._upper] if self._upper != sp.oo else []))
+            self.open_sf(x), self.facts.plus(x >= self.lowest, *([x < self.highest] if self.highest != sp.oo else []))
         )
-        return finished(Quantile(tail, x, p, self._lower, self._upper), self._facts.plus(p > 0, p < 1))
+        return finished(Quantile(tail, x, p, self.lowest, self.highest), self.facts.plus(p > 0, p < 1))
 
     def plot(self, ax: Any = None, kind: str = "pdf", upto: Any = None, **style: Any) -> Any:
         """Draw the density with its atoms, or the "cdf" or "sf", on a Matplotlib `ax`, and return that."""
@@ -113,72 +113,74 @@ class Distribution(Input):
         x = real(x, "x", infinite=True)
         if x.is_infinite:
             return sp.Integer(above if x > 0 else below)
-        outside = [(below, x < self._lower), *([(above, x >= self._upper)] if self._upper != sp.oo else [])]
+        outside = [(below, x < self.lowest), *([(above, x >= self.highest)] if self.highest != sp.oo else [])]
         for value, condition in outside:
-            if self._facts.holds(condition):
+            if self.facts.holds(condition):
                 return sp.Integer(value)
-        return finished(sp.Piecewise(*outside, (formula(x), True)), self._facts)
+        return finished(sp.Piecewise(*outside, (formula(x), True)), self.facts)
 
-    _lower: Expr = sp.S.Zero
-    _upper: Expr = sp.oo
+    lowest: Expr = sp.S.Zero
+    highest: Expr = sp.oo
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         if self.is_generic:
             return Transform(self, alpha, 0)
         x = fresh("y", self, alpha)
-        return sp.exp(-alpha * self._lower) - alpha * Integral.of(
-            sp.exp(-alpha * x) * self._sf(x), x, self._lower, self._upper
+        return sp.exp(-alpha * self.lowest) - alpha * Integral.of(
+            sp.exp(-alpha * x) * self.open_sf(x), x, self.lowest, self.highest
         )
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return (
-            Cumulative(x, 1, False, self) if self.is_generic else inverse(self._transform / S, x, self._poles, order=1)
+            Cumulative(x, 1, False, self)
+            if self.is_generic
+            else inverse(self.transform / S, x, self.transform_poles, order=1)
         )
 
-    def _sf(self, x: Expr) -> Expr:
-        return 1 - self._cdf(x)
+    def open_sf(self, x: Expr) -> Expr:
+        return 1 - self.open_cdf(x)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         y = sp.Dummy("x")
-        return closed_form(self._cdf(y), self._facts.plus(y >= self._lower)).diff(y).xreplace({y: x})
+        return closed_form(self.open_cdf(y), self.facts.plus(y >= self.lowest)).diff(y).xreplace({y: x})
 
-    def _atom(self, x: Expr) -> Expr:
+    def open_atom(self, x: Expr) -> Expr:
         if self.is_generic:
             return Cumulative(x, 1, False, self) - Cumulative(x, 1, True, self)
-        return sp.Add(*(mass_at(x, place, mass) for place, mass in self._atoms()))
+        return sp.Add(*(mass_at(x, place, mass) for place, mass in self.point_masses()))
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         """The places and masses of the atoms."""
         return ()
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         if self.is_generic:
             return (-1) ** k * Transform(self, 0, k)
-        if self._upper != sp.oo:
+        if self.highest != sp.oo:
             x = fresh("y", self)
-            return self._lower**k + Integral.of(k * x ** (k - 1) * self._sf(x), x, self._lower, self._upper)
-        return moment_from(self._lst, k, self._facts)
+            return self.lowest**k + Integral.of(k * x ** (k - 1) * self.open_sf(x), x, self.lowest, self.highest)
+        return moment_from(self.open_lst, k, self.facts)
 
     @property
-    def _transform(self) -> Expr:
+    def transform(self) -> Expr:
         """The transform in S, written out."""
-        return closed_form(self._lst(S), self._facts.plus(S > 0))
+        return closed_form(self.open_lst(S), self.facts.plus(S > 0))
 
     # Points that the transform, term by term, needs the line of inversion to pass on the right.
-    _poles: tuple[Expr, ...] = ()
+    transform_poles: tuple[Expr, ...] = ()
 
     @property
-    def _decay(self) -> Expr:
+    def decay(self) -> Expr:
         """The supremum of the θ for which E exp(θ·Y) is finite."""
-        if self._upper != sp.oo:
+        if self.highest != sp.oo:
             return sp.oo
         raise ParameterError(f"It is not known for which negative alpha the transform of {self} converges.")
 
-    def _finite_at_decay(self, theta: Expr) -> bool:
+    def is_finite_at_decay(self, theta: Expr) -> bool:
         return False
 
     # Levels that a plot marks.
-    _marks: tuple[Expr, ...] = ()
+    marks: tuple[Expr, ...] = ()
 
 
 def moment_from(lst: Any, k: int, facts: Facts) -> Expr:

@@ -21,55 +21,55 @@ class Finite(Distribution):
     values, probabilities = argument(0), argument(1)
 
     def __new__(cls, values: Iterable[Expr], probabilities: Iterable[Expr]) -> Any:
-        return cls._of(sp.Tuple(*(nonnegative(v, "a value") for v in values)), sp.Tuple(*probabilities))
+        return cls.of(sp.Tuple(*(nonnegative(v, "a value") for v in values)), sp.Tuple(*probabilities))
 
-    _lower = property(lambda self: sp.Min(*self.values))
-    _upper = property(lambda self: sp.Max(*self.values))
+    lowest = property(lambda self: sp.Min(*self.values))
+    highest = property(lambda self: sp.Max(*self.values))
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         return list(zip(self.values, self.probabilities, strict=True))
 
-    def _lst(self, alpha: Expr) -> Expr:
-        return sp.Add(*(p * sp.exp(-alpha * value) for value, p in self._atoms()))
+    def open_lst(self, alpha: Expr) -> Expr:
+        return sp.Add(*(p * sp.exp(-alpha * value) for value, p in self.point_masses()))
 
-    def _cdf(self, x: Expr) -> Expr:
-        return sp.Add(*(sp.Piecewise((0, x < value), (p, True)) for value, p in self._atoms()))
+    def open_cdf(self, x: Expr) -> Expr:
+        return sp.Add(*(sp.Piecewise((0, x < value), (p, True)) for value, p in self.point_masses()))
 
-    def _moment(self, k: int) -> Expr:
-        return sp.Add(*(p * value**k for value, p in self._atoms()))
+    def open_moment(self, k: int) -> Expr:
+        return sp.Add(*(p * value**k for value, p in self.point_masses()))
 
 
 class WithDensity(Distribution):
     """WithDensity(Lambda(x, density), low, high): known by its density alone."""
 
-    _lower, _upper = argument(1), argument(2)
+    lowest, highest = argument(1), argument(2)
 
     def __new__(cls, density: sp.Lambda, low: Expr, high: Expr) -> Any:
-        return cls._of(density, nonnegative(low, "The least value of the random variable", infinite=True), high)
+        return cls.of(density, nonnegative(low, "The least value of the random variable", infinite=True), high)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         return self.args[0](x)
 
     def _integral(self, weight: Any, low: Expr, high: Expr, *mentioned: Expr) -> Expr:
         y = fresh("y", self, low, high, *mentioned)
-        return Integral.of(weight(y) * self._pdf(y), y, low, high)
+        return Integral.of(weight(y) * self.open_pdf(y), y, low, high)
 
-    def _lst(self, alpha: Expr) -> Expr:
-        return self._integral(lambda y: sp.exp(-alpha * y), self._lower, self._upper, alpha)
+    def open_lst(self, alpha: Expr) -> Expr:
+        return self._integral(lambda y: sp.exp(-alpha * y), self.lowest, self.highest, alpha)
 
-    def _cdf(self, x: Expr) -> Expr:
-        return self._integral(lambda y: 1, self._lower, x)
+    def open_cdf(self, x: Expr) -> Expr:
+        return self._integral(lambda y: 1, self.lowest, x)
 
-    def _sf(self, x: Expr) -> Expr:
-        return self._integral(lambda y: 1, x, self._upper)
+    def open_sf(self, x: Expr) -> Expr:
+        return self._integral(lambda y: 1, x, self.highest)
 
-    def _moment(self, k: int) -> Expr:
-        if self._upper == sp.oo:
+    def open_moment(self, k: int) -> Expr:
+        if self.highest == sp.oo:
             y = sp.Dummy("y", positive=True)
-            decay = sp.limit(sp.log(self._pdf(y)) / sp.log(y), y, sp.oo)
+            decay = sp.limit(sp.log(self.open_pdf(y)) / sp.log(y), y, sp.oo)
             if (decay + k + 1 >= 0) == sp.true:
                 return sp.oo
-        return self._integral(lambda y: y**k, self._lower, self._upper)
+        return self._integral(lambda y: y**k, self.lowest, self.highest)
 
 
 def _gamma(shape: Expr, scale: Expr) -> Distribution:

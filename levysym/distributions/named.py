@@ -16,45 +16,45 @@ from levysym.distributions.base import Distribution
 class Deterministic(Distribution):
     """All mass at one value."""
 
-    value = _lower = _upper = argument(0)
+    value = lowest = highest = argument(0)
 
     def __new__(cls, value: Any) -> Any:
-        return cls._of(nonnegative(value, "value"))
+        return cls.of(nonnegative(value, "value"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.value >= 0]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return sp.exp(-alpha * self.value)
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return sp.Piecewise((0, x < self.value), (1, True))
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         return [(self.value, sp.S.One)]
 
 
 class Uniform(Distribution):
     """The uniform distribution between low and high."""
 
-    low = _lower = argument(0)
-    high = _upper = argument(1)
+    low = lowest = argument(0)
+    high = highest = argument(1)
 
     def __new__(cls, low: Any, high: Any) -> Any:
         low, high = nonnegative(low, "low"), real(high, "high")
         require(high > low, "high", high, f"above low, which is {low}")
-        return cls._of(low, high)
+        return cls.of(low, high)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.low >= 0, self.high > self.low]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return (sp.exp(-alpha * self.low) - sp.exp(-alpha * self.high)) / ((self.high - self.low) * alpha)
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return (x - self.low) / (self.high - self.low)
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         return sp.Add(*(self.low**j * self.high ** (k - j) for j in range(k + 1))) / (k + 1)
 
 
@@ -62,29 +62,29 @@ class Gamma(Distribution):
     """The gamma distribution with this shape and rate."""
 
     shape = argument(0)
-    rate = _decay = argument(1)
+    rate = decay = argument(1)
 
     def __new__(cls, shape: Any, rate: Any) -> Any:
-        return cls._of(positive(shape, "shape"), positive(rate, "rate"))
+        return cls.of(positive(shape, "shape"), positive(rate, "rate"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.shape > 0, self.rate > 0]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return (1 + alpha / self.rate) ** -self.shape
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return sp.lowergamma(self.shape, self.rate * x) / sp.gamma(self.shape)
 
-    def _sf(self, x: Expr) -> Expr:
+    def open_sf(self, x: Expr) -> Expr:
         return sp.uppergamma(self.shape, self.rate * x) / sp.gamma(self.shape)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         if x == 0:
             return sp.Piecewise((0, self.shape > 1), (sp.oo, self.shape < 1), (self.rate, True))
         return self.rate**self.shape * x ** (self.shape - 1) * sp.exp(-self.rate * x) / sp.gamma(self.shape)
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         return sp.Mul(*(self.shape + j for j in range(k))) / self.rate**k
 
 
@@ -92,24 +92,24 @@ class Lomax(Distribution):
     """The heavy-tailed distribution with P(Y > x) = (1 + x/scale)^−shape."""
 
     shape, scale = argument(0), argument(1)
-    _decay = sp.S.Zero
+    decay = sp.S.Zero
 
     def __new__(cls, shape: Any, scale: Any) -> Any:
-        return cls._of(positive(shape, "shape"), positive(scale, "scale"))
+        return cls.of(positive(shape, "shape"), positive(scale, "scale"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.shape > 0, self.scale > 0]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return self.shape * TricomiU(sp.S.One, 1 - self.shape, self.scale * alpha)
 
-    def _cdf(self, x: Expr) -> Expr:
-        return 1 - self._sf(x)
+    def open_cdf(self, x: Expr) -> Expr:
+        return 1 - self.open_sf(x)
 
-    def _sf(self, x: Expr) -> Expr:
+    def open_sf(self, x: Expr) -> Expr:
         return (1 + x / self.scale) ** -self.shape
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         if (self.shape > k) == sp.false:
             return sp.oo
         finite = sp.Mul(*(j * self.scale / (self.shape - j) for j in range(1, k + 1)))

@@ -30,7 +30,7 @@ class Transform(Node):
         if point == 0 and order == 0:
             return sp.S.One
         if point == S and not law.is_generic:
-            return law._transform.diff(S, order)
+            return law.transform.diff(S, order)
         return super().__new__(cls, law, point, order)
 
     def partial(self, position: int) -> Expr:
@@ -62,9 +62,9 @@ class Transform(Node):
 
     def _written(self) -> Expr:
         if self.point == 0:
-            return (-1) ** self.order * self.law._moment(int(self.order))
+            return (-1) ** self.order * self.law.open_moment(int(self.order))
         alpha = sp.Dummy("alpha")
-        return self.law._lst(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
+        return self.law.open_lst(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
 
     def _sympystr(self, printer: Any) -> str:
         name = self.law.args[0].name if self.law.is_generic else printer.doprint(self.law)

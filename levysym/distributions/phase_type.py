@@ -24,8 +24,8 @@ class Phased(Distribution):
     """The time until a Markov chain leaves its phases."""
 
     @property
-    def _decay(self) -> Expr:
-        return SlowestDecay(self._transform)
+    def decay(self) -> Expr:
+        return SlowestDecay(self.transform)
 
 
 def _rates(values: Any) -> sp.Tuple:
@@ -62,12 +62,12 @@ class Exponential(Phased):
     rate = argument(0)
 
     def __new__(cls, rate: Any) -> Any:
-        return cls._of(positive(rate, "rate"))
+        return cls.of(positive(rate, "rate"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.rate > 0]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return self.rate / (self.rate + alpha)
 
 
@@ -78,15 +78,15 @@ class Erlang(Phased):
 
     def __new__(cls, k: Any, rate: Any) -> Any:
         _limit_phases(whole(k, "k", 1), MOST_PHASES)
-        return cls._of(sp.Integer(whole(k, "k", 1)), positive(rate, "rate"))
+        return cls.of(sp.Integer(whole(k, "k", 1)), positive(rate, "rate"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.rate > 0]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return (self.rate / (self.rate + alpha)) ** self.k
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         return sp.rf(self.k, k) / self.rate**k
 
 
@@ -96,12 +96,12 @@ class Hypoexponential(Phased):
     rates = argument(0)
 
     def __new__(cls, rates: Any) -> Any:
-        return cls._of(_rates(rates))
+        return cls.of(_rates(rates))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return _bounds((), self.rates)
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return sp.Mul(*(rate / (rate + alpha) for rate in self.rates))
 
 
@@ -114,12 +114,12 @@ class Hyperexponential(Phased):
         rates = _rates(rates)
         probabilities = _probabilities(probabilities, "probabilities", len(rates), "one for each rate")
         sum_to_one(probabilities, "the probabilities")
-        return cls._of(probabilities, rates)
+        return cls.of(probabilities, rates)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [*_bounds(self.probabilities, self.rates), sum_to_one(self.probabilities, "the probabilities")]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         # The last probability is what the others leave, so that the mass is 1 with symbols too.
         weights = [*self.probabilities[:-1], 1 - sum(self.probabilities[:-1])]
         return sp.Add(*(p * rate / (rate + alpha) for p, rate in zip(weights, self.rates, strict=True)))
@@ -136,12 +136,12 @@ class Coxian(Phased):
         chances = _probabilities(
             continue_probabilities, "continue_probabilities", len(rates) - 1, "one fewer than rates"
         )
-        return cls._of(rates, chances)
+        return cls.of(rates, chances)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return _bounds(self.continue_probabilities, self.rates)
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         rest = sp.S.One
         for rate, p in reversed(list(zip(self.rates, [*self.continue_probabilities, 0], strict=True))):
             rest = rate / (rate + alpha) * (1 - p + p * rest)
@@ -164,9 +164,9 @@ class PhaseType(Phased):
         initial = _probabilities(initial, "initial", len(matrix), "one for each phase")
         sum_to_one(initial, "initial")
         _check_generator(matrix)
-        return cls._of(initial, matrix)
+        return cls.of(initial, matrix)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         moves = (
             rate >= 0 if i != j else rate < 0 for i, row in enumerate(self.generator) for j, rate in enumerate(row)
         )
@@ -177,7 +177,7 @@ class PhaseType(Phased):
             *(sum(row) <= 0 for row in self.generator),
         ]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         """1 − det(α − T − t·a)/det(α − T), by the matrix determinant lemma."""
         moves = sp.Matrix(self.generator.args)
         start = sp.Matrix([[*self.initial[:-1], 1 - sum(self.initial[:-1])]])

@@ -16,7 +16,7 @@ from levysym.algebra.names import spelled_out
 from levysym.calculus.node import Input
 from levysym.errors import LimitError, ParameterError, ParseError
 from levysym.expressions.vocabulary import CONSTANTS, FUNCTIONS, member
-from levysym.queues.model import without_stability
+from levysym.models.model import without_stability
 
 LONGEST_TEXT = 20_000
 _TOKEN = re.compile(

@@ -12,11 +12,11 @@ from levysym.algebra.inputs import exact, noted, premises_from, whole
 from levysym.calculus.node import Input
 from levysym.distributions import base, named, phase_type
 from levysym.errors import LimitError, ParameterError
+from levysym.models import catalogue
 from levysym.processes import base as process_base
 from levysym.processes import forms
 from levysym.processes import named as named_processes
 from levysym.processes.cases import Case
-from levysym.queues import corrected, corrections, hysteretic, queue, restricted
 
 HIGHEST_DERIVATIVE = 20
 CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "E": sp.E, "I": sp.I, "True": True, "False": False, "None": None}
@@ -30,11 +30,6 @@ _INTERFACE = {
         "TemperedStableProcess"
     ),
     forms: "simplify",
-    queue: "Queue",
-    hysteretic: "HystereticQueue",
-    restricted: "RestrictedQueue",
-    corrected: "CorrectedQueue",
-    corrections: "ResetTo Complement ScaleBy Affine",
 }
 _ELEMENTARY = (
     "exp log sin cos tan sinh cosh tanh atan erf erfc gamma factorial binomial Abs Min Max floor ceiling LambertW"
@@ -99,6 +94,7 @@ def _piecewise(*cases: Any) -> sp.Expr:
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(module, name) for module, names in _INTERFACE.items() for name in names.split()},
+    **{kind.__name__: kind for kind in (*catalogue.MODELS, *catalogue.PARTS)},
     **{name: partial(_elementary, getattr(sp, name)) for name in _ELEMENTARY.split()},
     **{name.lower(): partial(_elementary, getattr(sp, name)) for name in ("Abs", "Min", "Max")},
     "ln": partial(_elementary, sp.log),

@@ -23,7 +23,7 @@ def right_inverse(psi: RightInverse, near: "Expansion") -> Series:
         raise no_rule(psi)
     if large.terms:
         return _far_right_inverse(psi, near)
-    if T in X.free_symbols and (X._speed == sp.oo) != (X.xreplace({T: sp.S.Zero})._speed == sp.oo):
+    if T in X.free_symbols and X.paths.variation is not X.xreplace({T: sp.S.Zero}).paths.variation:
         raise no_rule(psi)
     if sign(start, near.facts) > 0 or closed_form(Exponent(X, 0, 1), near.facts) == -sp.oo:
         return near.smooth(psi)
@@ -47,12 +47,12 @@ def right_inverse(psi: RightInverse, near: "Expansion") -> Series:
 
 def _far_right_inverse(psi: RightInverse, near: "Expansion") -> Series:
     """φ(α) is speed·α − jump rate + o(1), or else starts with speed·α or variance·α²/2."""
-    X = psi.process
-    if X.is_generic or T in X.free_symbols or X._speed is None or (X._speed == sp.oo and X._variance == 0):
+    X, paths = psi.process, psi.process.paths
+    if X.is_generic or T in X.free_symbols or not (paths.is_bounded or (paths.is_unbounded and paths.variance != 0)):
         raise no_rule(psi)
-    if X._speed != sp.oo and X._jump_rate not in (None, sp.oo):
-        return near.add(near.of((psi.q + X._jump_rate) / X._speed), Series((), ONE.little_o))
-    return _to_first_order(psi.q / X._speed if X._speed != sp.oo else sp.sqrt(2 * psi.q / X._variance), near)
+    if paths.is_compound_poisson:
+        return near.add(near.of((psi.q + paths.jump_rate) / paths.speed), Series((), ONE.little_o))
+    return _to_first_order(psi.q / paths.speed if paths.is_bounded else sp.sqrt(2 * psi.q / paths.variance), near)
 
 
 def _to_first_order(expr: Expr, near: "Expansion") -> Series:

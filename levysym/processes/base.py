@@ -1,5 +1,7 @@
 """The type of all processes, the generic process, sums and mirror images."""
 
+import operator
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -11,23 +13,24 @@ from levysym.algebra.inputs import exact, note, real, require
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.initial import initial_value
-from levysym.calculus.node import Input, argument, generics, label
+from levysym.calculus.node import Input, argument, generics, label, remembered, unguarded
 from levysym.distributions.base import mass_at
 from levysym.errors import ParameterError
 from levysym.processes import exponent_rules
 from levysym.processes.exponent import Exponent, Gaussian, RightInverse
-from levysym.processes.scale import ScaleW, ScaleZ
+from levysym.processes.paths import Activity, Paths, Variation
+from levysym.processes.scale import ScaleW, ScaleZTheta
 
 
 class LevyProcess(Input):
     """The net input of a queue: a Lévy process with no negative jumps. `LevyProcess("1")` is a generic one.
 
-    A subclass gives `_phi`. The other private members describe its paths, and have defaults where the
+    A subclass gives `open_exponent`. The other private members describe its paths, and have defaults where the
     exponent can tell.
     """
 
     def __new__(cls, name: Any = "") -> Any:
-        return cls._of(label(name))
+        return cls.of(label(name))
 
     @property
     def is_generic(self) -> bool:  # type: ignore[override]
@@ -44,10 +47,10 @@ class LevyProcess(Input):
     def exponent(self, alpha: Any) -> Expr:
         """φ(α) = log E exp(−α·X₁). It is `oo` where the expectation diverges."""
         alpha = exact(alpha, "alpha")
-        if alpha.is_negative and not generics(self) and (closed_form(self._decay, self._facts) + alpha < 0) == sp.true:
+        if alpha.is_negative and not generics(self) and (closed_form(self.decay, self.facts) + alpha < 0) == sp.true:
             return sp.oo
-        value = closed_form(Exponent(self, alpha, 0), self._facts)
-        return sp.oo if value == sp.zoo else finished(value, self._facts) if not alpha.is_Symbol else value
+        value = closed_form(Exponent(self, alpha, 0), self.facts)
+        return sp.oo if value == sp.zoo else finished(value, self.facts) if not alpha.is_Symbol else value
 
     def right_inverse(self, q: Any) -> Expr:
         """ψ(q), the largest root of φ(α) = q."""
@@ -66,18 +69,18 @@ class LevyProcess(Input):
         q = exact(q, "q")
         return finished(ScaleW(real(x, "x"), 1, bool(left), self, q), self._facts_at(q))
 
-    def Z(self, x: Any, q: Any) -> Expr:
-        """Z⁽q⁾(x) = 1 + q·∫₀ˣ W⁽q⁾."""
+    def Z(self, x: Any, q: Any, theta: Any = 0) -> Expr:
+        """Z⁽q⁾(x, θ) = exp(θx)·(1 + (q − φ(θ))·∫₀ˣ exp(−θy)·W⁽q⁾(y) dy), which is 1 + q·∫₀ˣ W⁽q⁾ for θ = 0."""
         q = exact(q, "q")
-        return finished(ScaleZ(real(x, "x"), self, q), self._facts_at(q))
+        return finished(ScaleZTheta(real(x, "x"), self, q, unguarded(real(theta, "theta"))), self._facts_at(q))
 
     def _facts_at(self, q: Expr) -> Facts:
-        if self._never_falls:
+        if self.never_falls:
             raise ParameterError(
                 f"{self} never decreases, so it has no right inverse or scale function. Add a negative Drift."
             )
-        facts = self._facts.plus(*self._falling())
-        note(sp.And(*self._falling()))
+        facts = self.facts.plus(*self.needs_to_fall())
+        note(sp.And(*self.needs_to_fall()))
         # A rate such as φ(α) may be negative for ordinary values, and then ψ(φ(α)) is not α.
         has_minus = any(term.could_extract_minus_sign() for part in q.atoms(sp.Add) for term in part.args)
         if facts.signs(q) != REAL or has_minus:
@@ -91,10 +94,10 @@ class LevyProcess(Input):
                 f"Only a process can be added to a process, not {other!r:.60}. For a constant rate use Drift."
             )
         if isinstance(self, Mirrored) or isinstance(other, Mirrored):
-            if all(isinstance(part, Mirrored) or not part._has_jumps for part in (self, other)):
-                return Mirrored(self._flipped() + other._flipped())
-            if all(not isinstance(part, Mirrored) or not part._has_jumps for part in (self, other)):
-                return ProcessSum(*(p.process._flipped() if isinstance(p, Mirrored) else p for p in (self, other)))
+            if all(isinstance(part, Mirrored) or not part.has_jumps for part in (self, other)):
+                return Mirrored(self.flipped() + other.flipped())
+            if all(not isinstance(part, Mirrored) or not part.has_jumps for part in (self, other)):
+                return ProcessSum(*(p.process.flipped() if isinstance(p, Mirrored) else p for p in (self, other)))
             raise ParameterError(f"The sum of {self} and {other} has jumps in both directions, which no model allows.")
         return ProcessSum(self, other)
 
@@ -107,72 +110,70 @@ class LevyProcess(Input):
     def __sub__(self, other: Any) -> "LevyProcess":
         return self + -other
 
-    def _flipped(self) -> "LevyProcess":
+    def flipped(self) -> "LevyProcess":
         """−X as a process with no negative jumps, if X has no jumps."""
-        return FromExponent(sp.Lambda(S, self._phi(-S)))
+        return FromExponent(sp.Lambda(S, self.open_exponent(-S)))
 
-    def _phi(self, alpha: Expr) -> Expr:
+    def open_exponent(self, alpha: Expr) -> Expr:
         return Exponent(self, alpha, 0)
 
-    def _phi_at_zero(self, order: int) -> Expr:
+    def exponent_at_zero(self, order: int) -> Expr:
         """The derivative of this order at 0, infinite where that moment of the jumps is."""
         return (
             Exponent(self, 0, order)
             if self.is_generic
-            else exponent_rules.derivative_at_zero(self._phi(S), order, self._facts)
+            else exponent_rules.derivative_at_zero(self.open_exponent(S), order, self.facts)
         )
 
     @property
-    def _variance(self) -> Expr:
-        """The variance of the Brownian part."""
-        return Gaussian(self) if self.is_generic else sp.S.Zero
-
-    # The rate at which a path of bounded variation falls between jumps; oo for unbounded variation.
-    _speed: Any = None
-    # The rate of all jumps; oo for infinitely many. Both are None where they are not known.
-    _jump_rate: Any = None
-    _has_jumps = True
+    def paths(self) -> Paths:
+        """How its paths behave over a short time."""
+        return Paths(Variation.UNKNOWN, Activity.UNKNOWN, variance=Gaussian(self) if self.is_generic else sp.S.Zero)
 
     @property
-    def _decay(self) -> Expr:
+    def has_jumps(self) -> bool:
+        return self.paths.activity is not Activity.NONE
+
+    @property
+    def decay(self) -> Expr:
         """The supremum of the θ for which φ(−θ) is finite."""
         raise ParameterError(f"It is not known for which negative alpha the exponent of {self} is finite.")
 
-    def _jump_tail(self, x: Expr) -> Expr:
+    def open_tail(self, x: Expr) -> Expr:
         """The rate of jumps larger than x, for x > 0."""
         return inverse(-Exponent(self, S, 0) / S, x, order=2)
 
-    def _jump_atoms(self) -> list[tuple[Expr, Expr]]:
+    def jump_atoms(self) -> list[tuple[Expr, Expr]]:
         """The sizes that jumps take with a positive rate, and those rates."""
         return []
 
-    def _jumps_of_size(self, x: Expr) -> Expr:
+    def jumps_of_size(self, x: Expr) -> Expr:
         """The rate of jumps of exactly the size x > 0."""
         if self.is_generic:
-            tail = self._jump_tail(x)
+            tail = self.open_tail(x)
             return tail.at(x, from_left=True) - tail
-        return sp.Add(*(mass_at(x, size, rate) for size, rate in self._jump_atoms()))
+        return sp.Add(*(mass_at(x, size, rate) for size, rate in self.jump_atoms()))
 
     @property
-    def _never_falls(self) -> bool:
-        return self._speed not in (None, sp.oo) and self._facts.holds(self._speed <= 0)
+    def never_falls(self) -> bool:
+        return self.paths.is_bounded and self.facts.holds(self.paths.speed <= 0)
 
     @property
-    def _never_rises(self) -> bool:
-        return not self._has_jumps and self._variance == 0 and self._facts.holds(self._speed >= 0)
+    def never_rises(self) -> bool:
+        return not self.has_jumps and self.paths.is_bounded and self.facts.holds(self.paths.speed >= 0)
 
     @property
-    def _is_constant(self) -> bool:
-        return self._never_falls and self._never_rises
+    def is_constant(self) -> bool:
+        return self.never_falls and self.never_rises
 
     @property
-    def _rests(self) -> bool:
+    def rests(self) -> bool:
         """Whether its paths stay level between jumps."""
-        return bool(self._speed == 0 and self._jump_rate != sp.oo)
+        return self.paths.is_compound_poisson and self.paths.speed == 0
 
-    def _falling(self) -> list[Boolean]:
+    def needs_to_fall(self) -> list[Boolean]:
         """What the scale functions need of a symbolic drift."""
-        return [] if self._speed in (None, sp.oo) or self._never_falls else [self._speed > 0]
+        return [self.paths.speed > 0] if self.paths.is_bounded and not self.never_falls else []
 
 
 class Combined(LevyProcess):
@@ -180,35 +181,31 @@ class Combined(LevyProcess):
 
     _parts: Any = ()
 
-    def _total(self, name: str) -> Any:
-        values = [getattr(part, name) for part in self._parts]
-        return sp.oo if sp.oo in values else None if None in values else sp.Add(*values)
+    @remembered
+    def paths(self) -> Paths:
+        return reduce(operator.add, (part.paths for part in self._parts))
 
-    _variance = property(lambda self: self._total("_variance"))
-    _speed = property(lambda self: self._total("_speed"))
-    _jump_rate = property(lambda self: self._total("_jump_rate"))
-    _has_jumps = property(lambda self: any(part._has_jumps for part in self._parts))
-    _decay = property(
-        lambda self: sp.Min(*(closed_form(part._decay, self._facts) for part in self._parts), evaluate=False)
+    decay = property(
+        lambda self: sp.Min(*(closed_form(part.decay, self.facts) for part in self._parts), evaluate=False)
     )
 
-    def _phi(self, alpha: Expr) -> Expr:
-        return sp.Add(*(part._phi(alpha) for part in self._parts))
+    def open_exponent(self, alpha: Expr) -> Expr:
+        return sp.Add(*(part.open_exponent(alpha) for part in self._parts))
 
-    def _phi_at_zero(self, order: int) -> Expr:
-        return sp.Add(*(part._phi_at_zero(order) for part in self._parts))
+    def exponent_at_zero(self, order: int) -> Expr:
+        return sp.Add(*(part.exponent_at_zero(order) for part in self._parts))
 
-    def _jump_tail(self, x: Expr) -> Expr:
-        return sp.Add(*(part._jump_tail(x) for part in self._parts if part._has_jumps))
+    def open_tail(self, x: Expr) -> Expr:
+        return sp.Add(*(part.open_tail(x) for part in self._parts if part.has_jumps))
 
-    def _jump_atoms(self) -> list[tuple[Expr, Expr]]:
-        return [atom for part in self._parts for atom in part._jump_atoms()]
+    def jump_atoms(self) -> list[tuple[Expr, Expr]]:
+        return [atom for part in self._parts for atom in part.jump_atoms()]
 
-    def _jumps_of_size(self, x: Expr) -> Expr:
-        return sp.Add(*(part._jumps_of_size(x) for part in self._parts))
+    def jumps_of_size(self, x: Expr) -> Expr:
+        return sp.Add(*(part.jumps_of_size(x) for part in self._parts))
 
-    def _flipped(self) -> LevyProcess:
-        return ProcessSum(*(part._flipped() for part in self._parts))
+    def flipped(self) -> LevyProcess:
+        return ProcessSum(*(part.flipped() for part in self._parts))
 
 
 class ProcessSum(Combined):
@@ -220,7 +217,7 @@ class ProcessSum(Combined):
         if any(isinstance(part, Mirrored) for part in parts):
             return sum(parts)
         flat = (inner for part in parts for inner in (part.args if isinstance(part, ProcessSum) else [part]))
-        return cls._of(*sorted(flat, key=sp.srepr))
+        return cls.of(*sorted(flat, key=sp.srepr))
 
     def _sympystr(self, printer: Any) -> str:
         return " + ".join(map(printer.doprint, self.args))
@@ -232,13 +229,12 @@ class Mirrored(LevyProcess):
     process = argument(0)
 
     def __new__(cls, process: LevyProcess) -> Any:
-        return process.process if isinstance(process, Mirrored) else cls._of(process)
+        return process.process if isinstance(process, Mirrored) else cls.of(process)
 
-    _has_jumps = property(lambda self: self.process._has_jumps)
-    _speed = property(lambda self: self.process._speed)
-    _decay = property(lambda self: self.process._decay)
+    paths = property(lambda self: self.process.paths)
+    decay = property(lambda self: self.process.decay)
 
-    def _flipped(self) -> LevyProcess:
+    def flipped(self) -> LevyProcess:
         return self.process
 
     def _sympystr(self, printer: Any) -> str:
@@ -250,44 +246,42 @@ class FromExponent(LevyProcess):
     """A process known by its exponent alone. Its paths are read off from the exponent at infinity."""
 
     def __new__(cls, exponent: sp.Lambda) -> Any:
-        return cls._of(exponent)
+        return cls.of(exponent)
 
-    def _phi(self, alpha: Expr) -> Expr:
+    def open_exponent(self, alpha: Expr) -> Expr:
         return self.args[0].expr.xreplace({self.args[0].variables[0]: alpha})
 
     def _leading(self, power: int) -> Any:
-        return initial_value(self._phi(S) / S ** (power + 1), S, self._facts)
+        return initial_value(self.open_exponent(S) / S ** (power + 1), S, self.facts)
+
+    @remembered
+    def paths(self) -> Paths:
+        variance = 2 * exponent_rules.known(self._leading(2), self)
+        slope, constant = self._leading(1) if variance == 0 else sp.oo, self._leading(0)
+        if self.open_exponent(S).is_polynomial(S):
+            activity = Activity.NONE
+        else:
+            activity = (
+                Activity.UNKNOWN if constant is None else Activity.INFINITE if constant.is_infinite else Activity.FINITE
+            )
+        jump_rate = -constant if activity is Activity.FINITE else sp.S.Zero
+        if slope is None or slope in (sp.oo, -sp.oo):
+            variation = Variation.UNKNOWN if slope is None else Variation.UNBOUNDED
+            return Paths(variation, activity, variance=variance, jump_rate=jump_rate)
+        return Paths(Variation.BOUNDED, activity, speed=slope, jump_rate=jump_rate)
 
     @property
-    def _variance(self) -> Expr:
-        return 2 * exponent_rules.known(self._leading(2), self)
+    def decay(self) -> Expr:
+        return exponent_rules.decay(self.open_exponent(S), self)
 
-    @property
-    def _speed(self) -> Any:
-        slope = self._leading(1) if self._variance == 0 else sp.oo
-        return sp.oo if slope in (sp.oo, -sp.oo) else slope
+    def open_tail(self, x: Expr) -> Expr:
+        return inverse(-self.open_exponent(S) / S, x, order=1 if self.paths.is_bounded else 2)
 
-    @property
-    def _jump_rate(self) -> Any:
-        constant = self._leading(0)
-        return None if constant is None else sp.oo if constant.is_infinite else -constant
-
-    @property
-    def _has_jumps(self) -> bool:  # type: ignore[override]
-        return not self._phi(S).is_polynomial(S)
-
-    @property
-    def _decay(self) -> Expr:
-        return exponent_rules.decay(self._phi(S), self)
-
-    def _jump_tail(self, x: Expr) -> Expr:
-        return inverse(-self._phi(S) / S, x, order=2 if self._speed in (None, sp.oo) else 1)
-
-    def _jump_atoms(self) -> list[tuple[Expr, Expr]]:
-        return exponent_rules.jump_atoms(self._phi(S))
+    def jump_atoms(self) -> list[tuple[Expr, Expr]]:
+        return exponent_rules.jump_atoms(self.open_exponent(S))
 
     def _sympystr(self, printer: Any) -> str:
-        return f"LevyProcess.from_exponent({printer.doprint(self._phi(sp.Symbol('alpha')))}, alpha)"
+        return f"LevyProcess.from_exponent({printer.doprint(self.open_exponent(sp.Symbol('alpha')))}, alpha)"
 
 
 def process(value: Any, name: str, mirrored: bool = False) -> LevyProcess:
@@ -295,7 +289,7 @@ def process(value: Any, name: str, mirrored: bool = False) -> LevyProcess:
     if not isinstance(value, LevyProcess):
         raise ParameterError(f"{name} must be a process such as MG1(1, Exponential(2)), not {value!r:.60}.")
     if isinstance(value, Mirrored) and not mirrored:
-        if value._has_jumps:
+        if value.has_jumps:
             raise ParameterError(f"{name} is {value}, which has negative jumps. Only Queue takes such a process.")
-        return value.process._flipped()
+        return value.process.flipped()
     return value

@@ -20,6 +20,7 @@ from levysym.errors import ParameterError, UnstableError
 from levysym.processes.base import LevyProcess, Mirrored, process
 from levysym.processes.exponent import upright
 from levysym.processes.named import Drift
+from levysym.processes.paths import Variation
 
 
 @dataclass(frozen=True)
@@ -64,14 +65,14 @@ class Case:
     def rebuilt(self, thing: Input) -> Input:
         """The process, distribution, model or law, made anew by the constructors and methods that made it."""
         result = self._put(thing)
-        if (facts := result._facts).contradictory:
+        if (facts := result.facts).contradictory:
             broken = ", ".join(map(str, facts.conditions))
             raise ParameterError(f"In this case the parameters of {result!s:.80} cannot meet their rules: {broken}.")
         return result
 
     def _put(self, part: Basic) -> Basic:
         if isinstance(part, Input):
-            return self.inputs[part] if part in self.inputs else part._rebuilt(self._put)
+            return self.inputs[part] if part in self.inputs else part.rebuilt(self._put)
         if isinstance(part, sp.Lambda):
             return sp.Lambda(part.variables, self._put(part.expr))
         if isinstance(part, Expr):
@@ -115,16 +116,16 @@ class Case:
             new = self.rebuilt(owner)
         except ParameterError:
             new = self.finite.rebuilt(owner)  # a formula has limits where no model has a parameter
-        new._require_steady_state()
+        new.require_steady_state()
         for X in _processes_of(owner):
             if _has_other_paths(self.finite.rebuilt(X), X, in_model=not isinstance(owner, LevyProcess)):
                 raise ParameterError(
                     f"In this case the paths of {X} are of another kind, for which its formulas need not hold. "
                     "Build the model with these values directly, or specialize the model itself."
                 )
-        steady = {c for part in owner.atoms(Input) for c in part._steady_conditions}
+        steady = {c for part in owner.atoms(Input) for c in part.steady_conditions}
         for condition in (c for c in owner.conditions if c not in steady):
-            if self.condition(condition, new._facts) == sp.false and not self._is_on_edge(condition):
+            if self.condition(condition, new.facts) == sp.false and not self._is_on_edge(condition):
                 raise ParameterError(
                     f"The formula needs {condition}, which fails in this case. Build the model with it directly."
                 )
@@ -132,7 +133,7 @@ class Case:
         left = [c for c in new.conditions if c.free_symbols.isdisjoint(far.values)]
         for condition in (c for c in new.conditions if c not in left):
             if far.condition(condition, facts_from(tuple(left))) == sp.false:
-                is_steady = any(condition in part._steady_conditions for part in new.atoms(Input))
+                is_steady = any(condition in part.steady_conditions for part in new.atoms(Input))
                 raise (UnstableError if is_steady else ParameterError)(
                     f"The {'steady state' if is_steady else 'model'} needs {condition}, which fails at infinity."
                 )
@@ -146,13 +147,13 @@ class Case:
 
 def _processes_of(owner: Input) -> list[LevyProcess]:
     if isinstance(owner, LevyProcess):
-        return [upright(owner)] if owner._speed is not None else []
+        return [upright(owner)] if owner.paths.variation is not Variation.UNKNOWN else []
     return [X for part in owner.args if isinstance(part, Input) for X in _processes_of(part)]
 
 
 def _has_other_paths(new: LevyProcess, old: LevyProcess, in_model: bool) -> bool:
     """Atoms appear when the variance goes, and W is lost when the speed does."""
-    return (new._speed == sp.oo) != (old._speed == sp.oo) or (in_model and new._never_falls != old._never_falls)
+    return new.paths.is_unbounded != old.paths.is_unbounded or (in_model and new.never_falls != old.never_falls)
 
 
 def _replacement(old: object, new: object) -> Basic:

@@ -40,7 +40,7 @@ def name_of(letter: str, process: Any, printer: Any) -> str:
 @lru_cache(maxsize=2000)
 def written(process: Any, order: int) -> Expr:
     """The derivative of the exponent as a formula in S."""
-    return closed_form(process._phi(S), process._facts.plus(S > 0)).diff(S, order)
+    return closed_form(process.open_exponent(S), process.facts.plus(S > 0)).diff(S, order)
 
 
 class Exponent(Node):
@@ -83,16 +83,16 @@ class Exponent(Node):
 
     def _written(self) -> Expr:
         if self.point == 0:
-            return self.process._phi_at_zero(int(self.order))
+            return self.process.exponent_at_zero(int(self.order))
         alpha = sp.Dummy("alpha")
-        return self.process._phi(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
+        return self.process.open_exponent(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
 
     def ball(self, scope: Scope) -> Value:
         if generics(self.process):
             return super().ball(scope)
         point = scope.value(self.point)
         if acb(point).is_zero():
-            return scope.value(self.process._phi_at_zero(int(self.order))) if self.order else fmpq(0)
+            return scope.value(self.process.exponent_at_zero(int(self.order))) if self.order else fmpq(0)
         return scope.bind(S, point).value(written(self.process, int(self.order)))
 
     def _sympystr(self, printer: Any) -> str:
@@ -103,7 +103,9 @@ class Gaussian(Node):
     """Gaussian(X): the variance σ² of the Brownian part of X."""
 
     def __new__(cls, process: Any) -> Any:
-        return super().__new__(cls, upright(process)) if upright(process).is_generic else upright(process)._variance
+        return (
+            super().__new__(cls, upright(process)) if upright(process).is_generic else upright(process).paths.variance
+        )
 
     def signs(self, facts: Facts) -> Iterable[int]:
         return NONNEGATIVE
@@ -165,7 +167,7 @@ class RightInverse(Root):
         if generics(self.process):
             return super().ball(scope)
         q = scope(self.q)
-        if q.is_zero() and scope.sign(self.process._phi_at_zero(1)) >= 0:
+        if q.is_zero() and scope.sign(self.process.exponent_at_zero(1)) >= 0:
             return fmpq(0)
         if not (q.is_zero() or q.real > 0):
             return unknown()
@@ -208,6 +210,6 @@ class DecayRate(Root):
         if generics(self.process):
             return super().ball(scope)
         phi, q = scope.function(written(self.process, 0), S), scope(self.q)
-        decay = closed_form(self.process._decay, self.process._facts)
+        decay = closed_form(self.process.decay, self.process.facts)
         edge = None if decay == sp.oo else midpoint((scope(decay).real * (1 - fmpq(1, 2 ** (ctx.prec // 2)))).lower())
         return crossing(lambda theta: phi(-theta) - q, fmpq(0), edge)

@@ -103,7 +103,7 @@ def _require_existence(formula: Expr, case: Case) -> None:
     """Refuse a named function that the new process does not have."""
     chosen = {**case.inputs, **case.values}
     for node in formula.atoms(ScaleW, ScaleZ, RightInverse):
-        if (new := node.process.xreplace(chosen))._never_falls:
+        if (new := node.process.xreplace(chosen)).never_falls:
             raise ParameterError(
                 f"{new} never decreases, so it has no right inverse or scale function. "
                 "Build the model with it directly."

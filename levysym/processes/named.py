@@ -10,10 +10,11 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.fractions import is_rational
 from levysym.algebra.inputs import nonnegative, positive, real, require
 from levysym.calculus.causal import S
-from levysym.calculus.node import argument
+from levysym.calculus.node import argument, remembered
 from levysym.distributions.foreign import distribution
 from levysym.distributions.nodes import Transform
 from levysym.processes.base import Combined, LevyProcess
+from levysym.processes.paths import Activity, Paths, Variation
 
 
 class BrownianMotion(LevyProcess):
@@ -24,23 +25,28 @@ class BrownianMotion(LevyProcess):
     """
 
     drift = argument(0)
-    variance = _variance = argument(1)
-    _jump_rate, _decay, _has_jumps = sp.S.Zero, sp.oo, False
-    _speed = property(lambda self: -self.drift if self.variance == 0 else sp.oo)
+    variance = argument(1)
+    decay = sp.oo
 
     def __new__(cls, drift: Any = 0, variance: Any = 1) -> Any:
-        return cls._of(real(drift, "drift"), nonnegative(variance, "variance"))
+        return cls.of(real(drift, "drift"), nonnegative(variance, "variance"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.variance > 0] if self.variance != 0 else []
 
-    def _phi(self, alpha: Expr) -> Expr:
+    @property
+    def paths(self) -> Paths:
+        if self.variance == 0:
+            return Paths(Variation.BOUNDED, Activity.NONE, speed=-self.drift)
+        return Paths(Variation.UNBOUNDED, Activity.NONE, variance=self.variance)
+
+    def open_exponent(self, alpha: Expr) -> Expr:
         return -self.drift * alpha + self.variance * alpha**2 / 2
 
-    def _jump_tail(self, x: Expr) -> Expr:
+    def open_tail(self, x: Expr) -> Expr:
         return sp.S.Zero
 
-    def _flipped(self) -> LevyProcess:
+    def flipped(self) -> LevyProcess:
         return self.func(-self.drift, *self.args[1:])
 
 
@@ -48,44 +54,42 @@ class Drift(BrownianMotion):
     """φ(α) = −rate·α. A server of speed c is `Drift(-c)`."""
 
     rate = argument(0)
-    variance = _variance = sp.S.Zero
+    variance = sp.S.Zero
 
     def __new__(cls, rate: Any) -> Any:
-        return cls._of(real(rate, "rate"))
+        return cls.of(real(rate, "rate"))
 
 
 class CompoundPoisson(LevyProcess):
     """φ(α) = rate·(jumps.lst(α) − 1)."""
 
     rate, jumps = argument(0), argument(1)
-    _speed = sp.S.Zero
-    _decay = property(lambda self: sp.oo if self.rate == 0 else self.jumps._decay)
-    _has_jumps = property(lambda self: self.rate != 0)
+    decay = property(lambda self: sp.oo if self.rate == 0 else self.jumps.decay)
 
     def __new__(cls, rate: Any, jumps: Any) -> Any:
-        return cls._of(nonnegative(rate, "rate"), distribution(jumps, "jumps"))
+        return cls.of(nonnegative(rate, "rate"), distribution(jumps, "jumps"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.rate > 0] if self.rate != 0 else []
 
-    @property
-    def _jump_rate(self) -> Expr:
-        return self.rate * (1 if self.jumps.is_generic else 1 - self.jumps.atom(0))
+    @remembered
+    def paths(self) -> Paths:
+        return Paths.compound_poisson(self.rate * (1 if self.jumps.is_generic else 1 - self.jumps.atom(0)))
 
-    def _phi(self, alpha: Expr) -> Expr:
+    def open_exponent(self, alpha: Expr) -> Expr:
         return self.rate * (Transform(self.jumps, alpha, 0) - 1)
 
-    def _phi_at_zero(self, order: int) -> Expr:
-        return (-1) ** order * self.rate * self.jumps.moment(order) if self._has_jumps else sp.S.Zero
+    def exponent_at_zero(self, order: int) -> Expr:
+        return (-1) ** order * self.rate * self.jumps.moment(order) if self.has_jumps else sp.S.Zero
 
-    def _jump_tail(self, x: Expr) -> Expr:
-        return self.rate * (self.jumps._sf(x) if is_rational(self.jumps._transform, S) else self.jumps.sf(x))
+    def open_tail(self, x: Expr) -> Expr:
+        return self.rate * (self.jumps.open_sf(x) if is_rational(self.jumps.transform, S) else self.jumps.sf(x))
 
-    def _jump_atoms(self) -> list[tuple[Expr, Expr]]:
-        return [(size, self.rate * mass) for size, mass in self.jumps._atoms() if size != 0]
+    def jump_atoms(self) -> list[tuple[Expr, Expr]]:
+        return [(size, self.rate * mass) for size, mass in self.jumps.point_masses() if size != 0]
 
-    def _jumps_of_size(self, x: Expr) -> Expr:
-        return self.rate * self.jumps._atom(x)
+    def jumps_of_size(self, x: Expr) -> Expr:
+        return self.rate * self.jumps.open_atom(x)
 
 
 class MG1(Combined):
@@ -96,18 +100,18 @@ class MG1(Combined):
 
     def __new__(cls, arrival_rate: Any, service: Any, speed: Any = 1) -> Any:
         arrival_rate, speed = nonnegative(arrival_rate, "arrival_rate"), nonnegative(speed, "speed")
-        return cls._of(arrival_rate, distribution(service, "service"), speed)
+        return cls.of(arrival_rate, distribution(service, "service"), speed)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [value > 0 for value in (self.arrival_rate, self.speed) if value != 0]
 
 
 class Subordinator(LevyProcess):
     """An increasing process with infinitely many small jumps and two positive parameters."""
 
-    _speed, _jump_rate = sp.S.Zero, sp.oo
+    paths = Paths(Variation.BOUNDED, Activity.INFINITE)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [parameter > 0 for parameter in self.args]
 
 
@@ -115,15 +119,15 @@ class GammaProcess(Subordinator):
     """φ(α) = −shape·log(1 + α/rate)."""
 
     shape = argument(0)
-    rate = _decay = argument(1)
+    rate = decay = argument(1)
 
     def __new__(cls, shape: Any, rate: Any) -> Any:
-        return cls._of(positive(shape, "shape"), positive(rate, "rate"))
+        return cls.of(positive(shape, "shape"), positive(rate, "rate"))
 
-    def _phi(self, alpha: Expr) -> Expr:
+    def open_exponent(self, alpha: Expr) -> Expr:
         return -self.shape * sp.log(1 + alpha / self.rate)
 
-    def _jump_tail(self, x: Expr) -> Expr:
+    def open_tail(self, x: Expr) -> Expr:
         return self.shape * sp.expint(1, self.rate * x)
 
 
@@ -131,48 +135,49 @@ class InverseGaussianProcess(Subordinator):
     """φ(α) = (shape/mean)·(1 − √(1 + 2·mean²·α/shape))."""
 
     mean, shape = argument(0), argument(1)
-    _decay = property(lambda self: self.shape / (2 * self.mean**2))
+    decay = property(lambda self: self.shape / (2 * self.mean**2))
 
     def __new__(cls, mean: Any, shape: Any) -> Any:
-        return cls._of(positive(mean, "mean"), positive(shape, "shape"))
+        return cls.of(positive(mean, "mean"), positive(shape, "shape"))
 
-    def _phi(self, alpha: Expr) -> Expr:
-        return self.shape / self.mean * (1 - sp.sqrt(1 + alpha / self._decay))
+    def open_exponent(self, alpha: Expr) -> Expr:
+        return self.shape / self.mean * (1 - sp.sqrt(1 + alpha / self.decay))
 
-    def _jump_tail(self, x: Expr) -> Expr:
-        return self.shape / self.mean / (2 * sp.sqrt(sp.pi)) * sp.uppergamma(-sp.S.Half, self._decay * x)
+    def open_tail(self, x: Expr) -> Expr:
+        return self.shape / self.mean / (2 * sp.sqrt(sp.pi)) * sp.uppergamma(-sp.S.Half, self.decay * x)
 
 
 class TemperedStableProcess(LevyProcess):
     """φ(α) = scale·((α + θ)^index − θ^index − index·θ^(index − 1)·α), with θ the tempering."""
 
     index, tempering, scale = argument(0), argument(1), argument(-1)
-    _speed = sp.oo
-    _has_jumps = property(lambda self: self.index != 2)
-    _variance = property(lambda self: sp.Piecewise((2 * self.scale, sp.Eq(self.index, 2)), (0, True)))
-    _jump_rate = property(lambda self: sp.oo if self._has_jumps else sp.S.Zero)
-    _decay = property(lambda self: self.tempering if self._has_jumps else sp.oo)
+    decay = property(lambda self: self.tempering if self.has_jumps else sp.oo)
 
     def __new__(cls, index: Any, tempering: Any, scale: Any = 1) -> Any:
-        return cls._of(_index(index), nonnegative(tempering, "tempering"), positive(scale, "scale"))
+        return cls.of(_index(index), nonnegative(tempering, "tempering"), positive(scale, "scale"))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.index > 1, self.index <= 2, self.scale > 0, *([self.tempering > 0] if self.tempering != 0 else [])]
 
-    def _phi(self, alpha: Expr) -> Expr:
+    @property
+    def paths(self) -> Paths:
+        variance = sp.Piecewise((2 * self.scale, sp.Eq(self.index, 2)), (0, True))
+        return Paths(Variation.UNBOUNDED, Activity.NONE if self.index == 2 else Activity.INFINITE, variance=variance)
+
+    def open_exponent(self, alpha: Expr) -> Expr:
         a, theta = self.index, self.tempering
         return self.scale * (alpha**a if theta == 0 else (alpha + theta) ** a - theta**a - a * theta ** (a - 1) * alpha)
 
-    def _phi_at_zero(self, order: int) -> Expr:
+    def exponent_at_zero(self, order: int) -> Expr:
         if order == 1:
             return sp.S.Zero
         if self.tempering != 0:
             return self.scale * sp.ff(self.index, order) * self.tempering ** (self.index - order)
         return sp.Piecewise((2 * self.scale * int(order == 2), sp.Eq(self.index, 2)), ((-1) ** order * sp.oo, True))
 
-    def _jump_tail(self, x: Expr) -> Expr:
+    def open_tail(self, x: Expr) -> Expr:
         a, theta = self.index, self.tempering
-        if not self._has_jumps:
+        if not self.has_jumps:
             return sp.S.Zero
         return self.scale / sp.gamma(-a) * (x**-a / a if theta == 0 else theta**a * sp.uppergamma(-a, theta * x))
 
@@ -183,7 +188,7 @@ class StableProcess(TemperedStableProcess):
     tempering = sp.S.Zero
 
     def __new__(cls, index: Any, scale: Any = 1) -> Any:
-        return cls._of(_index(index), positive(scale, "scale"))
+        return cls.of(_index(index), positive(scale, "scale"))
 
 
 def _index(value: Any) -> Expr:

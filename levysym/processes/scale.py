@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.printing.str import StrPrinter
 
 from levysym.algebra.delays import delays
 from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, ZERO, Facts
-from levysym.calculus.causal import Causal, S, inverse
+from levysym.algebra.fractions import is_rational
+from levysym.calculus.causal import Causal, Inverse, S, inverse
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Sum
 from levysym.calculus.node import Node, argument, fresh, generics
@@ -16,6 +18,7 @@ from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
 from levysym.processes.asymptotics import far_scale_function
 from levysym.processes.exponent import Exponent, RightInverse, name_of, upright
+from levysym.processes.paths import Activity, Variation
 
 if TYPE_CHECKING:
     from levysym.calculus.limits.expansion import Expansion
@@ -48,21 +51,23 @@ class ScaleW(Causal):
 
     def _at_zero(self) -> Expr | None:
         """W(0) and W′(0), from the way in which the paths start."""
-        process, speed = self.process, self.process._speed
-        if speed is None or self.order not in (0, 1) or self.from_left:
+        paths = self.process.paths
+        if paths.variation is Variation.UNKNOWN or self.order not in (0, 1) or self.from_left:
             return None
         if self.order == 0:
-            return 1 / speed
-        if speed == sp.oo:
-            return sp.oo if process._variance == 0 else 2 / process._variance
-        return None if process._jump_rate is None else (process._jump_rate + self.q) / speed**2
+            return 1 / paths.speed if paths.is_bounded else sp.S.Zero
+        if paths.is_unbounded:
+            return sp.oo if paths.variance == 0 else 2 / paths.variance
+        if paths.activity is Activity.UNKNOWN:
+            return None
+        return (paths.jump_rate + self.q) / paths.speed**2 if paths.is_compound_poisson else sp.oo
 
     def closed(self, facts: Facts) -> Expr:
         start = self._at_zero() if facts.signs(self.point) == ZERO else None
         if start is not None:
             return start
         left_slope = self.from_left and self.order == 1 and facts.positive(self.point) and not generics(self)
-        if left_slope and (self.process._speed == sp.oo or not delays(self.transform, S)):
+        if left_slope and (self.process.paths.is_unbounded or not delays(self.transform, S)):
             return self.at(self.point)  # W has no kink
         return super().closed(facts)
 
@@ -76,15 +81,15 @@ class ScaleW(Causal):
 
     def written_out(self) -> Expr:
         """The finite sums of M/D/1, the convolution series of a generic M/G/1, or the node itself."""
-        process, speed, rate = self.process, self.process._speed, self.process._jump_rate
-        if speed in (None, sp.oo) or rate in (None, sp.oo):
+        process, speed, rate = self.process, self.process.paths.speed, self.process.paths.jump_rate
+        if not process.paths.is_compound_poisson:
             return self
         if generics(process):
             # 1/(c·s − (c·s − φ + q)) as a geometric series.
             k, ratio = fresh("k", self), sp.expand_mul(speed * S - Exponent(process, S, 0) + self.q) / (speed * S)
             is_plain = self.order == 0 and not self.from_left
             return Sum(inverse(ratio**k / S, self.point), k, 0, sp.oo) / speed if is_plain else self
-        atoms = process._jump_atoms()
+        atoms = process.jump_atoms()
         is_fixed = len(atoms) == 1 and atoms[0][1] == rate
         return self._finite_sums(atoms[0][0], rate, speed) if is_fixed and abs(self.order) <= 1 else self
 
@@ -123,7 +128,7 @@ class ScaleZ(Node):
         return sp.S.One if q == 0 or point == 0 else super().__new__(cls, point, upright(process), q)
 
     @property
-    def _integral(self) -> ScaleW:
+    def _integral(self) -> Causal:
         return ScaleW(self.point, -1, False, self.process, self.q)
 
     def unfolded(self) -> Expr:
@@ -154,3 +159,55 @@ class ScaleZ(Node):
 
     def _sympystr(self, printer: Any) -> str:
         return f"{name_of('Z', self.process, printer)}({printer.doprint(self.point)}, q={printer.doprint(self.q)})"
+
+
+class ScaleZTheta(ScaleZ):
+    """ScaleZTheta(x, X, q, θ) = exp(θx) + (q − φ(θ))·∫₀ˣ exp(θ·(x − y))·W⁽q⁾(y) dy."""
+
+    theta = argument(3)
+
+    def __new__(cls, point: Expr, process: sp.Basic, q: Expr, theta: Expr) -> Expr:
+        if theta == 0:
+            return ScaleZ(point, process, q)
+        if point == 0 or Exponent(process, theta, 0) == q:
+            return sp.exp(theta * point)
+        return Node.__new__(cls, point, upright(process), q, theta)
+
+    @property
+    def _weight(self) -> Expr:
+        return self.q - Exponent(self.process, self.theta, 0)
+
+    @property
+    def _integral(self) -> Causal:
+        scale = ScaleW(self.point, 0, False, self.process, self.q)
+        return inverse(scale.transform / (S - self.theta), self.point, (*scale.poles, self.theta))
+
+    def unfolded(self) -> Expr:
+        return sp.exp(self.theta * self.point) + self._weight * self._integral
+
+    def written_out(self) -> Expr:
+        return self
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
+        if any(symbol in arg.free_symbols for arg in self.args[1:]):
+            return self.unfolded().diff(symbol)
+        slope = self.theta * self + self._weight * ScaleW(self.point, 0, False, self.process, self.q)
+        return slope * self.point.diff(symbol)
+
+    def signs(self, facts: Facts) -> Iterable[int]:
+        return POSITIVE if facts.nonnegative(self._weight) else facts.signs(self.unfolded())
+
+    def closed(self, facts: Facts) -> Expr:
+        if facts.holds(self.point <= 0) or closed_form(self._weight, facts) == 0:
+            return sp.exp(self.theta * self.point)
+        return self if closed_form(self._integral, facts).has(Inverse) and not self._is_rational else self.unfolded()
+
+    @property
+    def _is_rational(self) -> bool:
+        return is_rational(Exponent(self.process, S, 0), S)
+
+    def ball(self, scope: Scope) -> Value:
+        return scope.value(self.unfolded())
+
+    def _sympystr(self, printer: StrPrinter) -> str:
+        return f"{super()._sympystr(printer)[:-1]}, theta={printer.doprint(self.theta)})"

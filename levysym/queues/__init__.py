@@ -1,1 +1,30 @@
-"""The models. Each reads like its derivation, from the identities in `identities.py`."""
+"""Pickles from version 0.1.0 name their classes by modules of this package. Each stands for its successors."""
+
+import importlib
+import sys
+from types import ModuleType
+
+MOVED = {
+    "corrected": ["corrected.model"],
+    "corrections": ["corrected.corrections"],
+    "crossing": ["restricted.crossing"],
+    "epochs": ["times.epochs"],
+    "fixed_time": ["queue.fixed_time"],
+    "hysteretic": ["hysteretic.model"],
+    "joint": ["queue.joint"],
+    "kinks_in_time": ["queue.kinks_in_time"],
+    "model": ["model"],
+    "passage": ["queue.passage"],
+    "queue": ["queue.model"],
+    "restricted": ["restricted.model"],
+    "restricted_laws": ["restricted.laws"],
+    "steady": ["queue.steady"],
+    "transient": ["queue.transient"],
+    "tree": ["queue.tree"],
+}
+
+for _old, _successors in MOVED.items():
+    _module = sys.modules[f"{__name__}.{_old}"] = ModuleType(f"{__name__}.{_old}")
+    for _new in _successors:
+        _members = vars(importlib.import_module(f"levysym.models.{_new}"))
+        vars(_module).update({name: member for name, member in _members.items() if isinstance(member, type)})

@@ -55,7 +55,7 @@ def simulate(model: Any, seed: Any, time: Any = None, start: Any = 0, *, effort:
     if time is not None:
         levels, stage = _at_a_time(stages, rng, draw, float(start), _affordable(stages, duration, float(effort)))
         return sample(levels, stage, _duration=duration, _tail_index=tail)
-    model._require_stability()
+    model.require_stability()
     if "Queue" in kinds(model) and tail < math.inf:
         levels = supremum(model.process, rng, int(PATHS_AT_A_TIME * effort))
         if levels is not None:

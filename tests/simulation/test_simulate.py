@@ -3,7 +3,7 @@ import sympy as sp
 from helpers import FAMILIES, R, every_family, x
 
 import levysym as ls
-from levysym.queues import identities
+from levysym.models import identities
 
 MM1, BROWNIAN, ERLANG = FAMILIES["M/M/1"], FAMILIES["Brownian"], FAMILIES["Erlang"]
 

@@ -23,7 +23,7 @@ class NoSeriesError(PrecisionError, NotImplementedError):
 
 def _facts_of(expr: Expr, x: sp.Symbol) -> Facts:
     """What the processes and distributions in it need of the other symbols."""
-    conditions = (c for part in expr.atoms(Input) for c in part._parameter_conditions)
+    conditions = (c for part in expr.atoms(Input) for c in part.parameter_conditions)
     free = expr.free_symbols - {x}
     return facts_from(tuple(sorted({c for c in conditions if c.free_symbols <= free}, key=sp.srepr)))
 

@@ -49,7 +49,7 @@ class Substitution:
             self.divisors += zeros
             return None
         try:
-            result = expr._rebuilt(self.value) if isinstance(expr, Input) else with_args(expr, args)
+            result = expr.rebuilt(self.value) if isinstance(expr, Input) else with_args(expr, args)
         except (ValueError, TypeError) as error:
             if isinstance(expr, (sp.Max, sp.Min)) or expr.is_Relational:
                 raise UndecidedError("it compares numbers that are not real there") from error

@@ -9,7 +9,7 @@ from levysym.algebra import bounded
 from levysym.calculus.causal import Inverse, S
 from levysym.calculus.node import Input, Node
 from levysym.errors import ParseError
-from levysym.queues import corrected, hysteretic, restricted  # noqa: F401  (they define classes that a formula can name)
+from levysym.models import catalogue  # noqa: F401  (it defines the classes that a formula can name)
 from levysym.tex.notation import ELEMENTARY, OPERATORS
 from levysym.tex.reading import dots
 from levysym.tex.reading.derivatives import derivative

@@ -16,20 +16,18 @@ from levysym.algebra.inputs import noting, positive, real
 from levysym.calculus.causal import Causal, S, inverse
 from levysym.calculus.closed_form import closed_form, finished, guarded, limit_at
 from levysym.calculus.node import argument, generics, unguarded
-from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError, UnstableError
+from levysym.models.corrected.corrections import Affine, Between, Correction, Transformed
+from levysym.models.corrected.tails import leading_tail, power_terms
+from levysym.models.model import Model, Put, SteadyLaw, slope, with_moments
+from levysym.models.queue.model import Queue
 from levysym.processes.base import process
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, Exponent
 from levysym.processes.named import CompoundPoisson
-from levysym.queues import identities
-from levysym.queues.corrections import Affine, Between, Correction, Transformed
-from levysym.queues.model import Model, Put, SteadyLaw, slope, with_moments
-from levysym.queues.queue import Queue
-from levysym.queues.tails import leading_tail, power_terms
 
 
 class CorrectedQueue(Model):
@@ -45,10 +43,10 @@ class CorrectedQueue(Model):
     def __new__(cls, X: Any, rate: Any, correction: Any) -> Any:
         if not isinstance(correction, Correction):
             raise ParameterError(f"correction must be ResetTo, Complement, ScaleBy or Affine, not {correction!r:.60}.")
-        return cls._of(process(X, "X"), positive(rate, "rate"), correction)
+        return cls.of(process(X, "X"), positive(rate, "rate"), correction)
 
-    def _rules(self) -> Iterable[Boolean]:
-        return [self.rate > 0, *self.process._falling()]
+    def rules(self) -> Iterable[Boolean]:
+        return [self.rate > 0, *self.process.needs_to_fall()]
 
     @property
     def _factor(self) -> Expr:
@@ -58,13 +56,13 @@ class CorrectedQueue(Model):
     @property
     def _floor(self) -> Expr:
         """The lowest workload in steady state. Without a fall, it is the fixed point of the lowest correction."""
-        held_up = self.process._never_falls and isinstance(self.correction, Affine)
-        return self.correction.B._lower / (1 - self._factor) if held_up else sp.S.Zero
+        held_up = self.process.never_falls and isinstance(self.correction, Affine)
+        return self.correction.B.lowest / (1 - self._factor) if held_up else sp.S.Zero
 
     @property
     def _comes_to_rest(self) -> bool:
         fixed = isinstance(self.correction, Affine) and isinstance(self.correction.B, Deterministic)
-        return fixed and self.process._is_constant
+        return fixed and self.process.is_constant
 
     @property
     def _plain(self) -> Queue:
@@ -72,10 +70,10 @@ class CorrectedQueue(Model):
         B = self.correction.B
         return Queue(self.process if Deterministic(0) == B else self.process + CompoundPoisson(self.rate, B))
 
-    def _stability(self) -> Boolean:
-        return self._plain._stability() if self._factor == 1 else self._factor < 1
+    def stability(self) -> Boolean:
+        return self._plain.stability() if self._factor == 1 else self._factor < 1
 
-    def _instability(self) -> str:
+    def instability(self) -> str:
         if self._factor != 1:
             return f"A is {self._factor}, so a large workload grows for ever. Take A below 1."
         return (
@@ -85,12 +83,12 @@ class CorrectedQueue(Model):
 
     @property
     def _between(self) -> Between:
-        return Between(self.process, self.rate, self._steady)
+        return Between(self.process, self.rate, self.steady_facts)
 
     @cached_property
     def _after(self) -> Transformed:
         if self._factor == 1:
-            return lambda s: self.correction._added(s) * self._plain.stationary()._lst(s)
+            return lambda s: self.correction._added(s) * self._plain.stationary().open_lst(s)
         return self.correction._after(self._between)
 
     def _before(self, s: Expr) -> Expr:
@@ -98,7 +96,7 @@ class CorrectedQueue(Model):
 
     def stationary(self) -> Distribution:
         """The workload at an arbitrary time, and so just before a correction."""
-        self._require_stability()
+        self.require_stability()
         if self._comes_to_rest:
             return Deterministic(self._floor)
         return self._plain.stationary() if self._factor == 1 else BeforeCorrection(self)
@@ -120,36 +118,34 @@ class CorrectedQueue(Model):
     def potential_density(self, start: Any, y: Any) -> Expr:
         """The density at y of the time, discounted at the rate, until the free process first reaches 0."""
         start, y = real(start, "start"), real(y, "y")
-        stopped = (
-            sp.S.Zero if self.process._never_falls else sp.exp(-self._between.psi * start) * self.supremum().pdf(y)
-        )
-        return finished((self.kernel(start).pdf(y) - stopped) / self.rate, self._facts.plus(start >= 0))
+        stopped = sp.S.Zero if self.process.never_falls else sp.exp(-self._between.psi * start) * self.supremum().pdf(y)
+        return finished((self.kernel(start).pdf(y) - stopped) / self.rate, self.facts.plus(start >= 0))
 
     def tail_asymptote(self, x: Any) -> Expr:
         """The leading term of P(V > x) as x grows."""
-        x, y, facts = real(x, "x"), sp.Dummy("x", positive=True), self._steady
+        x, y, facts = real(x, "x"), sp.Dummy("x", positive=True), self.steady_facts
         tail = self._plain_tail(y) if self._factor == 1 else self._tail(y)
         return finished(closed_form(tail, facts).xreplace({y: x}), facts.plus(x > 0))
 
     def _tail(self, x: sp.Symbol) -> Expr:
         """The singularity of the transform that is closest to 0: a root of φ = q, the end of φ, or the end of B."""
         X, q, B, between = self.process, self.rate, self.correction.B, self._between
-        beta = sp.oo if B.is_generic else closed_form(B._decay, between.facts)
+        beta = sp.oo if B.is_generic else closed_form(B.decay, between.facts)
         cramer = has_decay_rate(X, q)
-        theta = closed_form(DecayRate(X, q) if cramer else sp.oo if X._never_rises else X._decay, between.facts)
+        theta = closed_form(DecayRate(X, q) if cramer else sp.oo if X.never_rises else X.decay, between.facts)
         if theta == beta == sp.oo:
             return sp.S.Zero
         if 0 in (theta, beta):
-            tails = (X._jump_tail(x) / q if theta == 0 else 0) + (B._sf(x) if beta == 0 else 0)
+            tails = (X.open_tail(x) / q if theta == 0 else 0) + (B.open_sf(x) if beta == 0 else 0)
             return sp.Add(*(term / (1 - self._factor**index) for term, index in power_terms(closed_form(tails), x)))
 
-        before = BeforeCorrection(self)._lst
+        before = BeforeCorrection(self).open_lst
 
         def own() -> Expr:
             inside = self._after(-theta) + theta * between.push(self._after)
             if cramer:
                 return -q / Exponent(X, -theta, 1) * inside * sp.exp(-theta * x) / theta
-            return between.growth(-theta) ** 2 / q * inside * X._jump_tail(x)
+            return between.growth(-theta) ** 2 / q * inside * X.open_tail(x)
 
         def inherited() -> Expr:
             return between.growth(-beta) * self.correction._tail_factor(before, beta) * leading_tail(B, x)[0]
@@ -164,7 +160,7 @@ class CorrectedQueue(Model):
         level = (
             cramer
             and not generics(X)
-            and (beta < closed_form(X._decay)) != sp.false
+            and (beta < closed_form(X.decay)) != sp.false
             and closed_form(Exponent(X, -beta, 0) - q).expand() == 0
         )
         if level or beta == theta:
@@ -182,29 +178,12 @@ class CorrectedQueue(Model):
         X = self._plain.process
         if has_decay_rate(X, sp.S.Zero):
             return -slope(X) / Exponent(X, -DecayRate(X, 0), 1) * sp.exp(-DecayRate(X, 0) * x)
-        theta = closed_form(X._decay, self._facts)
+        theta = closed_form(X.decay, self.facts)
         if theta == 0:
             return sp.Add(
-                *(x * term / (index - 1) for term, index in power_terms(closed_form(X._jump_tail(x)), x))
+                *(x * term / (index - 1) for term, index in power_terms(closed_form(X.open_tail(x)), x))
             ) / slope(X)
-        return sp.S.Zero if theta == sp.oo else slope(X) * theta / Exponent(X, -theta, 0) ** 2 * X._jump_tail(x)
-
-    def derivation(self) -> Derivation:
-        """The steps from one interval between corrections to the transform in steady state."""
-        s, x = sp.symbols("s x", positive=True)
-        between, fixed = self._between, "the fixed point V = M + (F(V) − e)⁺"
-        steps = [
-            ("the supremum", r"\mathrm{E} e^{-s M}", between.evolved(lambda _: sp.S.One, s), identities.SUPREMUM),
-            (
-                "one interval",
-                r"\mathrm{E}_x e^{-s Q_T}",
-                between.evolved(lambda point: sp.exp(-point * x), s),
-                identities.SUPREMUM,
-            ),
-            ("after a correction", r"\mathrm{E} e^{-s F(V)}", self._after(s), fixed),
-            ("steady state", r"\mathrm{E} e^{-s V}", self._before(s), identities.MARKOV),
-        ]
-        return self._derivation("The corrected queue", steps, [self._stability()])
+        return sp.S.Zero if theta == sp.oo else slope(X) * theta / Exponent(X, -theta, 0) ** 2 * X.open_tail(x)
 
 
 class CorrectedLaw(SteadyLaw):
@@ -212,19 +191,19 @@ class CorrectedLaw(SteadyLaw):
 
     _formula: Any
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         if alpha.free_symbols:
             return self._formula(alpha)
         s = sp.Dummy("s")
-        return limit_at(self._formula(s), s, alpha, self._facts)
+        return limit_at(self._formula(s), s, alpha, self.facts)
 
     @property
-    def _poles(self) -> tuple[Expr, ...]:  # type: ignore[override]
+    def transform_poles(self) -> tuple[Expr, ...]:  # type: ignore[override]
         """Only the delayed pieces have a pole at ψ; their sum has none."""
-        return (self.model._between.psi,) if delays(self._transform, S) and not self.model.process._never_falls else ()
+        return (self.model._between.psi,) if delays(self.transform, S) and not self.model.process.never_falls else ()
 
-    def _pdf(self, x: Expr) -> Expr:
-        cdf = inverse(self._transform / S, x, self._poles, order=1)
+    def open_pdf(self, x: Expr) -> Expr:
+        cdf = inverse(self.transform / S, x, self.transform_poles, order=1)
         return cdf.at(x, 2)
 
     def moment(self, k: Any) -> Expr:
@@ -240,7 +219,7 @@ class CorrectedLaw(SteadyLaw):
             return general
         try:
             with noting():
-                plain = self._rebuilt(lambda part: part.xreplace({A: sp.S.One}))
+                plain = self.rebuilt(lambda part: part.xreplace({A: sp.S.One}))
         except UnstableError:
             return general
         return guarded(
@@ -249,7 +228,7 @@ class CorrectedLaw(SteadyLaw):
             )
         )
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         model = self.model
         return with_moments(k, [model.process, CompoundPoisson(1, model.correction.B)], lambda: self._finite_moment(k))
 
@@ -259,12 +238,12 @@ class CorrectedLaw(SteadyLaw):
 
 class BeforeCorrection(CorrectedLaw):
     _formula = property(lambda self: self.model._before)
-    _lower = property(lambda self: self.model._floor)
+    lowest = property(lambda self: self.model._floor)
 
-    def _cdf(self, x: Expr) -> Expr:
-        X, inside = self.model.process, super()._cdf(x)
-        only_approached = X._never_falls and not X._never_rises and self._facts.positive(self.model._factor)
-        return sp.Piecewise((0, x <= self._lower), (inside, True)) if only_approached else inside
+    def open_cdf(self, x: Expr) -> Expr:
+        X, inside = self.model.process, super().open_cdf(x)
+        only_approached = X.never_falls and not X.never_rises and self.facts.positive(self.model._factor)
+        return sp.Piecewise((0, x <= self.lowest), (inside, True)) if only_approached else inside
 
     def _finite_moment(self, k: int) -> Expr:
         model, between, s = self.model, self.model._between, sp.Dummy("s")
@@ -272,31 +251,31 @@ class BeforeCorrection(CorrectedLaw):
             *((-s) ** n / sp.factorial(n) * model.correction._after_moment(between, n) for n in range(1, k + 1))
         )
         before = between.growth(s) * (after - s * between.push(model._after))
-        return (-1) ** k * sp.factorial(k) * limit_at(before, s, sp.S.Zero, self._facts, k)
+        return (-1) ** k * sp.factorial(k) * limit_at(before, s, sp.S.Zero, self.facts, k)
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
-        rests = self.model.process._never_falls
-        return [(self._lower, self._atom(self._lower) if rests else self.model._between.empty(self.model._after))]
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
+        rests = self.model.process.never_falls
+        return [(self.lowest, self.open_atom(self.lowest) if rests else self.model._between.empty(self.model._after))]
 
-    def _atom(self, x: Expr) -> Expr:
+    def open_atom(self, x: Expr) -> Expr:
         X = self.model.process
-        if not X._never_falls:
-            return super()._atom(x)
-        cdf = self._cdf(x)
-        rests = X._rests and self.model._factor == 0
+        if not X.never_falls:
+            return super().open_atom(x)
+        cdf = self.open_cdf(x)
+        rests = X.rests and self.model._factor == 0
         return cdf - cdf.at(x, from_left=True) if rests and isinstance(cdf, Causal) else sp.S.Zero
 
 
 class AfterCorrection(CorrectedLaw):
     _formula = property(lambda self: self.model._after)
 
-    def _rebuilt(self, put: Put) -> Distribution:
+    def rebuilt(self, put: Put) -> Distribution:
         return put(self.model).after_correction()
 
     @property
-    def _lower(self) -> Expr:
+    def lowest(self) -> Expr:
         model = self.model
-        return model._factor * model._floor + model.correction.B._lower if model._factor != 0 else sp.S.Zero
+        return model._factor * model._floor + model.correction.B.lowest if model._factor != 0 else sp.S.Zero
 
     def _unscaled(self, x: Expr) -> Expr | None:
         """The workload that a correction with no randomness takes to x."""
@@ -307,26 +286,27 @@ class AfterCorrection(CorrectedLaw):
             else None
         )
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         y = self._unscaled(x)
-        return super()._cdf(x) if y is None else self.model.stationary()._cdf(y)
+        return super().open_cdf(x) if y is None else self.model.stationary().open_cdf(y)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         y = self._unscaled(x)
-        return super()._pdf(x) if y is None else self.model.stationary()._pdf(y) / self.model._factor
+        return super().open_pdf(x) if y is None else self.model.stationary().open_pdf(y) / self.model._factor
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         if self.model._factor == 1:
             before, B = self.model.stationary(), self.model.correction.B
             return sp.Add(*(sp.binomial(k, j) * before.moment(j) * B.moment(k - j) for j in range(k + 1)))
-        return super()._moment(k) if isinstance(self.model.correction, Affine) else self._finite_moment(k)
+        return super().open_moment(k) if isinstance(self.model.correction, Affine) else self._finite_moment(k)
 
     def _finite_moment(self, k: int) -> Expr:
         return self.model.correction._after_moment(self.model._between, k)
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         if not isinstance(self.model.correction, Affine):
-            return [(sp.S.Zero, self._transform.xreplace({S: sp.oo}))]
+            return [(sp.S.Zero, self.transform.xreplace({S: sp.oo}))]
         return [
-            (place, mass * self.model.stationary()._atom(sp.S.Zero)) for place, mass in self.model.correction.B._atoms()
+            (place, mass * self.model.stationary().open_atom(sp.S.Zero))
+            for place, mass in self.model.correction.B.point_masses()
         ]

@@ -16,9 +16,9 @@ from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh, generics
 from levysym.distributions.base import moment_from
 from levysym.errors import ParameterError
+from levysym.models.model import Law, Put, with_moments
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW
-from levysym.queues.model import Law, Put, with_moments
 
 
 def W(process: Any, x: Expr, q: Any = 0, order: int = 0, from_left: bool = False) -> Expr:
@@ -29,7 +29,7 @@ def W(process: Any, x: Expr, q: Any = 0, order: int = 0, from_left: bool = False
 def against_scale(process: Any, weight: Callable[[Expr], Expr], upto: Expr, q: Any = 0) -> Expr:
     """The integral of the weight against W⁽q⁾(dy) over [0, upto], with the atom at 0."""
     y = fresh("y", weight(upto), upto, process, sp.S(q))
-    start = closed_form(W(process, sp.S.Zero, q), process._facts)
+    start = closed_form(W(process, sp.S.Zero, q), process.facts)
     return (start * weight(sp.S.Zero) if start != 0 else 0) + Integral.of(weight(y) * W(process, y, q, 1), y, 0, upto)
 
 
@@ -61,7 +61,7 @@ class Occupation:
         return self.cumulative(self.level)
 
     def atoms(self) -> list[tuple[Expr, Expr]]:
-        mass = closed_form(W(self.process, sp.S.Zero, self.q), self.process._facts)
+        mass = closed_form(W(self.process, sp.S.Zero, self.q), self.process.facts)
         return [(sp.S.Zero, self.push * mass)] if mass != 0 else []
 
     def integral(self, weight: Callable[[Expr], Expr]) -> Expr:
@@ -71,12 +71,12 @@ class Occupation:
 
     def landing_on_level(self) -> Expr:
         """The chance of reaching the level exactly: by creeping, or by a jump of a fixed size from an atom."""
-        variance = self.process._variance
+        variance = self.process.paths.variance
         slope = self.push * W(self.process, self.level, self.q, 2) - W(self.process, self.level - self.start, self.q, 1)
         return (-variance / 2 * slope if variance != 0 else 0) + self.jumping_to(self.level)
 
     def jumping_to(self, x: Expr) -> Expr:
-        return sp.Add(*(mass * self.process._jumps_of_size(x - place) for place, mass in self.atoms()))
+        return sp.Add(*(mass * self.process.jumps_of_size(x - place) for place, mass in self.atoms()))
 
 
 class RisingOccupation(Occupation):
@@ -104,21 +104,21 @@ class RisingOccupation(Occupation):
     def _resting_places(self) -> list[tuple[Expr, Expr]]:
         """The atoms of the time that the free process spends up to the level, which is included."""
         process = self.process
-        if not process._rests:
+        if not process.rests:
             return []
         _require_known_atoms(process)
-        jumps = process._jump_atoms()
+        jumps = process.jump_atoms()
         if not all(length.is_number for size, _ in jumps for length in (size, self.level - self.start)):
             raise ParameterError(
                 f"{process} rests between jumps of a fixed size, so the sizes and levels must be numbers."
             )
-        resting = 1 / (self.q + process._jump_rate - sp.Add(*(rate * sp.exp(-size * S) for size, rate in jumps)))
+        resting = 1 / (self.q + process.paths.jump_rate - sp.Add(*(rate * sp.exp(-size * S) for size, rate in jumps)))
         pieces = delayed_pieces(resting, S, self.level - self.start)
         return [(self.start + z, mass) for z, mass in pieces.items()]
 
     def integral(self, weight: Callable[[Expr], Expr]) -> Expr:
         y = fresh("y", weight(self.level), self.level, self.start, self.process)
-        if self.process._rests and generics(self.process):  # by parts, which holds whatever the atoms are
+        if self.process.rests and generics(self.process):  # by parts, which holds whatever the atoms are
             by_parts = Integral.of(weight(y).diff(y) * self.cumulative(y), y, self.start, self.level)
             return weight(self.level) * self.total - by_parts
         at_rest = sp.Add(*(mass * weight(place) for place, mass in self.atoms()))
@@ -129,37 +129,37 @@ class RisingOccupation(Occupation):
         return at_rest + Integral.of(weight(y) * density, y, self.start, self.level)
 
     def landing_on_level(self) -> Expr:
-        drift = -self.process._speed
+        drift = -self.process.paths.speed
         return self.jumping_to(self.level) if drift == 0 else drift * self._renewal(self.level, 2, True)
 
 
 def _require_known_atoms(process: Any) -> None:
-    if process._rests and generics(process):
+    if process.rests and generics(process):
         raise ParameterError(
             f"{process} rests between jumps, so this formula depends on their atoms. Give their distribution."
         )
 
 
 def occupation(process: Any, level: Expr, start: Expr, q: Expr = sp.S.Zero) -> Occupation:
-    return (RisingOccupation if process._never_falls else Occupation)(process, level, start, q)
+    return (RisingOccupation if process.never_falls else Occupation)(process, level, start, q)
 
 
 class ExitPosition(Law):
     """ExitPosition(model, process, level, start): the workload when it is first at or above the level."""
 
     process, level, start = argument(1), argument(2), argument(3)
-    _lower = argument(2)
-    _upper = property(lambda self: sp.oo if self.process._has_jumps else self.level)
-    _decay = property(lambda self: self.process._decay)
+    lowest = argument(2)
+    highest = property(lambda self: sp.oo if self.process.has_jumps else self.level)
+    decay = property(lambda self: self.process.decay)
     _before = property(lambda self: occupation(self.process, self.level, self.start))
 
-    def _rules(self) -> Iterable[Boolean]:
-        return [self.start >= 0, self.start < self.level, *self.process._falling()]
+    def rules(self) -> Iterable[Boolean]:
+        return [self.start >= 0, self.start < self.level, *self.process.needs_to_fall()]
 
-    def _rebuilt(self, put: Put) -> Law:
+    def rebuilt(self, put: Put) -> Law:
         return put(self.model)._exit_law(put(self.level), put(self.start))
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         """The Kella–Whitt martingale, stopped at the level."""
         time = self._before.integral(lambda y: sp.exp(-alpha * y))
         return sp.exp(-alpha * self.start) - alpha * self._before.push + Exponent(self.process, alpha, 0) * time
@@ -167,31 +167,31 @@ class ExitPosition(Law):
     def _beyond(self, x: Expr) -> Expr:
         """The compensation formula: a jump from y passes x at the rate of jumps larger than x − y."""
         _require_known_atoms(self.process)  # the tail may have steps, so it cannot be integrated by parts
-        return self._before.integral(lambda y: self.process._jump_tail(x - y))
+        return self._before.integral(lambda y: self.process.open_tail(x - y))
 
-    def _sf(self, x: Expr) -> Expr:
+    def open_sf(self, x: Expr) -> Expr:
         return sp.Piecewise((1 - self._before.landing_on_level(), x <= self.level), (self._beyond(x), True))
 
-    def _cdf(self, x: Expr) -> Expr:
-        return 1 - self._sf(x)
+    def open_cdf(self, x: Expr) -> Expr:
+        return 1 - self.open_sf(x)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         y = sp.Dummy("x")
-        return -closed_form(self._beyond(y), self._facts.plus(y >= self.level)).diff(y).xreplace({y: x})
+        return -closed_form(self._beyond(y), self.facts.plus(y >= self.level)).diff(y).xreplace({y: x})
 
-    def _atom(self, x: Expr) -> Expr:
+    def open_atom(self, x: Expr) -> Expr:
         return sp.Piecewise(
             (self._before.landing_on_level(), sp.Eq(x, self.level)),
             (self._before.jumping_to(x), x > self.level),
             (0, True),
         )
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
-        places = {place + size for place, _ in self._before.atoms() for size, _ in self.process._jump_atoms()}
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
+        places = {place + size for place, _ in self._before.atoms() for size, _ in self.process.jump_atoms()}
         return [(place, self.atom(place)) for place in sorted(places | {self.level}, key=sp.srepr)]
 
-    def _moment(self, k: int) -> Expr:
-        return with_moments(k, [self.process], lambda: moment_from(self._lst, k, self._facts))
+    def open_moment(self, k: int) -> Expr:
+        return with_moments(k, [self.process], lambda: moment_from(self.open_lst, k, self.facts))
 
 
 class Resolvent:
@@ -200,13 +200,13 @@ class Resolvent:
     def __init__(
         self, density: Callable[[Expr], Expr], cumulative: Callable[[Expr], Expr], mass: Expr, upto: Expr, facts: Any
     ) -> None:
-        self._density, self._cumulative, self._mass, self._upto, self._facts = density, cumulative, mass, upto, facts
+        self._density, self._cumulative, self._mass, self._upto, self.facts = density, cumulative, mass, upto, facts
 
     def _inside(self, formula: Callable[[Expr], Expr], y: Any, above: Expr) -> Expr:
         y = real(y, "y")
         return finished(
             sp.Piecewise((0, y < 0), *([(above, y >= self._upto)] if self._upto != sp.oo else []), (formula(y), True)),
-            self._facts,
+            self.facts,
         )
 
     def density(self, y: Any) -> Expr:
@@ -217,4 +217,4 @@ class Resolvent:
         return self._inside(self._cumulative, y, self._mass)
 
     def mass(self) -> Expr:
-        return finished(self._mass, self._facts)
+        return finished(self._mass, self.facts)

@@ -21,8 +21,8 @@ from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.nodes import Transform
 from levysym.errors import LimitError, ParameterError
+from levysym.models.queue.passage import W
 from levysym.processes.exponent import Exponent, RightInverse
-from levysym.queues.passage import W
 
 MOST_PHASES = 12
 Transformed = Callable[[Expr], Expr]
@@ -45,7 +45,7 @@ class Between:
 
     def push(self, start: Transformed) -> Expr:
         """The expected push at 0 until the next correction."""
-        return sp.S.Zero if self.process._never_falls else start(self.psi) / self.psi
+        return sp.S.Zero if self.process.never_falls else start(self.psi) / self.psi
 
     def evolved(self, start: Transformed, s: Expr) -> Expr:
         """The transform just before the next correction, from the transform just after the last."""
@@ -53,9 +53,7 @@ class Between:
 
     def empty(self, start: Transformed) -> Expr:
         """The chance of an empty queue just before the next correction."""
-        return (
-            sp.S.Zero if self.process._never_falls else self.q * W(self.process, sp.S.Zero, self.q) * self.push(start)
-        )
+        return sp.S.Zero if self.process.never_falls else self.q * W(self.process, sp.S.Zero, self.q) * self.push(start)
 
 
 class Correction(Input):
@@ -80,9 +78,9 @@ class Affine(Correction):
     A, B = argument(0), argument(1)
 
     def __new__(cls, A: Any, B: Any) -> Any:
-        return cls._of(nonnegative(A, "A"), distribution(B, "B", numbers=True))
+        return cls.of(nonnegative(A, "A"), distribution(B, "B", numbers=True))
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return [self.A >= 0]
 
     def _added(self, s: Expr) -> Expr:
@@ -100,7 +98,7 @@ class Affine(Correction):
         # v(s) = factor(0)·v(A·s) − s·growth(s)·push, iterated down to v(0) = 1.
         product = Product(factor(j), j, 0, sp.oo)
         series = Sum(self.A**k * s * between.growth(self.A**k * s) * Product(factor(j), j, 0, k - 1), k, 0, sp.oo)
-        if between.process._never_falls:
+        if between.process.never_falls:
             return lambda point: self._added(point) * Continued(product, s, self.A * point, sp.S.Zero)
         # The push itself is B(ψ)·v(A·ψ)/ψ, which is a linear equation.
         psi = between.psi
@@ -121,7 +119,7 @@ class Affine(Correction):
     def _after_moment(self, between: Between, k: int) -> Expr:
         """Each Taylor coefficient of the fixed-point equation is linear in the next moment."""
         if self.A == 0:
-            return self.B._moment(k)
+            return self.B.open_moment(k)
         s, push = sp.Dummy("s"), between.push(self._after(between))
         before = sp.S.One
         for n in range(1, k + 1):
@@ -139,7 +137,7 @@ class ResetTo(Affine):
     A, B = sp.S.Zero, argument(0)
 
     def __new__(cls, B: Any) -> Any:
-        return cls._of(distribution(B, "B", numbers=True))
+        return cls.of(distribution(B, "B", numbers=True))
 
 
 class ScaleBy(Affine):
@@ -149,7 +147,7 @@ class ScaleBy(Affine):
     B = Deterministic(0)
 
     def __new__(cls, delta: Any) -> Any:
-        return cls._of(probability(delta, "delta"))
+        return cls.of(probability(delta, "delta"))
 
 
 class Complement(Correction):
@@ -158,7 +156,7 @@ class Complement(Correction):
     B = argument(0)
 
     def __new__(cls, B: Any) -> Any:
-        return cls._of(distribution(B, "B", numbers=True))
+        return cls.of(distribution(B, "B", numbers=True))
 
     def _after(self, between: Between) -> Transformed:
         """F(V) has the phases of B. Their weights make F̃(s) − Ṽ(−s)·B̃(s) free of poles at the phases."""
@@ -181,16 +179,16 @@ class Complement(Correction):
 
     def _phases(self) -> tuple[Expr, list[tuple[Expr, int]]]:
         """The transform of B with its denominator in linear factors, and each pole's rate with each of its orders."""
-        if generics(self.B) or not is_rational(self.B._transform, S):
+        if generics(self.B) or not is_rational(self.B.transform, S):
             raise ParameterError(
                 f"B is {self.B}, but the formulas of Complement need a phase-type B. ls.simulate takes any."
             )
-        top, bottom = polynomials(self.B._transform, S)
+        top, bottom = polynomials(self.B.transform, S)
         if len(bottom) - 1 > MOST_PHASES:
             raise LimitError(f"B has {len(bottom) - 1} phases, but Complement takes at most {MOST_PHASES}.")
         poles = [
             (factor[0] if len(factor) == 2 else -PolynomialRoot(sp.Tuple(*factor), i), order)
-            for factor, order in pole_factors(sp.cancel(self.B._transform), S)
+            for factor, order in pole_factors(sp.cancel(self.B.transform), S)
             for i in range(len(factor) - 1)
         ]
         lst = sp.Add(*(c * S**k for k, c in enumerate(top))) / bottom[-1] / sp.Mul(*((S + r) ** n for r, n in poles))

@@ -63,7 +63,7 @@ def _terrain(model: Any, bits: int) -> _Terrain:
         kinks = [rational(x) for formula in formulas for x in breakpoints(formula, y, fmpq(0), FARTHEST_BREAK, scope)]
         turns = [level for formula in formulas for level in _sharp_turns(formula, y, end, scope)]
     with working(128):
-        arrivals = scope.function(closed_form(model._joining_at_most(y), model._facts.plus(y >= 0)), y)
+        arrivals = scope.function(closed_form(model._joining_at_most(y), model.facts.plus(y >= 0)), y)
         mean = scope(model.service.mean()).real
         recovery = Recovery.of(arrivals, scope.function(model.speed(y), y), mean, kinks + turns, end)
     return _Terrain(end, kinks, turns, recovery)
@@ -98,9 +98,9 @@ def _solved(model: Any, goal: int) -> Solution:
 
 def _vertex(model: Any, recovery: Recovery, scope: Scope) -> fmpq:
     """Where the rays of a kernel's inverse start. Near its singularity, their error falls about like its tail."""
-    if not recovery.ends or model.sojourn_patience is not None or delays(model.service._transform, S):
+    if not recovery.ends or model.sojourn_patience is not None or delays(model.service.transform, S):
         return fmpq(0)
-    decay = scope(closed_form(model.service._decay))
+    decay = scope(closed_form(model.service.decay))
     return -rational(decay) * (1 - fmpq(1, NEAR)) if decay.is_finite() else fmpq(0)
 
 

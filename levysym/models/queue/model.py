@@ -11,22 +11,21 @@ from levysym.algebra.inputs import exact, exact_list, nonnegative, positive, rea
 from levysym.calculus.closed_form import finished, limit_at
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh
-from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
+from levysym.models.model import Model, positive_condition, slope
+from levysym.models.queue import joint
+from levysym.models.queue.kernels import kernel_of
+from levysym.models.queue.passage import ExitPosition, Resolvent, W, against_scale, occupation
+from levysym.models.queue.steady import DualStationary, Reversed, Stationary
+from levysym.models.queue.transient import Transient
+from levysym.models.queue.tree import DensityTree, TransformTree, Tree
+from levysym.models.times.epochs import at_epoch, epoch
 from levysym.processes.base import Mirrored, process
-from levysym.processes.exponent import Exponent, RightInverse, upright
+from levysym.processes.exponent import Exponent, upright
 from levysym.processes.scale import ScaleZ
-from levysym.queues import identities, joint
-from levysym.queues.epochs import at_epoch, epoch
-from levysym.queues.kernels import kernel_of
-from levysym.queues.model import Model, positive_condition, slope
-from levysym.queues.passage import ExitPosition, Resolvent, W, against_scale, occupation
-from levysym.queues.steady import DualStationary, Reversed, Stationary
-from levysym.queues.transient import Transient
-from levysym.queues.tree import DensityTree, TransformTree, Tree
 
 
 class Queue(Model):
@@ -42,13 +41,13 @@ class Queue(Model):
     _upright = property(lambda self: upright(self.process))
 
     def __new__(cls, X: Any, capacity: Any = sp.oo) -> Any:
-        return cls._of(process(X, "X", mirrored=True), positive(capacity, "capacity", infinite=True))
+        return cls.of(process(X, "X", mirrored=True), positive(capacity, "capacity", infinite=True))
 
-    def _rules(self) -> Iterable[Boolean]:
-        return [self.capacity > 0, *self._upright._falling()]
+    def rules(self) -> Iterable[Boolean]:
+        return [self.capacity > 0, *self._upright.needs_to_fall()]
 
-    def _stability(self) -> Boolean:
-        if self._upright._is_constant:
+    def stability(self) -> Boolean:
+        if self._upright.is_constant:
             return sp.false
         if self.capacity != sp.oo:
             return sp.true
@@ -58,8 +57,8 @@ class Queue(Model):
     def _mean_drift(self) -> Expr:
         return slope(self._upright) * (1 if self._mirrored else -1)
 
-    def _instability(self) -> str:
-        if self._upright._is_constant:
+    def instability(self) -> str:
+        if self._upright.is_constant:
             return "X is constant, so the workload stays where it starts and has no single steady state."
         return (
             f"X has mean drift {self._mean_drift}, which is not negative, so the workload has no steady state. "
@@ -68,8 +67,8 @@ class Queue(Model):
 
     def stationary(self) -> Distribution:
         """The workload in steady state."""
-        if self._upright._never_falls:
-            self._require_stability()
+        if self._upright.never_falls:
+            self.require_stability()
             return Deterministic(0 if self._mirrored else self.capacity)
         if not self._mirrored:
             return Stationary(self)
@@ -107,14 +106,14 @@ class Queue(Model):
                 f"capacity is {self.capacity}, but start_transform runs over all levels. Leave the capacity out."
             )
         beta, alpha = positive(beta, "beta"), nonnegative(alpha, "alpha")
-        facts = self._facts.plus(beta > 0, alpha >= 0)
+        facts = self.facts.plus(beta > 0, alpha >= 0)
         return finished(
             at_epoch(lambda q: kernel_of(self, q, sp.S.Zero).start_transform(beta, alpha), epoch(time), facts), facts
         )
 
     def tree(self, rates: Any, start: Any = 0, alphas: Any = None, at: Any = None) -> Tree:
         """The 2ⁿ terms of the joint transform or, for `-X`, of the density at `at`."""
-        if self.capacity != sp.oo or self._upright._never_falls:
+        if self.capacity != sp.oo or self._upright.never_falls:
             raise ParameterError(
                 "A tree needs a queue with no capacity whose input is not monotone. Use joint_lst or transient."
             )
@@ -130,10 +129,10 @@ class Queue(Model):
         level, start, X = nonnegative(level, "level"), self._start(start), self._upright
         if (start >= level) == sp.true:
             return sp.S.Zero
-        if (level > self.capacity) == sp.true or (X._never_falls if self._mirrored else X._never_rises):
+        if (level > self.capacity) == sp.true or (X.never_falls if self._mirrored else X.never_rises):
             return sp.oo
         time = W(X, level, order=-1) - W(X, start, order=-1) if self._mirrored else occupation(X, level, start).total
-        facts = self._facts.plus(level > 0, start >= 0)
+        facts = self.facts.plus(level > 0, start >= 0)
         below = finished(sp.Piecewise((time, start < level), (0, True)), facts.plus(level <= self.capacity))
         if self.capacity == sp.oo or facts.holds(level <= self.capacity):
             return below
@@ -142,14 +141,14 @@ class Queue(Model):
     def exit_position(self, level: Any, start: Any = 0) -> Distribution:
         """The workload when it is first at or above the level, before any cut at the capacity."""
         level, start = nonnegative(level, "level"), self._start(start)
-        if self._facts.holds(start >= level):
+        if self.facts.holds(start >= level):
             return Deterministic(start)
         require(
             level <= self.capacity, "level", level, f"at most the capacity, {self.capacity}, or it is never reached"
         )
-        if self._upright._never_falls if self._mirrored else self.process._never_rises:
+        if self._upright.never_falls if self._mirrored else self.process.never_rises:
             raise ParameterError(f"{self.process} never rises, so the level {level} is never reached.")
-        if self._mirrored or not self.process._has_jumps:
+        if self._mirrored or not self.process.has_jumps:
             return Deterministic(level)
         return ExitPosition(self, self.process, level, start)
 
@@ -160,7 +159,7 @@ class Queue(Model):
         a, start, q = self._finite_capacity("two_sided_exit"), self._start(start), nonnegative(q, "q")
         distance = start if self._mirrored else a - start
         return finished(
-            W(self._upright, distance, q) / W(self._upright, a, q), self._facts.plus(q >= 0, start >= 0, start <= a)
+            W(self._upright, distance, q) / W(self._upright, a, q), self.facts.plus(q >= 0, start >= 0, start <= a)
         )
 
     def resolvent(self, q: Any, start: Any = 0, killed: bool = False) -> Resolvent:
@@ -168,9 +167,11 @@ class Queue(Model):
         start, X = self._start(start), self._upright
         if not killed:
             law = self.transient(Exponential(q := positive(q, "q")), start)
-            return Resolvent(lambda y: law._pdf(y) / q, lambda y: law._cdf(y) / q, 1 / q, self.capacity, law._facts)
+            return Resolvent(
+                lambda y: law.open_pdf(y) / q, lambda y: law.open_cdf(y) / q, 1 / q, self.capacity, law.facts
+            )
         a, q = self._finite_capacity("A killed resolvent"), nonnegative(q, "q")
-        facts = self._facts.plus(q >= 0, start >= 0, start < a)
+        facts = self.facts.plus(q >= 0, start >= 0, start < a)
         if not self._mirrored:
             time = occupation(X, a, start, q)
             return Resolvent(time.density, time.cumulative, time.total, a, facts)
@@ -184,73 +185,57 @@ class Queue(Model):
     def loss_probability(self) -> Expr:
         """The chance that an arrival takes the workload strictly above the capacity."""
         a, X = self._finite_capacity("loss_probability"), self.process
-        if self._mirrored or X._speed in (None, sp.oo) or X._jump_rate in (None, sp.oo, 0):
+        if self._mirrored or not (X.paths.is_compound_poisson and X.has_jumps):
             raise ParameterError(f"loss_probability needs compound Poisson input, as in MG1, not {X}. Use loss_rate.")
         # Level crossing: arrivals pass the capacity as often as the workload would come down through it.
         return (
             sp.S.One
-            if X._never_falls
-            else finished(X._speed * W(X, a, order=1) / (X._jump_rate * W(X, a)), self._facts)
+            if X.never_falls
+            else finished(X.paths.speed * W(X, a, order=1) / (X.paths.jump_rate * W(X, a)), self.facts)
         )
 
     def loss_rate(self) -> Expr:
         """The work lost at the capacity per unit of time: the mean input plus the push at 0."""
         a, X = self._finite_capacity("loss_rate"), self._upright
-        push = sp.S.Zero if X._never_falls else 1 / W(X, a)
-        return finished(push if self._mirrored else push - Exponent(X, 0, 1), self._facts)
+        push = sp.S.Zero if X.never_falls else 1 / W(X, a)
+        return finished(push if self._mirrored else push - Exponent(X, 0, 1), self.facts)
 
     def cycle_moment(self, k: Any) -> Expr:
         """E Cᵏ, with C the time from 0 to the capacity and back to 0."""
         a, X, k, q = self._finite_capacity("cycle_moment"), self._upright, whole(k, "k", 1), sp.Dummy("q")
         require(sp.S(k <= 4), "k", k, "at most 4")
-        if X._never_falls or X._never_rises:
+        if X.never_falls or X.never_rises:
             return sp.oo
         up = 1 - q * occupation(X, a, sp.S.Zero, q).total
         down = 1 / ScaleZ(a, X, q)
-        return finished((-1) ** k * sp.factorial(k) * limit_at(up * down, q, sp.S.Zero, self._facts, k), self._facts)
+        return finished((-1) ** k * sp.factorial(k) * limit_at(up * down, q, sp.S.Zero, self.facts, k), self.facts)
 
     def time_average_variance(self, f: Any) -> Expr:
         """The limit of Var(∫₀ᵗ f(Q))/t."""
         a, X, f = self._finite_capacity("time_average_variance"), self._upright, function_of_workload(f, "f")
-        if X._never_falls:
+        if X.never_falls:
             return sp.S.Zero
         seen = (lambda y: f(a - y)) if self._mirrored else f
-        mean = finished(against_scale(X, seen, a) / W(X, a), self._facts)
+        mean = finished(against_scale(X, seen, a) / W(X, a), self.facts)
 
         def with_future(x: Expr) -> Expr:
             """The centred f at x, times the solution of its Poisson equation."""
             y = fresh("z", x, f, a, X)
             return -(seen(x) - mean) * Integral(W(X, y - x) * (seen(y) - mean), y, x, a)
 
-        return finished(2 * against_scale(X, with_future, a) / W(X, a), self._facts)
+        return finished(2 * against_scale(X, with_future, a) / W(X, a), self.facts)
 
     def local_time_rate(self, x: Any) -> Expr:
         """The long-run occupation density at x. At a kink it is the mean of both sides."""
         a, X, x = self._finite_capacity("local_time_rate"), self._upright, real(x, "x")
-        if X._never_falls:
+        if X.never_falls:
             raise ParameterError(f"{X} is monotone, so the workload comes to rest and has no occupation density.")
         y = a - x if self._mirrored else x
         right, left = W(X, y, order=1), W(X, y, order=1, from_left=True)
         density = sp.Piecewise(
             (0, (y < 0) | (y > a)), (right, sp.Eq(y, 0)), (left, sp.Eq(y, a)), ((left + right) / 2, True)
         )
-        return finished(density / W(X, a), self._facts)
-
-    def derivation(self) -> Derivation:
-        """The steps to the law at an exponential time and, where there is one, to the steady state."""
-        q, x, y, alpha = (sp.Symbol(name, positive=True) for name in ("q", "x", "y", "alpha"))
-        X, a, law = self._upright, self.capacity, self.transient(Exponential(q), x)
-        steps = [] if X._never_falls else [("scale function", "W^{(q)}(y)", W(X, y, q), identities.SCALE)]
-        if a == sp.oo and not X._never_falls:
-            steps.append(("right inverse", r"\psi(q)", RightInverse(X, q), "the largest root of φ(α) = q"))
-        identity = identities.SUPREMUM if a == sp.oo else f"{identities.KILLED}, and {identities.MARKOV}"
-        steps.append(("at an exponential time", r"\mathrm{P}_x(Q_T \le y)", law._cdf(y), identity))
-        if self._facts.decide(self._stability()) is not False:
-            steady = self.stationary()
-            steps.append(("steady state", r"\mathrm{P}(Q \le y)", steady._cdf(y), "the limit as q falls to 0"))
-            steps.append(("its transform", r"\mathrm{E} e^{-\alpha Q}", steady._lst(alpha), identities.SCALE))
-        stable = [] if self._stability() == sp.false else [self._stability()]
-        return self._derivation("The reflected process", steps, [x < a, y < a, *stable])
+        return finished(density / W(X, a), self.facts)
 
     def _start(self, start: Any) -> Expr:
         start = nonnegative(start, "start")

@@ -24,12 +24,12 @@ from levysym.calculus.square_root import inverse_in_square_root
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
+from levysym.models.times.growth import sampled
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line
 from levysym.numerics.scope import Scope
 from levysym.numerics.series import residue_sum
 from levysym.processes.exponent import RightInverse
-from levysym.queues.growth import sampled
 
 MOST_WRITTEN_PHASES = 4
 MOST_WRITTEN_SYMBOLIC_RATES = 6
@@ -41,7 +41,7 @@ def epoch(time: Any) -> Any:
     law = distribution(time, "time", numbers=True)
     if isinstance(law, Deterministic):
         return nonnegative(law.value, "time")
-    if generics(law) or not is_rational(law._transform, S):
+    if generics(law) or not is_rational(law.transform, S):
         raise ParameterError(f"time is {law}, but a random time must be of phase type, such as Erlang or Coxian.")
     return law
 
@@ -51,13 +51,13 @@ def at_epoch(quantity: Callable[[Expr], Expr], time: Any, facts: Facts) -> Expr:
     transform = quantity(q) / q
     if isinstance(time, Expr):
         return AtTime(transform, q, time)
-    factors = pole_factors(time._transform, S)
+    factors = pole_factors(time.transform, S)
     distinct_symbols = time.free_symbols and all(order == 1 for _, order in factors)
     most = MOST_WRITTEN_SYMBOLIC_RATES if distinct_symbols else MOST_WRITTEN_PHASES
     if sum(order for _, order in factors) > most or any(len(factor) > 2 for factor, _ in factors):
         return AtEpoch(transform, q, time)
     facts = facts.plus(*time.conditions)
-    poles = partial_fractions(time._transform, S, facts).poles
+    poles = partial_fractions(time.transform, S, facts).poles
     return sp.Add(*(w * (-1) ** (n - 1) * limit_at(transform, q, -root, facts, n - 1) for root, n, w in poles))
 
 
@@ -84,9 +84,9 @@ class AtEpoch(InTime):
     """−Σ Res transform(q)·E exp(q·T), over the poles of the second factor."""
 
     def ball(self, scope: Scope) -> Value:
-        in_time, lst = scope.function(self.transform, self.variable), scope.function(self.time._transform, S)
+        in_time, lst = scope.function(self.transform, self.variable), scope.function(self.time.transform, S)
         with ctx.extraprec(ctx.prec):
-            poles = [(-pole, order) for pole, order in poles_of(self.time._transform, scope)]
+            poles = [(-pole, order) for pole, order in poles_of(self.time.transform, scope)]
         return -residue_sum(lambda q: in_time(q) * lst(-q), poles)
 
 
@@ -95,7 +95,7 @@ class AtTime(InTime):
 
     def closed(self, facts: Facts) -> Expr:
         roots = [psi for psi in self.transform.atoms(RightInverse) if psi.q == self.variable and not generics(psi)]
-        if len(roots) != 1 or not roots[0].process._phi(S).is_polynomial(S):
+        if len(roots) != 1 or not roots[0].process.open_exponent(S).is_polynomial(S):
             return self
         q = sp.Dummy("q", positive=True)
         transform = closed_form(self.transform.xreplace({self.variable: q}), facts)

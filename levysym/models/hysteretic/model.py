@@ -12,16 +12,14 @@ from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh
-from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution, moment_from
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
+from levysym.models.model import Model, Put, SteadyLaw, positive_condition, slope, with_moments
+from levysym.models.queue.passage import ExitPosition, Occupation, W, occupation
 from levysym.processes.base import process
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, Exponent, RightInverse
-from levysym.queues import identities
-from levysym.queues.model import Model, Put, SteadyLaw, positive_condition, slope, with_moments
-from levysym.queues.passage import ExitPosition, Occupation, W, occupation
 
 
 class HystereticQueue(Model):
@@ -41,21 +39,27 @@ class HystereticQueue(Model):
         upper, lower, capacity = positive(upper, "upper"), nonnegative(lower, "lower"), real(capacity, "capacity", True)
         require(upper - lower > 0, "lower", lower, f"below upper, which is {upper}")
         require(capacity - upper >= 0, "capacity", capacity, f"at least upper, which is {upper}")
-        if stage1._never_rises:
+        if stage1.never_rises:
             raise ParameterError(f"stage1 is {stage1}, which never rises, so no cycle ends. Use Queue(stage1).")
-        return cls._of(stage1, stage2, upper, lower, capacity)
+        return cls.of(stage1, stage2, upper, lower, capacity)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         bounded = [] if self.capacity == sp.oo else [self.upper <= self.capacity]
-        return [self.lower >= 0, self.lower < self.upper, *bounded, *self.stage1._falling(), *self.stage2._falling()]
+        return [
+            self.lower >= 0,
+            self.lower < self.upper,
+            *bounded,
+            *self.stage1.needs_to_fall(),
+            *self.stage2.needs_to_fall(),
+        ]
 
-    def _stability(self) -> Boolean:
-        if self.stage2._never_falls or (self.capacity == sp.oo and slope(self.stage1) == -sp.oo):
+    def stability(self) -> Boolean:
+        if self.stage2.never_falls or (self.capacity == sp.oo and slope(self.stage1) == -sp.oo):
             return sp.false
         return positive_condition(slope(self.stage2)) if self.capacity == sp.oo else sp.true
 
-    def _instability(self) -> str:
-        if self.stage2._never_falls:
+    def instability(self) -> str:
+        if self.stage2.never_falls:
             return "stage 2 never decreases, so the workload never returns to lower. Give it a negative drift."
         if slope(self.stage1) == -sp.oo:
             return "stage 1 has jumps of infinite mean, so a cycle has infinite mean length. Give a capacity."
@@ -91,7 +95,7 @@ class HystereticQueue(Model):
         return self._stage1.push * W(self.stage2, x) - spread
 
     def _stage2_below(self, x: Expr) -> Expr:
-        if not self.stage1._has_jumps:  # stage 2 then starts exactly at `upper`
+        if not self.stage1.has_jumps:  # stage 2 then starts exactly at `upper`
             return self._stage2_low(x) - W(self.stage2, x - self.upper, order=-1)
         return sp.Piecewise((self._stage2_low(x), x <= self.upper), (self._stage2_high(x), True))
 
@@ -102,7 +106,7 @@ class HystereticQueue(Model):
             return self._stage2_below(self.capacity)
         # The drifts and the push at 0 cancel over a cycle.
         rise = self._stage1.push - Exponent(self.stage1, 0, 1) * self._stage1.total
-        return (rise if self.stage1._has_jumps else self.upper - self.lower) / Exponent(self.stage2, 0, 1)
+        return (rise if self.stage1.has_jumps else self.upper - self.lower) / Exponent(self.stage2, 0, 1)
 
     # Results.
 
@@ -112,13 +116,13 @@ class HystereticQueue(Model):
 
     def stage_probability(self, stage: Any) -> Expr:
         """P(J = stage)."""
-        facts = self._steady
+        facts = self.steady_facts
         return finished(self._stage_time(_stage(stage)) / (self._stage_time(1) + self._stage_time(2)), facts)
 
     def mean_stage_time(self, stage: Any) -> Expr:
         """The expected length of this stage. It is `oo` for a stage 2 that may never end."""
         if _stage(stage) == 1:
-            return finished(self._stage_time(1), self._facts)
+            return finished(self._stage_time(1), self.facts)
         return self._if_stable(lambda: self._stage_time(2))
 
     def mean_cycle_time(self) -> Expr:
@@ -127,13 +131,13 @@ class HystereticQueue(Model):
 
     def mean_regulator(self) -> Expr:
         """The expected push at 0 in one cycle: W₁(m₁ − m₂)/W₁′(m₁)."""
-        return finished(self._stage1.push, self._facts)
+        return finished(self._stage1.push, self.facts)
 
     def switch_position(self) -> Distribution:
         """The workload when stage 2 begins, before any cut at the capacity."""
         return (
             ExitPosition(self, self.stage1, self.upper, self.lower)
-            if self.stage1._has_jumps
+            if self.stage1.has_jumps
             else Deterministic(self.upper)
         )
 
@@ -141,28 +145,7 @@ class HystereticQueue(Model):
         return self.switch_position()
 
     def _if_stable(self, formula: Any) -> Expr:
-        return sp.oo if self._facts.decide(self._stability()) is False else finished(formula(), self._steady)
-
-    def derivation(self) -> Derivation:
-        """The steps from one cycle to the distribution function in steady state."""
-        x, z, alpha = (sp.Symbol(name, positive=True) for name in ("x", "z", "alpha"))
-        law, killed, martingale = HystereticLaw(self, sp.Tuple(1, 2)), identities.KILLED, identities.KELLA_WHITT
-        steps = [
-            ("push at 0", r"\mathrm{E} I", self._stage1.push, killed),
-            ("time in stage 1 up to x < upper", "U_1(x)", self._stage1.cumulative(x), killed),
-            ("length of stage 1", r"\mathrm{E} T_1", self._stage_time(1), "the same at x = upper"),
-            ("transform of stage 1", r"\tilde{U}_1(\alpha)", self._stage1_transform(alpha), killed),
-            (
-                "transform of stage 2 with no capacity",
-                r"\tilde{U}_2(\alpha)",
-                self._stage2_transform(alpha),
-                martingale,
-            ),
-            ("time in stage 2 up to z", "U_2(z)", self._stage2_below(z), identities.SCALE),
-            ("length of stage 2", r"\mathrm{E} T_2", self._stage_time(2), martingale),
-            ("steady state", r"\mathrm{P}(Q \le z)", law._cdf(z), identities.REGENERATION),
-        ]
-        return self._derivation("The hysteretic queue", steps, [self._stability(), x < self.upper, z <= self.capacity])
+        return sp.oo if self.facts.decide(self.stability()) is False else finished(formula(), self.steady_facts)
 
 
 def _stage(stage: Any) -> int:
@@ -175,11 +158,11 @@ class HystereticLaw(SteadyLaw):
     """HystereticLaw(model, stages): the workload during these stages."""
 
     stages = argument(1)
-    _lower = property(lambda self: sp.S.Zero if 1 in self.stages else self.model.lower)
-    _upper = property(lambda self: self.model.capacity if 2 in self.stages else self.model.upper)
-    _marks = property(lambda self: (self.model.lower, self.model.upper))
+    lowest = property(lambda self: sp.S.Zero if 1 in self.stages else self.model.lower)
+    highest = property(lambda self: self.model.capacity if 2 in self.stages else self.model.upper)
+    marks = property(lambda self: (self.model.lower, self.model.upper))
 
-    def _rebuilt(self, put: Put) -> Distribution:
+    def rebuilt(self, put: Put) -> Distribution:
         return HystereticLaw(put(self.model), self.stages)
 
     def _share(self, first: Any, second: Any) -> Expr:
@@ -190,13 +173,13 @@ class HystereticLaw(SteadyLaw):
         """The formula on each of the three ranges, where it has no further cases."""
         model, y = self.model, sp.Dummy("x")
         ranges = [(y < model.lower, [y >= 0]), (y < model.upper, [y >= model.lower]), (sp.true, [y >= model.upper])]
-        cases = [(condition.xreplace({y: x}), self._facts.plus(condition, *more)) for condition, more in ranges]
+        cases = [(condition.xreplace({y: x}), self.facts.plus(condition, *more)) for condition, more in ranges]
         chosen = [(c, facts) for c, facts in cases if c != sp.false and not facts.contradictory]
         chosen = chosen[:1] if chosen[0][0] == sp.true else chosen
         form = (lambda expr, facts: expr) if x.is_number else closed_form
         return sp.Piecewise(*((form(formula(y, facts), facts).xreplace({y: x}), c) for c, facts in chosen))
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         model = self.model
 
         def in_range(y: Expr, facts: Any) -> Expr:
@@ -205,21 +188,21 @@ class HystereticLaw(SteadyLaw):
 
         return self._by_level(x, in_range)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         model = self.model
 
         def in_range(y: Expr, facts: Any) -> Expr:
             if facts.holds(y < model.upper):
                 return self._share(lambda: model._stage1.density(y), lambda: model._stage2_low(y).diff(y))
-            above = model._stage2_high(y) if model.stage1._has_jumps else model._stage2_below(y)
+            above = model._stage2_high(y) if model.stage1.has_jumps else model._stage2_below(y)
             return self._share(lambda: 0, lambda: closed_form(above, facts).diff(y))
 
         return self._by_level(x, in_range)
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         return [(place, self._share(lambda m=mass: m, lambda: 0)) for place, mass in self.model._stage1.atoms()]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         model = self.model
         if 2 in self.stages and model.capacity != sp.oo:
             return self._share(
@@ -231,22 +214,22 @@ class HystereticLaw(SteadyLaw):
         """The integral of a smooth weight over the time in stage 2, by parts up to the capacity."""
         model = self.model
         y = fresh("z", self, weight(sp.S.One))
-        high = model._stage2_high(y) if model.stage1._has_jumps else model._stage2_below(y)
+        high = model._stage2_high(y) if model.stage1.has_jumps else model._stage2_below(y)
         parts = [(model._stage2_low(y), model.lower, model.upper), (high, model.upper, model.capacity)]
         by_parts = sp.Add(*(Integral(weight(y).diff(y) * below, y, a, b) for below, a, b in parts))
         return weight(model.capacity) * model._stage_time(2) - by_parts
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         model = self.model
-        if self._upper != sp.oo:
+        if self.highest != sp.oo:
             return self._share(
                 lambda: model._stage1.integral(lambda y: y**k), lambda: self._stage2_integral(lambda y: y**k)
             )
-        return with_moments(k + 1, [model.stage1, model.stage2], lambda: moment_from(self._lst, k, self._facts))
+        return with_moments(k + 1, [model.stage1, model.stage2], lambda: moment_from(self.open_lst, k, self.facts))
 
     @property
-    def _decay(self) -> Expr:
+    def decay(self) -> Expr:
         first, second = self.model.stage1, self.model.stage2
         return sp.Min(
-            first._decay, DecayRate(second, 0) if has_decay_rate(second, sp.S.Zero) else second._decay, evaluate=False
+            first.decay, DecayRate(second, 0) if has_decay_rate(second, sp.S.Zero) else second.decay, evaluate=False
         )

@@ -21,7 +21,7 @@ from levysym.processes.exponent import Exponent
 
 
 @dataclass(frozen=True)
-class Paths:
+class FreePaths:
     process: Any
     t: Expr
     x: Expr
@@ -29,7 +29,7 @@ class Paths:
 
     @property
     def c(self) -> Expr:
-        return self.process._speed
+        return self.process.paths.speed
 
     @property
     def has_fixed_sizes(self) -> bool:
@@ -47,7 +47,7 @@ class Paths:
 
     def pushed(self, response: Any, *mentioned: Expr) -> Expr:
         """The effect at time t of all the push so far."""
-        if self.process._never_falls:
+        if self.process.never_falls:
             return sp.S.Zero
         u = fresh("u", self.process, self.t, self.x, *mentioned)
         effect = Integral(response(self.t - u) * self.push_rate(u), u, self.x / self.c, self.t)
@@ -69,7 +69,7 @@ class Paths:
     def cdf(self, y: Expr) -> Expr:
         """The inverse of `lst`."""
         free = self.jumps(self.t, y - self.x + self.c * self.t)
-        if self.process._never_falls:
+        if self.process.never_falls:
             return free
         return sp.Piecewise((self.empty(), sp.Eq(y, 0)), (free - self._push_density(y, 2), True))
 
@@ -99,10 +99,10 @@ class Uncut(Node):
 
     def closed(self, facts: Facts) -> Expr:
         process, t, x, y, capacity = self.args
-        c, jumps = process._speed, process._jump_atoms()
-        if process._jump_rate == sp.oo or x == 0:
+        c, jumps = process.paths.speed, process.jump_atoms()
+        if not process.paths.is_compound_poisson or x == 0:
             return sp.S.Zero
-        still = sp.exp(-process._jump_rate * t)
+        still = sp.exp(-process.paths.jump_rate * t)
         if not jumps:
             return sp.Piecewise((mass_at(y, x - c * t, still), y > 0), (0, True))
         if any(length.free_symbols for length in (c, t, x, y, capacity, *(size for size, _ in jumps))):

@@ -8,17 +8,18 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import note, open_conditions
-from levysym.calculus.closed_form import closed_form, finished
+from levysym.algebra.inputs import note, noting, open_conditions
+from levysym.calculus.closed_form import closed_form
 from levysym.calculus.limits.signs import holds
 from levysym.calculus.node import Input, argument
-from levysym.derivation import Claim, Derivation, collecting
+from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
 from levysym.errors import UnstableError
+from levysym.models.record import recording
+from levysym.models.steps import derivation_from, quantity_of
 from levysym.processes.exponent import Exponent
 
 Put = Callable[[sp.Basic], Any]  # from an argument to what it is in a special case
-Step = tuple[str, str, Expr, str]  # what is found, its symbol in LaTeX, its formula, and the identity used
 
 
 class Model(Input):
@@ -27,39 +28,41 @@ class Model(Input):
     @property
     def conditions(self) -> tuple[Boolean, ...]:
         """What its symbols must satisfy, stability included."""
-        return open_conditions(*self._parameter_conditions, self._stability())
+        return open_conditions(*self.parameter_conditions, self.stability())
 
-    def _stability(self) -> Boolean:
+    def stability(self) -> Boolean:
         return sp.true
 
-    def _instability(self) -> str:
+    def instability(self) -> str:
         """Why there is no steady state, and the way out."""
         return f"{self} has no steady state."
 
-    def _require_stability(self) -> None:
-        if holds(self._stability(), self._facts) is False:
-            raise UnstableError(self._instability())
+    def require_stability(self) -> None:
+        if holds(self.stability(), self.facts) is False:
+            raise UnstableError(self.instability())
         note(self)
 
-    _require_steady_state = _require_stability
-    _steady_conditions = property(lambda self: open_conditions(self._stability()))
+    require_steady_state = require_stability
+    steady_conditions = property(lambda self: open_conditions(self.stability()))
 
     @property
-    def _steady(self) -> Facts:
+    def steady_facts(self) -> Facts:
         """The facts in steady state. Raises `UnstableError` if there is none."""
-        self._require_stability()
+        self.require_stability()
         return facts_from(self.conditions)
 
-    def _derivation(self, title: str, steps: Iterable[Step], given: Iterable[Boolean] = ()) -> Derivation:
-        """Each step holds the formula as the identity gives it, then its closed form."""
-        facts = self._facts.plus(*given)
-        with collecting():  # a model's steps are not claims of the file that asks for them
-            record = Derivation(title)
-        for label, symbol, formula, identity in steps:
-            record.claims.append(
-                Claim(label, (formula, finished(formula, facts)), facts.conditions, note=identity, symbol=symbol)
-            )
-        return record
+    def main_formula(self) -> Expr:
+        """The formula that `derivation()` leads to."""
+        return self.stationary().cdf(sp.Symbol("x", positive=True))
+
+    def derivation(self, quantity: str | None = None, *arguments: object, **options: object) -> Derivation:
+        """The steps that lead to the main formula, or to the method of this name.
+
+        Further arguments go to that method. Those that it needs and does not get are symbols.
+        """
+        with noting() as premises, recording() as steps:
+            result = self.main_formula() if quantity is None else quantity_of(self, quantity, arguments, options)
+        return derivation_from(self, quantity, steps, result, premises)
 
 
 class Law(Distribution):
@@ -68,20 +71,20 @@ class Law(Distribution):
     model = argument(0)
 
     def __new__(cls, *args: Any) -> Any:
-        return cls._of(*args)
+        return cls.of(*args)
 
 
 class SteadyLaw(Law):
     """A result in steady state."""
 
     def __new__(cls, model: Model, *args: Any) -> Any:
-        model._require_stability()
+        model.require_stability()
         return super().__new__(cls, model, *args)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         return self.model.conditions
 
-    def _rebuilt(self, put: Put) -> Distribution:
+    def rebuilt(self, put: Put) -> Distribution:
         return put(self.model).stationary()
 
 
@@ -92,7 +95,7 @@ def without_stability(thing: Input) -> Input:
 
 def slope(process: Any) -> Expr:
     """φ′(0) = −E X₁."""
-    return closed_form(Exponent(process, 0, 1), process._facts)
+    return closed_form(Exponent(process, 0, 1), process.facts)
 
 
 def positive_condition(value: Expr) -> Boolean:
@@ -107,7 +110,7 @@ def with_moments(order: int, processes: Iterable[Any], formula: Any) -> Expr:
     """formula(), or oo where the jumps of one of the processes have no moment of this order."""
     finite = sp.true
     for process in processes:
-        value = sp.piecewise_fold(closed_form(Exponent(process, 0, order), process._facts))
+        value = sp.piecewise_fold(closed_form(Exponent(process, 0, order), process.facts))
         branches = value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]
         finite &= sp.Or(*(condition for branch, condition in branches if not _is_infinite(branch)))
     return sp.oo if finite == sp.false else sp.Piecewise((formula(), finite), (sp.oo, True))

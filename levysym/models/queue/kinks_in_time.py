@@ -19,13 +19,13 @@ from levysym.calculus.integral import Integral
 from levysym.calculus.inverse_values import rational_modes
 from levysym.calculus.node import Node, argument
 from levysym.errors import LimitError
+from levysym.models.times.epochs import AtTime, inverse_in_time
+from levysym.models.times.growth import without_its_pole
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import sum_of_modes
 from levysym.numerics.scope import Scope, exact_value, unknown, widened
 from levysym.processes.exponent import RightInverse
 from levysym.processes.scale import ScaleZ
-from levysym.queues.epochs import AtTime, inverse_in_time
-from levysym.queues.growth import without_its_pole
 
 MOST_PIECES = 40
 MOST_CROSSINGS = 8  # of the longest distance; later kinks are mild enough for a plain inversion
@@ -82,7 +82,7 @@ def _at_the_start(in_time: Any) -> acb:
 @lru_cache(maxsize=200)
 def _pieces(node: KinkedAtTime) -> dict[Expr, Expr] | None:
     """For each delay that has passed, the time since then and the transform of its piece."""
-    q, psi, speed = node.variable, RightInverse(node.process, node.variable), node.process._speed
+    q, psi, speed = node.variable, RightInverse(node.process, node.variable), node.process.paths.speed
     transform = closed_form(node.transform.replace(lambda e: isinstance(e, ScaleZ), lambda e: e.unfolded()))
     try:
         if any(q in integral.free_symbols for integral in transform.atoms(Integral)):

@@ -12,17 +12,17 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh, generics
 from levysym.distributions.base import moment_from
+from levysym.models.model import SteadyLaw, with_moments
+from levysym.models.queue.passage import W, against_scale
+from levysym.models.restricted.crossing import CrossingDensity, CrossingMean, is_rugged
 from levysym.processes.named import CompoundPoisson
-from levysym.queues.crossing import CrossingDensity, CrossingMean, is_rugged
-from levysym.queues.model import SteadyLaw, with_moments
-from levysym.queues.passage import W, against_scale
 
 Weight = Callable[[Expr], Expr]
 
 
 class Restricted(SteadyLaw):
-    _upper = property(lambda self: self.model._reach)
-    _marks = property(lambda self: (self.model._last_joining,) if self.model._last_joining != sp.oo else ())
+    highest = property(lambda self: self.model._reach)
+    marks = property(lambda self: (self.model._last_joining,) if self.model._last_joining != sp.oo else ())
 
 
 class Balked(Restricted):
@@ -36,7 +36,7 @@ class Balked(Restricted):
 
     def _tail(self, x: Expr, order: int) -> Expr:
         """The service time's tail (order 1) or the integral of that (order 0)."""
-        tail = inverse((1 - self.model.service._transform) / S, x, order=1)
+        tail = inverse((1 - self.model.service.transform) / S, x, order=1)
         return tail.at(x, order)
 
     def _below(self, x: Expr) -> Expr:
@@ -47,28 +47,28 @@ class Balked(Restricted):
     def _total(self) -> Expr:
         if self.model.capacity != sp.oo:
             return self._below(self.model.capacity)
-        return W(self._input, sp.S.Zero) + self._from_below(lambda y: sp.S.One) * self.model.service._moment(1)
+        return W(self._input, sp.S.Zero) + self._from_below(lambda y: sp.S.One) * self.model.service.open_moment(1)
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return self._below(x) / self._total
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         above = self._from_below(lambda y: self._tail(x - y, 1))
         return sp.Piecewise((W(self._input, x, order=1), x <= self._level), (above, True)) / self._total
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         return [(sp.S.Zero, W(self._input, sp.S.Zero) / self._total)]
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         if self.model.capacity != sp.oo:
-            return super()._lst(alpha)
-        jumps = -CompoundPoisson(1, self.model.service)._phi(alpha) / alpha
+            return super().open_lst(alpha)
+        jumps = -CompoundPoisson(1, self.model.service).open_exponent(alpha) / alpha
         return (W(self._input, sp.S.Zero) + jumps * self._from_below(lambda y: sp.exp(-alpha * y))) / self._total
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         if self.model.capacity != sp.oo:
-            return super()._moment(k)
-        return with_moments(k + 1, [self._input], lambda: moment_from(self._lst, k, self._facts))
+            return super().open_moment(k)
+        return with_moments(k + 1, [self._input], lambda: moment_from(self.open_lst, k, self.facts))
 
 
 class ByExpectations(Restricted):
@@ -76,17 +76,17 @@ class ByExpectations(Restricted):
 
     _mean_of: Any
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return self._mean_of(lambda y: sp.S.One, x) if x != 0 or self.model._empties else sp.S.Zero
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return self._mean_of(lambda y: sp.exp(-alpha * y), sp.oo)
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         return self._mean_of(lambda y: y**k, sp.oo)
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
-        return [(sp.S.Zero, self._cdf(sp.S.Zero))] if self.model._empties else []
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
+        return [(sp.S.Zero, self.open_cdf(sp.S.Zero))] if self.model._empties else []
 
 
 class Memoryless(ByExpectations):
@@ -95,7 +95,7 @@ class Memoryless(ByExpectations):
     def _density(self, x: Expr, balking: bool = False) -> Expr:
         """Not normalised. Past the last level at which jobs join, only the jobs from below count."""
         model, y = self.model, fresh("t", self, x)
-        rate = 1 / model.service._moment(1)
+        rate = 1 / model.service.open_moment(1)
 
         def accepted(level: Expr) -> Expr:
             return model._accepted_over(level, level)
@@ -113,7 +113,7 @@ class Memoryless(ByExpectations):
         if model.free_symbols or generics(model) or model.has(AppliedUndef) or not is_rugged(model):
             return False
         x = sp.Dummy(positive=True)
-        return bool(closed_form(self._density(x), self._facts).has(Integral))
+        return bool(closed_form(self._density(x), self.facts).has(Integral))
 
     def _integral(self, weight: Weight, upto: Expr, low: Expr = sp.S.Zero) -> Expr:
         model, y = self.model, fresh("y", self, upto, low, weight(sp.S.One))
@@ -130,10 +130,10 @@ class Memoryless(ByExpectations):
     def _mean_of(self, weight: Weight, upto: Expr) -> Expr:
         return self._unnormalised(weight, upto) / self._total
 
-    def _sf(self, x: Expr) -> Expr:
+    def open_sf(self, x: Expr) -> Expr:
         return self._integral(lambda y: sp.S.One, sp.oo, x) / self._total
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         level = self.model._last_joining
         return (
             self._density(x)
@@ -147,7 +147,7 @@ class Numerical(ByExpectations):
 
     def _mean_of(self, weight: Weight, upto: Expr) -> Expr:
         y = fresh("y", self, upto, weight(sp.S.One))
-        return CrossingMean(self.model, closed_form(weight(y), self._facts.plus(y >= 0)), y, upto)
+        return CrossingMean(self.model, closed_form(weight(y), self.facts.plus(y >= 0)), y, upto)
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         return CrossingDensity(self.model, x)

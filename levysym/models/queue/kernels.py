@@ -10,9 +10,9 @@ from levysym.calculus.causal import S, inverse
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
 from levysym.errors import ParameterError
+from levysym.models.queue.passage import W, against_scale
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.scale import ScaleZ
-from levysym.queues.passage import W, against_scale
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class RisingKernel(Kernel):
     def atom(self, y: Expr) -> Expr:
         before = self._free(y - self.x, 1, True)
         return sp.Piecewise(
-            (1 - before, sp.Eq(y, self.capacity)), (self.cdf(y) - before if self.process._rests else 0, True)
+            (1 - before, sp.Eq(y, self.capacity)), (self.cdf(y) - before if self.process.rests else 0, True)
         )
 
     def lst(self, alpha: Expr) -> Expr:
@@ -131,9 +131,9 @@ class RisingKernel(Kernel):
 
 def kernel_of(queue: Any, q: Expr, start: Expr) -> Kernel:
     process = queue._upright
-    if queue._mirrored and process._never_falls:
+    if queue._mirrored and process.never_falls:
         raise ParameterError(f"{queue.process} never rises. Give it a capacity, or use the process {process} itself.")
-    if process._never_falls:
+    if process.never_falls:
         kind: type[Kernel] = RisingKernel
     elif queue._mirrored:
         kind = DualKernel

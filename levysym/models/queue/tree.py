@@ -17,11 +17,11 @@ from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.node import Guarded, generics
 from levysym.errors import LimitError, ParameterError
+from levysym.models.queue.joint import MOST_SYMBOLIC_EPOCHS, Born, has_infinite_term
+from levysym.models.queue.passage import W
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.scale import ScaleZ
-from levysym.queues.joint import MOST_SYMBOLIC_EPOCHS, Born, has_infinite_term
-from levysym.queues.passage import W
 
 MOST_WRITTEN_TERMS = 4096
 MOST_DISPLAYED_TERMS = 16
@@ -52,7 +52,7 @@ class Tree:
 
     def __init__(self, queue: Any, rates: sp.Tuple, start: Expr) -> None:
         self.process, self.rates, self.start = queue._upright, rates, start
-        self._facts: Facts = queue._facts.plus(start >= 0, *(q > 0 for q in rates))
+        self.facts: Facts = queue.facts.plus(start >= 0, *(q > 0 for q in rates))
 
     def __len__(self) -> int:
         if len(self.rates) > MOST_EPOCHS:
@@ -90,7 +90,7 @@ class Tree:
         terms = self._collected()
         if generics(self.process) or len(self.rates) > MOST_SYMBOLIC_EPOCHS:
             return self._added(terms)
-        closed = [closed_form(term, self._facts) for term in terms]
+        closed = [closed_form(term, self.facts) for term in terms]
         # SymPy would add up terms that are numbers.
         return sp.Add(*(Guarded(term) if term.is_number else guarded(term) for term in closed))
 
@@ -104,10 +104,10 @@ class Tree:
 
     def _added(self, terms: list[Expr]) -> Expr:
         total = sp.Add(*terms)
-        return guarded(closed_form(total, self._facts) if len(self.rates) <= 5 or generics(total) else total)
+        return guarded(closed_form(total, self.facts) if len(self.rates) <= 5 or generics(total) else total)
 
     def _closed(self, expr: Expr) -> Expr:
-        return finished(expr, self._facts) if len(self.rates) <= 3 else guarded(expr)
+        return finished(expr, self.facts) if len(self.rates) <= 3 else guarded(expr)
 
     def _check_size(self) -> None:
         if 2 ** len(self.rates) > MOST_WRITTEN_TERMS:
@@ -163,7 +163,7 @@ class TransformTree(Tree):
     def __init__(self, queue: Any, rates: sp.Tuple, start: Expr, alphas: sp.Tuple) -> None:
         super().__init__(queue, rates, start)
         self.alphas = alphas
-        if has_infinite_term(self.process, alphas, rates, self._facts):
+        if has_infinite_term(self.process, alphas, rates, self.facts):
             raise self._refuse_infinite_term()
 
     def _growth(self, i: int, beta: Expr) -> Expr:
@@ -205,7 +205,7 @@ class DensityTree(Tree):
 
     def __init__(self, queue: Any, rates: sp.Tuple, start: Expr, at: Expr) -> None:
         super().__init__(queue, rates, start)
-        self.at, self._facts = at, self._facts.plus(at >= 0)
+        self.at, self.facts = at, self.facts.plus(at >= 0)
         if len({sp.expand(q) for q in rates}) < len(rates):
             raise self._refuse_infinite_term()
 

@@ -11,11 +11,11 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument, generics
 from levysym.distributions.base import mass_at, moment_from
 from levysym.errors import ParameterError
-from levysym.queues.epochs import AtTime, at_epoch
-from levysym.queues.fixed_time import Paths, Uncut
-from levysym.queues.kernels import Kernel, RisingKernel, kernel_of
-from levysym.queues.kinks_in_time import KinkedAtTime
-from levysym.queues.model import Law, Put, with_moments
+from levysym.models.model import Law, Put, with_moments
+from levysym.models.queue.fixed_time import FreePaths, Uncut
+from levysym.models.queue.kernels import Kernel, RisingKernel, kernel_of
+from levysym.models.queue.kinks_in_time import KinkedAtTime
+from levysym.models.times.epochs import AtTime, at_epoch
 
 # Inversion in time converges slowly until this multiple of the first time at which the queue can be empty.
 CLOSE_TO_EMPTYING = sp.Rational(11, 10)
@@ -27,11 +27,11 @@ class Transient(Law):
     time, start = argument(1), argument(2)
     process = property(lambda self: self.model._upright)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         bounded = [] if self.model.capacity == sp.oo else [self.start <= self.model.capacity]
         return [self.start >= 0, *bounded, *([self.time > 0] if isinstance(self.time, Expr) else [])]
 
-    def _rebuilt(self, put: Put) -> Law:
+    def rebuilt(self, put: Put) -> Law:
         return self._for(put(self.model), put(self.start), put)
 
     def _for(self, queue: Any, start: Expr, put: Put) -> Law:
@@ -41,31 +41,34 @@ class Transient(Law):
     @property
     def _has_speed(self) -> bool:
         """Whether the time is fixed and the paths have bounded variation, so that they have a reach."""
-        return isinstance(self.time, Expr) and self.process._speed not in (None, sp.oo) and not generics(self.process)
+        return isinstance(self.time, Expr) and self.process.paths.is_bounded and not generics(self.process)
 
     @property
-    def _lower(self) -> Expr:
+    def lowest(self) -> Expr:
         if not self._has_speed or self.model._mirrored:
-            return self.start if self.process._never_falls else sp.S.Zero
-        return sp.Min(self.model.capacity, sp.Max(0, self.start - self.process._speed * self.time))
+            return self.start if self.process.never_falls else sp.S.Zero
+        return sp.Min(self.model.capacity, sp.Max(0, self.start - self.process.paths.speed * self.time))
 
     @property
-    def _upper(self) -> Expr:
+    def highest(self) -> Expr:
         if self._has_speed and self.model._mirrored:
-            return self.start + self.process._speed * self.time
+            return self.start + self.process.paths.speed * self.time
         return self.model.capacity
 
-    def _at(self, one_epoch: Callable[[Kernel], Expr], by_paths: Callable[[Paths], Expr]) -> Expr:
+    def _at(self, one_epoch: Callable[[Kernel], Expr], by_paths: Callable[[FreePaths], Expr]) -> Expr:
         """A quantity from its value at an exponential time or, where that has kinks in time, from the free paths."""
-        if self._has_speed and self.process._never_falls:
-            return by_paths(Paths(self.process, self.time, self.start, self.model.capacity))
-        inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self._facts)
+        if self._has_speed and self.process.never_falls:
+            return by_paths(FreePaths(self.process, self.time, self.start, self.model.capacity))
+        inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self.facts)
         if not self._has_speed or not isinstance(inverted, AtTime):
             return inverted
         if self.model._mirrored or self.model.capacity != sp.oo:
             # Between jumps −X rises, so what holds just above a level held at it just before.
             return KinkedAtTime(*inverted.args, self.process, self.model._mirrored)
-        paths, reach = Paths(self.process, self.time, self.start, self.model.capacity), self.process._speed * self.time
+        paths, reach = (
+            FreePaths(self.process, self.time, self.start, self.model.capacity),
+            self.process.paths.speed * self.time,
+        )
         if paths.has_fixed_sizes:
             return by_paths(paths)
         return (
@@ -74,30 +77,30 @@ class Transient(Law):
             else sp.Piecewise((by_paths(paths), reach < CLOSE_TO_EMPTYING * self.start), (inverted, True))
         )
 
-    def _cdf(self, x: Expr) -> Expr:
+    def open_cdf(self, x: Expr) -> Expr:
         return self._at(lambda kernel: kernel.cdf(x), lambda paths: paths.cdf(x))
 
-    def _pdf(self, x: Expr) -> Expr:
+    def open_pdf(self, x: Expr) -> Expr:
         return self._at(lambda kernel: kernel.pdf(x), lambda paths: paths.pdf(x))
 
-    def _lst(self, alpha: Expr) -> Expr:
+    def open_lst(self, alpha: Expr) -> Expr:
         return self._at(lambda kernel: kernel.lst(alpha), lambda paths: paths.lst(alpha))
 
-    def _moment(self, k: int) -> Expr:
+    def open_moment(self, k: int) -> Expr:
         if self.model.capacity != sp.oo:
             return self._at(
-                lambda kernel: kernel.expectation(lambda y: y**k), lambda paths: super(Transient, self)._moment(k)
+                lambda kernel: kernel.expectation(lambda y: y**k), lambda paths: super(Transient, self).open_moment(k)
             )
 
         def of(law: Any) -> Expr:
-            return moment_from(law.lst, k, self._facts)
+            return moment_from(law.lst, k, self.facts)
 
         return self._at(of, of) if self.model._mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
 
-    def _atom(self, x: Expr) -> Expr:
-        if self.process._never_falls:
+    def open_atom(self, x: Expr) -> Expr:
+        if self.process.never_falls:
             return self._at(lambda kernel: RisingKernel.atom(kernel, x), lambda paths: paths.atom(x))  # type: ignore[arg-type]
-        if self.process._speed == sp.oo:
+        if self.process.paths.is_unbounded:
             return sp.S.Zero
         empty = sp.S.Zero if x.is_positive else self._at(lambda kernel: kernel.empty(), lambda paths: paths.empty())
         if not self._has_speed:
@@ -107,22 +110,22 @@ class Transient(Law):
     def _uncut(self, x: Expr) -> Expr:
         """An atom away from 0 comes from the paths that no barrier has touched."""
         if self.model._mirrored:
-            top = self._upper + 1
+            top = self.highest + 1
             return Uncut(self.process, self.time, top - self.start, top - x, top)
         return Uncut(self.process, self.time, self.start, x, self.model.capacity)
 
-    def _atoms(self) -> Iterable[tuple[Expr, Expr]]:
-        if self.process._speed == sp.oo:
+    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
+        if self.process.paths.is_unbounded:
             return []
         places = {sp.S.Zero, self.start, self.model.capacity} - {sp.oo}
         if self._has_speed:
             side = -1 if self.model._mirrored else 1
-            totals = {k * size for size, _ in self.process._jump_atoms() for k in range(20)} | {sp.S.Zero}
-            places |= {self.start + side * (total - self.process._speed * self.time) for total in totals}
+            totals = {k * size for size, _ in self.process.jump_atoms() for k in range(20)} | {sp.S.Zero}
+            places |= {self.start + side * (total - self.process.paths.speed * self.time) for total in totals}
         return [(place, mass) for place in sorted(places, key=sp.srepr) if (mass := self.atom(place)) != 0]
 
     @property
-    def _decay(self) -> Expr:
+    def decay(self) -> Expr:
         if isinstance(self.time, Expr):
-            return sp.oo if self.model._mirrored else closed_form(self.process._decay, self._facts)
+            return sp.oo if self.model._mirrored else closed_form(self.process.decay, self.facts)
         raise ParameterError("At a random time the transform is given for alpha ≥ 0 only.")

@@ -16,15 +16,15 @@ from levysym.distributions.named import Gamma
 
 def leading_tail(law: Any, x: Expr) -> tuple[Expr, Expr]:
     """The leading term of P(B > x) for an unbounded B, and one more than its power of x if it is exponential."""
-    decay = closed_form(law._decay, law._facts)
+    decay = closed_form(law.decay, law.facts)
     if isinstance(law, Gamma):
         return (decay * x) ** (law.shape - 1) * sp.exp(-decay * x) / sp.gamma(law.shape), law.shape
-    if is_rational(law._transform, S) and not decay.has(Node, sp.Min):
-        for factor, order in pole_factors(law._transform, S):
+    if is_rational(law.transform, S) and not decay.has(Node, sp.Min):
+        for factor, order in pole_factors(law.transform, S):
             if is_zero(sp.Add(*(c * (-decay) ** k for k, c in enumerate(factor)))):
-                weight = coefficient(law._transform, S, -decay, -order) / decay
+                weight = coefficient(law.transform, S, -decay, -order) / decay
                 return weight * x ** (order - 1) * sp.exp(-decay * x) / sp.factorial(order - 1), sp.Integer(order)
-    return law._sf(x), sp.S.One
+    return law.open_sf(x), sp.S.One
 
 
 def power_terms(tail: Expr, x: sp.Symbol) -> list[tuple[Expr, Expr]]:

@@ -13,11 +13,11 @@ from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, limit_at, vanishes
 from levysym.calculus.node import Node, argument, generics
 from levysym.errors import LimitError
+from levysym.models.queue.passage import W
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import MOST_BITS, attempt
 from levysym.numerics.scope import Scope, widened
 from levysym.processes.exponent import Exponent, RightInverse, written
-from levysym.queues.passage import W
 
 MOST_WRITTEN_EPOCHS = 3
 MOST_SYMBOLIC_EPOCHS = 8
@@ -29,7 +29,7 @@ Terms = list[tuple[Any, Any, Any]]  # for each term weight·exp(−d·x): the we
 
 def transform(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
     signs = [*(q > 0 for q in rates if not q.is_Number), *(a >= 0 for a in (start, *alphas) if not a.is_Number)]
-    process, facts = queue._upright, queue._facts.plus(*signs)
+    process, facts = queue._upright, queue.facts.plus(*signs)
     plain = not queue._mirrored and queue.capacity == sp.oo
     most = MOST_EPOCHS if plain and not generics(process) else MOST_SYMBOLIC_EPOCHS
     if len(rates) > most:
@@ -37,7 +37,7 @@ def transform(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Exp
             f"There are {len(rates)} epochs, but for this queue joint_lst takes at most {most}. "
             "Use transient for the last epoch alone."
         )
-    if process._never_falls:
+    if process.never_falls:
         return finished(_rising(queue, alphas, rates, start), facts)
     if not plain:
         return finished(_by_transforms(queue, alphas, rates, start, facts), facts)
@@ -77,7 +77,7 @@ def numeric_terms(process: Any, alphas: Sequence[Expr], rates: Sequence[Expr], s
 @lru_cache(maxsize=200)
 def _root(process: Any) -> Expr:
     """ψ(_Q), written out if it is elementary."""
-    root = closed_form(RightInverse(process, _Q), process._facts)
+    root = closed_form(RightInverse(process, _Q), process.facts)
     return RightInverse(process, _Q) if root.has(sp.LambertW, sp.Max) else root
 
 

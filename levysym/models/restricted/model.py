@@ -19,18 +19,16 @@ from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import Node, argument, fresh, generics, unguarded
-from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
+from levysym.models.model import Model, positive_condition
+from levysym.models.queue.model import Queue, function_of_workload
+from levysym.models.restricted.laws import Balked, Memoryless, Numerical
 from levysym.numerics.precision import attempt
 from levysym.numerics.scope import Scope
 from levysym.processes.named import MG1
-from levysym.queues import identities
-from levysym.queues.model import Model, positive_condition
-from levysym.queues.queue import Queue, function_of_workload
-from levysym.queues.restricted_laws import Balked, Memoryless, Numerical
 
 PROBES = [sp.Rational(5, 4) ** k for k in range(-40, 50)]
 
@@ -72,9 +70,9 @@ class RestrictedQueue(Model):
             for law, name in ((patience, "patience"), (sojourn_patience, "sojourn_patience"))
         ]
         arrival_rate, service = positive(arrival_rate, "arrival_rate"), distribution(service, "service")
-        return cls._of(arrival_rate, service, speed, capacity, balk_above, join, *limits)
+        return cls.of(arrival_rate, service, speed, capacity, balk_above, join, *limits)
 
-    def _rules(self) -> Iterable[Boolean]:
+    def rules(self) -> Iterable[Boolean]:
         speed = [] if _varies(self.speed) else [self.speed.expr > 0]
         join = [] if _varies(self.join) else [self.join.expr >= 0, self.join.expr <= 1]
         return [self.arrival_rate > 0, self.capacity > 0, self.balk_above >= 0, *speed, *join]
@@ -84,14 +82,14 @@ class RestrictedQueue(Model):
     @property
     def _last_joining(self) -> Expr:
         """The highest workload at which a job may join."""
-        limits = (law._upper for law in (self.patience, self.sojourn_patience) if law is not None)
+        limits = (law.highest for law in (self.patience, self.sojourn_patience) if law is not None)
         return sp.Min(self.balk_above, *limits)
 
     @property
     def _reach(self) -> Expr:
         """The highest possible workload."""
-        sojourn = sp.oo if self.sojourn_patience is None else self.sojourn_patience._upper
-        landing = sp.oo if sp.oo in (ends := (self._last_joining, self.service._upper)) else sp.Add(*ends)
+        sojourn = sp.oo if self.sojourn_patience is None else self.sojourn_patience.highest
+        landing = sp.oo if sp.oo in (ends := (self._last_joining, self.service.highest)) else sp.Add(*ends)
         return sp.Min(self.capacity, landing, sojourn)
 
     def _willing(self, y: Expr) -> Expr:
@@ -114,24 +112,23 @@ class RestrictedQueue(Model):
         if isinstance(limit, Deterministic):
             return sp.Piecewise((B.sf(x - y) - B.sf(limit.value - y), x < limit.value), (0, True))
         fixed = (
-            sp.Piecewise((mass * _at_least(limit, y + value), value > x - y), (0, True)) for value, mass in B._atoms()
+            sp.Piecewise((mass * _at_least(limit, y + value), value > x - y), (0, True))
+            for value, mass in B.point_masses()
         )
         return sp.Add(*fixed, Integral(unguarded(B.pdf(size) * limit.sf(y + size)), size, x - y, sp.oo))
 
     def _crossing_terms(self, x: Expr, y: Expr) -> list[tuple[Expr, Expr, Expr]]:
         """The rate of jumps from y over x as a sum of outer(x)·K(x − y)·inner(y), each K by its transform."""
         limit, B = self.sojourn_patience, self.service
-        entering = closed_form(self._entering(y), self._facts.plus(y >= 0))
-        tail = (1 - B._transform) / S
+        entering = closed_form(self._entering(y), self.facts.plus(y >= 0))
+        tail = (1 - B.transform) / S
         if limit is None:
             return [(sp.S.One, tail, entering)]
         if isinstance(limit, Deterministic):
             return [(sp.S.One, tail, entering), (-sp.S.One, 1 / S, entering * unguarded(B.sf(limit.value - y)))]
         if isinstance(B, Deterministic):
             return [(sp.S.One, tail, entering * _at_least(limit, y + B.value))]
-        poles = (
-            partial_fractions((1 - limit._transform) / S, S, self._facts) if is_rational(limit._transform, S) else None
-        )
+        poles = partial_fractions((1 - limit.transform) / S, S, self.facts) if is_rational(limit.transform, S) else None
         if poles is None or poles.rest != 0:
             raise ParameterError(
                 f"sojourn_patience is {limit}. With this service it must be a number, "
@@ -139,7 +136,7 @@ class RestrictedQueue(Model):
             )
         # The patience has terms uⁿ·exp(r·u), and each is a derivative in r of exp(r·x)·K_r(x − y).
         r = sp.Dummy("r")
-        tilted = (B._transform - B._transform.xreplace({S: -r})) / (-r - S)
+        tilted = (B.transform - B.transform.xreplace({S: -r})) / (-r - S)
         return [
             (
                 w / sp.factorial(j) / sp.factorial(n - 1 - j) * x**j * sp.exp(root * x),
@@ -154,13 +151,13 @@ class RestrictedQueue(Model):
     def _empties(self) -> bool:
         """Whether the workload reaches 0 in finite time."""
         x = sp.Dummy(positive=True)
-        speed = closed_form(self.speed(x), self._facts)
+        speed = closed_form(self.speed(x), self.facts)
         if not _varies(self.speed) or speed.has(sp.core.function.AppliedUndef) or self.speed(0) != 0:
             return True
         near_zero = speed.replace(sp.Piecewise, lambda *pairs: next(v for v, c in pairs if c.subs(x, PROBES[0] ** 4)))
         return (sp.limit(sp.log(near_zero) / sp.log(x), x, 0) < 1) == sp.true
 
-    def _stability(self) -> Boolean:
+    def stability(self) -> Boolean:
         if self.capacity != sp.oo or self.sojourn_patience is not None:
             return sp.true
         if self.service.mean() == sp.oo and not _varies(self.speed):
@@ -174,8 +171,8 @@ class RestrictedQueue(Model):
     @cached_property
     def _load_at_infinity(self) -> Expr | None:
         x = sp.Dummy(positive=True)
-        signed = {p: sp.Dummy(positive=True) for p in self.free_symbols if self._facts.positive(p)}
-        ratio = closed_form(self._entering(x) / self.speed(x), self._facts).xreplace(signed)
+        signed = {p: sp.Dummy(positive=True) for p in self.free_symbols if self.facts.positive(p)}
+        ratio = closed_form(self._entering(x) / self.speed(x), self.facts).xreplace(signed)
         ratio = ratio.replace(
             sp.Piecewise, lambda *pairs: next((v for v, c in pairs if c.subs(x, sp.oo) == sp.true), sp.nan)
         )
@@ -187,7 +184,7 @@ class RestrictedQueue(Model):
             return None
         return None if limit.has(sp.Limit, sp.AccumBounds, sp.sign, sp.nan) else limit and limit * self.service.mean()
 
-    def _instability(self) -> str:
+    def instability(self) -> str:
         load = "infinite" if self._last_joining != sp.oo else self._load_at_infinity
         return (
             f"The load at high workloads is {load}, which is not below 1, so there is no steady state. "
@@ -198,16 +195,16 @@ class RestrictedQueue(Model):
 
     def stationary(self) -> Distribution:
         """The workload in steady state."""
-        self._require_stability()
-        if self._empties and closed_form(self._willing(sp.S.Zero), self._facts) == 0:
+        self.require_stability()
+        if self._empties and closed_form(self._willing(sp.S.Zero), self.facts) == 0:
             return Deterministic(0)
         if not self._empties and self._last_joining == 0:
             return Deterministic(0)
         constant = not (_varies(self.speed) or _varies(self.join) or self.sojourn_patience is not None)
         if constant and (self.patience is None or isinstance(self.patience, Deterministic)):
-            unbalked = self._facts.holds(self.capacity <= self._last_joining) or self._last_joining == sp.oo
+            unbalked = self.facts.holds(self.capacity <= self._last_joining) or self._last_joining == sp.oo
             return Queue(self._input, self.capacity).stationary() if unbalked else Balked(self)
-        reciprocal = 1 / self.service._transform
+        reciprocal = 1 / self.service.transform
         if not generics(self.service) and reciprocal.expand().is_polynomial(S) and sp.degree(reciprocal, S) == 1:
             law = Memoryless(self)
             return Numerical(self) if law._needs_many_quadratures else law
@@ -222,8 +219,10 @@ class RestrictedQueue(Model):
         law = self.stationary()
         if isinstance(law, (Memoryless, Numerical)):
             accepted = (lambda y: 1) if self.sojourn_patience is None else (lambda y: self._accepted_over(y, y))
-            return finished(law._mean_of(lambda y: self._willing(y) * accepted(y), self._last_joining), self._steady)
-        return finished(self._willing(sp.S.Zero) * law.cdf(self._last_joining), self._steady)
+            return finished(
+                law._mean_of(lambda y: self._willing(y) * accepted(y), self._last_joining), self.steady_facts
+            )
+        return finished(self._willing(sp.S.Zero) * law.cdf(self._last_joining), self.steady_facts)
 
     def transient(self, time: Any, start: Any = 0) -> Distribution:
         """The workload at a time, if the only restrictions are the capacity and a constant `join`."""
@@ -238,22 +237,6 @@ class RestrictedQueue(Model):
                 "transient needs a constant speed and join, and no balking or patience. ls.simulate takes any."
             )
         return Queue(self._input, self.capacity).transient(time, start)
-
-    def derivation(self) -> Derivation:
-        """The steps from the level-crossing equation to the steady state."""
-        x, y = sp.symbols("x y", positive=True)
-        law = self.stationary()
-        steps = [
-            (
-                "rate of jumps from y over x",
-                "k(x, y)",
-                self._entering(y) * self._accepted_over(x, y),
-                "Poisson arrivals see time averages",
-            ),
-            ("density", "f(x)", law._pdf(x), f"{identities.CROSSING}: speed(x)·f(x) = ∫ k(x, y) F(dy)"),
-            ("atom", r"\mathrm{P}(Q = 0)", law._atom(sp.S.Zero), "the mass is 1"),
-        ]
-        return self._derivation("The restricted queue", steps, [self._stability(), y < x, x < self._reach])
 
 
 def _is_chance(value: Expr) -> Boolean:

@@ -1,0 +1,1 @@
+"""`ControlledProcess`: ruin, dividends, injections, refraction and Parisian problems. Read `model.py` first."""

@@ -1,0 +1,123 @@
+"""What controls a path: the boundaries at its ends, and the layers in between."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Self
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+from sympy.printing.str import StrPrinter
+
+from levysym.algebra.inputs import Number, exact_list, open_conditions, positive, real, require
+from levysym.algebra.normal import is_zero, normal
+from levysym.calculus.causal import S
+from levysym.calculus.node import Input, argument, remembered
+from levysym.errors import LimitError, ParameterError
+from levysym.processes.base import LevyProcess, Mirrored, process
+from levysym.processes.exponent import Exponent
+
+MOST_LAYERS = 100
+
+
+class Boundary(Input):
+    level = argument(0)
+
+
+class Stop(Boundary):
+    """Stop the path when it is first strictly beyond the level.
+
+    With `checks`, it is looked at only at the epochs of a Poisson process with that rate. That is Parisian ruin
+    with exponential delays.
+    """
+
+    checks = argument(1)
+
+    def __new__(cls, level: Number, checks: Number | None = None) -> Self:
+        rate = sp.oo if checks is None else positive(checks, "checks", infinite=True)
+        return cls.of(real(level, "level"), rate)
+
+    @property
+    def is_checked(self) -> bool:
+        return self.checks != sp.oo
+
+    def rules(self) -> Iterable[Boolean]:
+        return [self.checks > 0] if self.is_checked else []
+
+    def _sympystr(self, printer: StrPrinter) -> str:
+        return f"Stop({printer.doprint(self.level)}{f', checks={printer.doprint(self.checks)}' * self.is_checked})"
+
+
+class Reflect(Boundary):
+    """Push the path as little as keeps it from going beyond the level: dividends, injected capital or lost work."""
+
+    def __new__(cls, level: Number) -> Self:
+        return cls.of(real(level, "level"))
+
+
+class Layers(Input):
+    """Layers([P0, …, Pn], [b1, …, bn]): Pᵢ drives the path while it is in (bᵢ, bᵢ₊₁]. The Pᵢ differ in drift only."""
+
+    processes, levels = argument(0), argument(1)
+
+    def __new__(cls, processes: Sequence[LevyProcess], levels: Sequence[Number]) -> Self:
+        if not isinstance(processes, (list, tuple, sp.Tuple)) or not processes:
+            raise ParameterError(f"processes must be a list of processes, from the bottom up, not {processes!r:.60}.")
+        if len(processes) > MOST_LAYERS:
+            raise LimitError(f"There are {len(processes)} layers, but the limit is {MOST_LAYERS}. Merge some.")
+        edges = sp.Tuple(*(real(level, "a level") for level in exact_list(levels, "levels")))
+        if len(edges) != len(processes) - 1:
+            raise ParameterError(
+                f"levels has {len(edges)} entries, but {len(processes)} layers need {len(processes) - 1}: "
+                "one between each two."
+            )
+        for low, high in pairwise(edges):
+            require(high - low > 0, "A level", high, f"above the one before it, which is {low}. Sort the levels")
+        parts = sp.Tuple(*(process(part, f"Layer {i}", mirrored=True) for i, part in enumerate(processes)))
+        layers = cls.of(parts, edges)
+        for i, part in enumerate(layers.upright):
+            require_two_way(part, f"Layer {i}", parts[i])
+            _require_same_noise(layers, i)
+        return layers
+
+    @property
+    def jumps_down(self) -> bool:
+        """Whether the path has no upward jumps. A path without any jumps counts as such."""
+        return not any(part.has_jumps and not isinstance(part, Mirrored) for part in self.processes)
+
+    @remembered
+    def upright(self) -> tuple[LevyProcess, ...]:
+        """For each layer the X that has its scale functions: the path is −X if it jumps down, and else X."""
+        return tuple(upright_of(part, self.jumps_down) for part in self.processes)
+
+    @property
+    def parameter_conditions(self) -> tuple[Boolean, ...]:
+        own = (condition for part in self.upright for condition in (*part.conditions, *part.needs_to_fall()))
+        return open_conditions(*own, *(low < high for low, high in pairwise(self.levels)))
+
+    def _sympystr(self, printer: StrPrinter) -> str:
+        return f"Layers({printer.doprint(list(self.processes))}, {printer.doprint(list(self.levels))})"
+
+
+def upright_of(part: LevyProcess, jumps_down: bool) -> LevyProcess:
+    if isinstance(part, Mirrored) == jumps_down:
+        return part.process if isinstance(part, Mirrored) else part
+    if part.has_jumps:
+        raise ParameterError(f"{part} jumps the other way than another layer. Layers may differ in drift only.")
+    return part.process.flipped() if isinstance(part, Mirrored) else part.flipped()
+
+
+def require_two_way(upright: LevyProcess, name: str, given: LevyProcess) -> None:
+    if upright.never_falls or upright.never_rises:
+        raise ParameterError(
+            f"{name} is {given}, which is monotone, but it must move both ways. "
+            "Give it a drift against its jumps, or a Brownian part."
+        )
+
+
+def _require_same_noise(layers: Layers, i: int) -> None:
+    gap = Exponent(layers.upright[i], S, 0) - Exponent(layers.upright[0], S, 0)
+    if S in sp.expand_mul(gap / S).free_symbols and not is_zero(normal(gap / S).diff(S)):
+        raise ParameterError(
+            f"Layer {i} is {layers.processes[i]} and layer 0 is {layers.processes[0]}, but layers may differ in "
+            "drift only. Write each as the same process plus a Drift."
+        )

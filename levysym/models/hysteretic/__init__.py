@@ -1,0 +1,1 @@
+"""`HystereticQueue`: two inputs that take turns, joined by renewal-reward. Read `model.py` first."""

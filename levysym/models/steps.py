@@ -1,0 +1,80 @@
+"""From the record of a computation to a `Derivation`."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from levysym.calculus.closed_form import finished
+from levysym.calculus.node import Input, unguarded
+from levysym.derivation import Claim, Derivation, collecting
+from levysym.distributions.base import Distribution
+from levysym.errors import ParameterError
+from levysym.models.record import Step
+from levysym.processes.forms import conditions_noted
+
+# What a method gets for a parameter that cannot be a symbol.
+WHOLE_NUMBERS = {"k": 1, "stage": 1}
+
+
+def quantity_of(model: Input, name: str, arguments: Sequence[object], options: Mapping[str, object]) -> Expr:
+    """What the method of this name gives. For a law, that is its distribution function."""
+    known = quantities(model)
+    if not isinstance(name, str) or name not in known:
+        raise ParameterError(f"quantity is {name!r:.40}, but it must be one of {', '.join(known)}.")
+    result = _called(getattr(model, name), arguments, options)
+    if isinstance(result, Distribution):
+        return result.cdf(_unused("x", result))
+    if not isinstance(result, Expr):
+        raise ParameterError(f"{name} gives no single formula, so it has no derivation. Name another quantity.")
+    return result
+
+
+def quantities(model: Input) -> list[str]:
+    """The methods that the model's own class gives to users."""
+    own = (name for name, member in vars(type(model)).items() if inspect.isfunction(member))
+    return [name for name in own if not name.startswith("_") and not hasattr(type(model).__base__, name)]
+
+
+def _called(method: Callable[..., object], arguments: Sequence[object], options: Mapping[str, object]) -> object:
+    signature, model = inspect.signature(method), method.__self__  # type: ignore[attr-defined]
+    try:
+        bound = signature.bind_partial(*arguments, **options).arguments
+    except TypeError as error:
+        raise ParameterError(f"{method.__name__} takes ({', '.join(signature.parameters)}): {error}.") from None
+    for name, parameter in signature.parameters.items():
+        if name not in bound and parameter.default is parameter.empty:
+            bound[name] = WHOLE_NUMBERS.get(name) or _unused(name, model)
+    return method(**bound)
+
+
+def _unused(name: str, owner: Basic) -> sp.Symbol:
+    """A positive symbol with this name, or with a mark if the owner has taken the name."""
+    taken = {symbol.name for symbol in owner.free_symbols}
+    return sp.Symbol(
+        next(n for n in (name, *(f"{name}_{i}" for i in range(len(taken)))) if n not in taken), positive=True
+    )
+
+
+def derivation_from(
+    model: Input, quantity: str | None, steps: Sequence[Step], result: Expr, premises: Sequence[Basic]
+) -> Derivation:
+    """Each step holds the formula as its identity gave it, then its closed form."""
+    facts = model.facts.plus(*conditions_noted(premises))
+    with collecting():  # a model's steps are not claims of the file that asks for them
+        derivation = Derivation(f"{model}" if quantity is None else f"{quantity} of {model}")
+    for step in steps:
+        known, formula = facts.plus(*step.case), _with_plain_symbols(step.formula)
+        sides = (formula, finished(formula, known))
+        derivation.claims.append(Claim(step.label, sides, known.conditions, note=step.reason, symbol=step.symbol))
+    if not any(unguarded(claim.sides[-1]) == unguarded(result) for claim in derivation):
+        label = "the result" if quantity is None else quantity.replace("_", " ")
+        derivation.claims.append(Claim(label, (result, result), facts.conditions, note="the steps put together"))
+    return derivation
+
+
+def _with_plain_symbols(formula: Expr) -> Expr:
+    """A step may be a function of a variable of the computation, which readers see as an ordinary symbol."""
+    inner = sorted((symbol for symbol in formula.free_symbols if symbol.is_Dummy), key=str)
+    return formula.xreplace({symbol: _unused(symbol.name, formula.xreplace({symbol: sp.S.One})) for symbol in inner})
