@@ -24,7 +24,7 @@ SPARE_BITS = 100  # SymPy's own N makes up for this much cancellation
 @lru_cache(maxsize=50_000)
 def closed_form(expr: Any, facts: Facts = NO_FACTS) -> Any:
     """Write out every node that has a closed form under these facts."""
-    if not isinstance(expr, (Expr, sp.Tuple)) or not expr.args:
+    if not isinstance(expr, (Expr, sp.Tuple)) or not expr.args or (isinstance(expr, Node) and expr.is_sealed):
         return expr
     if isinstance(expr, sp.Piecewise):
         return by_cases(expr, facts, closed_form)

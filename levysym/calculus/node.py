@@ -116,6 +116,7 @@ class Node(Expr):
 
     is_commutative = True
     bound: tuple[int, ...] = ()
+    is_sealed = False  # whether `closed_form` leaves its parts as they are
 
     def __new__(cls, *args: Any) -> Any:
         return Expr.__new__(cls, *map(_strict, args))

@@ -17,6 +17,7 @@ from levysym.distributions.base import Distribution
 from levysym.errors import UnstableError
 from levysym.models.record import recording
 from levysym.models.steps import derivation_from, quantity_of
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
 Put = Callable[[sp.Basic], Any]  # from an argument to what it is in a special case
@@ -93,7 +94,7 @@ def without_stability(thing: Input) -> Input:
     return Law(thing) if isinstance(thing, Model) else thing
 
 
-def slope(process: Any) -> Expr:
+def slope(process: LevyProcess) -> Expr:
     """φ′(0) = −E X₁."""
     return closed_form(Exponent(process, 0, 1), process.facts)
 
@@ -106,13 +107,16 @@ def positive_condition(value: Expr) -> Boolean:
     return value > 0
 
 
-def with_moments(order: int, processes: Iterable[Any], formula: Any) -> Expr:
+def has_moment(process: LevyProcess, order: int) -> Boolean:
+    """The condition that its jumps have a finite moment of this order. Those of a generic process do."""
+    value = sp.piecewise_fold(closed_form(Exponent(process, 0, order), process.facts))
+    branches = value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]
+    return sp.Or(*(condition for branch, condition in branches if not _is_infinite(branch)))
+
+
+def with_moments(order: int, processes: Iterable[LevyProcess], formula: Callable[[], Expr]) -> Expr:
     """formula(), or oo where the jumps of one of the processes have no moment of this order."""
-    finite = sp.true
-    for process in processes:
-        value = sp.piecewise_fold(closed_form(Exponent(process, 0, order), process.facts))
-        branches = value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]
-        finite &= sp.Or(*(condition for branch, condition in branches if not _is_infinite(branch)))
+    finite = sp.And(*(has_moment(process, order) for process in processes))
     return sp.oo if finite == sp.false else sp.Piecewise((formula(), finite), (sp.oo, True))
 
 

@@ -37,6 +37,17 @@ def recording() -> Iterator[list[Step]]:
         _STEPS.reset(token)
 
 
+@contextmanager
+def in_case(conditions: tuple[Boolean, ...]) -> Iterator[None]:
+    """The steps that are taken meanwhile hold under these conditions. They are dropped if the work is broken off."""
+    if not is_recording():
+        yield
+        return
+    with recording() as steps:
+        yield
+    record(replace(step, case=(*conditions, *step.case)) for step in steps)
+
+
 def is_recording() -> bool:
     return _STEPS.get() is not None
 

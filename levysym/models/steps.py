@@ -25,7 +25,7 @@ def quantity_of(model: Input, name: str, arguments: Sequence[object], options: M
         raise ParameterError(f"quantity is {name!r:.40}, but it must be one of {', '.join(known)}.")
     result = _called(getattr(model, name), arguments, options)
     if isinstance(result, Distribution):
-        return result.cdf(_unused("x", result))
+        return result.cdf(unused_symbol("x", result))
     if not isinstance(result, Expr):
         raise ParameterError(f"{name} gives no single formula, so it has no derivation. Name another quantity.")
     return result
@@ -45,11 +45,11 @@ def _called(method: Callable[..., object], arguments: Sequence[object], options:
         raise ParameterError(f"{method.__name__} takes ({', '.join(signature.parameters)}): {error}.") from None
     for name, parameter in signature.parameters.items():
         if name not in bound and parameter.default is parameter.empty:
-            bound[name] = WHOLE_NUMBERS.get(name) or _unused(name, model)
+            bound[name] = WHOLE_NUMBERS.get(name) or unused_symbol(name, model)
     return method(**bound)
 
 
-def _unused(name: str, owner: Basic) -> sp.Symbol:
+def unused_symbol(name: str, owner: Basic) -> sp.Symbol:
     """A positive symbol with this name, or with a mark if the owner has taken the name."""
     taken = {symbol.name for symbol in owner.free_symbols}
     return sp.Symbol(
@@ -77,4 +77,6 @@ def derivation_from(
 def _with_plain_symbols(formula: Expr) -> Expr:
     """A step may be a function of a variable of the computation, which readers see as an ordinary symbol."""
     inner = sorted((symbol for symbol in formula.free_symbols if symbol.is_Dummy), key=str)
-    return formula.xreplace({symbol: _unused(symbol.name, formula.xreplace({symbol: sp.S.One})) for symbol in inner})
+    return formula.xreplace(
+        {symbol: unused_symbol(symbol.name, formula.xreplace({symbol: sp.S.One})) for symbol in inner}
+    )

@@ -111,6 +111,13 @@ class Scope:
         self.spend(COST_OF_A_SCOPE)
         return self._child({symbol: value})
 
+    def defining(self, definitions: dict[sp.Symbol, Expr]) -> "Scope":
+        """A scope with more symbols, each the value of a formula in those before it."""
+        child = self._child(dict.fromkeys(definitions, fmpq(0)))
+        for name, formula in definitions.items():
+            child._values[name] = child.value(formula)
+        return child
+
     def at(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         """The scope of one more point, with the budget renewed. The constants are computed once, in this scope."""
         self._effort.limit = self._effort.spent + BUDGET

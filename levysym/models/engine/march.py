@@ -1,0 +1,192 @@
+"""Carry a solution from the bottom up, through each change of the drift, the killing and the source."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.calculus.causal import S, inverse
+from levysym.calculus.integral import Integral
+from levysym.calculus.node import fresh, generics
+from levysym.calculus.where import Names
+from levysym.models.engine import rational, waves
+from levysym.models.engine.cases import Case
+from levysym.models.engine.modes import Mode, modes_of, total
+from levysym.models.engine.pieces import Piece, drift_gap
+from levysym.models.engine.tails import falls, rises
+from levysym.models.engine.track import Y, at
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A function of `Y`: `value` from `start` on, and below that the `earlier` formulas, each up to its level.
+
+    `growth` is the weight of the term exp(ψ·Y) that it has far up, less a factor that all curves share.
+    """
+
+    value: Expr
+    start: Expr
+    growth: Expr = sp.S.Zero
+    earlier: tuple[tuple[Expr, Expr], ...] = ()
+
+    def then(self, level: Expr, value: Expr, growth: Expr) -> "Curve":
+        return Curve(value, level, growth, (*self.earlier, (level, self.value)))
+
+    def formula_up_to(self, level: Expr) -> Expr:
+        """The formula just below one of the levels at which pieces meet."""
+        return next((formula for end, formula in self.earlier if end == level), self.value)
+
+
+class March:
+    """The solutions on these pieces. All of them ignore the top."""
+
+    def __init__(self, pieces: list[Piece], case: Case, names: Names) -> None:
+        self.pieces, self.case, self.names = pieces, case, names
+        self.is_open_below, self.is_open_above = pieces[0].low == -sp.oo, pieces[-1].high == sp.oo
+        self.root = self.right_inverse(pieces[-1]) if self.is_open_above else sp.S.Zero
+        # The levels at which a curve takes a new formula. A change of the source alone only adds a causal term.
+        self.joints = [
+            above.low for below, above in pairwise(pieces) if below.low == -sp.oo or not below.moves_like(above)
+        ]
+        self.reference = self.joints[-1] if self.joints else pieces[0].low
+
+    def right_inverse(self, piece: Piece) -> Expr:
+        """ψ(k). Under an open top it matters whether that is 0."""
+        if piece.killing != 0:
+            return piece.psi
+        is_zero = not falls(piece, self.case) if self.is_open_above else self.case.knows(piece.mean_drift >= 0)
+        return sp.S.Zero if is_zero else piece.psi
+
+    def is_root(self, rate: Expr) -> bool:
+        if rate == self.root or self.root == 0:
+            return self.case.is_zero(rate - self.root)
+        return bool(self.case.knows(rate > 0)) and self.case.is_zero(self.pieces[-1].excess(rate))
+
+    # Where curves start.
+
+    def from_scale(self, weight: Expr, order: int) -> Curve:
+        """A multiple of W or W′, from the bottom."""
+        piece = self.pieces[0]
+        value, growth = weight * piece.W(Y - piece.low, order), weight * self.root**order * self._seen(piece.low)
+        return self._upwards(Curve(value, piece.low, growth), 0, False)
+
+    def from_values(self, below: list[Mode], with_sources: bool) -> Curve:
+        """The solution that equals these modes below the bottom or, if that is open, on the lowest piece."""
+        first = int(self.is_open_below)
+        if first == len(self.pieces):
+            return Curve(total(below, self.base), -sp.oo)
+        piece = self.pieces[first]
+        value = sp.Add(*(waves.continued(mode, piece, Y - piece.low) for mode in below))
+        growth = sp.Add(*(self._numerator(mode, piece) for mode in below)) * self._seen(piece.low)
+        earlier = ((piece.low, total(below, piece.low)),) * first
+        curve = Curve(value, piece.low, growth, earlier)
+        if self._is_one_line:
+            curve = replace(curve, value=total(below, piece.low))
+            return replace(curve, growth=growth - self._earned(piece)) if with_sources else curve
+        return self._upwards(
+            self._with_source(curve, piece, piece.source) if with_sources else curve, first, with_sources
+        )
+
+    def from_point(self, index: int, y: Expr) -> Curve:
+        """The solution with a unit source at the level y, which lies on the piece with this index."""
+        piece = self.pieces[index]
+        earlier = tuple((below.high, sp.S.Zero) for below in self.pieces[:index] if below.high in self.joints)
+        return self._upwards(Curve(-piece.W(Y - y), y, -self._seen(y), earlier), index, False)
+
+    def from_distant_point(self, y: Expr) -> Curve:
+        """The same on an open lowest piece, less a multiple of exp(ψ·Y), so that it stays bounded as y falls."""
+        piece = self.pieces[0]
+        has_no_drift = piece.killing == 0 and not (rises(piece, self.case) or falls(piece, self.case))
+        if has_no_drift or generics(piece.process):
+            return self.from_point(0, y)
+        psi = self.right_inverse(piece)
+        pole = Mode(1 / piece.excess(psi, 1), 0, psi)
+        rest = rational.without_root(piece, psi) if piece.is_rational else pole.weight / (S - psi) - 1 / piece.excess(S)
+        curve = Curve(sp.Piecewise((pole.at(Y - y), y > Y), (inverse(rest, Y - y), True)), -sp.oo)
+        if len(self.pieces) == 1:
+            return curve
+        # The numerator from the next level on, as a function of the distance to y, has a transform too.
+        shifted = (self._numerator(pole, piece) - 1 - piece.excess(self.root) * rest) / (S - self.root)
+        growth = inverse(shifted, piece.high - y) * self._seen(piece.high)
+        above = Curve(inverse(rest, Y - y), piece.high, growth)
+        return replace(
+            carried := self._upwards(above, 0, False), earlier=((piece.high, curve.value), *carried.earlier[1:])
+        )
+
+    @property
+    def base(self) -> Expr:
+        """The lowest finite level, from which the modes below it are measured."""
+        return self.pieces[0].high if self.is_open_below else self.pieces[0].low
+
+    @property
+    def _is_one_line(self) -> bool:
+        first, last = self.pieces[0], self.pieces[-1]
+        return self.is_open_below and len(self.pieces) == 2 and replace(first, low=last.low, high=last.high) == last
+
+    # How they go on.
+
+    def _upwards(self, curve: Curve, index: int, with_sources: bool) -> Curve:
+        for below, above in pairwise(self.pieces[index:]):
+            old, new = (below.source, above.source) if with_sources else (sp.S.Zero, sp.S.Zero)
+            if above.low in self.joints and below.is_rational:
+                curve, old = self._restarted(curve, below, above, old), sp.S.Zero
+            elif above.low in self.joints:
+                curve = self._glued(curve, below, above)
+            curve = self._with_source(curve, above, new - old) if with_sources else curve
+        return curve
+
+    def _with_source(self, curve: Curve, piece: Piece, more: Expr) -> Curve:
+        """The source is this much more from the start of the piece on."""
+        return replace(
+            curve, value=curve.value - _response(more, piece, piece.low), growth=curve.growth - self._earned(piece)
+        )
+
+    def _glued(self, curve: Curve, below: Piece, above: Piece) -> Curve:
+        """The old curve fails the new equation by a source, and W ⋆ that source makes up for it."""
+        level, faster = above.low, drift_gap(above.process, below.process)
+        failure = (above.killing - below.killing) * curve.value - faster * curve.value.diff(Y)
+        value = curve.value + _integral(above.W(Y - (y := fresh("y", failure))) * at(failure, y), y, level, Y)
+        if not self.is_open_above:
+            return curve.then(level, value, sp.S.Zero)
+        # Dynkin's formula against exp(−ψ·Y) needs the curve on bounded ranges only, so nothing diverges.
+        last = self.pieces[-1]
+        mismatch = drift_gap(last.process, below.process) * self.root - last.killing + below.killing
+        past = mismatch * _integral(self._seen(y) * at(curve.value, y), y, curve.start, level)
+        return curve.then(level, value, curve.growth + past + faster * self._seen(level) * at(curve.value, level))
+
+    def _restarted(self, curve: Curve, below: Piece, above: Piece, source: Expr) -> Curve:
+        without_source = curve.value + _response(source, below, above.low)
+        value, numerator = rational.restarted(without_source, below, above, self.root, self.names)
+        return curve.then(above.low, value, numerator * self._seen(above.low))
+
+    # The parts of `growth`.
+
+    def _seen(self, level: Expr) -> Expr:
+        """The growth of W from this level."""
+        return sp.exp(-self.root * (level - self.reference)) if self.is_open_above else sp.S.Zero
+
+    def _numerator(self, mode: Mode, piece: Piece) -> Expr:
+        return waves.numerator(mode, piece, self.root, self.is_root) if self.is_open_above else sp.S.Zero
+
+    def _earned(self, piece: Piece) -> Expr:
+        """The integral of its source against `_seen`."""
+        if not self.is_open_above:
+            return sp.S.Zero
+        tilted = (
+            replace(mode, rate=sp.S.Zero if self.is_root(mode.rate) else mode.rate - self.root)
+            for mode in modes_of(piece.source, piece.low) or ()
+        )
+        length = sp.oo if piece.high == sp.oo else piece.high - piece.low
+        return sp.Add(*(mode.integral(length) for mode in tilted)) * self._seen(piece.low)
+
+
+def _response(source: Expr, piece: Piece, origin: Expr) -> Expr:
+    """W ⋆ the source from this origin on."""
+    return sp.Add(*(waves.against_scale(mode, piece, Y - origin) for mode in modes_of(source, origin) or ()))
+
+
+def _integral(body: Expr, y: sp.Symbol, low: Expr, high: Expr) -> Expr:
+    """With the constant factor in front."""
+    constant, rest = body.as_independent(y, as_Add=False)
+    return constant * Integral(rest, y, low, high) if body != 0 else body

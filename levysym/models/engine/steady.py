@@ -1,0 +1,32 @@
+"""The steady state of a path that never ends. A long-run mean is the pay in a cycle over the length of a cycle."""
+
+import sympy as sp
+from sympy import Expr
+
+from levysym.calculus.where import Names
+from levysym.models import identities
+from levysym.models.engine.cases import Case
+from levysym.models.engine.solution import Solution
+from levysym.models.engine.track import Pay, Track
+
+
+def long_run_mean(track: Track, pay: Pay, case: Case) -> Expr:
+    """The pay in a unit of time."""
+    names = Names()
+    gain = Solution(track, pay, case, names).gain()
+    if gain.is_infinite:
+        return gain
+    return _per_unit_of_time(gain, Solution(track, Pay(source=sp.S.One), case, names))
+
+
+def long_run_density(track: Track, y: Expr, case: Case) -> Expr:
+    """At a level y inside the track. Where two layers meet, it is the limit from the user's right."""
+    time = Solution(track, Pay(source=sp.S.One), case)
+    cuts = [piece.high for piece in time.pieces[:-1]]
+    index = next((i for i, cut in enumerate(cuts) if case.holds(y < cut if track.sign > 0 else y <= cut)), len(cuts))
+    return _per_unit_of_time(time.gain_at(index, y), time)
+
+
+def _per_unit_of_time(gain: Expr, time: Solution) -> Expr:
+    label = "the pay in a cycle over the length of a cycle"
+    return identities.REGENERATION.gives(label, r"\pi", time.names.around(gain / time.gain()))
