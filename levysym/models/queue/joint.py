@@ -29,8 +29,8 @@ Terms = list[tuple[Any, Any, Any]]  # for each term weight·exp(−d·x): the we
 
 def transform(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
     signs = [*(q > 0 for q in rates if not q.is_Number), *(a >= 0 for a in (start, *alphas) if not a.is_Number)]
-    process, facts = queue._upright, queue.facts.plus(*signs)
-    plain = not queue._mirrored and queue.capacity == sp.oo
+    process, facts = queue.upright, queue.facts.plus(*signs)
+    plain = not queue.is_mirrored and queue.capacity == sp.oo
     most = MOST_EPOCHS if plain and not generics(process) else MOST_SYMBOLIC_EPOCHS
     if len(rates) > most:
         raise LimitError(
@@ -142,7 +142,7 @@ class Born(Node):
 
 
 def _rising(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
-    if queue._mirrored or queue.capacity != sp.oo:
+    if queue.is_mirrored or queue.capacity != sp.oo:
         raise LimitError("For a monotone input, joint_lst takes only a process X with no capacity. Use transient.")
     tails = [sp.Add(*alphas[i:]) for i in range(len(rates))]
     growth = (q / (q - Exponent(queue.process, beta, 0)) for q, beta in zip(rates, tails, strict=True))
@@ -154,9 +154,9 @@ def _by_transforms(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr, f
 
     X with a capacity is the mirror image of −X.
     """
-    process, a, s = queue._upright, queue.capacity, sp.Dummy("s")
+    process, a, s = queue.upright, queue.capacity, sp.Dummy("s")
     factor = sp.S.One
-    if not queue._mirrored:
+    if not queue.is_mirrored:
         factor, alphas, start = sp.exp(-a * sp.Add(*alphas)), sp.Tuple(*(-alpha for alpha in alphas)), a - start
     terms: list[tuple[Expr, Expr, list[Expr]]] = [(sp.S.One, 1 / s, [])]  # weight, transform, poles
     phi = Exponent(process, s, 0)

@@ -130,12 +130,12 @@ class RisingKernel(Kernel):
 
 
 def kernel_of(queue: Any, q: Expr, start: Expr) -> Kernel:
-    process = queue._upright
-    if queue._mirrored and process.never_falls:
+    process = queue.upright
+    if queue.is_mirrored and process.never_falls:
         raise ParameterError(f"{queue.process} never rises. Give it a capacity, or use the process {process} itself.")
     if process.never_falls:
         kind: type[Kernel] = RisingKernel
-    elif queue._mirrored:
+    elif queue.is_mirrored:
         kind = DualKernel
     else:
         kind = Kernel if queue.capacity == sp.oo else DamKernel

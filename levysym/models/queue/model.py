@@ -37,28 +37,28 @@ class Queue(Model):
     """
 
     process, capacity = argument(0), argument(1)
-    _mirrored = property(lambda self: isinstance(self.process, Mirrored))
-    _upright = property(lambda self: upright(self.process))
+    is_mirrored = property(lambda self: isinstance(self.process, Mirrored))
+    upright = property(lambda self: upright(self.process))
 
     def __new__(cls, X: Any, capacity: Any = sp.oo) -> Any:
         return cls.of(process(X, "X", mirrored=True), positive(capacity, "capacity", infinite=True))
 
     def rules(self) -> Iterable[Boolean]:
-        return [self.capacity > 0, *self._upright.needs_to_fall()]
+        return [self.capacity > 0, *self.upright.needs_to_fall()]
 
     def stability(self) -> Boolean:
-        if self._upright.is_constant:
+        if self.upright.is_constant:
             return sp.false
         if self.capacity != sp.oo:
             return sp.true
-        return sp.true if slope(self._upright) == -sp.oo and self._mirrored else positive_condition(-self._mean_drift)
+        return sp.true if slope(self.upright) == -sp.oo and self.is_mirrored else positive_condition(-self._mean_drift)
 
     @property
     def _mean_drift(self) -> Expr:
-        return slope(self._upright) * (1 if self._mirrored else -1)
+        return slope(self.upright) * (1 if self.is_mirrored else -1)
 
     def instability(self) -> str:
-        if self._upright.is_constant:
+        if self.upright.is_constant:
             return "X is constant, so the workload stays where it starts and has no single steady state."
         return (
             f"X has mean drift {self._mean_drift}, which is not negative, so the workload has no steady state. "
@@ -67,22 +67,22 @@ class Queue(Model):
 
     def stationary(self) -> Distribution:
         """The workload in steady state."""
-        if self._upright.never_falls:
+        if self.upright.never_falls:
             self.require_stability()
-            return Deterministic(0 if self._mirrored else self.capacity)
-        if not self._mirrored:
+            return Deterministic(0 if self.is_mirrored else self.capacity)
+        if not self.is_mirrored:
             return Stationary(self)
         if self.capacity == sp.oo:
             return DualStationary(self)
-        return Reversed(Stationary(Queue(self._upright, self.capacity)), self.capacity)
+        return Reversed(Stationary(Queue(self.upright, self.capacity)), self.capacity)
 
     def transient(self, time: Any, start: Any = 0) -> Distribution:
         """The workload at a fixed time or at an independent phase-type epoch."""
         time, start = epoch(time), self._start(start)
         if time == 0:
             return Deterministic(start)
-        if self._mirrored and self.capacity != sp.oo:
-            return Reversed(Transient(Queue(self._upright, self.capacity), time, self.capacity - start), self.capacity)
+        if self.is_mirrored and self.capacity != sp.oo:
+            return Reversed(Transient(Queue(self.upright, self.capacity), time, self.capacity - start), self.capacity)
         return Transient(self, time, start)
 
     def joint_lst(self, alphas: Any, rates: Any, start: Any = 0) -> Expr:
@@ -113,25 +113,25 @@ class Queue(Model):
 
     def tree(self, rates: Any, start: Any = 0, alphas: Any = None, at: Any = None) -> Tree:
         """The 2ⁿ terms of the joint transform or, for `-X`, of the density at `at`."""
-        if self.capacity != sp.oo or self._upright.never_falls:
+        if self.capacity != sp.oo or self.upright.never_falls:
             raise ParameterError(
                 "A tree needs a queue with no capacity whose input is not monotone. Use joint_lst or transient."
             )
         rates, start = _rates(rates), self._start(start)
-        if self._mirrored and at is not None and alphas is None:
+        if self.is_mirrored and at is not None and alphas is None:
             return DensityTree(self, rates, start, nonnegative(at, "at"))
-        if not self._mirrored and alphas is not None and at is None:
+        if not self.is_mirrored and alphas is not None and at is None:
             return TransformTree(self, rates, start, _one_for_each(alphas, "alphas", rates))
         raise ParameterError("A tree needs `alphas` for an input X, or `at` for an input -X, and not both.")
 
     def mean_first_passage(self, level: Any, start: Any = 0) -> Expr:
         """The expected time until the workload is at or above the level."""
-        level, start, X = nonnegative(level, "level"), self._start(start), self._upright
+        level, start, X = nonnegative(level, "level"), self._start(start), self.upright
         if (start >= level) == sp.true:
             return sp.S.Zero
-        if (level > self.capacity) == sp.true or (X.never_falls if self._mirrored else X.never_rises):
+        if (level > self.capacity) == sp.true or (X.never_falls if self.is_mirrored else X.never_rises):
             return sp.oo
-        time = W(X, level, order=-1) - W(X, start, order=-1) if self._mirrored else occupation(X, level, start).total
+        time = W(X, level, order=-1) - W(X, start, order=-1) if self.is_mirrored else occupation(X, level, start).total
         facts = self.facts.plus(level > 0, start >= 0)
         below = finished(sp.Piecewise((time, start < level), (0, True)), facts.plus(level <= self.capacity))
         if self.capacity == sp.oo or facts.holds(level <= self.capacity):
@@ -146,9 +146,9 @@ class Queue(Model):
         require(
             level <= self.capacity, "level", level, f"at most the capacity, {self.capacity}, or it is never reached"
         )
-        if self._upright.never_falls if self._mirrored else self.process.never_rises:
+        if self.upright.never_falls if self.is_mirrored else self.process.never_rises:
             raise ParameterError(f"{self.process} never rises, so the level {level} is never reached.")
-        if self._mirrored or not self.process.has_jumps:
+        if self.is_mirrored or not self.process.has_jumps:
             return Deterministic(level)
         return ExitPosition(self, self.process, level, start)
 
@@ -157,14 +157,14 @@ class Queue(Model):
     def two_sided_exit(self, start: Any, q: Any = 0) -> Expr:
         """E[exp(−q·τ); the input leaves (0, capacity) without a jump]: at 0 for `X`, at the capacity for `-X`."""
         a, start, q = self._finite_capacity("two_sided_exit"), self._start(start), nonnegative(q, "q")
-        distance = start if self._mirrored else a - start
+        distance = start if self.is_mirrored else a - start
         return finished(
-            W(self._upright, distance, q) / W(self._upright, a, q), self.facts.plus(q >= 0, start >= 0, start <= a)
+            W(self.upright, distance, q) / W(self.upright, a, q), self.facts.plus(q >= 0, start >= 0, start <= a)
         )
 
     def resolvent(self, q: Any, start: Any = 0, killed: bool = False) -> Resolvent:
         """∫ exp(−q·t)·P(Q(t) ∈ dy) dt. With `killed`, only until the workload first reaches the capacity."""
-        start, X = self._start(start), self._upright
+        start, X = self._start(start), self.upright
         if not killed:
             law = self.transient(Exponential(q := positive(q, "q")), start)
             return Resolvent(
@@ -172,7 +172,7 @@ class Queue(Model):
             )
         a, q = self._finite_capacity("A killed resolvent"), nonnegative(q, "q")
         facts = self.facts.plus(q >= 0, start >= 0, start < a)
-        if not self._mirrored:
+        if not self.is_mirrored:
             time = occupation(X, a, start, q)
             return Resolvent(time.density, time.cumulative, time.total, a, facts)
 
@@ -185,7 +185,7 @@ class Queue(Model):
     def loss_probability(self) -> Expr:
         """The chance that an arrival takes the workload strictly above the capacity."""
         a, X = self._finite_capacity("loss_probability"), self.process
-        if self._mirrored or not (X.paths.is_compound_poisson and X.has_jumps):
+        if self.is_mirrored or not (X.paths.is_compound_poisson and X.has_jumps):
             raise ParameterError(f"loss_probability needs compound Poisson input, as in MG1, not {X}. Use loss_rate.")
         # Level crossing: arrivals pass the capacity as often as the workload would come down through it.
         return (
@@ -196,13 +196,13 @@ class Queue(Model):
 
     def loss_rate(self) -> Expr:
         """The work lost at the capacity per unit of time: the mean input plus the push at 0."""
-        a, X = self._finite_capacity("loss_rate"), self._upright
+        a, X = self._finite_capacity("loss_rate"), self.upright
         push = sp.S.Zero if X.never_falls else 1 / W(X, a)
-        return finished(push if self._mirrored else push - Exponent(X, 0, 1), self.facts)
+        return finished(push if self.is_mirrored else push - Exponent(X, 0, 1), self.facts)
 
     def cycle_moment(self, k: Any) -> Expr:
         """E Cᵏ, with C the time from 0 to the capacity and back to 0."""
-        a, X, k, q = self._finite_capacity("cycle_moment"), self._upright, whole(k, "k", 1), sp.Dummy("q")
+        a, X, k, q = self._finite_capacity("cycle_moment"), self.upright, whole(k, "k", 1), sp.Dummy("q")
         require(sp.S(k <= 4), "k", k, "at most 4")
         if X.never_falls or X.never_rises:
             return sp.oo
@@ -212,10 +212,10 @@ class Queue(Model):
 
     def time_average_variance(self, f: Any) -> Expr:
         """The limit of Var(∫₀ᵗ f(Q))/t."""
-        a, X, f = self._finite_capacity("time_average_variance"), self._upright, function_of_workload(f, "f")
+        a, X, f = self._finite_capacity("time_average_variance"), self.upright, function_of_workload(f, "f")
         if X.never_falls:
             return sp.S.Zero
-        seen = (lambda y: f(a - y)) if self._mirrored else f
+        seen = (lambda y: f(a - y)) if self.is_mirrored else f
         mean = finished(against_scale(X, seen, a) / W(X, a), self.facts)
 
         def with_future(x: Expr) -> Expr:
@@ -227,10 +227,10 @@ class Queue(Model):
 
     def local_time_rate(self, x: Any) -> Expr:
         """The long-run occupation density at x. At a kink it is the mean of both sides."""
-        a, X, x = self._finite_capacity("local_time_rate"), self._upright, real(x, "x")
+        a, X, x = self._finite_capacity("local_time_rate"), self.upright, real(x, "x")
         if X.never_falls:
             raise ParameterError(f"{X} is monotone, so the workload comes to rest and has no occupation density.")
-        y = a - x if self._mirrored else x
+        y = a - x if self.is_mirrored else x
         right, left = W(X, y, order=1), W(X, y, order=1, from_left=True)
         density = sp.Piecewise(
             (0, (y < 0) | (y > a)), (right, sp.Eq(y, 0)), (left, sp.Eq(y, a)), ((left + right) / 2, True)

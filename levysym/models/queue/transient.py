@@ -25,7 +25,7 @@ class Transient(Law):
     """Transient(queue, time, start)."""
 
     time, start = argument(1), argument(2)
-    process = property(lambda self: self.model._upright)
+    process = property(lambda self: self.model.upright)
 
     def rules(self) -> Iterable[Boolean]:
         bounded = [] if self.model.capacity == sp.oo else [self.start <= self.model.capacity]
@@ -45,13 +45,13 @@ class Transient(Law):
 
     @property
     def lowest(self) -> Expr:
-        if not self._has_speed or self.model._mirrored:
+        if not self._has_speed or self.model.is_mirrored:
             return self.start if self.process.never_falls else sp.S.Zero
         return sp.Min(self.model.capacity, sp.Max(0, self.start - self.process.paths.speed * self.time))
 
     @property
     def highest(self) -> Expr:
-        if self._has_speed and self.model._mirrored:
+        if self._has_speed and self.model.is_mirrored:
             return self.start + self.process.paths.speed * self.time
         return self.model.capacity
 
@@ -62,9 +62,9 @@ class Transient(Law):
         inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self.facts)
         if not self._has_speed or not isinstance(inverted, AtTime):
             return inverted
-        if self.model._mirrored or self.model.capacity != sp.oo:
+        if self.model.is_mirrored or self.model.capacity != sp.oo:
             # Between jumps −X rises, so what holds just above a level held at it just before.
-            return KinkedAtTime(*inverted.args, self.process, self.model._mirrored)
+            return KinkedAtTime(*inverted.args, self.process, self.model.is_mirrored)
         paths, reach = (
             FreePaths(self.process, self.time, self.start, self.model.capacity),
             self.process.paths.speed * self.time,
@@ -95,7 +95,7 @@ class Transient(Law):
         def of(law: Any) -> Expr:
             return moment_from(law.lst, k, self.facts)
 
-        return self._at(of, of) if self.model._mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
+        return self._at(of, of) if self.model.is_mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
 
     def open_atom(self, x: Expr) -> Expr:
         if self.process.never_falls:
@@ -109,7 +109,7 @@ class Transient(Law):
 
     def _uncut(self, x: Expr) -> Expr:
         """An atom away from 0 comes from the paths that no barrier has touched."""
-        if self.model._mirrored:
+        if self.model.is_mirrored:
             top = self.highest + 1
             return Uncut(self.process, self.time, top - self.start, top - x, top)
         return Uncut(self.process, self.time, self.start, x, self.model.capacity)
@@ -119,7 +119,7 @@ class Transient(Law):
             return []
         places = {sp.S.Zero, self.start, self.model.capacity} - {sp.oo}
         if self._has_speed:
-            side = -1 if self.model._mirrored else 1
+            side = -1 if self.model.is_mirrored else 1
             totals = {k * size for size, _ in self.process.jump_atoms() for k in range(20)} | {sp.S.Zero}
             places |= {self.start + side * (total - self.process.paths.speed * self.time) for total in totals}
         return [(place, mass) for place in sorted(places, key=sp.srepr) if (mass := self.atom(place)) != 0]
@@ -127,5 +127,5 @@ class Transient(Law):
     @property
     def decay(self) -> Expr:
         if isinstance(self.time, Expr):
-            return sp.oo if self.model._mirrored else closed_form(self.process.decay, self.facts)
+            return sp.oo if self.model.is_mirrored else closed_form(self.process.decay, self.facts)
         raise ParameterError("At a random time the transform is given for alpha ≥ 0 only.")

@@ -51,7 +51,7 @@ class Tree:
     """A lazy sequence of terms."""
 
     def __init__(self, queue: Any, rates: sp.Tuple, start: Expr) -> None:
-        self.process, self.rates, self.start = queue._upright, rates, start
+        self.process, self.rates, self.start = queue.upright, rates, start
         self.facts: Facts = queue.facts.plus(start >= 0, *(q > 0 for q in rates))
 
     def __len__(self) -> int:
