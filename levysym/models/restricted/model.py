@@ -48,6 +48,7 @@ class RestrictedQueue(Model):
     arrival_rate, service, speed, capacity, balk_above, join = map(argument, range(6))
     patience = property(lambda self: None if self.args[6] == sp.oo else self.args[6])
     sojourn_patience = property(lambda self: None if self.args[7] == sp.oo else self.args[7])
+    vacations = property(lambda self: self.args[8] if len(self.args) > 8 else None)
 
     def __new__(
         cls,
@@ -59,6 +60,7 @@ class RestrictedQueue(Model):
         join: Any = 1,
         patience: Any = sp.oo,
         sojourn_patience: Any = sp.oo,
+        vacations: Any = None,
     ) -> Any:
         capacity = positive(capacity, "capacity", infinite=True)
         balk_above = nonnegative(balk_above, "balk_above", infinite=True)
@@ -70,7 +72,9 @@ class RestrictedQueue(Model):
             for law, name in ((patience, "patience"), (sojourn_patience, "sojourn_patience"))
         ]
         arrival_rate, service = positive(arrival_rate, "arrival_rate"), distribution(service, "service")
-        return cls.of(arrival_rate, service, speed, capacity, balk_above, join, *limits)
+        away = Deterministic(0) if vacations is None else distribution(vacations, "vacations", numbers=True)
+        last = [] if away.highest == 0 else [away]  # a server whose vacations take no time just waits
+        return cls.of(arrival_rate, service, speed, capacity, balk_above, join, *limits, *last)
 
     def rules(self) -> Iterable[Boolean]:
         speed = [] if _varies(self.speed) else [self.speed.expr > 0]
