@@ -2,6 +2,8 @@
 
     speed(x)·f(x) = Σ outer(x)·∫ K(x − y)·inner(y)·F(dy),     F(dy) = δ(dy) + f(y)·dy.
 
+A source, which is a function that does not rise, may be added on the right. It takes the place of the atom δ.
+
 Each kernel K is a sum of delayed exponentials. Their convolutions solve linear differential equations,
 so a panel needs the state at its left end and not the whole past.
 """
@@ -24,6 +26,8 @@ MOST_STEPS = 6000
 MOST_BITS = 700
 SAFETY = 2**8
 PAUSE = 12  # for this many panels after a failure, the width doubles only if that is sure to do
+SEED_BITS = 10  # the seed is the mass of this small a part of the range in which the source falls by half
+LOOKOUT = 256  # doublings of the level, over which the source must stay negligible
 SLACK_BITS = 4  # a trough this shallow is within the safety factor
 Function = Callable[[Value], acb]
 
@@ -69,8 +73,21 @@ def _column(entries: Sequence[arb]) -> arb_mat:
     return arb_mat(len(entries), 1, entries)
 
 
+def _seed(source: Function, speed: Function, end: fmpq | None) -> arb:
+    """A small part of the mass that the source alone gives."""
+    level, half = min(fmpq(1), end or fmpq(1)), source(fmpq(0)).real / 2
+    while source(level).real < half:
+        level /= 2
+    level /= 2**SEED_BITS
+    return (half * level / speed(level).real).mid()
+
+
 class Solution:
-    """The measure with mass 1 at `start`, from there to `end` or until the rest is negligible."""
+    """The measure from `start` to `end`, or until the rest is negligible. Without a source it has mass 1 at `start`.
+
+    Errors are measured against `masses`, the mass up to each edge. With a source that would be 0 at first, so it
+    includes a small `seed` that is no part of the measure.
+    """
 
     def __init__(
         self,
@@ -80,6 +97,7 @@ class Solution:
         end: fmpq | None,
         breaks: Sequence[fmpq],
         accuracy: Accuracy,
+        source: Function | None = None,
     ) -> None:
         goal, self.accuracy = accuracy.goal, accuracy
         if goal > MOST_BITS:
@@ -88,14 +106,16 @@ class Solution:
             )
         self.speed, self.pieces, self.bits, self.tolerance = speed, pieces, accuracy.working_bits, arb(2) ** -goal
         self.rule = rule_of(goal // 4 + 6, self.bits)
-        self.edges, self.masses = [start], [arb(1)]
+        self.source, self.atom = source, int(source is None)
+        self.seed = arb(0) if source is None else _seed(source, speed, end)
+        self.edges, self.masses = [start], [self.atom + self.seed]
         self.densities: list[arb_poly] = []
         self.errors: list[arb] = []
         self.drift = self.tolerance  # the relative error of the masses
         self.complete = end is not None
         with ctx.workprec(self.bits):
             for piece in pieces:
-                piece.state = acb_mat([[piece.inner(start).mid()] for _ in piece.modes])
+                piece.state = acb_mat([[piece.inner(start).mid() if self.atom else 0] for _ in piece.modes])
             self._march(end, sorted({b for b in breaks if b > start}))
 
     def _march(self, end: fmpq | None, breaks: list[fmpq]) -> None:
@@ -107,7 +127,7 @@ class Solution:
         nodes, pause = len(self.rule.nodes), 0
         for _ in range(MOST_STEPS):
             left = self.edges[-1]
-            if left == end or (end is None and left > settled and self._rest() < self.tolerance * self.masses[-1]):
+            if left == end or (end is None and left > settled and self._is_rest_negligible()):
                 return
             if left in sources:  # a kink comes back after each delay
                 sources |= {left + lag for lag in lags}
@@ -133,9 +153,13 @@ class Solution:
             raise TooDeepError
         return scale
 
-    def _rest(self) -> arb:
-        """The mass of the last third of the range, which stands for all that is beyond it."""
-        return abs(self.masses[-1] - self.masses[max(0, bisect.bisect(self.edges, self.edges[-1] * fmpq(2, 3)) - 1)])
+    def _is_rest_negligible(self) -> bool:
+        """The mass of the last third of the range stands for all that is beyond it, but for that of a long source."""
+        last, little = self.edges[-1], self.tolerance * self.masses[-1]
+        if not abs(self.masses[-1] - self.masses[max(0, bisect.bisect(self.edges, last * fmpq(2, 3)) - 1)]) < little:
+            return False
+        source, levels = self.source, (last * 2**k for k in range(0, LOOKOUT, 4))
+        return source is None or not any(abs(source(x) * x / self.speed(x)) > little for x in levels)
 
     def _response(self, piece: Piece, width: fmpq) -> tuple[acb_mat, ...]:
         """How the integral on a panel and the state at its end depend on the state at its start and on the input."""
@@ -163,7 +187,8 @@ class Solution:
         """Try one panel, and keep it if it is good. Returns its error as a multiple of the tolerance."""
         rule, n = self.rule, len(self.rule.nodes)
         points = [left + width * node for node in rule.nodes]
-        matrix, right, parts = _diagonal([self.speed(x) for x in points]).real, [arb(0)] * n, []
+        matrix, parts = _diagonal([self.speed(x) for x in points]).real, []
+        right = [arb(0) if self.source is None else self.source(x).real for x in points]
         for piece in self.pieces:
             spread, resolvent, from_input, _, _ = self._response(piece, width)
             weighted = acb_mat(
@@ -213,6 +238,10 @@ class Solution:
         return piece.history[i](position)
 
     @property
+    def _total(self) -> arb:
+        return self.masses[-1] - self.seed
+
+    @property
     def _error(self) -> arb:
         """Of a probability."""
         return SAFETY * self.drift
@@ -225,13 +254,14 @@ class Solution:
             i, position = self._locate(x)
             width = arb(self.edges[i + 1] - self.edges[i])
             error = SAFETY * self.errors[i] + self._error * self.masses[i + 1] / max(width, arb(x) / 16)
-            return widened(acb(self.densities[i](position)), error) / self.masses[-1]
+            return widened(acb(self.densities[i](position)), error) / self._total
 
     def expectation(self, weight: Function, upto: fmpq | None) -> acb:
         """The normalised integral of the weight over [0, upto]."""
         if upto is not None and upto < self.edges[0]:
             return widened(acb(0), abs(weight(self.edges[0])) / self.masses[-1])
-        goal, total, size, late = ctx.prec, acb(weight(self.edges[0])), abs(weight(self.edges[0])), arb(0)
+        first = acb(weight(self.edges[0]))
+        goal, total, size, late = ctx.prec, first * self.atom, abs(first) * self.masses[0], arb(0)
         for i, (left, right) in enumerate(zip(self.edges, self.edges[1:], strict=False)):
             if upto is not None and upto <= left:
                 break
@@ -239,7 +269,7 @@ class Solution:
             total, size = total + part, size + abs(part)
             late += abs(part) if right > self.edges[-1] * fmpq(2, 3) and not self.complete else 0
         beyond = late if upto is None or upto > self.edges[-1] else 0
-        return widened(total, self._error * size + 4 * beyond) / self.masses[-1]
+        return widened(total, self._error * size + 4 * beyond) / self._total
 
     def _panel_integral(self, weight: Function, i: int, left: fmpq, right: fmpq, size: arb, goal: int) -> acb:
         start, width = self.edges[i], self.edges[i + 1] - self.edges[i]

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import sympy as sp
 from flint import acb, acb_poly, arb, ctx, fmpq
@@ -18,15 +17,16 @@ from levysym.calculus.breakpoints import breakpoints
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.inverse_values import rational_modes
-from levysym.calculus.node import Node, Slope, argument
+from levysym.calculus.node import Input, Node, Slope, argument
 from levysym.errors import LevySymError, PrecisionError
+from levysym.models.restricted.equation import CrossingEquation, equation_of
 from levysym.numerics.climbing import octave
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import working
 from levysym.numerics.recovery import Recovery
 from levysym.numerics.scope import Scope, TooCloseError, exact_value, rational
 from levysym.numerics.survey import Survey
-from levysym.numerics.volterra import Accuracy, Piece, Solution, TooDeepError
+from levysym.numerics.volterra import Accuracy, Function, Piece, Solution, TooDeepError
 
 FARTHEST_BREAK = fmpq(10**9)
 EXTRA_BITS = (16, 128, 400, 1200)  # of the kernels, for ever deeper troughs
@@ -38,9 +38,10 @@ TOO_DEEP = (
 )
 
 
-def _solution(model: Any, scope: Scope) -> Solution:
+def _solution(model: Input, scope: Scope) -> Solution:
     def charged(owner: Scope) -> Solution:
-        solution = _solved(model.xreplace({s: exact_value(owner, s) for s in model.free_symbols}), ctx.prec)
+        in_numbers = model.xreplace({s: exact_value(owner, s) for s in model.free_symbols})
+        solution = _solved(equation_of(in_numbers), ctx.prec)
         owner.spend(len(solution.edges) * len(solution.rule.nodes))
         return solution
 
@@ -51,53 +52,60 @@ def _solution(model: Any, scope: Scope) -> Solution:
 class _Terrain:
     end: fmpq | None
     kinks: list[fmpq]
-    turns: list[fmpq]  # levels around the narrow features of speed and join
+    turns: list[fmpq]  # levels around the narrow features of speed, join and the vacations
     recovery: Recovery
 
 
-def _terrain(model: Any, bits: int) -> _Terrain:
-    scope, y = Scope(budget=10**8), sp.Dummy("y")
-    formulas = [model.speed(y), *(part for outer, _, inner in model._crossing_terms(y, y) for part in (outer, inner))]
+def _terrain(equation: CrossingEquation, bits: int) -> _Terrain:
+    model, scope, y = equation.queue, Scope(budget=10**8), sp.Dummy("y")
+    formulas = [model.speed(y), *(part for term in equation.kernel_terms(y, y) for part in (term.outer, term.inner))]
+    formulas += [] if equation.vacations is None else [_source(equation, y)]
     with working(bits):
-        end = None if model._reach == sp.oo else rational(scope.value(model._reach))
+        end = None if equation.reach == sp.oo else rational(scope.value(equation.reach))
         kinks = [rational(x) for formula in formulas for x in breakpoints(formula, y, fmpq(0), FARTHEST_BREAK, scope)]
         turns = [level for formula in formulas for level in _sharp_turns(formula, y, end, scope)]
     with working(128):
-        arrivals = scope.function(closed_form(model._joining_at_most(y), model.facts.plus(y >= 0)), y)
+        arrivals = scope.function(closed_form(equation.joining_at_most(y), model.facts.plus(y >= 0)), y)
         mean = scope(model.service.mean()).real
         recovery = Recovery.of(arrivals, scope.function(model.speed(y), y), mean, kinks + turns, end)
     return _Terrain(end, kinks, turns, recovery)
 
 
-def is_rugged(model: Any) -> bool:
+def _source(equation: CrossingEquation, y: sp.Symbol) -> Expr:
+    return closed_form(equation.source(y), equation.queue.facts.plus(y >= 0))
+
+
+def is_rugged(equation: CrossingEquation) -> bool:
     """Whether the density of a model in numbers has narrow features, or may have a second mode."""
     try:
-        terrain = _terrain(model, 128)
+        terrain = _terrain(equation, 128)
     except (LevySymError, TooCloseError):
         return False
     return bool(terrain.turns or terrain.recovery.ends)
 
 
 @lru_cache(maxsize=16)
-def _solved(model: Any, goal: int) -> Solution:
-    scope, y, terrain = Scope(budget=10**8), sp.Dummy("y"), _terrain(model, 3 * goal + 64)
-    terms, speed = model._crossing_terms(y, y), scope.function(model.speed(y), y)
-    vertex = _vertex(model, terrain.recovery, scope)
-    for accuracy in _accuracies([kernel for _, kernel, _ in terms], vertex, terrain.recovery, goal):
+def _solved(equation: CrossingEquation, goal: int) -> Solution:
+    scope, y, terrain = Scope(budget=10**8), sp.Dummy("y"), _terrain(equation, 3 * goal + 64)
+    terms, speed = equation.kernel_terms(y, y), scope.function(equation.queue.speed(y), y)
+    source = None if equation.vacations is None else scope.function(_source(equation, y), y)
+    vertex = _vertex(equation, terrain.recovery, scope)
+    for accuracy in _accuracies([term.transform for term in terms], vertex, terrain.recovery, goal):
         with ctx.workprec(accuracy.working_bits), suppress(TooDeepError):
             pieces = [
                 Piece(scope.function(outer, y), scope.function(inner, y), rational(scope.value(delay)), modes)
                 for outer, kernel, inner in terms
                 for delay, modes in _modes(kernel, vertex, scope, accuracy.kernel_bits)
             ]
-            entering = scope.function(model._entering(y), y)
-            start = fmpq(0) if model._empties else _negligible_level(speed, entering, terrain.end, goal)
-            return Solution(speed, pieces, start, terrain.end, terrain.kinks + terrain.turns, accuracy)
+            entering = scope.function(equation.entering(y), y)
+            start = fmpq(0) if equation.reaches_zero else _negligible_level(speed, entering, terrain.end, goal)
+            return Solution(speed, pieces, start, terrain.end, terrain.kinks + terrain.turns, accuracy, source)
     raise PrecisionError(TOO_DEEP)
 
 
-def _vertex(model: Any, recovery: Recovery, scope: Scope) -> fmpq:
+def _vertex(equation: CrossingEquation, recovery: Recovery, scope: Scope) -> fmpq:
     """Where the rays of a kernel's inverse start. Near its singularity, their error falls about like its tail."""
+    model = equation.queue
     if not recovery.ends or model.sojourn_patience is not None or delays(model.service.transform, S):
         return fmpq(0)
     decay = scope(closed_form(model.service.decay))
@@ -126,7 +134,7 @@ def _sharp_turns(formula: Expr, y: sp.Symbol, end: fmpq | None, scope: Scope) ->
     return levels
 
 
-def _negligible_level(speed: Any, arrivals: Any, end: fmpq | None, goal: int) -> fmpq:
+def _negligible_level(speed: Function, arrivals: Function, end: fmpq | None, goal: int) -> fmpq:
     """Where to start a queue that never empties: so low that the mass below is negligible, or moves as one."""
     level, depth = min(fmpq(1), end or fmpq(1)), 0.0
     for _ in range(goal + 8):

@@ -1,153 +1,165 @@
-"""The three solutions of a restricted queue's level-crossing equation."""
+"""The solutions of the level-crossing equation for any speed and join: in integrals, or in numbers."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from levysym.calculus.causal import S, inverse
+from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh, generics
-from levysym.distributions.base import moment_from
-from levysym.models.model import SteadyLaw, with_moments
-from levysym.models.queue.passage import W, against_scale
+from levysym.models.identities import COMPENSATION, CROSSING, REGENERATION
+from levysym.models.model import SteadyLaw
+from levysym.models.record import is_recording
 from levysym.models.restricted.crossing import CrossingDensity, CrossingMean, is_rugged
-from levysym.processes.named import CompoundPoisson
+from levysym.models.restricted.equation import CrossingEquation, equation_of
+from levysym.models.restricted.stability import may_have_moment
+from levysym.models.symbols import shown
 
 Weight = Callable[[Expr], Expr]
 
 
 class Restricted(SteadyLaw):
-    highest = property(lambda self: self.model._reach)
-    marks = property(lambda self: (self.model._last_joining,) if self.model._last_joining != sp.oo else ())
-
-
-class Balked(Restricted):
-    """Constant speed. Below the balking level b the law is proportional to W, and above it is one jump from there."""
-
-    _input = property(lambda self: self.model._input)
-    _level = property(lambda self: self.model._last_joining)
-
-    def _from_below(self, weight: Weight) -> Expr:
-        return self._input.arrival_rate / self._input.speed * against_scale(self._input, weight, self._level)
-
-    def _tail(self, x: Expr, order: int) -> Expr:
-        """The service time's tail (order 1) or the integral of that (order 0)."""
-        tail = inverse((1 - self.model.service.transform) / S, x, order=1)
-        return tail.at(x, order)
-
-    def _below(self, x: Expr) -> Expr:
-        above = W(self._input, sp.S.Zero) + self._from_below(lambda y: self._tail(x - y, 0))
-        return sp.Piecewise((W(self._input, x), x <= self._level), (above, True))
+    """A solution G of the equation, divided by its mass. G(dx) is proportional to the time in dx during a cycle."""
 
     @property
-    def _total(self) -> Expr:
-        if self.model.capacity != sp.oo:
-            return self._below(self.model.capacity)
-        return W(self._input, sp.S.Zero) + self._from_below(lambda y: sp.S.One) * self.model.service.open_moment(1)
+    def equation(self) -> CrossingEquation:
+        return equation_of(self.model)
+
+    highest = property(lambda self: self.equation.reach)
+    marks = property(lambda self: (self.equation.last_joining,) if self.equation.last_joining != sp.oo else ())
+
+    def mass_up_to(self, x: Expr) -> Expr:
+        """G(x)."""
+        raise NotImplementedError
+
+    def mass(self) -> Expr:
+        raise NotImplementedError
+
+    def normalised(self, part: Expr) -> Expr:
+        return part / CROSSING.gives("its total mass", r"G(\infty)", self.mass())
 
     def open_cdf(self, x: Expr) -> Expr:
-        return self._below(x) / self._total
-
-    def open_pdf(self, x: Expr) -> Expr:
-        above = self._from_below(lambda y: self._tail(x - y, 1))
-        return sp.Piecewise((W(self._input, x, order=1), x <= self._level), (above, True)) / self._total
-
-    def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
-        return [(sp.S.Zero, W(self._input, sp.S.Zero) / self._total)]
-
-    def open_lst(self, alpha: Expr) -> Expr:
-        if self.model.capacity != sp.oo:
-            return super().open_lst(alpha)
-        jumps = -CompoundPoisson(1, self.model.service).open_exponent(alpha) / alpha
-        return (W(self._input, sp.S.Zero) + jumps * self._from_below(lambda y: sp.exp(-alpha * y))) / self._total
-
-    def open_moment(self, k: int) -> Expr:
-        if self.model.capacity != sp.oo:
-            return super().open_moment(k)
-        return with_moments(k + 1, [self._input], lambda: moment_from(self.open_lst, k, self.facts))
+        below = CROSSING.gives("solution of the level-crossing equation", f"G({shown(x)})", self.mass_up_to(x))
+        return REGENERATION.gives("steady state", rf"\mathrm{{P}}(Q \le {shown(x)})", self.normalised(below))
 
 
 class ByExpectations(Restricted):
-    """A law that is known by `_mean_of(weight, upto)`, the integral of a weight over [0, upto]."""
+    """A law that is known by the integrals of weights."""
 
-    _mean_of: Any
-
-    def open_cdf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda y: sp.S.One, x) if x != 0 or self.model._empties else sp.S.Zero
+    def mean_of(self, weight: Weight, upto: Expr) -> Expr:
+        """E[weight(Q); Q ≤ upto]."""
+        raise NotImplementedError
 
     def open_lst(self, alpha: Expr) -> Expr:
-        return self._mean_of(lambda y: sp.exp(-alpha * y), sp.oo)
+        return self.mean_of(lambda y: sp.exp(-alpha * y), sp.oo)
 
     def open_moment(self, k: int) -> Expr:
-        return self._mean_of(lambda y: y**k, sp.oo)
+        finite = sp.true if self.equation.vacations is None else may_have_moment(self.equation, k)
+        return sp.Piecewise((self.mean_of(lambda y: y**k, sp.oo), finite), (sp.oo, True))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
-        return [(sp.S.Zero, self.open_cdf(sp.S.Zero))] if self.model._empties else []
+        return [(sp.S.Zero, self.open_cdf(sp.S.Zero))] if self.equation.has_atom else []
 
 
 class Memoryless(ByExpectations):
-    """Exponential service. The rate of jumps from y over x factors, which leaves a differential equation."""
+    """Exponential service. The rate of jumps from y over x factors, which leaves a linear differential equation."""
+
+    @staticmethod
+    def suits(equation: CrossingEquation) -> bool:
+        """Whether this solution holds, and is no slower than a march through the equation."""
+        model = equation.queue
+        if equation.vacations is not None and equation.reaches_zero is None:
+            return False  # the solver finds out from the numbers whether there are vacations
+        if equation.nobody_joins:
+            return True
+        reciprocal = 1 / model.service.transform
+        if generics(model.service) or not reciprocal.expand().is_polynomial(S) or sp.degree(reciprocal, S) != 1:
+            return False
+        if generics(model) or model.has(AppliedUndef):
+            return True
+        if equation.vacations is None and (model.free_symbols or not is_rugged(equation)):
+            return True
+        # Quadratures that have peaks are slow when nested, and vacations nest them three deep.
+        density = Memoryless(model)._density(sp.Dummy(positive=True))
+        return not closed_form(density, model.facts).has(Integral)
 
     def _density(self, x: Expr, balking: bool = False) -> Expr:
         """Not normalised. Past the last level at which jobs join, only the jobs from below count."""
-        model, y = self.model, fresh("t", self, x)
-        rate = 1 / model.service.open_moment(1)
+        model, equation, y = self.model, self.equation, fresh("t", self, x)
+        if equation.nobody_joins:
+            return equation.source(x) / model.speed(x)
+        rate, top = 1 / model.service.open_moment(1), equation.last_joining if balking else x
 
         def accepted(level: Expr) -> Expr:
-            return model._accepted_over(level, level)
+            return equation.accepted_over(level, level)
 
-        growth = model.arrival_rate * model._willing(y) * accepted(y) / model.speed(y)
-        reference = sp.S.Zero if model._empties else sp.Min(1, model._last_joining, model._reach)
-        gathered = Integral(growth, y, reference, model._last_joining if balking else x)
-        first = model.arrival_rate * model._willing(sp.S.Zero) if model._empties else 1
-        return first * accepted(x) / model.speed(x) * sp.exp(gathered - rate * x)
+        def arrivals(level: Expr) -> Expr:
+            return model.arrival_rate * equation.willing(level)
 
-    @property
-    def _needs_many_quadratures(self) -> bool:
-        """Whether its integrals are nested and have peaks. It is then much quicker to march through the equation."""
-        model = self.model
-        if model.free_symbols or generics(model) or model.has(AppliedUndef) or not is_rugged(model):
-            return False
-        x = sp.Dummy(positive=True)
-        return bool(closed_form(self._density(x), self.facts).has(Integral))
+        growth = arrivals(y) * accepted(y) / model.speed(y)
+        if equation.vacations is not None:
+            # Variation of constants: the jobs that join at z during a vacation start a solution from there.
+            z = fresh("z", self, x)
+            from_z = sp.exp(Integral(growth, y, z, top) - rate * (x - z))
+            by_jobs = Integral(arrivals(z) * equation.source(z) / model.speed(z) * from_z, z, 0, top)
+            return (equation.source(x) + accepted(x) * by_jobs) / model.speed(x)
+        reference = sp.S.Zero if equation.has_atom else sp.Min(1, equation.last_joining, equation.reach)
+        first = arrivals(sp.S.Zero) if equation.has_atom else 1
+        return first * accepted(x) / model.speed(x) * sp.exp(Integral(growth, y, reference, top) - rate * x)
 
     def _integral(self, weight: Weight, upto: Expr, low: Expr = sp.S.Zero) -> Expr:
-        model, y = self.model, fresh("y", self, upto, low, weight(sp.S.One))
-        high = sp.Min(upto, model._reach)
-        turn = sp.Max(low, sp.Min(high, model._last_joining))
-        above = Integral(weight(y) * self._density(y, True), y, turn, high) if model._last_joining != sp.oo else 0
+        level, y = self.equation.last_joining, fresh("y", self, upto, low, weight(sp.S.One))
+        high = sp.Min(upto, self.highest)
+        turn = sp.Max(low, sp.Min(high, level))
+        above = Integral(weight(y) * self._density(y, True), y, turn, high) if level != sp.oo else 0
         return Integral(weight(y) * self._density(y), y, low, turn) + above
 
     def _unnormalised(self, weight: Weight, upto: Expr) -> Expr:
-        return (weight(sp.S.Zero) if self.model._empties else 0) + self._integral(weight, upto)
+        return (weight(sp.S.Zero) if self.equation.has_atom else 0) + self._integral(weight, upto)
 
-    _total = property(lambda self: self._unnormalised(lambda y: sp.S.One, sp.oo))
+    def mass_up_to(self, x: Expr) -> Expr:
+        return self._unnormalised(lambda y: sp.S.One, x)
 
-    def _mean_of(self, weight: Weight, upto: Expr) -> Expr:
-        return self._unnormalised(weight, upto) / self._total
+    def mass(self) -> Expr:
+        return self.mass_up_to(sp.oo)
+
+    def mean_of(self, weight: Weight, upto: Expr) -> Expr:
+        return self.normalised(self._unnormalised(weight, upto))
 
     def open_sf(self, x: Expr) -> Expr:
-        return self._integral(lambda y: sp.S.One, sp.oo, x) / self._total
+        return self.normalised(self._integral(lambda y: sp.S.One, sp.oo, x))
 
     def open_pdf(self, x: Expr) -> Expr:
-        level = self.model._last_joining
-        return (
-            self._density(x)
-            if level == sp.oo
-            else sp.Piecewise((self._density(x), x < level), (self._density(x, True), True))
-        ) / self._total
+        level, below = self.equation.last_joining, self._density(x)
+        return self.normalised(
+            below if level == sp.oo else sp.Piecewise((below, x < level), (self._density(x, True), True))
+        )
 
 
 class Numerical(ByExpectations):
     """The level-crossing equation, solved numerically."""
 
-    def _mean_of(self, weight: Weight, upto: Expr) -> Expr:
+    def mean_of(self, weight: Weight, upto: Expr) -> Expr:
+        if is_recording():
+            self._record_equation()
         y = fresh("y", self, upto, weight(sp.S.One))
         return CrossingMean(self.model, closed_form(weight(y), self.facts.plus(y >= 0)), y, upto)
+
+    def _record_equation(self) -> None:
+        """The nodes hold the equation by its model, and write out these rates only when they are evaluated."""
+        equation, y, u = self.equation, fresh("y", self, positive=True), fresh("u", self, positive=True)
+        by_jobs = equation.entering(y) * equation.accepted_over(y + u, y)
+        COMPENSATION.gives("rate of the jobs that take the workload from y over y + u", "k(y + u, y)", by_jobs)
+        if equation.vacations is not None:
+            CROSSING.gives("share of the vacations that pass y", r"\mathrm{P}(V > y)", equation.source(y))
+
+    def open_cdf(self, x: Expr) -> Expr:
+        if x == 0 and not self.equation.has_atom:
+            return sp.S.Zero
+        return CROSSING.gives("steady state", rf"\mathrm{{P}}(Q \le {shown(x)})", self.mean_of(lambda y: sp.S.One, x))
 
     def open_pdf(self, x: Expr) -> Expr:
         return CrossingDensity(self.model, x)
