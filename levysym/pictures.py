@@ -114,7 +114,7 @@ def plot_tree(tree: Tree, ax: Any) -> Any:
                 color="0.5",
                 linewidth=0.8,
             )
-            ax.text(x, y, f"${tree._node_text(path)}$", va="center", bbox=box, fontsize=9)
+            ax.text(x, y, f"${tree.node_text(path)}$", va="center", bbox=box, fontsize=9)
     ax.plot(*places[""], "o", color="0.3")
     ax.set(xlim=(-0.1, len(rows) - 0.8), ylim=(-1.02, 0.02))
     ax.set_axis_off()

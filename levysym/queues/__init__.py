@@ -5,19 +5,20 @@ import sys
 from types import ModuleType
 
 MOVED = {
-    "corrected": ["corrected.model"],
-    "corrections": ["corrected.corrections"],
+    "corrected": ["corrected.model", "corrected.laws"],
+    "corrections": ["corrected.corrections", "corrected.fixed_point"],
     "crossing": ["restricted.crossing"],
     "epochs": ["times.epochs"],
     "fixed_time": ["queue.fixed_time"],
     "hysteretic": ["hysteretic.model"],
     "joint": ["queue.joint"],
+    "kernels": ["queue.kernels"],
     "kinks_in_time": ["queue.kinks_in_time"],
     "model": ["model"],
     "passage": ["queue.passage"],
     "queue": ["queue.model"],
     "restricted": ["restricted.model"],
-    "restricted_laws": ["restricted.laws"],
+    "restricted_laws": ["restricted.laws", "restricted.scale_laws"],
     "steady": ["queue.steady"],
     "transient": ["queue.transient"],
     "tree": ["queue.tree"],

@@ -58,7 +58,7 @@ def tikz(tree: Any, notation: Any = None) -> str:
     for depth, paths in enumerate(rows):
         for i, path in enumerate(paths):
             height = -0.6 * (i + 0.5) * 2 ** (len(rows) - 1 - depth)
-            label = f"${tree._node_text(path, notation)}$" if path else r"$\bullet$"
+            label = f"${tree.node_text(path, notation)}$" if path else r"$\bullet$"
             commands.append(
                 rf"\node[anchor=west] (n{path}) at ({0 if not depth else 3.0 * depth - 2:.1f}, "
                 rf"{height:.2f}) {{{label}}};"

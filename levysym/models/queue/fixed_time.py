@@ -3,8 +3,8 @@
 Kendall's identity gives the rate of the push at 0. Nothing is inverted in time, so kinks in time do no harm.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 from sympy import Expr
@@ -15,14 +15,17 @@ from levysym.calculus.causal import Inverse, S
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import Node, Slope, fresh
 from levysym.distributions.base import mass_at
+from levysym.models.identities import DYNKIN, KENDALL
+from levysym.models.symbols import shown, shown_transform
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope, exact_value
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
 
 @dataclass(frozen=True)
 class FreePaths:
-    process: Any
+    process: LevyProcess
     t: Expr
     x: Expr
     capacity: Expr
@@ -35,6 +38,10 @@ class FreePaths:
     def has_fixed_sizes(self) -> bool:
         return bool(delays(Exponent(self.process, S, 0), S))
 
+    @property
+    def _workload(self) -> str:
+        return f"Q({shown(self.t)})"
+
     def jumps(self, u: Expr, z: Expr, order: int = 1, from_left: bool = False) -> Expr:
         """P(J(u) ≤ z), its integral in z (order 0) or its density (order 2)."""
         exponent = sp.expand_mul(Exponent(self.process, S, 0) - self.c * S)
@@ -45,16 +52,18 @@ class FreePaths:
         room = self.c * u - self.x
         return (self.x * self.jumps(u, room) + self.jumps(u, room, 0)) / u
 
-    def pushed(self, response: Any, *mentioned: Expr) -> Expr:
+    def pushed(self, response: Callable[[Expr], Expr], *mentioned: Expr) -> Expr:
         """The effect at time t of all the push so far."""
-        if self.process.never_falls:
+        not_yet_empty = self.c * self.t <= self.x
+        if self.process.never_falls or not_yet_empty == sp.true:
             return sp.S.Zero
         u = fresh("u", self.process, self.t, self.x, *mentioned)
-        effect = Integral(response(self.t - u) * self.push_rate(u), u, self.x / self.c, self.t)
-        return sp.Piecewise((0, self.c * self.t <= self.x), (effect, True))
+        rate = KENDALL.gives("rate of the push at 0", r"\frac{d}{du} \mathrm{E} L(u)", self.push_rate(u))
+        effect = Integral(response(self.t - u) * rate, u, self.x / self.c, self.t)
+        return sp.Piecewise((0, not_yet_empty), (effect, True))
 
     def empty(self) -> Expr:
-        return self.push_rate(self.t) / self.c
+        return KENDALL.gives("empty queue", rf"\mathrm{{P}}({self._workload} = 0)", self.push_rate(self.t) / self.c)
 
     def lst(self, alpha: Expr) -> Expr:
         """The Kella–Whitt martingale, solved as a differential equation in t."""
@@ -64,14 +73,16 @@ class FreePaths:
                 sp.exp(-alpha * y) * self.cdf(y), y, 0, self.capacity
             )
         phi = Exponent(self.process, alpha, 0)
-        return sp.exp(phi * self.t - alpha * self.x) - alpha * self.pushed(lambda v: sp.exp(phi * v), alpha)
+        lst = sp.exp(phi * self.t - alpha * self.x) - alpha * self.pushed(lambda v: sp.exp(phi * v), alpha)
+        return DYNKIN.gives("transform at a fixed time", shown_transform(alpha, self._workload), lst)
 
     def cdf(self, y: Expr) -> Expr:
         """The inverse of `lst`."""
-        free = self.jumps(self.t, y - self.x + self.c * self.t)
-        if self.process.never_falls:
-            return free
-        return sp.Piecewise((self.empty(), sp.Eq(y, 0)), (free - self._push_density(y, 2), True))
+        cdf = self.jumps(self.t, y - self.x + self.c * self.t)
+        if not self.process.never_falls:
+            at_zero = [] if y.is_positive else [(self.empty(), sp.Eq(y, 0))]
+            cdf = sp.Piecewise(*at_zero, (cdf - self._push_density(y, 2), True))
+        return DYNKIN.gives("at a fixed time", rf"\mathrm{{P}}({self._workload} \le {shown(y)})", cdf)
 
     def pdf(self, y: Expr) -> Expr:
         return self.jumps(self.t, y - self.x + self.c * self.t, 2) - self._push_density(y, 3)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
@@ -13,21 +13,28 @@ from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, limit_at, vanishes
 from levysym.calculus.node import Node, argument, generics
 from levysym.errors import LimitError
+from levysym.models.identities import MARKOV
 from levysym.models.queue.passage import W
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import MOST_BITS, attempt
 from levysym.numerics.scope import Scope, widened
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse, written
+
+if TYPE_CHECKING:
+    from levysym.models.queue.model import Queue
 
 MOST_WRITTEN_EPOCHS = 3
 MOST_SYMBOLIC_EPOCHS = 8
 MOST_EPOCHS = 1000
 _Q = sp.Dummy("q", positive=True)
 BITS_AN_EPOCH = 6  # about what close rates cost, so that the first precision is enough
-Terms = list[tuple[Any, Any, Any]]  # for each term weight·exp(−d·x): the weight, d and φ(d)
+JOINT_SYMBOL = r"\mathrm{E} e^{-\sum_i \alpha_i Q(T_1 + \dots + T_i)}"
+Scalar: TypeAlias = Expr | Value  # the recursion runs on formulas and on balls alike
+Terms = list[tuple[Scalar, Scalar, Scalar]]  # for each term weight·exp(−d·x): the weight, d and φ(d)
 
 
-def transform(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
+def transform(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
     signs = [*(q > 0 for q in rates if not q.is_Number), *(a >= 0 for a in (start, *alphas) if not a.is_Number)]
     process, facts = queue.upright, queue.facts.plus(*signs)
     plain = not queue.is_mirrored and queue.capacity == sp.oo
@@ -38,28 +45,30 @@ def transform(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Exp
             "Use transient for the last epoch alone."
         )
     if process.never_falls:
-        return finished(_rising(queue, alphas, rates, start), facts)
-    if not plain:
-        return finished(_by_transforms(queue, alphas, rates, start, facts), facts)
-    node = Joint(process, alphas, rates, start)
-    return finished(node, facts) if node.is_written_out else node
+        joint = _rising(queue, alphas, rates, start)
+    elif plain:
+        joint = Joint(process, alphas, rates, start)
+    else:
+        joint = _by_transforms(queue, alphas, rates, start, facts)
+    joint = MARKOV.gives("joint transform, from the last epoch back", JOINT_SYMBOL, joint)
+    return joint if isinstance(joint, Joint) and not joint.is_written_out else finished(joint, facts)
 
 
-def one_epoch_earlier(terms: Terms, alpha: Any, q: Any, psi: Any, phi: Callable[[Any], Any]) -> Terms:
+def one_epoch_earlier(terms: Terms, alpha: Scalar, q: Scalar, psi: Scalar, phi: Callable[[Scalar], Scalar]) -> Terms:
     """Apply E_x exp(−β·Q(T)) = q/(q − φ(β))·(exp(−β·x) − β/ψ·exp(−ψ·x)) to every term, and collect."""
     moved = terms if alpha == 0 else [(weight, alpha + d, phi(alpha + d)) for weight, d, _ in terms]
     kept = [(weight * q / (q - value), beta, value) for weight, beta, value in moved]
     return [*kept, (-sum(weight * beta for weight, beta, _ in kept) / psi, psi, q)]
 
 
-def symbolic_terms(process: Any, alphas: Sequence[Expr], rates: Sequence[Expr]) -> Terms:
+def symbolic_terms(process: LevyProcess, alphas: Sequence[Expr], rates: Sequence[Expr]) -> Terms:
     terms: Terms = [(sp.S.One, sp.S.Zero, sp.S.Zero)]
     for alpha, q in reversed(list(zip(alphas, rates, strict=True))):
         terms = one_epoch_earlier(terms, alpha, q, RightInverse(process, q), lambda beta: Exponent(process, beta, 0))
     return terms
 
 
-def numeric_terms(process: Any, alphas: Sequence[Expr], rates: Sequence[Expr], scope: Scope) -> list[Terms]:
+def numeric_terms(process: LevyProcess, alphas: Sequence[Expr], rates: Sequence[Expr], scope: Scope) -> list[Terms]:
     """The terms after each step, from the last epoch back."""
     exponent, root = scope.function(written(process, 0), S), scope.function(_root(process), _Q)
 
@@ -75,7 +84,7 @@ def numeric_terms(process: Any, alphas: Sequence[Expr], rates: Sequence[Expr], s
 
 
 @lru_cache(maxsize=200)
-def _root(process: Any) -> Expr:
+def _root(process: LevyProcess) -> Expr:
     """ψ(_Q), written out if it is elementary."""
     root = closed_form(RightInverse(process, _Q), process.facts)
     return RightInverse(process, _Q) if root.has(sp.LambertW, sp.Max) else root
@@ -141,7 +150,7 @@ class Born(Node):
         return steps[min(len(steps) - 1, len(self.rates) + 1 - int(self.first))][-1][0]
 
 
-def _rising(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
+def _rising(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
     if queue.is_mirrored or queue.capacity != sp.oo:
         raise LimitError("For a monotone input, joint_lst takes only a process X with no capacity. Use transient.")
     tails = [sp.Add(*alphas[i:]) for i in range(len(rates))]
@@ -149,7 +158,7 @@ def _rising(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
     return sp.exp(-tails[0] * start) * sp.Mul(*growth)
 
 
-def _by_transforms(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr, facts: Facts) -> Expr:
+def _by_transforms(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr, facts: Facts) -> Expr:
     """For −X, one epoch takes a function h of the start to constant·Z − q·(W ⋆ h), which is rational in the transforms.
 
     X with a capacity is the mirror image of −X.
@@ -175,7 +184,7 @@ def _by_transforms(queue: Any, alphas: sp.Tuple, rates: sp.Tuple, start: Expr, f
     return factor * sp.Add(*(w * inverse(h.xreplace({s: S}), start, poles) for w, h, poles in terms))
 
 
-def has_infinite_term(process: Any, alphas: sp.Tuple, rates: sp.Tuple, facts: Facts) -> bool:
+def has_infinite_term(process: LevyProcess, alphas: sp.Tuple, rates: sp.Tuple, facts: Facts) -> bool:
     """Whether some q − φ(β) of the tree is 0."""
     exponents, scope = [sp.S.Zero], Scope()
     for alpha, q in reversed(list(zip(alphas, rates, strict=True))):

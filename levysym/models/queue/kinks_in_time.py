@@ -4,8 +4,8 @@ For large q, ψ(q) is close to q/c, so exp(−ψ(q)·z) is a delay of z/c. The t
 Each piece is then smooth, and is inverted by itself.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 import sympy as sp
 from flint import acb, ctx, fmpq
@@ -71,7 +71,7 @@ class Bounded(Node):
         return sum_of_modes(others, scope(x)) if modes and len(others) == len(modes) - 1 else unknown()
 
 
-def _at_the_start(in_time: Any) -> acb:
+def _at_the_start(in_time: Callable[[acb], acb]) -> acb:
     """The initial value theorem. The difference removes a constant, which stands for an impulse."""
     far = fmpq(2) ** ctx.prec
     with ctx.extraprec(3 * ctx.prec):

@@ -72,7 +72,7 @@ class Reversed(Law):
         queue = upright.func(-put(upright.process), put(self.highest))
         if isinstance(self.law, SteadyLaw):
             return queue.stationary()
-        return self.law._for(queue, put(self.highest - self.law.start), put)
+        return self.law.for_queue(queue, put(self.highest - self.law.start), put)
 
     def _flipped(self, formula: Expr, y: sp.Symbol, x: Expr) -> Expr:
         closed = closed_form(formula, self.facts.plus(y > 0, y <= self.highest))

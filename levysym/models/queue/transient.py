@@ -1,7 +1,7 @@
 """The workload at a phase-type epoch or at a fixed time."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
@@ -9,13 +9,16 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument, generics
-from levysym.distributions.base import mass_at, moment_from
+from levysym.distributions.base import Distribution, mass_at, moment_from
 from levysym.errors import ParameterError
 from levysym.models.model import Law, Put, with_moments
 from levysym.models.queue.fixed_time import FreePaths, Uncut
 from levysym.models.queue.kernels import Kernel, RisingKernel, kernel_of
 from levysym.models.queue.kinks_in_time import KinkedAtTime
 from levysym.models.times.epochs import AtTime, at_epoch
+
+if TYPE_CHECKING:
+    from levysym.models.queue.model import Queue
 
 # Inversion in time converges slowly until this multiple of the first time at which the queue can be empty.
 CLOSE_TO_EMPTYING = sp.Rational(11, 10)
@@ -31,10 +34,11 @@ class Transient(Law):
         bounded = [] if self.model.capacity == sp.oo else [self.start <= self.model.capacity]
         return [self.start >= 0, *bounded, *([self.time > 0] if isinstance(self.time, Expr) else [])]
 
-    def rebuilt(self, put: Put) -> Law:
-        return self._for(put(self.model), put(self.start), put)
+    def rebuilt(self, put: Put) -> Distribution:
+        return self.for_queue(put(self.model), put(self.start), put)
 
-    def _for(self, queue: Any, start: Expr, put: Put) -> Law:
+    def for_queue(self, queue: "Queue", start: Expr, put: Put) -> Distribution:
+        """The law of this other queue from this start, at what `put` makes of the time."""
         time = put(self.time)
         return queue.stationary() if time == sp.oo else queue.transient(time, start)
 
@@ -57,25 +61,29 @@ class Transient(Law):
 
     def _at(self, one_epoch: Callable[[Kernel], Expr], by_paths: Callable[[FreePaths], Expr]) -> Expr:
         """A quantity from its value at an exponential time or, where that has kinks in time, from the free paths."""
-        if self._has_speed and self.process.never_falls:
-            return by_paths(FreePaths(self.process, self.time, self.start, self.model.capacity))
+        paths = FreePaths(self.process, self.time, self.start, self.model.capacity)
+        needs_paths = self._needs_paths(paths)
+        if needs_paths == sp.true:
+            return by_paths(paths)
         inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self.facts)
         if not self._has_speed or not isinstance(inverted, AtTime):
             return inverted
         if self.model.is_mirrored or self.model.capacity != sp.oo:
             # Between jumps −X rises, so what holds just above a level held at it just before.
             return KinkedAtTime(*inverted.args, self.process, self.model.is_mirrored)
-        paths, reach = (
-            FreePaths(self.process, self.time, self.start, self.model.capacity),
-            self.process.paths.speed * self.time,
-        )
+        return inverted if needs_paths == sp.false else sp.Piecewise((by_paths(paths), needs_paths), (inverted, True))
+
+    def _needs_paths(self, paths: FreePaths) -> Boolean:
+        """Where the free paths take the place of an inversion in time."""
+        if not self._has_speed:
+            return sp.false
+        if self.process.never_falls:
+            return sp.true
+        if self.model.is_mirrored or self.model.capacity != sp.oo:
+            return sp.false
         if paths.has_fixed_sizes:
-            return by_paths(paths)
-        return (
-            inverted
-            if self.start == 0
-            else sp.Piecewise((by_paths(paths), reach < CLOSE_TO_EMPTYING * self.start), (inverted, True))
-        )
+            return sp.true
+        return sp.false if self.start == 0 else paths.c * self.time < CLOSE_TO_EMPTYING * self.start
 
     def open_cdf(self, x: Expr) -> Expr:
         return self._at(lambda kernel: kernel.cdf(x), lambda paths: paths.cdf(x))
@@ -92,7 +100,7 @@ class Transient(Law):
                 lambda kernel: kernel.expectation(lambda y: y**k), lambda paths: super(Transient, self).open_moment(k)
             )
 
-        def of(law: Any) -> Expr:
+        def of(law: Kernel | FreePaths) -> Expr:
             return moment_from(law.lst, k, self.facts)
 
         return self._at(of, of) if self.model.is_mirrored else with_moments(k, [self.process], lambda: self._at(of, of))

@@ -6,7 +6,7 @@ Each epoch splits a term in two. Bit i − 1 of a term's index is the turn that 
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, SupportsIndex, overload
 
 import sympy as sp
 from sympy import Expr
@@ -23,9 +23,15 @@ from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.scale import ScaleZ
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from levysym.models.queue.model import Queue
+
 MOST_WRITTEN_TERMS = 4096
 MOST_DISPLAYED_TERMS = 16
 MOST_EPOCHS = 62  # the length of a Python sequence is below 2⁶³; `collected` and indexing need no length
+Notation = object  # a name or an `ls.Notation`, which only the printer, in a higher layer, looks into
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Term:
 class Tree:
     """A lazy sequence of terms."""
 
-    def __init__(self, queue: Any, rates: sp.Tuple, start: Expr) -> None:
+    def __init__(self, queue: "Queue", rates: sp.Tuple, start: Expr) -> None:
         self.process, self.rates, self.start = queue.upright, rates, start
         self.facts: Facts = queue.facts.plus(start >= 0, *(q > 0 for q in rates))
 
@@ -66,7 +72,13 @@ class Tree:
                 self._check_size()
             yield self[index]
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Term: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Term]: ...
+
+    def __getitem__(self, index: SupportsIndex | slice) -> Term | list[Term]:
         count = 2 ** len(self.rates)
         if isinstance(index, slice):
             chosen = range(count)[index]
@@ -94,11 +106,11 @@ class Tree:
         # SymPy would add up terms that are numbers.
         return sp.Add(*(Guarded(term) if term.is_number else guarded(term) for term in closed))
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the tree on a Matplotlib `ax`, and return that."""
         return hooks.call("plot_tree", self, ax)
 
-    def tikz(self, notation: Any = None) -> str:
+    def tikz(self, notation: Notation = None) -> str:
         """The tree as a TikZ picture."""
         return str(hooks.call("tikz", self, notation))
 
@@ -132,7 +144,7 @@ class Tree:
     def _collected(self) -> list[Expr]:
         raise AssertionError("each kind of tree has its own step")
 
-    def _node_text(self, path: str, notation: Any = None) -> str:
+    def node_text(self, path: str, notation: Notation = None) -> str:
         """The LaTeX of the node at the end of this path, as the paper's figures label it."""
         raise AssertionError("each kind of tree has its own step")
 
@@ -160,7 +172,7 @@ class Tree:
 class TransformTree(Tree):
     """The joint transform for input X. It grows from the last epoch back."""
 
-    def __init__(self, queue: Any, rates: sp.Tuple, start: Expr, alphas: sp.Tuple) -> None:
+    def __init__(self, queue: "Queue", rates: sp.Tuple, start: Expr, alphas: sp.Tuple) -> None:
         super().__init__(queue, rates, start)
         self.alphas = alphas
         if has_infinite_term(self.process, alphas, rates, self.facts):
@@ -191,7 +203,7 @@ class TransformTree(Tree):
             terms.append(sp.Mul(*factors, sp.exp(-exponent * self.start)))
         return terms
 
-    def _node_text(self, path: str, notation: Any = None) -> str:
+    def node_text(self, path: str, notation: Notation = None) -> str:
         # As in the paper, row k numbers its epochs from 1 to k.
         plain = len(path) - len(path.rstrip("L"))
         terms = [rf"\alpha_{{{i}}}" for i in range(1, plain + 1)]
@@ -203,7 +215,7 @@ class TransformTree(Tree):
 class DensityTree(Tree):
     """The density at `at` for input −X. It grows from the first epoch on."""
 
-    def __init__(self, queue: Any, rates: sp.Tuple, start: Expr, at: Expr) -> None:
+    def __init__(self, queue: "Queue", rates: sp.Tuple, start: Expr, at: Expr) -> None:
         super().__init__(queue, rates, start)
         self.at, self.facts = at, self.facts.plus(at >= 0)
         if len({sp.expand(q) for q in rates}) < len(rates):
@@ -244,5 +256,5 @@ class DensityTree(Tree):
             terms.append(sp.Mul((-1) ** first, *q[:first], self._convolution(first + 1, self.start, True), from_empty))
         return [self._term(0).expr, *reversed(terms)]
 
-    def _node_text(self, path: str, notation: Any = None) -> str:
+    def node_text(self, path: str, notation: Notation = None) -> str:
         return f"Z^{{(q_{{{path.index('R') + 1}}})}}(x)" if "R" in path else f"W^{{(q_{{{len(path)}}})}}(x-y)"

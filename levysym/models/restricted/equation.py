@@ -94,7 +94,7 @@ class CrossingEquation:
 
     def source(self, x: Expr) -> Expr:
         """P(V > x): the vacations that take the workload over x, at ν = 1."""
-        return sp.S.Zero if self.vacations is None else unguarded(self.vacations.sf(x))
+        return sp.S.Zero if self.vacations is None else tail_of(self.vacations, x)
 
     def willing(self, y: Expr) -> Expr:
         """The chance that a job joins at workload y ≤ `last_joining`, before its own size counts."""
@@ -176,6 +176,11 @@ def equation_of(queue: "RestrictedQueue") -> CrossingEquation:
 
 def varies(function: sp.Lambda) -> bool:
     return function.variables[0] in function.expr.free_symbols
+
+
+def tail_of(law: Distribution, x: Expr) -> Expr:
+    """P(Y > x), for x ≥ 0."""
+    return law.open_sf(x) if law.is_generic else unguarded(law.sf(x))
 
 
 def _at_least(patience: Distribution | None, y: Expr) -> Expr:

@@ -9,7 +9,7 @@ from sympy import Expr
 from levysym.calculus.causal import Inverse, S, inverse
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
-from levysym.calculus.node import fresh, generics, unguarded
+from levysym.calculus.node import fresh, generics
 from levysym.distributions.base import Distribution, moment_from
 from levysym.distributions.foreign import Finite
 from levysym.distributions.named import Deterministic
@@ -17,6 +17,7 @@ from levysym.distributions.nodes import Transform
 from levysym.models.model import with_moments
 from levysym.models.queue.model import Queue
 from levysym.models.queue.passage import W, against_scale
+from levysym.models.restricted.equation import tail_of
 from levysym.models.restricted.laws import Restricted, Weight
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
@@ -45,9 +46,9 @@ class Unrestricted:
             transform = (1 - V.transform) / (S * Exponent(X, S, 0))
             return Inverse(x, order, False, transform, [RightInverse(X, 0), *V.transform_poles])
         if order == 1:
-            return against_scale(X, lambda y: unguarded(V.sf(x - y)), x)
+            return against_scale(X, lambda y: tail_of(V, x - y), x)
         y = fresh("y", X, V, x)
-        return Integral(W(X, x - y) * unguarded(V.sf(y)), y, 0, x)
+        return Integral(W(X, x - y) * tail_of(V, y), y, 0, x)
 
     def integral(self, weight: Weight, upto: Expr) -> Expr:
         """The integral of the weight against G(dy) over [0, upto]."""

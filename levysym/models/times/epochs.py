@@ -4,15 +4,16 @@ F(q)/q is its Laplace transform in time. A phase-type epoch takes residues of th
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 from flint import acb, ctx
 from sympy import Expr
+from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import Facts
 from levysym.algebra.fractions import is_rational, partial_fractions, pole_factors
-from levysym.algebra.inputs import nonnegative
+from levysym.algebra.inputs import Number, nonnegative
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, limit_at
 from levysym.calculus.limits.expansion import Expansion
@@ -21,6 +22,7 @@ from levysym.calculus.limits.signs import no_rule, sign
 from levysym.calculus.node import Node, argument, fresh, generics
 from levysym.calculus.poles import poles_of
 from levysym.calculus.square_root import inverse_in_square_root
+from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
@@ -34,9 +36,10 @@ from levysym.processes.exponent import RightInverse
 MOST_WRITTEN_PHASES = 4
 MOST_WRITTEN_SYMBOLIC_RATES = 6
 MOST_TERMS_IN_TIME = 16_000
+Epoch: TypeAlias = Expr | Distribution
 
 
-def epoch(time: Any) -> Any:
+def epoch(time: Number | Distribution) -> Epoch:
     """A time as a number or formula, or as a phase-type distribution."""
     law = distribution(time, "time", numbers=True)
     if isinstance(law, Deterministic):
@@ -46,7 +49,7 @@ def epoch(time: Any) -> Any:
     return law
 
 
-def at_epoch(quantity: Callable[[Expr], Expr], time: Any, facts: Facts) -> Expr:
+def at_epoch(quantity: Callable[[Expr], Expr], time: Epoch, facts: Facts) -> Expr:
     q = fresh("q", time, complex=True)
     transform = quantity(q) / q
     if isinstance(time, Expr):
@@ -67,7 +70,7 @@ class InTime(Node):
     bound = (1,)
     transform, variable, time = argument(0), argument(1), argument(2)
 
-    def __new__(cls, transform: Expr, variable: sp.Symbol, *more: Any) -> Any:
+    def __new__(cls, transform: Expr, variable: sp.Symbol, *more: sp.Basic | bool) -> Expr:
         constant = transform * variable
         return constant if variable not in constant.free_symbols else super().__new__(cls, transform, variable, *more)
 
@@ -76,7 +79,7 @@ class InTime(Node):
             return super().derivative_in_parameter(symbol)
         return self.with_arg(0, self.transform.diff(symbol))
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"{type(self).__name__}({', '.join(map(printer.doprint, self.args))})"
 
 
