@@ -1,7 +1,7 @@
 """The workload at a phase-type epoch or at a fixed time."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
@@ -9,13 +9,16 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument, generics
-from levysym.distributions.base import mass_at, moment_from
+from levysym.distributions.base import Distribution, mass_at, moment_from
 from levysym.errors import ParameterError
 from levysym.models.model import Law, Put, with_moments
 from levysym.models.queue.fixed_time import FreePaths, Uncut
 from levysym.models.queue.kernels import Kernel, RisingKernel, kernel_of
 from levysym.models.queue.kinks_in_time import KinkedAtTime
 from levysym.models.times.epochs import AtTime, at_epoch
+
+if TYPE_CHECKING:
+    from levysym.models.queue.model import Queue
 
 # Inversion in time converges slowly until this multiple of the first time at which the queue can be empty.
 CLOSE_TO_EMPTYING = sp.Rational(11, 10)
@@ -25,16 +28,17 @@ class Transient(Law):
     """Transient(queue, time, start)."""
 
     time, start = argument(1), argument(2)
-    process = property(lambda self: self.model._upright)
+    process = property(lambda self: self.model.upright)
 
     def rules(self) -> Iterable[Boolean]:
         bounded = [] if self.model.capacity == sp.oo else [self.start <= self.model.capacity]
         return [self.start >= 0, *bounded, *([self.time > 0] if isinstance(self.time, Expr) else [])]
 
-    def rebuilt(self, put: Put) -> Law:
-        return self._for(put(self.model), put(self.start), put)
+    def rebuilt(self, put: Put) -> Distribution:
+        return self.for_queue(put(self.model), put(self.start), put)
 
-    def _for(self, queue: Any, start: Expr, put: Put) -> Law:
+    def for_queue(self, queue: "Queue", start: Expr, put: Put) -> Distribution:
+        """The law of this other queue from this start, at what `put` makes of the time."""
         time = put(self.time)
         return queue.stationary() if time == sp.oo else queue.transient(time, start)
 
@@ -45,37 +49,41 @@ class Transient(Law):
 
     @property
     def lowest(self) -> Expr:
-        if not self._has_speed or self.model._mirrored:
+        if not self._has_speed or self.model.is_mirrored:
             return self.start if self.process.never_falls else sp.S.Zero
         return sp.Min(self.model.capacity, sp.Max(0, self.start - self.process.paths.speed * self.time))
 
     @property
     def highest(self) -> Expr:
-        if self._has_speed and self.model._mirrored:
+        if self._has_speed and self.model.is_mirrored:
             return self.start + self.process.paths.speed * self.time
         return self.model.capacity
 
     def _at(self, one_epoch: Callable[[Kernel], Expr], by_paths: Callable[[FreePaths], Expr]) -> Expr:
         """A quantity from its value at an exponential time or, where that has kinks in time, from the free paths."""
-        if self._has_speed and self.process.never_falls:
-            return by_paths(FreePaths(self.process, self.time, self.start, self.model.capacity))
+        paths = FreePaths(self.process, self.time, self.start, self.model.capacity)
+        needs_paths = self._needs_paths(paths)
+        if needs_paths == sp.true:
+            return by_paths(paths)
         inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self.facts)
         if not self._has_speed or not isinstance(inverted, AtTime):
             return inverted
-        if self.model._mirrored or self.model.capacity != sp.oo:
+        if self.model.is_mirrored or self.model.capacity != sp.oo:
             # Between jumps −X rises, so what holds just above a level held at it just before.
-            return KinkedAtTime(*inverted.args, self.process, self.model._mirrored)
-        paths, reach = (
-            FreePaths(self.process, self.time, self.start, self.model.capacity),
-            self.process.paths.speed * self.time,
-        )
+            return KinkedAtTime(*inverted.args, self.process, self.model.is_mirrored)
+        return inverted if needs_paths == sp.false else sp.Piecewise((by_paths(paths), needs_paths), (inverted, True))
+
+    def _needs_paths(self, paths: FreePaths) -> Boolean:
+        """Where the free paths take the place of an inversion in time."""
+        if not self._has_speed:
+            return sp.false
+        if self.process.never_falls:
+            return sp.true
+        if self.model.is_mirrored or self.model.capacity != sp.oo:
+            return sp.false
         if paths.has_fixed_sizes:
-            return by_paths(paths)
-        return (
-            inverted
-            if self.start == 0
-            else sp.Piecewise((by_paths(paths), reach < CLOSE_TO_EMPTYING * self.start), (inverted, True))
-        )
+            return sp.true
+        return sp.false if self.start == 0 else paths.c * self.time < CLOSE_TO_EMPTYING * self.start
 
     def open_cdf(self, x: Expr) -> Expr:
         return self._at(lambda kernel: kernel.cdf(x), lambda paths: paths.cdf(x))
@@ -92,10 +100,10 @@ class Transient(Law):
                 lambda kernel: kernel.expectation(lambda y: y**k), lambda paths: super(Transient, self).open_moment(k)
             )
 
-        def of(law: Any) -> Expr:
+        def of(law: Kernel | FreePaths) -> Expr:
             return moment_from(law.lst, k, self.facts)
 
-        return self._at(of, of) if self.model._mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
+        return self._at(of, of) if self.model.is_mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
 
     def open_atom(self, x: Expr) -> Expr:
         if self.process.never_falls:
@@ -109,7 +117,7 @@ class Transient(Law):
 
     def _uncut(self, x: Expr) -> Expr:
         """An atom away from 0 comes from the paths that no barrier has touched."""
-        if self.model._mirrored:
+        if self.model.is_mirrored:
             top = self.highest + 1
             return Uncut(self.process, self.time, top - self.start, top - x, top)
         return Uncut(self.process, self.time, self.start, x, self.model.capacity)
@@ -119,7 +127,7 @@ class Transient(Law):
             return []
         places = {sp.S.Zero, self.start, self.model.capacity} - {sp.oo}
         if self._has_speed:
-            side = -1 if self.model._mirrored else 1
+            side = -1 if self.model.is_mirrored else 1
             totals = {k * size for size, _ in self.process.jump_atoms() for k in range(20)} | {sp.S.Zero}
             places |= {self.start + side * (total - self.process.paths.speed * self.time) for total in totals}
         return [(place, mass) for place in sorted(places, key=sp.srepr) if (mass := self.atom(place)) != 0]
@@ -127,5 +135,5 @@ class Transient(Law):
     @property
     def decay(self) -> Expr:
         if isinstance(self.time, Expr):
-            return sp.oo if self.model._mirrored else closed_form(self.process.decay, self.facts)
+            return sp.oo if self.model.is_mirrored else closed_form(self.process.decay, self.facts)
         raise ParameterError("At a random time the transform is given for alpha ≥ 0 only.")
