@@ -152,3 +152,9 @@ def from_left(expr: Expr, x: sp.Symbol) -> Expr:
         operators = {"<": "<=", ">=": ">"} if rising else {"<=": "<", ">": ">="}
         return sp.Rel(expr.lhs, expr.rhs, operators.get(expr.rel_op, expr.rel_op))
     return expr.func(*(from_left(arg, x) for arg in expr.args))
+
+
+def from_right(expr: Expr, x: sp.Symbol) -> Expr:
+    """The limit of a formula as x falls to its value."""
+    mirror = sp.Dummy(real=True)
+    return from_left(expr.xreplace({x: -mirror}), mirror).xreplace({mirror: -x})

@@ -99,12 +99,14 @@ def slope(process: LevyProcess) -> Expr:
     return closed_form(Exponent(process, 0, 1), process.facts)
 
 
-def positive_condition(value: Expr) -> Boolean:
-    """value > 0, also for a value that is infinite on some branch."""
-    value = sp.piecewise_fold(value) if value.has(sp.Piecewise) else value
+def positive_condition(value: Expr, or_zero: bool = False) -> Boolean:
+    """value > 0, or value ≥ 0, also for a value that is infinite on some branch."""
+    value, above = sp.piecewise_fold(value) if value.has(sp.Piecewise) else value, sp.Ge if or_zero else sp.Gt
     if isinstance(value, sp.Piecewise) and len(value.args) == 2 and value.args[1].expr == -sp.oo:
-        return value.args[0].cond & (value.args[0].expr > 0)
-    return value > 0
+        return value.args[0].cond & above(value.args[0].expr, 0)
+    if isinstance(value, sp.Piecewise) and len(value.args) == 2 and value.args[1].expr == sp.oo:
+        return ~value.args[0].cond | above(value.args[0].expr, 0)
+    return above(value, 0)
 
 
 def has_moment(process: LevyProcess, order: int) -> Boolean:

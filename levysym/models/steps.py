@@ -12,6 +12,7 @@ from levysym.derivation import Claim, Derivation, collecting
 from levysym.distributions.base import Distribution
 from levysym.errors import ParameterError
 from levysym.models.record import Step
+from levysym.models.symbols import unused_symbol
 from levysym.processes.forms import conditions_noted
 
 # What a method gets for a parameter that cannot be a symbol.
@@ -47,14 +48,6 @@ def _called(method: Callable[..., object], arguments: Sequence[object], options:
         if name not in bound and parameter.default is parameter.empty:
             bound[name] = WHOLE_NUMBERS.get(name) or unused_symbol(name, model)
     return method(**bound)
-
-
-def unused_symbol(name: str, owner: Basic) -> sp.Symbol:
-    """A positive symbol with this name, or with a mark if the owner has taken the name."""
-    taken = {symbol.name for symbol in owner.free_symbols}
-    return sp.Symbol(
-        next(n for n in (name, *(f"{name}_{i}" for i in range(len(taken)))) if n not in taken), positive=True
-    )
 
 
 def derivation_from(

@@ -10,7 +10,7 @@ MOVED = {
     "crossing": ["restricted.crossing"],
     "epochs": ["times.epochs"],
     "fixed_time": ["queue.fixed_time"],
-    "hysteretic": ["hysteretic.model"],
+    "hysteretic": ["hysteretic.model", "hysteretic.law"],
     "joint": ["queue.joint"],
     "kernels": ["queue.kernels"],
     "kinks_in_time": ["queue.kinks_in_time"],

@@ -53,7 +53,7 @@ class ControlledLaw(SteadyLaw):
 
     def open_pdf(self, x: Expr) -> Expr:
         track = self._track
-        return by_cases(lambda case: long_run_density(track, track.sign * x, case), self._inside(x))
+        return by_cases(lambda case: long_run_density(track, x, case), self._inside(x))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         """The path rests only on a barrier that it drifts towards."""

@@ -23,7 +23,7 @@ from levysym.models.engine.cases import Case, by_cases
 from levysym.models.engine.solution import Solution
 from levysym.models.engine.track import Pay
 from levysym.models.model import Law, Model, positive_condition, slope
-from levysym.models.steps import unused_symbol
+from levysym.models.symbols import unused_symbol
 from levysym.processes.base import LevyProcess, Mirrored
 from levysym.processes.base import process as checked_process
 
@@ -155,8 +155,8 @@ class ControlledProcess(Model):
     def instability(self) -> str:
         side, drift = next((s, d) for s, d in self._inward_drifts.items() if not self.facts.holds(d > 0))
         return (
-            f"The {side} side has no boundary, and the mean drift there is {drift if side == 'lower' else -drift}, which "
-            "does not point inwards. So there is no steady state. Change the drift there, or add a Reflect."
+            f"The {side} side has no boundary, and the mean drift there is {drift if side == 'lower' else -drift}, "
+            "which does not point inwards. So there is no steady state. Change the drift there, or add a Reflect."
         )
 
     def main_formula(self) -> Expr:

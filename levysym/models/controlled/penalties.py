@@ -20,7 +20,7 @@ GAP, OVERSHOOT = sp.Dummy("i", dummy_index=0, real=True), sp.Dummy("o", dummy_in
 
 @dataclass(frozen=True)
 class Penalty:
-    """w is `plain` + `rest`. The first is an exponential polynomial in the overshoot alone, and the second is 0 at (0, 0).
+    """w is `plain` + `rest`. The first is an exponential polynomial in the overshoot. The second is 0 at (0, 0).
 
     So `plain` is a value below the level, and creeping needs no term of its own.
     """

@@ -46,10 +46,10 @@ class March:
         self.is_open_below, self.is_open_above = pieces[0].low == -sp.oo, pieces[-1].high == sp.oo
         self.root = self.right_inverse(pieces[-1]) if self.is_open_above else sp.S.Zero
         # The levels at which a curve takes a new formula. A change of the source alone only adds a causal term.
-        self.joints = [
-            above.low for below, above in pairwise(pieces) if below.low == -sp.oo or not below.moves_like(above)
-        ]
-        self.reference = self.joints[-1] if self.joints else pieces[0].low
+        self.joints = [above.low for below, above in pairwise(pieces) if not below.moves_like(above)]
+        if self.joints and self.is_open_below and self.joints[0] != pieces[0].high:
+            self.joints.insert(0, pieces[0].high)
+        self.reference = self.joints[-1] if self.joints else self.base
 
     def right_inverse(self, piece: Piece) -> Expr:
         """ψ(k). Under an open top it matters whether that is 0."""
@@ -77,16 +77,14 @@ class March:
         if first == len(self.pieces):
             return Curve(total(below, self.base), -sp.oo)
         piece = self.pieces[first]
-        value = sp.Add(*(waves.continued(mode, piece, Y - piece.low) for mode in below))
         growth = sp.Add(*(self._numerator(mode, piece) for mode in below)) * self._seen(piece.low)
-        earlier = ((piece.low, total(below, piece.low)),) * first
-        curve = Curve(value, piece.low, growth, earlier)
-        if self._is_one_line:
-            curve = replace(curve, value=total(below, piece.low))
-            return replace(curve, growth=growth - self._earned(piece)) if with_sources else curve
-        return self._upwards(
-            self._with_source(curve, piece, piece.source) if with_sources else curve, first, with_sources
-        )
+        if self.is_open_below and not self.joints:  # the modes go on as they are, with the source that they have
+            curve, old = Curve(total(below, self.base), -sp.oo, growth), self.pieces[0].source
+        else:
+            value = sp.Add(*(waves.continued(mode, piece, Y - piece.low) for mode in below))
+            curve, old = Curve(value, piece.low, growth, ((piece.low, total(below, piece.low)),) * first), sp.S.Zero
+        curve = self._with_source(curve, piece, piece.source - old) if with_sources else curve
+        return self._upwards(curve, first, with_sources)
 
     def from_point(self, index: int, y: Expr) -> Curve:
         """The solution with a unit source at the level y, which lies on the piece with this index."""
@@ -104,7 +102,7 @@ class March:
         pole = Mode(1 / piece.excess(psi, 1), 0, psi)
         rest = rational.without_root(piece, psi) if piece.is_rational else pole.weight / (S - psi) - 1 / piece.excess(S)
         curve = Curve(sp.Piecewise((pole.at(Y - y), y > Y), (inverse(rest, Y - y), True)), -sp.oo)
-        if len(self.pieces) == 1:
+        if not self.joints:
             return curve
         # The numerator from the next level on, as a function of the distance to y, has a transform too.
         shifted = (self._numerator(pole, piece) - 1 - piece.excess(self.root) * rest) / (S - self.root)
@@ -116,13 +114,10 @@ class March:
 
     @property
     def base(self) -> Expr:
-        """The lowest finite level, from which the modes below it are measured."""
-        return self.pieces[0].high if self.is_open_below else self.pieces[0].low
-
-    @property
-    def _is_one_line(self) -> bool:
-        first, last = self.pieces[0], self.pieces[-1]
-        return self.is_open_below and len(self.pieces) == 2 and replace(first, low=last.low, high=last.high) == last
+        """The level from which the modes at the bottom are measured."""
+        if not self.is_open_below:
+            return self.pieces[0].low
+        return self.pieces[0 if self.joints or self.is_open_above else -1].high
 
     # How they go on.
 

@@ -1,10 +1,12 @@
 """V = H + C·w. Both H and w meet the condition at the bottom, w with no pay, and the top gives the constant C."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.normal import refined
 from levysym.calculus.causal import from_left
@@ -12,7 +14,6 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
 from levysym.calculus.where import Names
-from levysym.errors import ParameterError
 from levysym.models import identities
 from levysym.models.engine import tails, waves
 from levysym.models.engine.cases import Case
@@ -82,7 +83,7 @@ class Solution:
         )
         return self._completed(self.particular, self._shortfall, end, start) + sp.Add(*spread)
 
-    def _chosen(self, cases: list) -> Expr:
+    def _chosen(self, cases: list[tuple[Boolean, Callable[[], Expr]]]) -> Expr:
         """The first formula whose condition holds. Those that cannot be reached are not made."""
         branches = []
         for condition, formula in cases:
@@ -181,7 +182,7 @@ class Solution:
         curve = self._from_point(index, y, bounded)
         return self._completed(curve, -self._measured(curve), end, start)
 
-    def _against_remainder(self, index: int, density) -> Expr:
+    def _against_remainder(self, index: int, density: Callable[[Expr], Expr]) -> Expr:
         piece = self.pieces[index]
         if piece.remainder == 0:
             return sp.S.Zero

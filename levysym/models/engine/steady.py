@@ -3,6 +3,7 @@
 import sympy as sp
 from sympy import Expr
 
+from levysym.calculus.causal import from_right
 from levysym.calculus.where import Names
 from levysym.models import identities
 from levysym.models.engine.cases import Case
@@ -19,14 +20,17 @@ def long_run_mean(track: Track, pay: Pay, case: Case) -> Expr:
     return _per_unit_of_time(gain, Solution(track, Pay(source=sp.S.One), case, names))
 
 
-def long_run_density(track: Track, y: Expr, case: Case) -> Expr:
-    """At a level y inside the track. Where two layers meet, it is the limit from the user's right."""
-    time = Solution(track, Pay(source=sp.S.One), case)
+def long_run_density(track: Track, x: Expr, case: Case) -> Expr:
+    """At the user's level x inside the track, from the right."""
+    time, level, y = Solution(track, Pay(source=sp.S.One), case), track.sign * x, sp.Dummy("y", real=True)
     cuts = [piece.high for piece in time.pieces[:-1]]
-    index = next((i for i, cut in enumerate(cuts) if case.holds(y < cut if track.sign > 0 else y <= cut)), len(cuts))
-    return _per_unit_of_time(time.gain_at(index, y), time)
+    index = next(
+        (i for i, cut in enumerate(cuts) if case.holds(level < cut if track.sign > 0 else level <= cut)), len(cuts)
+    )
+    gain = time.names.around(time.gain_at(index, track.sign * y))
+    return _per_unit_of_time(from_right(gain, y).xreplace({y: x}), time)
 
 
 def _per_unit_of_time(gain: Expr, time: Solution) -> Expr:
     label = "the pay in a cycle over the length of a cycle"
-    return identities.REGENERATION.gives(label, r"\pi", time.names.around(gain / time.gain()))
+    return identities.REGENERATION.gives(label, r"\pi", time.names.around(gain) / time.names.around(time.gain()))

@@ -7,13 +7,12 @@ import sympy as sp
 from sympy import Expr
 
 from levysym.calculus.closed_form import closed_form
-from levysym.calculus.limits.substitution import is_infinite
 from levysym.calculus.node import Node, generics
 from levysym.errors import ParameterError
 from levysym.models.engine.cases import Case
 from levysym.models.engine.modes import Mode, modes_of
 from levysym.models.engine.pieces import Piece
-from levysym.models.engine.track import Y, at
+from levysym.models.engine.track import at
 from levysym.models.model import has_moment, positive_condition
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
@@ -27,7 +26,7 @@ def rises(piece: Piece, case: Case) -> bool:
 
 
 def falls(piece: Piece, case: Case) -> bool:
-    return not rises(piece, case) and (is_infinite(piece.mean_drift) or not case.holds(piece.mean_drift >= 0))
+    return not case.holds(positive_condition(piece.mean_drift, or_zero=True))
 
 
 def lingers(piece: Piece, direction: int, case: Case) -> bool:

@@ -52,7 +52,7 @@ def particular(source: Mode, piece: Piece, case: Case) -> list[Mode]:
     left, found = {source.degree: source.weight}, []
     for degree in range(source.degree, -1, -1):
         unit = _generated(Mode(sp.S.One, degree + lift, source.rate), piece)[lift:]
-        weight = -left.get(degree, 0) / unit[0].weight
+        weight = left.get(degree, 0) / -unit[0].weight
         found.append(Mode(weight, degree + lift, source.rate))
         for term in unit[1:]:
             left[term.degree] = left.get(term.degree, 0) + weight * term.weight

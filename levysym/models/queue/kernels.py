@@ -1,135 +1,141 @@
 """The law of the workload after one exponential time, from a given start. All transient results grow from it."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from sympy import Expr
 
-from levysym.calculus.causal import S, inverse
+from levysym.calculus.causal import Causal, S, inverse
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
 from levysym.errors import ParameterError
-from levysym.models.queue.passage import W, against_scale
-from levysym.processes.exponent import Exponent, RightInverse
+from levysym.models.engine.modes import modes_of
+from levysym.models.engine.standard import (
+    ALPHA,
+    DAM,
+    DUAL_FREE,
+    FREE,
+    INPUT,
+    POINT,
+    RATE,
+    START,
+    TimeSpent,
+    Weight,
+    indicator,
+    integral_of,
+    times_rate,
+    workload_on,
+)
+from levysym.models.engine.track import Y
+from levysym.models.identities import DYNKIN
+from levysym.models.symbols import shown, shown_transform
+from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleZ
 
+if TYPE_CHECKING:
+    from levysym.models.queue.model import Queue
 
-@dataclass(frozen=True)
-class Kernel:
-    """Input X, no capacity: Q = M + (x − e)⁺, with M the supremum and e exponential at rate ψ(q).
 
-    The law is weight·W(dy) − q·W(y − x)·dy.
-    """
+class Kernel(TimeSpent):
+    """Input X and no capacity. The law is q times the discounted time. `level` is the capacity."""
 
-    process: Any
-    q: Expr
-    x: Expr
-    capacity: Expr
+    track = FREE
 
-    @property
-    def psi(self) -> Expr:
-        return RightInverse(self.process, self.q)
-
-    @property
-    def weight(self) -> Expr:
-        return self.q / self.psi * sp.exp(-self.psi * self.x)
-
-    def growth(self, alpha: Expr) -> Expr:
-        """E exp(−α·X(T))."""
-        return self.q / (self.q - Exponent(self.process, alpha, 0))
+    def _chance(self, rate: Expr, y: Expr) -> Expr:
+        return self.filled(times_rate(self.earning(rate)), y)
 
     def cdf(self, y: Expr) -> Expr:
-        return self.weight * W(self.process, y, self.q) - (ScaleZ(y - self.x, self.process, self.q) - 1)
+        below = self._chance(indicator(workload_on(self.track) <= POINT), y)
+        return DYNKIN.gives("the law at an exponential time", rf"\mathrm{{P}}(Q_T \le {shown(y)})", below)
 
     def pdf(self, y: Expr) -> Expr:
-        return self.weight * W(self.process, y, self.q, 1) - self.q * W(self.process, y - self.x, self.q)
+        return self.filled(times_rate(self.standard_density), y)
 
     def empty(self) -> Expr:
-        return self.weight * W(self.process, sp.S.Zero, self.q)
+        return self.filled(times_rate(self.standard_atom))
+
+    @property
+    def _standard_lst(self) -> Expr:
+        return sp.factor_terms(times_rate(self.earning(sp.exp(-ALPHA * workload_on(self.track)))))
 
     def lst(self, alpha: Expr) -> Expr:
-        return self.growth(alpha) * (sp.exp(-alpha * self.x) - alpha / self.psi * sp.exp(-self.psi * self.x))
+        transform = self.filled(self._standard_lst, alpha=alpha)
+        return DYNKIN.gives("the transform at an exponential time", shown_transform(alpha, "Q_T"), transform)
 
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
-        return self.growth(alpha) * (1 / (alpha + beta) - alpha / self.psi / (self.psi + beta))
+        """The Laplace transform of `lst` in the start, in which it is a sum of exponentials."""
+        modes = modes_of(self._standard_lst.xreplace({START: Y})) or ()
+        transform = sp.factor_terms(sp.Add(*(mode.weight / (POINT - mode.rate) for mode in modes)))
+        return self.filled(transform, beta, alpha)
 
-    def expectation(self, f: Any) -> Expr:
+    def expectation(self, f: Weight) -> Expr:
         """E f(Q), for a finite capacity."""
-        y = fresh("y", f(self.x), self.q, self.capacity, self.process)
-        after_start = Integral.of(f(y) * W(self.process, y - self.x, self.q), y, self.x, self.capacity)
-        return self.weight * against_scale(self.process, f, self.capacity, self.q) - self.q * after_start
+        atom, density = times_rate(self.standard_atom), times_rate(self.standard_density)
+        return integral_of(f, atom, density, self.process, self.values)
 
 
 class DamKernel(Kernel):
-    """Input X with a capacity: the same form, with the weight that makes the mass 1."""
+    """Input X with a capacity."""
 
-    @property
-    def weight(self) -> Expr:
-        return ScaleZ(self.capacity - self.x, self.process, self.q) / W(self.process, self.capacity, self.q)
+    track = DAM
 
     def lst(self, alpha: Expr) -> Expr:
         return self.expectation(lambda y: sp.exp(-alpha * y))
 
 
 class DualKernel(Kernel):
-    """Input −X, no capacity: the density is ψ·Z(x)·exp(−ψ·y) − q·W(x − y)."""
+    """Input −X and no capacity."""
 
-    @property
-    def weight(self) -> Expr:
-        return ScaleZ(self.x, self.process, self.q)
+    track = DUAL_FREE
 
     def cdf(self, y: Expr) -> Expr:
-        return ScaleZ(self.x - y, self.process, self.q) - self.weight * sp.exp(-self.psi * y)
-
-    def pdf(self, y: Expr) -> Expr:
-        return self.psi * self.weight * sp.exp(-self.psi * y) - self.q * W(self.process, self.x - y, self.q, 0, True)
-
-    def empty(self) -> Expr:
-        return sp.S.Zero
-
-    def lst(self, alpha: Expr) -> Expr:
-        y = fresh("y", alpha, self.q, self.x, self.process)
-        below_start = Integral.of(sp.exp(-alpha * y) * W(self.process, self.x - y, self.q), y, 0, self.x)
-        return self.weight * self.psi / (self.psi + alpha) - self.q * below_start
+        below = 1 - self._chance(indicator(Y > POINT), y)
+        return DYNKIN.gives("the law at an exponential time", rf"\mathrm{{P}}(Q_T \le {shown(y)})", below)
 
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
-        phi = Exponent(self.process, beta, 0)
-        return (self.psi / (self.psi + alpha) * phi / beta - self.q / (alpha + beta)) / (phi - self.q)
+        """In the start, `lst` is a sum of functions that are known by their transforms."""
+        phi = Exponent(INPUT, S, 0)
+        transforms = {node: node.formal_transform for node in self._standard_lst.atoms(Causal)}
+        transforms[ScaleZ(START, INPUT, RATE)] = phi / (S * (phi - RATE))
+        return self.filled(sp.factor_terms(self._standard_lst.xreplace(transforms).xreplace({S: POINT})), beta, alpha)
 
 
 class RisingKernel(Kernel):
     """An input that never decreases: Q = min(x + X(T), capacity)."""
 
+    def growth(self, alpha: Expr) -> Expr:
+        """E exp(−α·X(T))."""
+        return self.q / (self.q - Exponent(self.process, alpha, 0))
+
     def _free(self, distance: Expr, order: int = 1, from_left: bool = False) -> Expr:
         return inverse(self.growth(S) / S, distance, order=1).at(distance, order, from_left)
 
     def cdf(self, y: Expr) -> Expr:
-        return self._free(y - self.x)
+        return self._free(y - self.start)
 
     def pdf(self, y: Expr) -> Expr:
-        return self._free(y - self.x, 2)
+        return self._free(y - self.start, 2)
 
     def atom(self, y: Expr) -> Expr:
-        before = self._free(y - self.x, 1, True)
+        before = self._free(y - self.start, 1, True)
         return sp.Piecewise(
-            (1 - before, sp.Eq(y, self.capacity)), (self.cdf(y) - before if self.process.rests else 0, True)
+            (1 - before, sp.Eq(y, self.level)), (self.cdf(y) - before if self.process.rests else 0, True)
         )
 
     def lst(self, alpha: Expr) -> Expr:
-        if self.capacity != sp.oo:
+        if self.level != sp.oo:
             return self.expectation(lambda y: sp.exp(-alpha * y))
-        return self.growth(alpha) * sp.exp(-alpha * self.x)
+        return self.growth(alpha) * sp.exp(-alpha * self.start)
 
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
         return self.growth(alpha) / (alpha + beta)
 
-    def expectation(self, f: Any) -> Expr:
-        y = fresh("y", f(self.x), self.q, self.capacity, self.process)
-        return f(self.capacity) - Integral.of(f(y).diff(y) * self.cdf(y), y, self.x, self.capacity)
+    def expectation(self, f: Weight) -> Expr:
+        y = fresh("y", f(self.start), self.q, self.level, self.process)
+        return f(self.level) - Integral.of(f(y).diff(y) * self.cdf(y), y, self.start, self.level)
 
 
-def kernel_of(queue: Any, q: Expr, start: Expr) -> Kernel:
+def kernel_of(queue: "Queue", q: Expr, start: Expr) -> Kernel:
     process = queue.upright
     if queue.is_mirrored and process.never_falls:
         raise ParameterError(f"{queue.process} never rises. Give it a capacity, or use the process {process} itself.")
@@ -139,4 +145,4 @@ def kernel_of(queue: Any, q: Expr, start: Expr) -> Kernel:
         kind = DualKernel
     else:
         kind = Kernel if queue.capacity == sp.oo else DamKernel
-    return kind(process, q, start, queue.capacity)
+    return kind(process, queue.capacity, start, q)

@@ -8,6 +8,7 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import exact, exact_list, nonnegative, positive, real, require, whole
+from levysym.calculus.causal import from_left
 from levysym.calculus.closed_form import finished, limit_at
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh
@@ -15,17 +16,19 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
+from levysym.models.engine.standard import DAM, LEVEL, RATE, START, in_the_long_run, queue_track, solved, with_values
+from levysym.models.engine.track import Absorbing, Pay, Y
+from levysym.models.identities import CROSSING, DYNKIN, MARKOV, REGENERATION
 from levysym.models.model import Model, positive_condition, slope
 from levysym.models.queue import joint
 from levysym.models.queue.kernels import kernel_of
-from levysym.models.queue.passage import ExitPosition, Resolvent, W, against_scale, occupation
+from levysym.models.queue.passage import DualOccupation, ExitPosition, Resolvent, W, against_scale, occupation
 from levysym.models.queue.steady import DualStationary, Reversed, Stationary
 from levysym.models.queue.transient import Transient
 from levysym.models.queue.tree import DensityTree, TransformTree, Tree
 from levysym.models.times.epochs import at_epoch, epoch
 from levysym.processes.base import Mirrored, process
 from levysym.processes.exponent import Exponent, upright
-from levysym.processes.scale import ScaleZ
 
 
 class Queue(Model):
@@ -131,7 +134,7 @@ class Queue(Model):
             return sp.S.Zero
         if (level > self.capacity) == sp.true or (X.never_falls if self.is_mirrored else X.never_rises):
             return sp.oo
-        time = W(X, level, order=-1) - W(X, start, order=-1) if self.is_mirrored else occupation(X, level, start).total
+        time = (DualOccupation if self.is_mirrored else occupation)(X, level, start).total
         facts = self.facts.plus(level > 0, start >= 0)
         below = finished(sp.Piecewise((time, start < level), (0, True)), facts.plus(level <= self.capacity))
         if self.capacity == sp.oo or facts.holds(level <= self.capacity):
@@ -152,15 +155,14 @@ class Queue(Model):
             return Deterministic(level)
         return ExitPosition(self, self.process, level, start)
 
-    _exit_law = exit_position
-
     def two_sided_exit(self, start: Any, q: Any = 0) -> Expr:
         """E[exp(−q·τ); the input leaves (0, capacity) without a jump]: at 0 for `X`, at the capacity for `-X`."""
         a, start, q = self._finite_capacity("two_sided_exit"), self._start(start), nonnegative(q, "q")
         distance = start if self.is_mirrored else a - start
-        return finished(
-            W(self.upright, distance, q) / W(self.upright, a, q), self.facts.plus(q >= 0, start >= 0, start <= a)
-        )
+        chance = solved(queue_track(Absorbing, Absorbing, is_mirrored=True), Pay(RATE, above=sp.S.One))
+        chance = with_values(chance, self.upright, {LEVEL: a, START: distance, RATE: q})
+        DYNKIN.gives("the exit on the side without jumps", r"\mathrm{E}[e^{-q\tau}; \text{no jump}]", chance)
+        return finished(chance, self.facts.plus(q >= 0, start >= 0, start <= a))
 
     def resolvent(self, q: Any, start: Any = 0, killed: bool = False) -> Resolvent:
         """∫ exp(−q·t)·P(Q(t) ∈ dy) dt. With `killed`, only until the workload first reaches the capacity."""
@@ -172,33 +174,29 @@ class Queue(Model):
             )
         a, q = self._finite_capacity("A killed resolvent"), nonnegative(q, "q")
         facts = self.facts.plus(q >= 0, start >= 0, start < a)
-        if not self.is_mirrored:
-            time = occupation(X, a, start, q)
-            return Resolvent(time.density, time.cumulative, time.total, a, facts)
-
-        def primitive(y: Expr, order: int) -> Expr:
-            return ScaleZ(start, X, q) / ScaleZ(a, X, q) * W(X, a - y, q, order) - W(X, start - y, q, order, order == 0)
-
-        mass = primitive(sp.S.Zero, -1)
-        return Resolvent(lambda y: primitive(y, 0), lambda y: mass - primitive(y, -1), mass, a, facts)
+        time = (DualOccupation if self.is_mirrored else occupation)(X, a, start, q)
+        return Resolvent(time.density, time.cumulative, time.total, a, facts)
 
     def loss_probability(self) -> Expr:
         """The chance that an arrival takes the workload strictly above the capacity."""
         a, X = self._finite_capacity("loss_probability"), self.process
         if self.is_mirrored or not (X.paths.is_compound_poisson and X.has_jumps):
             raise ParameterError(f"loss_probability needs compound Poisson input, as in MG1, not {X}. Use loss_rate.")
-        # Level crossing: arrivals pass the capacity as often as the workload would come down through it.
-        return (
-            sp.S.One
-            if X.never_falls
-            else finished(X.paths.speed * W(X, a, order=1) / (X.paths.jump_rate * W(X, a)), self.facts)
-        )
+        if X.never_falls:
+            return sp.S.One
+        # Arrivals pass the capacity as often as the workload would come down through it.
+        chance = X.paths.speed * Stationary(self).open_pdf(a) / X.paths.jump_rate
+        return finished(CROSSING.gives("the share of arrivals that overflow", "p", chance), self.facts)
 
     def loss_rate(self) -> Expr:
-        """The work lost at the capacity per unit of time: the mean input plus the push at 0."""
+        """The work lost at the capacity per unit of time."""
         a, X = self._finite_capacity("loss_rate"), self.upright
-        push = sp.S.Zero if X.never_falls else 1 / W(X, a)
-        return finished(push if self.is_mirrored else push - Exponent(X, 0, 1), self.facts)
+        if X.never_falls:
+            return finished(sp.S.Zero if self.is_mirrored else -Exponent(X, 0, 1), self.facts)
+        # The capacity of −X is the 0 of X.
+        push = in_the_long_run(DAM, Pay(above=Y) if self.is_mirrored else Pay(below=-Y - LEVEL))
+        rate = with_values(sp.expand_mul(push), X, {LEVEL: a})
+        return finished(REGENERATION.gives("the push at the capacity in a unit of time", r"\ell", rate), self.facts)
 
     def cycle_moment(self, k: Any) -> Expr:
         """E Cᵏ, with C the time from 0 to the capacity and back to 0."""
@@ -206,9 +204,10 @@ class Queue(Model):
         require(sp.S(k <= 4), "k", k, "at most 4")
         if X.never_falls or X.never_rises:
             return sp.oo
-        up = 1 - q * occupation(X, a, sp.S.Zero, q).total
-        down = 1 / ScaleZ(a, X, q)
-        return finished((-1) ** k * sp.factorial(k) * limit_at(up * down, q, sp.S.Zero, self.facts, k), self.facts)
+        # The way down from the capacity is the way up of −X.
+        up, down = 1 - q * occupation(X, a, sp.S.Zero, q).total, DualOccupation(X, a, sp.S.Zero, q).discount
+        cycle = MARKOV.gives("the discount over a cycle", r"\mathrm{E} e^{-qC}", up * down)
+        return finished((-1) ** k * sp.factorial(k) * limit_at(cycle, q, sp.S.Zero, self.facts, k), self.facts)
 
     def time_average_variance(self, f: Any) -> Expr:
         """The limit of Var(∫₀ᵗ f(Q))/t."""
@@ -231,11 +230,13 @@ class Queue(Model):
         if X.never_falls:
             raise ParameterError(f"{X} is monotone, so the workload comes to rest and has no occupation density.")
         y = a - x if self.is_mirrored else x
-        right, left = W(X, y, order=1), W(X, y, order=1, from_left=True)
+        point = sp.Dummy("y", real=True)
+        density = Stationary(Queue(X, a)).open_pdf(point)
+        right, left = (side.xreplace({point: y}) for side in (density, from_left(density, point)))
         density = sp.Piecewise(
             (0, (y < 0) | (y > a)), (right, sp.Eq(y, 0)), (left, sp.Eq(y, a)), ((left + right) / 2, True)
         )
-        return finished(density / W(X, a), self.facts)
+        return finished(density, self.facts)
 
     def _start(self, start: Any) -> Expr:
         start = nonnegative(start, "start")

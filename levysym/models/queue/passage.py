@@ -1,79 +1,81 @@
 """The reflected process until it first reaches a level: where it spends its time, and where it lands."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Protocol, runtime_checkable
 
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.delays import delayed_pieces
-from levysym.algebra.inputs import real
-from levysym.calculus.causal import S, inverse
+from levysym.algebra.facts import Facts
+from levysym.algebra.inputs import Number, real
+from levysym.calculus.causal import Causal, S, inverse
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh, generics
-from levysym.distributions.base import moment_from
+from levysym.distributions.base import Distribution, moment_from
 from levysym.errors import ParameterError
+from levysym.models.engine.standard import ALPHA, LEVEL, RATE, TimeSpent, Weight, queue_track
+from levysym.models.engine.track import Absorbing, Pay, Reflecting, Y
+from levysym.models.identities import COMPENSATION, DYNKIN
 from levysym.models.model import Law, Put, with_moments
+from levysym.models.symbols import shown, shown_transform
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW
 
 
-def W(process: Any, x: Expr, q: Any = 0, order: int = 0, from_left: bool = False) -> Expr:
+def W(process: LevyProcess, x: Expr, q: Expr | int = 0, order: int = 0, from_left: bool = False) -> Expr:
     """W⁽q⁾, its derivative (order 1) or its integral (order −1), left open."""
     return ScaleW(x, order, from_left, process, q)
 
 
-def against_scale(process: Any, weight: Callable[[Expr], Expr], upto: Expr, q: Any = 0) -> Expr:
+def against_scale(process: LevyProcess, weight: Weight, upto: Expr, q: Expr | int = 0) -> Expr:
     """The integral of the weight against W⁽q⁾(dy) over [0, upto], with the atom at 0."""
     y = fresh("y", weight(upto), upto, process, sp.S(q))
     start = closed_form(W(process, sp.S.Zero, q), process.facts)
     return (start * weight(sp.S.Zero) if start != 0 else 0) + Integral.of(weight(y) * W(process, y, q, 1), y, 0, upto)
 
 
-@dataclass(frozen=True)
-class Occupation:
-    """The expected time, discounted at rate q, spent in dy before the workload is at or above the level:
+class Occupation(TimeSpent):
+    """The time in dy before a workload with input X is at or above the level, and what it does then."""
 
-    push·W(dy) − W(y − start)·dy on [0, level).
-    """
-
-    process: Any
-    level: Expr
-    start: Expr
-    q: Expr = sp.S.Zero
+    track = queue_track(Reflecting, Absorbing)
 
     @property
     def push(self) -> Expr:
-        """The expected push at 0. A jump that lands on the level ends the passage, hence the left derivative."""
-        return W(self.process, self.level - self.start, self.q) / W(self.process, self.level, self.q, 1, True)
-
-    def density(self, y: Expr) -> Expr:
-        return self.push * W(self.process, y, self.q, 1) - W(self.process, y - self.start, self.q)
-
-    def cumulative(self, y: Expr) -> Expr:
-        return self.push * W(self.process, y, self.q) - W(self.process, y - self.start, self.q, -1)
+        """The expected push at 0."""
+        return DYNKIN.gives("the push at 0 until the passage", r"\mathrm{E} I", self.expected(Pay(RATE, above=Y)))
 
     @property
     def total(self) -> Expr:
-        return self.cumulative(self.level)
+        return DYNKIN.gives("the time until the passage", r"\mathrm{E} T", super().total)
 
-    def atoms(self) -> list[tuple[Expr, Expr]]:
-        mass = closed_form(W(self.process, sp.S.Zero, self.q), self.process.facts)
-        return [(sp.S.Zero, self.push * mass)] if mass != 0 else []
+    def exit_transform(self, alpha: Expr) -> Expr:
+        """The discounted mean of exp(−α·workload) at the passage."""
+        overshoot = self.expected(Pay(RATE, below=sp.exp(ALPHA * (Y + LEVEL))), alpha=alpha)
+        label = "the transform of the workload at the passage"
+        return DYNKIN.gives(label, shown_transform(alpha, "Q_T"), sp.exp(-alpha * self.level) * overshoot)
 
-    def integral(self, weight: Callable[[Expr], Expr]) -> Expr:
-        y = fresh("y", weight(self.level), self.level, self.start, self.process)
-        after_start = Integral.of(weight(y) * W(self.process, y - self.start, self.q), y, self.start, self.level)
-        return self.push * against_scale(self.process, weight, self.level, self.q) - after_start
+    def exit_moment(self, k: int) -> Expr:
+        """The same for a power of the workload, if the jumps have that moment."""
+        overshoots = (self.expected(Pay(RATE, below=(-Y - LEVEL) ** j)) for j in range(k + 1))
+        return sp.Add(*(sp.binomial(k, j) * self.level ** (k - j) * mean for j, mean in enumerate(overshoots)))
+
+    def exit_mean(self, g: Causal, workload: sp.Symbol) -> Expr:
+        """The mean of g at the passage, for a g that falls to 0 as the workload rises to a point, and q = 0.
+
+        By Dynkin's formula it is g at the start, plus what the generator and the push add to it on the way.
+        """
+        transform = Exponent(self.process, S, 0) * g.formal_transform
+        generated = self.integral(lambda y: inverse(transform, g.point.xreplace({workload: y}), g.poles, order=1))
+        return g.xreplace({workload: self.start}) + generated + self.push * g.diff(workload).xreplace({workload: 0})
 
     def landing_on_level(self) -> Expr:
         """The chance of reaching the level exactly: by creeping, or by a jump of a fixed size from an atom."""
-        variance = self.process.paths.variance
-        slope = self.push * W(self.process, self.level, self.q, 2) - W(self.process, self.level - self.start, self.q, 1)
-        return (-variance / 2 * slope if variance != 0 else 0) + self.jumping_to(self.level)
+        creeping = self.expected(Pay(RATE, creeping=sp.S.One)) if self.process.paths.variance != 0 else 0
+        return creeping + self.jumping_to(self.level)
 
     def jumping_to(self, x: Expr) -> Expr:
         return sp.Add(*(mass * self.process.jumps_of_size(x - place) for place, mass in self.atoms()))
@@ -83,6 +85,14 @@ class RisingOccupation(Occupation):
     """The same for a process that never decreases. There is no push, and the time has the transform 1/(q − φ)."""
 
     push = sp.S.Zero
+
+    def exit_transform(self, alpha: Expr) -> Expr:
+        """By Dynkin's formula, since the generator multiplies exp(−α·workload) by φ(α)."""
+        time = self.integral(lambda y: sp.exp(-alpha * y))
+        return sp.exp(-alpha * self.start) + (Exponent(self.process, alpha, 0) - self.q) * time
+
+    def exit_moment(self, k: int) -> Expr:
+        return moment_from(self.exit_transform, k, self.process.facts)
 
     def _renewal(self, y: Expr, order: int = 1, from_left: bool = False) -> Expr:
         transform = 1 / (S * (self.q - Exponent(self.process, S, 0)))
@@ -116,7 +126,7 @@ class RisingOccupation(Occupation):
         pieces = delayed_pieces(resting, S, self.level - self.start)
         return [(self.start + z, mass) for z, mass in pieces.items()]
 
-    def integral(self, weight: Callable[[Expr], Expr]) -> Expr:
+    def integral(self, weight: Weight) -> Expr:
         y = fresh("y", weight(self.level), self.level, self.start, self.process)
         if self.process.rests and generics(self.process):  # by parts, which holds whatever the atoms are
             by_parts = Integral.of(weight(y).diff(y) * self.cumulative(y), y, self.start, self.level)
@@ -133,15 +143,39 @@ class RisingOccupation(Occupation):
         return self.jumping_to(self.level) if drift == 0 else drift * self._renewal(self.level, 2, True)
 
 
-def _require_known_atoms(process: Any) -> None:
+class DualOccupation(TimeSpent):
+    """The time in dy before a workload with input −X is at the level."""
+
+    track = queue_track(Reflecting, Absorbing, is_mirrored=True)
+
+    @property
+    def total(self) -> Expr:
+        return DYNKIN.gives("the time until the passage", r"\mathrm{E} T", super().total)
+
+    @property
+    def discount(self) -> Expr:
+        """E exp(−q·T)."""
+        return DYNKIN.gives(
+            "the discount at the passage", r"\mathrm{E} e^{-qT}", self.expected(Pay(RATE, above=sp.S.One))
+        )
+
+
+def _require_known_atoms(process: LevyProcess) -> None:
     if process.rests and generics(process):
         raise ParameterError(
             f"{process} rests between jumps, so this formula depends on their atoms. Give their distribution."
         )
 
 
-def occupation(process: Any, level: Expr, start: Expr, q: Expr = sp.S.Zero) -> Occupation:
+def occupation(process: LevyProcess, level: Expr, start: Expr, q: Expr = sp.S.Zero) -> Occupation:
     return (RisingOccupation if process.never_falls else Occupation)(process, level, start, q)
+
+
+@runtime_checkable
+class Switching(Protocol):
+    """A model that fixes the level and the start of its passage itself."""
+
+    def switch_position(self) -> Distribution: ...
 
 
 class ExitPosition(Law):
@@ -157,17 +191,19 @@ class ExitPosition(Law):
         return [self.start >= 0, self.start < self.level, *self.process.needs_to_fall()]
 
     def rebuilt(self, put: Put) -> Law:
-        return put(self.model)._exit_law(put(self.level), put(self.start))
+        model = put(self.model)
+        if isinstance(model, Switching):
+            return model.switch_position()
+        return model.exit_position(put(self.level), put(self.start))
 
     def open_lst(self, alpha: Expr) -> Expr:
-        """The Kella–Whitt martingale, stopped at the level."""
-        time = self._before.integral(lambda y: sp.exp(-alpha * y))
-        return sp.exp(-alpha * self.start) - alpha * self._before.push + Exponent(self.process, alpha, 0) * time
+        return self._before.exit_transform(alpha)
 
     def _beyond(self, x: Expr) -> Expr:
-        """The compensation formula: a jump from y passes x at the rate of jumps larger than x − y."""
+        """A jump from y passes x at the rate of jumps larger than x − y."""
         _require_known_atoms(self.process)  # the tail may have steps, so it cannot be integrated by parts
-        return self._before.integral(lambda y: self.process.open_tail(x - y))
+        tail = self._before.integral(lambda y: self.process.open_tail(x - y))
+        return COMPENSATION.gives("the chance of landing above a level", rf"\mathrm{{P}}(Q_T > {shown(x)})", tail)
 
     def open_sf(self, x: Expr) -> Expr:
         return sp.Piecewise((1 - self._before.landing_on_level(), x <= self.level), (self._beyond(x), True))
@@ -191,28 +227,28 @@ class ExitPosition(Law):
         return [(place, self.atom(place)) for place in sorted(places | {self.level}, key=sp.srepr)]
 
     def open_moment(self, k: int) -> Expr:
-        return with_moments(k, [self.process], lambda: moment_from(self.open_lst, k, self.facts))
+        return with_moments(k, [self.process], lambda: self._before.exit_moment(k))
 
 
 class Resolvent:
     """The measure ∫ exp(−q·t)·P(Q(t) ∈ dy) dt. Its mass is not 1, so it is no distribution."""
 
     def __init__(
-        self, density: Callable[[Expr], Expr], cumulative: Callable[[Expr], Expr], mass: Expr, upto: Expr, facts: Any
+        self, density: Callable[[Expr], Expr], cumulative: Callable[[Expr], Expr], mass: Expr, upto: Expr, facts: Facts
     ) -> None:
         self._density, self._cumulative, self._mass, self._upto, self.facts = density, cumulative, mass, upto, facts
 
-    def _inside(self, formula: Callable[[Expr], Expr], y: Any, above: Expr) -> Expr:
+    def _inside(self, formula: Callable[[Expr], Expr], y: Number, above: Expr) -> Expr:
         y = real(y, "y")
         return finished(
             sp.Piecewise((0, y < 0), *([(above, y >= self._upto)] if self._upto != sp.oo else []), (formula(y), True)),
             self.facts,
         )
 
-    def density(self, y: Any) -> Expr:
+    def density(self, y: Number) -> Expr:
         return self._inside(self._density, y, sp.S.Zero)
 
-    def cumulative(self, y: Any) -> Expr:
+    def cumulative(self, y: Number) -> Expr:
         """The measure of [0, y]. At 0 it is the atom."""
         return self._inside(self._cumulative, y, self._mass)
 

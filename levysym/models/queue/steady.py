@@ -9,36 +9,70 @@ from levysym.calculus.causal import from_left
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument
 from levysym.distributions.base import moment_from
+from levysym.models.engine.standard import (
+    ALPHA,
+    DAM,
+    DUAL_FREE,
+    FREE,
+    LEVEL,
+    POINT,
+    density_in_the_long_run,
+    in_the_long_run,
+    indicator,
+    integral_of,
+    with_values,
+    workload_on,
+)
+from levysym.models.engine.track import Pay, Track, Y
+from levysym.models.identities import REGENERATION
 from levysym.models.model import Law, Put, SteadyLaw, with_moments
-from levysym.models.queue.passage import W, against_scale
+from levysym.models.symbols import shown, shown_transform
 from levysym.processes.decay import has_decay_rate
-from levysym.processes.exponent import DecayRate, Exponent, RightInverse
+from levysym.processes.exponent import DecayRate, RightInverse
 
 
-class Stationary(SteadyLaw):
-    """The workload of a queue with input X: proportional to W, up to the capacity."""
+class OnTrack(SteadyLaw):
+    """A workload whose quantities are long-run means on one of the engine's standard tracks."""
 
-    process = property(lambda self: self.model.process)
+    track: Track
     highest = property(lambda self: self.model.capacity)
 
-    @property
-    def _scale(self) -> Expr:
-        """1/W(capacity), which is φ′(0) without one."""
-        return Exponent(self.process, 0, 1) if self.highest == sp.oo else 1 / W(self.process, self.highest)
+    def _filled(self, formula: Expr, point: Expr = POINT, alpha: Expr = ALPHA) -> Expr:
+        return with_values(formula, self.model.upright, {LEVEL: self.highest, POINT: point, ALPHA: alpha})
+
+    def _mean(self, rate: Expr) -> Expr:
+        return in_the_long_run(self.track, Pay(source=rate))
 
     def open_cdf(self, x: Expr) -> Expr:
-        return self._scale * W(self.process, x)
+        below = self._filled(self._mean(indicator(workload_on(self.track) <= POINT)), x)
+        return REGENERATION.gives("the share of time at or below a level", rf"\mathrm{{P}}(Q \le {shown(x)})", below)
 
     def open_pdf(self, x: Expr) -> Expr:
-        return self._scale * W(self.process, x, order=1)
+        return self._filled(density_in_the_long_run(self.track), x)
+
+    def open_lst(self, alpha: Expr) -> Expr:
+        transform = self._filled(self._mean(sp.exp(-ALPHA * workload_on(self.track))), alpha=alpha)
+        return REGENERATION.gives("the transform, as a mean over time", shown_transform(alpha, "Q"), transform)
+
+
+class Stationary(OnTrack):
+    """The workload of a queue with input X."""
+
+    process = property(lambda self: self.model.process)
+    track = property(lambda self: FREE if self.highest == sp.oo else DAM)  # type: ignore[assignment]
+
+    @property
+    def _empty(self) -> Expr:
+        return self._mean(indicator(sp.Eq(Y, 0)))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
-        return [(sp.S.Zero, self.open_cdf(sp.S.Zero))]
+        return [(sp.S.Zero, self._filled(self._empty))]
 
     def open_lst(self, alpha: Expr) -> Expr:
         if self.highest == sp.oo:
-            return self._scale * alpha / Exponent(self.process, alpha, 0)
-        return self._scale * against_scale(self.process, lambda y: sp.exp(-alpha * y), self.highest)
+            return super().open_lst(alpha)
+        density = density_in_the_long_run(self.track)
+        return integral_of(lambda y: sp.exp(-alpha * y), self._empty, density, self.process, {LEVEL: self.highest})
 
     def open_moment(self, k: int) -> Expr:
         if self.highest != sp.oo:
@@ -50,16 +84,11 @@ class Stationary(SteadyLaw):
         return DecayRate(self.process, 0) if has_decay_rate(self.process, sp.S.Zero) else self.process.decay
 
 
-class DualStationary(SteadyLaw):
-    """The workload of a queue with input −X and no capacity: exponential with rate ψ(0)."""
+class DualStationary(OnTrack):
+    """The workload of a queue with input −X and no capacity."""
 
+    track = DUAL_FREE
     decay = property(lambda self: RightInverse(self.model.process, 0))
-
-    def open_lst(self, alpha: Expr) -> Expr:
-        return self.decay / (self.decay + alpha)
-
-    def open_cdf(self, x: Expr) -> Expr:
-        return 1 - sp.exp(-self.decay * x)
 
 
 class Reversed(Law):
