@@ -58,8 +58,11 @@ def derivation_from(
     with collecting():  # a model's steps are not claims of the file that asks for them
         derivation = Derivation(f"{model}" if quantity is None else f"{quantity} of {model}")
     for step in steps:
-        known, formula = facts.plus(*step.case), _with_plain_symbols(step.formula)
-        sides = (formula, finished(formula, known))
+        step = _with_plain_symbols(step)
+        known = facts.plus(*step.case)
+        if known.contradictory:
+            continue
+        sides = (step.formula, finished(step.formula, known))
         derivation.claims.append(Claim(step.label, sides, known.conditions, note=step.reason, symbol=step.symbol))
     if not any(unguarded(claim.sides[-1]) == unguarded(result) for claim in derivation):
         label = "the result" if quantity is None else quantity.replace("_", " ")
@@ -67,9 +70,12 @@ def derivation_from(
     return derivation
 
 
-def _with_plain_symbols(formula: Expr) -> Expr:
+def _with_plain_symbols(step: Step) -> Step:
     """A step may be a function of a variable of the computation, which readers see as an ordinary symbol."""
-    inner = sorted((symbol for symbol in formula.free_symbols if symbol.is_Dummy), key=str)
-    return formula.xreplace(
-        {symbol: unused_symbol(symbol.name, formula.xreplace({symbol: sp.S.One})) for symbol in inner}
-    )
+    symbols = sp.Tuple(step.formula, *step.case).free_symbols
+    named = sp.Tuple(*(symbol for symbol in symbols if not symbol.is_Dummy))
+    plain: dict[Basic, Basic] = {}
+    for inner in sorted(symbols - set(named), key=str):
+        name = unused_symbol(inner.name, sp.Tuple(named, *plain.values())).name
+        plain[inner] = sp.Symbol(name, **inner.assumptions0)
+    return step.with_values(plain)

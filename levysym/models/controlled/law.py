@@ -64,9 +64,9 @@ class ControlledLaw(SteadyLaw):
         return [(place, self._mean_of(lambda level: sp.Piecewise((1, sp.Eq(level, place)), (0, True)), self.facts))]
 
     def lst(self, alpha: Number) -> Expr:
-        """E exp(−α·U), which is `oo` where it diverges. If U is unbounded, a plain symbol stands for a positive α."""
+        """E exp(−α·U), which is `oo` where it diverges. If only `lower` bounds U, a plain symbol is a positive α."""
         alpha, facts = exact(alpha, "alpha"), self.facts
-        if alpha.is_Symbol and alpha.is_nonpositive is None and self.highest - self.lowest == sp.oo:
+        if alpha.is_Symbol and alpha.is_nonpositive is None and self.lowest != -sp.oo and self.highest == sp.oo:
             note(alpha >= 0)
             facts = facts.plus(alpha > 0)
         return finished(self._mean_of(lambda level: sp.exp(-alpha * level), facts), facts)

@@ -7,6 +7,7 @@ from typing import Self
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
+from sympy.printing.str import StrPrinter
 
 from levysym.algebra.inputs import Number, nonnegative, note, real, require, whole
 from levysym.calculus.closed_form import finished
@@ -74,6 +75,12 @@ class ControlledProcess(Model):
     @property
     def layers(self) -> Layers:
         return self.process if isinstance(self.process, Layers) else Layers([self.process], [])
+
+    def _sympystr(self, printer: StrPrinter) -> str:
+        parts = [self.process, self.start, self.lower, self.upper]
+        while parts[-1] is None:
+            parts.pop()
+        return f"ControlledProcess({', '.join(map(printer.doprint, parts))})"
 
     def rules(self) -> Iterable[Boolean]:
         ordered = [_in_order(self.lower, self.upper)] if self.lower and self.upper else []

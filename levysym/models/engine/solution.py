@@ -113,7 +113,7 @@ class Solution:
         if self.pay.creeping != 0:
             variance = closed_form(Gaussian(self.pieces[0].process), self.case.facts)
             curve = _added(curve, self.march.from_scale(self.pay.creeping * variance / 2, 1))
-        return self._recorded(curve, "a solution with the pay", "H")
+        return self._recorded(curve, "a solution with the pay, whatever the top", "H")
 
     @cached_property
     def _below(self) -> list[Mode]:

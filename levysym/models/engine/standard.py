@@ -13,11 +13,12 @@ from levysym.calculus.causal import Causal, from_right
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
+from levysym.models import identities
 from levysym.models.engine.cases import Case
 from levysym.models.engine.solution import Solution
 from levysym.models.engine.steady import long_run_density, long_run_mean
 from levysym.models.engine.track import Absorbing, End, Pay, Reflecting, Track, Y
-from levysym.models.record import recording
+from levysym.models.record import Step, record, recording
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW, ScaleZ
@@ -28,6 +29,7 @@ LEVEL, START, POINT, RATE, ALPHA = (
 )
 INSIDE = (START < LEVEL, POINT < LEVEL)
 Weight = Callable[[Expr], Expr]
+Values = dict[sp.Symbol, Expr]
 
 
 def queue_track(at_zero: type[End], at_level: type[End] | None, is_mirrored: bool = False) -> Track:
@@ -48,48 +50,66 @@ def _case(track: Track, is_steady: bool = False) -> Case:
     return Case(Facts([*INSIDE, *[drifts_to_zero] * (is_steady and not (track.bottom and track.top))]))
 
 
+@dataclass(frozen=True)
+class Standard:
+    """A formula in `INPUT` and the standard symbols, with the solutions in W that it was built from."""
+
+    formula: Expr
+    steps: tuple[Step, ...] = ()
+
+    @staticmethod
+    def of(compute: Callable[[], Expr]) -> "Standard":
+        with recording() as steps:
+            formula = compute()
+        return Standard(formula, tuple(step for step in steps if step.reason == identities.SCALE.name))
+
+    def rewritten(self, rule: Callable[[Expr], Expr]) -> "Standard":
+        return Standard(rule(self.formula), self.steps)
+
+    def filled(self, process: LevyProcess, values: Values) -> Expr:
+        """The formula for this process and these values. Its steps are recorded."""
+        record(step.with_values({INPUT: process, **values}) for step in self.steps)
+        return with_values(self.formula, process, values)
+
+
 @lru_cache(maxsize=500)
-def solved(track: Track, pay: Pay, is_steady: bool = False) -> Expr:
+def solved(track: Track, pay: Pay, is_steady: bool = False) -> Standard:
     """The expected pay from `START`. With `is_steady`, a workload with no capacity drifts towards 0."""
-    with recording():
-        return Solution(track, pay, _case(track, is_steady)).formula(track.sign * START)
+    return Standard.of(lambda: Solution(track, pay, _case(track, is_steady)).formula(track.sign * START))
 
 
 @lru_cache(maxsize=50)
-def _density(track: Track, killing: Expr) -> Expr:
-    with recording():
-        solution = Solution(track, Pay(killing), _case(track))
-        return from_right(solution.density(track.sign * POINT, track.sign * START), POINT)
+def _density(track: Track) -> Standard:
+    point, start, case = track.sign * POINT, track.sign * START, _case(track)
+    return Standard.of(lambda: from_right(Solution(track, Pay(RATE), case).density(point, start), POINT))
 
 
 @lru_cache(maxsize=500)
-def in_the_long_run(track: Track, pay: Pay) -> Expr:
-    with recording():
-        return long_run_mean(track, pay, _case(track, is_steady=True))
+def in_the_long_run(track: Track, pay: Pay) -> Standard:
+    return Standard.of(lambda: long_run_mean(track, pay, _case(track, is_steady=True)))
 
 
 @lru_cache(maxsize=50)
-def density_in_the_long_run(track: Track) -> Expr:
-    with recording():
-        return long_run_density(track, POINT, _case(track, is_steady=True))
+def density_in_the_long_run(track: Track) -> Standard:
+    return Standard.of(lambda: long_run_density(track, POINT, _case(track, is_steady=True)))
 
 
 def indicator(condition: sp.Basic) -> Expr:
     return sp.Piecewise((1, condition), (0, True))
 
 
-def with_values(formula: Expr, process: LevyProcess, values: dict[sp.Symbol, Expr]) -> Expr:
+def with_values(formula: Expr, process: LevyProcess, values: Values) -> Expr:
     """A standard formula for this process. W(0) is written out, so that a term that it removes is never evaluated."""
     at_zero = ScaleW(0, 0, False, INPUT, 0)
     start = {at_zero: closed_form(at_zero.xreplace({INPUT: process}), process.facts)} if formula.has(at_zero) else {}
     return formula.xreplace({INPUT: process, **start, **values})
 
 
-def integral_of(weight: Weight, atom: Expr, density: Expr, process: LevyProcess, values: dict[sp.Symbol, Expr]) -> Expr:
+def integral_of(weight: Weight, atom: Standard, density: Standard, process: LevyProcess, values: Values) -> Expr:
     """Against a measure on [0, `LEVEL`] with an atom at 0. Each term of its density counts from where it starts."""
     y = fresh("y", weight(values[LEVEL]), process, *values.values())
-    mass, total = with_values(atom, process, values), sp.S.Zero
-    for term in sp.Add.make_args(sp.expand_mul(density)):
+    mass, total = atom.filled(process, values), sp.S.Zero
+    for term in sp.Add.make_args(sp.expand_mul(density.formula)):
         factor, moving = term.as_independent(POINT, as_Add=False)
         low = POINT - moving.point if isinstance(moving, Causal) and moving.point.diff(POINT) == 1 else sp.S.Zero
         factor, moving, low = (with_values(part, process, values | {POINT: y}) for part in (factor, moving, low))
@@ -109,25 +129,25 @@ class TimeSpent:
     track: ClassVar[Track]
 
     @property
-    def values(self) -> dict[sp.Symbol, Expr]:
+    def values(self) -> Values:
         return {LEVEL: self.level, START: self.start, RATE: self.q}
 
     def expected(self, pay: Pay, point: Expr = POINT, alpha: Expr = ALPHA) -> Expr:
         return self.filled(solved(self.track, pay), point, alpha)
 
-    def filled(self, formula: Expr, point: Expr = POINT, alpha: Expr = ALPHA) -> Expr:
-        return with_values(formula, self.process, self.values | {POINT: point, ALPHA: alpha})
+    def filled(self, standard: Standard, point: Expr = POINT, alpha: Expr = ALPHA) -> Expr:
+        return standard.filled(self.process, self.values | {POINT: point, ALPHA: alpha})
 
-    def earning(self, rate: Expr) -> Expr:
+    def earning(self, rate: Expr) -> Standard:
         """The standard formula for the integral of a function of the engine's level."""
         return solved(self.track, Pay(RATE, source=rate))
 
     @property
-    def standard_density(self) -> Expr:
-        return _density(self.track, RATE)
+    def standard_density(self) -> Standard:
+        return _density(self.track)
 
     @property
-    def standard_atom(self) -> Expr:
+    def standard_atom(self) -> Standard:
         return self.earning(indicator(sp.Eq(Y, 0)))
 
     def density(self, y: Expr) -> Expr:
@@ -149,10 +169,10 @@ class TimeSpent:
         return integral_of(weight, self.standard_atom, self.standard_density, self.process, self.values)
 
 
-def times_rate(formula: Expr) -> Expr:
+def times_rate(time: Standard) -> Standard:
     """From a discounted time to a chance at an exponential time, with Z for 1 + q·∫W."""
-    integrals = {w: (ScaleZ(w.point, INPUT, RATE) - 1) / RATE for w in formula.atoms(ScaleW) if w.order == -1}
-    return sp.expand_mul(RATE * formula.xreplace(integrals), deep=False)
+    integrals = {w: (ScaleZ(w.point, INPUT, RATE) - 1) / RATE for w in time.formula.atoms(ScaleW) if w.order == -1}
+    return time.rewritten(lambda formula: sp.expand_mul(RATE * formula.xreplace(integrals), deep=False))
 
 
 FREE, DAM = queue_track(Reflecting, None), queue_track(Reflecting, Reflecting)

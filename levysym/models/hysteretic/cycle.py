@@ -66,7 +66,7 @@ class Cycle:
         """What stage 2 earns is an exponential polynomial in its start, whose mean the exit from stage 1 gives."""
         earned = solved(DESCENT, Pay(source=rate), is_steady=True)
         total = sp.S.Zero
-        for mode in modes_of(earned.xreplace({START: Y})) or ():
+        for mode in modes_of(earned.formula.xreplace({START: Y})) or ():
             mean = sp.S.One
             if mode.degree:
                 mean = self._switch_mean - self.lower
@@ -85,7 +85,7 @@ class Cycle:
     def _descent_from(self, start: Expr, x: Expr) -> Expr:
         """The time at or below x ≤ capacity in a stage 2 from this start, which may be above the capacity too."""
         time = solved(CAPPED_DESCENT, Pay(source=indicator(-Y <= POINT)))
-        return with_values(time, self.second, {START: start - self.lower, POINT: x - self.lower})
+        return time.filled(self.second, {START: start - self.lower, POINT: x - self.lower})
 
     def descent_low(self, x: Expr) -> Expr:
         """The time in stage 2 at or below x ≤ upper. It is the same for every start at or above x."""

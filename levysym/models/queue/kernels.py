@@ -19,6 +19,7 @@ from levysym.models.engine.standard import (
     POINT,
     RATE,
     START,
+    Standard,
     TimeSpent,
     Weight,
     indicator,
@@ -55,8 +56,8 @@ class Kernel(TimeSpent):
         return self.filled(times_rate(self.standard_atom))
 
     @property
-    def _standard_lst(self) -> Expr:
-        return sp.factor_terms(times_rate(self.earning(sp.exp(-ALPHA * workload_on(self.track)))))
+    def _standard_lst(self) -> Standard:
+        return times_rate(self.earning(sp.exp(-ALPHA * workload_on(self.track)))).rewritten(sp.factor_terms)
 
     def lst(self, alpha: Expr) -> Expr:
         transform = self.filled(self._standard_lst, alpha=alpha)
@@ -64,9 +65,9 @@ class Kernel(TimeSpent):
 
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
         """The Laplace transform of `lst` in the start, in which it is a sum of exponentials."""
-        modes = modes_of(self._standard_lst.xreplace({START: Y})) or ()
+        modes = modes_of(self._standard_lst.formula.xreplace({START: Y})) or ()
         transform = sp.factor_terms(sp.Add(*(mode.weight / (POINT - mode.rate) for mode in modes)))
-        return self.filled(transform, beta, alpha)
+        return self.filled(Standard(transform), beta, alpha)
 
     def expectation(self, f: Weight) -> Expr:
         """E f(Q), for a finite capacity."""
@@ -95,9 +96,10 @@ class DualKernel(Kernel):
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
         """In the start, `lst` is a sum of functions that are known by their transforms."""
         phi = Exponent(INPUT, S, 0)
-        transforms = {node: node.formal_transform for node in self._standard_lst.atoms(Causal)}
+        transforms = {node: node.formal_transform for node in self._standard_lst.formula.atoms(Causal)}
         transforms[ScaleZ(START, INPUT, RATE)] = phi / (S * (phi - RATE))
-        return self.filled(sp.factor_terms(self._standard_lst.xreplace(transforms).xreplace({S: POINT})), beta, alpha)
+        transform = sp.factor_terms(self._standard_lst.formula.xreplace(transforms).xreplace({S: POINT}))
+        return self.filled(Standard(transform), beta, alpha)
 
 
 class RisingKernel(Kernel):

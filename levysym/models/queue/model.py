@@ -16,7 +16,7 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
-from levysym.models.engine.standard import DAM, LEVEL, RATE, START, in_the_long_run, queue_track, solved, with_values
+from levysym.models.engine.standard import DAM, LEVEL, RATE, START, in_the_long_run, queue_track, solved
 from levysym.models.engine.track import Absorbing, Pay, Y
 from levysym.models.identities import CROSSING, DYNKIN, MARKOV, REGENERATION
 from levysym.models.model import Model, positive_condition, slope
@@ -159,8 +159,8 @@ class Queue(Model):
         """E[exp(−q·τ); the input leaves (0, capacity) without a jump]: at 0 for `X`, at the capacity for `-X`."""
         a, start, q = self._finite_capacity("two_sided_exit"), self._start(start), nonnegative(q, "q")
         distance = start if self.is_mirrored else a - start
-        chance = solved(queue_track(Absorbing, Absorbing, is_mirrored=True), Pay(RATE, above=sp.S.One))
-        chance = with_values(chance, self.upright, {LEVEL: a, START: distance, RATE: q})
+        standard = solved(queue_track(Absorbing, Absorbing, is_mirrored=True), Pay(RATE, above=sp.S.One))
+        chance = standard.filled(self.upright, {LEVEL: a, START: distance, RATE: q})
         DYNKIN.gives("the exit on the side without jumps", r"\mathrm{E}[e^{-q\tau}; \text{no jump}]", chance)
         return finished(chance, self.facts.plus(q >= 0, start >= 0, start <= a))
 
@@ -195,7 +195,7 @@ class Queue(Model):
             return finished(sp.S.Zero if self.is_mirrored else -Exponent(X, 0, 1), self.facts)
         # The capacity of −X is the 0 of X.
         push = in_the_long_run(DAM, Pay(above=Y) if self.is_mirrored else Pay(below=-Y - LEVEL))
-        rate = with_values(sp.expand_mul(push), X, {LEVEL: a})
+        rate = push.rewritten(sp.expand_mul).filled(X, {LEVEL: a})
         return finished(REGENERATION.gives("the push at the capacity in a unit of time", r"\ell", rate), self.facts)
 
     def cycle_moment(self, k: Any) -> Expr:

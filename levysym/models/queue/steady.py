@@ -16,11 +16,11 @@ from levysym.models.engine.standard import (
     FREE,
     LEVEL,
     POINT,
+    Standard,
     density_in_the_long_run,
     in_the_long_run,
     indicator,
     integral_of,
-    with_values,
     workload_on,
 )
 from levysym.models.engine.track import Pay, Track, Y
@@ -37,10 +37,10 @@ class OnTrack(SteadyLaw):
     track: Track
     highest = property(lambda self: self.model.capacity)
 
-    def _filled(self, formula: Expr, point: Expr = POINT, alpha: Expr = ALPHA) -> Expr:
-        return with_values(formula, self.model.upright, {LEVEL: self.highest, POINT: point, ALPHA: alpha})
+    def _filled(self, standard: Standard, point: Expr = POINT, alpha: Expr = ALPHA) -> Expr:
+        return standard.filled(self.model.upright, {LEVEL: self.highest, POINT: point, ALPHA: alpha})
 
-    def _mean(self, rate: Expr) -> Expr:
+    def _mean(self, rate: Expr) -> Standard:
         return in_the_long_run(self.track, Pay(source=rate))
 
     def open_cdf(self, x: Expr) -> Expr:
@@ -62,7 +62,7 @@ class Stationary(OnTrack):
     track = property(lambda self: FREE if self.highest == sp.oo else DAM)  # type: ignore[assignment]
 
     @property
-    def _empty(self) -> Expr:
+    def _empty(self) -> Standard:
         return self._mean(indicator(sp.Eq(Y, 0)))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
