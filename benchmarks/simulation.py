@@ -36,7 +36,7 @@ def speed():
     def ours():
         """By a fixed time, so that the number of customers is known."""
         sample = ls.simulate(ls.Queue(ls.MG1(0.8, ls.Exponential(1))), 1, time=200)
-        return 0.8 * 200 * sample._levels.size
+        return 0.8 * 200 * sample.observed.levels.size
 
     (slow, few), (quick, many) = timed(theirs), timed(ours)
     return ["M/M/1 at load 0.8", f"{many / quick:,.0f}", f"{few / slow:,.0f}", f"{many / quick / (few / slow):.0f}"]

@@ -121,7 +121,7 @@ def plot_tree(tree: Tree, ax: Any) -> Any:
     return ax
 
 
-def plot_path(times: Any, levels: Any, stages: Any, marks: Sequence[float], ax: Any) -> Any:
+def plot_path(times: Any, levels: Any, stages: Any, marks: Sequence[float], ax: Any, name: str = "workload") -> Any:
     ax = _axes(ax)
     ax.plot(times, levels, linewidth=1)
     if stages.any():
@@ -130,7 +130,7 @@ def plot_path(times: Any, levels: Any, stages: Any, marks: Sequence[float], ax: 
         )
         ax.legend(loc="upper right")
     _mark(ax, marks, "axhline")
-    ax.set(xlabel="time", ylabel="workload", xlim=(0, times[-1]))
+    ax.set(xlabel="time", ylabel=name, xlim=(0, times[-1]))
     return ax
 
 

@@ -1,1 +1,5 @@
-"""Estimates from sample paths alone. This package reads a model's parameters and none of its formulas."""
+"""Estimates from sample paths alone. A model comes in, and a sample goes out. Read `run.py` first.
+
+Only `reading/` knows the types of laws, processes and models. It turns their parameters into floats, and all the
+rest moves paths by those, with none of the models' formulas.
+"""

@@ -5,28 +5,22 @@ It is the all-time supremum of the input. That is the sum of the rises of the pa
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from levysym.simulation.draws import kinds
-from levysym.simulation.motion import parts
+from levysym.simulation.description import Floats, Noise, Rng
 
 HORIZON = 1e8  # a stretch that is this much longer than the natural time hardly ever rises
 SHORTEST = 1e-12
 
 
-def supremum(process: Any, rng: np.random.Generator, count: int) -> Any:
+def supremum(noise: Noise, rng: Rng, count: int) -> Floats | None:
     """None unless the input is a sum of stable processes and Brownian motions."""
-    stable = [
-        (float(part.index), float(part.scale)) for part in parts(process) if getattr(part, "tempering", None) == 0
-    ]
-    brownian = [part for part in parts(process) if "BrownianMotion" in kinds(part)]
-    index = min((index for index, _ in stable), default=2)
-    if len(stable) + len(brownian) < len(parts(process)) or index < 1.1:
+    if noise.jumps or not noise.dense or any(part.decay or part.index < 1.1 for part in noise.dense):
         return None
-    drift, variance = (sum(float(getattr(part, name)) for part in brownian) for name in ("drift", "variance"))
+    stable = [(part.index, part.weight * math.gamma(-part.index)) for part in noise.dense]
+    index, drift, variance = min(a for a, _ in stable), noise.drift, noise.variance
     natural = max(variance / drift**2, *((scale / abs(drift) ** a) ** (1 / (a - 1)) for a, scale in stable))
     left, total = np.full(count, natural * HORIZON ** (0.5 / (index - 1))), np.zeros(count)
     while left.max() > SHORTEST * natural and np.median(left) > SHORTEST * natural / 1e3:
