@@ -1,14 +1,15 @@
 """Pictures of distributions, formulas, trees and paths, on a Matplotlib `ax`."""
 
+import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from levysym.algebra.inputs import positive
+from levysym.algebra.inputs import real
 from levysym.calculus.node import generics
 from levysym.codegen.compiled import lambdify
 from levysym.distributions.base import Distribution
@@ -18,6 +19,7 @@ from levysym.tex.blocks import node_paths
 
 POINTS = 400
 SHOWN_MASS = 0.99
+FARTHEST = 2.0**40
 LABELS = {"pdf": "density", "cdf": "P(Y ≤ x)", "sf": "P(Y > x)"}
 
 
@@ -43,19 +45,49 @@ def _mark(ax: Any, levels: Sequence[float], line: str) -> None:
         getattr(ax, line)(level, color="0.6", linestyle=":", linewidth=1, zorder=0)
 
 
-def _reach(law: Distribution, x: sp.Symbol) -> float:
-    """A level that nearly all the mass lies below. For a heavy tail, most of it."""
-    if law.highest != sp.oo:
-        return 1.05 * float(law.highest) or 1.0
-    levels, cdf = 2.0 ** np.arange(-12, 30), lambdify(x, law.cdf(x))
-    empty = float(law.cdf(0))
-    shares = ((cdf(level) - empty) / (1 - empty) for level in levels)
+def _tail_length(share_within: Callable[[float], float]) -> float:
+    """A distance that nearly all the mass of a tail lies within. For a heavy tail, most of it."""
     middle = None
-    for level, share in zip(levels, shares, strict=True):
-        middle = middle or (level if share > 0.5 else None)
-        if share > SHOWN_MASS or (middle and level >= 8 * middle):
+    for distance in 2.0 ** np.arange(-12, 30):
+        share = share_within(distance)
+        middle = middle or (distance if share > 0.5 else None)
+        if share > SHOWN_MASS or (middle and distance >= 8 * middle):
             break
-    return max([float(level), *(1.2 * float(mark) for mark in law.marks)])
+    return float(distance)
+
+
+def _median(cdf: Callable[[float], float]) -> float:
+    """To within a hundredth of the mass, or as near as an atom allows."""
+    low, high = -1.0, 1.0
+    while cdf(low) > 0.5 and low > -FARTHEST:
+        low *= 2
+    while cdf(high) < 0.5 and high < FARTHEST:
+        high *= 2
+    for _ in range(40):
+        middle = (low + high) / 2
+        if abs((mass := cdf(middle)) - 0.5) < 0.01:
+            break
+        low, high = (middle, high) if mass < 0.5 else (low, middle)
+    return middle
+
+
+def _span(law: Distribution, x: sp.Symbol, upto: float | None) -> tuple[float, float]:
+    """The levels between which a law is drawn. A law on [0, ∞) is drawn from 0."""
+    start, end = min(float(law.lowest), 0.0), float(law.highest) if upto is None else upto
+    if upto is not None and upto <= start:
+        raise ParameterError(f"upto is {upto:g}, but it must be above {start:g}, where the picture starts.")
+    if math.isinf(end - start):
+        cdf, marks = lambdify(x, law.cdf(x)), [float(mark) for mark in law.marks]
+        anchor = start if start > -math.inf else min(end, float(law.highest)) if end < math.inf else _median(cdf)
+        if start == -math.inf:
+            below = cdf(anchor - 1e-9 * max(1.0, abs(anchor))) or 1.0  # without an atom there
+            length = _tail_length(lambda distance: 1 - cdf(anchor - distance) / below)
+            start = anchor - max([length, *(1.2 * (anchor - mark) for mark in marks)])
+        if end == math.inf:
+            above = 1 - cdf(anchor) or 1.0
+            length = _tail_length(lambda distance: 1 - (1 - cdf(anchor + distance)) / above)
+            return start, anchor + max([length, *(1.2 * (mark - anchor) for mark in marks)])
+    return start, end if upto is not None else end + (0.05 * (end - start) or 1.0)
 
 
 def plot_distribution(law: Distribution, ax: Any, kind: str, upto: Any, **style: Any) -> Any:
@@ -63,18 +95,23 @@ def plot_distribution(law: Distribution, ax: Any, kind: str, upto: Any, **style:
         raise ParameterError(f'kind is {kind!r:.40}, but it must be "pdf", "cdf" or "sf".')
     if unknown := sorted(map(str, law.free_symbols | generics(law))):
         raise ParameterError(f"A picture needs numbers, but {', '.join(unknown)} has no value.")
-    ax, x = _axes(ax), sp.Dummy("x", nonnegative=True)
-    end = _reach(law, x) if upto is None else float(positive(upto, "upto"))
+    if upto is not None and real(upto, "upto").free_symbols:
+        raise ParameterError(f"upto is {upto}, but a picture needs a number.")
+    x = sp.Dummy("x", nonnegative=True) if float(law.lowest) >= 0 else sp.Dummy("x", real=True)
+    start, end = _span(law, x, None if upto is None else float(upto))
+    ax = _axes(ax)
     atoms = [
-        (float(place), mass) for place, m in law.point_masses() if 0 <= place <= end and (mass := float(m)) > 1e-12
+        (float(place), place, mass)
+        for place, m in law.point_masses()
+        if start <= place <= end and (mass := float(m)) > 1e-12
     ]
-    points = np.linspace(0, end, POINTS + 1)[1:] - end / POINTS / 2
+    points = np.linspace(start, end, POINTS + 1)[1:] - (end - start) / POINTS / 2
     values = _values(getattr(law, kind)(x), x, points)
     # The line is broken at each jump.
-    cuts = np.searchsorted(points, [place for place, _ in atoms] + [float(law.highest)])
+    cuts = np.searchsorted(points, [place for place, _, _ in atoms] + [float(law.highest)])
     (line,) = ax.plot(np.insert(points, cuts, np.nan), np.insert(values, cuts, np.nan), **style)
-    for place, mass in atoms:
-        top = mass if kind == "pdf" else float(getattr(law, kind)(sp.nsimplify(place)))
+    for place, exact_place, mass in atoms:
+        top = mass if kind == "pdf" else float(getattr(law, kind)(exact_place))
         bottom = 0 if kind == "pdf" else top - mass if kind == "cdf" else top + mass
         ax.plot(
             [place, place],
