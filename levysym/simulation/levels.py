@@ -30,6 +30,7 @@ class Observed:
     drifting: bool = False  # whether the law may still be on its slow way to the steady state
     barriers: tuple[float, ...] = ()  # near which it shows that small jumps were replaced
     cut: float = 0.0  # the size below which they were
+    doubtful_atom: float | None = None  # a level whose mass the replacement has changed
 
     def average(self, values: Floats | Flags) -> Estimate:
         """The mean of a value for each observation."""
@@ -50,9 +51,16 @@ class Observed:
             )
         return self.levels**k
 
+    def level(self, x: Number) -> float:
+        if (level := number(x, "x")) == self.doubtful_atom:
+            raise PrecisionError(
+                f"x is {x}, but the simulation cannot tell the paths that stop on that level from those just beyond."
+            )
+        return level
+
     def at_most(self, x: Number) -> Flags:
-        level, blur = number(x, "x"), RESOLVED * self.cut
-        if self.lowest < level < self.highest and any(abs(level - barrier) < blur for barrier in self.barriers):
+        level, blur = self.level(x), RESOLVED * self.cut
+        if self.lowest < level < self.highest and any(0 < abs(level - barrier) < blur for barrier in self.barriers):
             raise PrecisionError(
                 f"x is {x}, but the simulation does not resolve distances below {blur:.3g} from the barrier."
             )
@@ -98,7 +106,7 @@ class LevelSample:
         return self.observed.average(~self.observed.at_most(x))
 
     def atom(self, x: Number) -> Estimate:
-        return self.observed.average(np.isclose(self.observed.levels, number(x, "x"), rtol=ROUNDING, atol=0))
+        return self.observed.average(np.isclose(self.observed.levels, self.observed.level(x), rtol=ROUNDING, atol=0))
 
     def ppf(self, p: Number) -> Estimate:
         if not 0 < (chance := number(p, "p")) < 1:

@@ -21,27 +21,58 @@ def test_each_process_at_a_random_time(X):
     assert_covers(sample.lst(1), ls.Queue(X).transient(ls.Exponential(2), 1).lst(1))
 
 
-# Each identity that is taken on trust, with a model whose law rests on it.
+# Each identity that is taken on trust, with models whose laws rest on it.
 RESTING_ON = {
-    identities.SCALE: ls.Queue(FAMILIES["jump diffusion"], 2),
-    identities.EXIT: ls.Queue(-ERLANG, 2),
-    identities.KILLED: ls.HystereticQueue(ls.MG1(1, ls.Deterministic(1)), BROWNIAN, 1, 0),
-    identities.KELLA_WHITT: ls.HystereticQueue(ls.MG1(3, ls.Erlang(2, 3)), MM1, 2, 1),
-    identities.REGENERATION: ls.HystereticQueue(ls.BrownianMotion(0.5, 1), BROWNIAN, 2, 1, 3),
-    identities.COMPENSATION: ls.HystereticQueue(ls.CompoundPoisson(1, ls.Exponential(1)), MM1, 2, 1),
-    identities.CROSSING: ls.RestrictedQueue(
-        2, ls.Uniform(0, 1), speed=sp.Lambda(x, 1 + x), balk_above=1, join=sp.Lambda(x, sp.exp(-x))
-    ),
-    identities.SUPREMUM: ls.CorrectedQueue(MM1, 1, ls.Complement(ls.PhaseType([1, 0], [[-2, 1], [0, -1]]))),
-    identities.MARKOV: ls.CorrectedQueue(ls.BrownianMotion(1, 1), 1, ls.ScaleBy(0.5)),
+    identities.SCALE: [ls.Queue(FAMILIES["jump diffusion"], 2), ls.Queue(-ERLANG, 2)],
+    identities.DYNKIN: [
+        ls.HystereticQueue(ls.MG1(1, ls.Deterministic(1)), BROWNIAN, 1, 0),
+        ls.HystereticQueue(ls.MG1(3, ls.Erlang(2, 3)), MM1, 2, 1),
+    ],
+    identities.REGENERATION: [ls.HystereticQueue(ls.BrownianMotion(0.5, 1), BROWNIAN, 2, 1, 3)],
+    identities.COMPENSATION: [ls.HystereticQueue(ls.CompoundPoisson(1, ls.Exponential(1)), MM1, 2, 1)],
+    identities.CROSSING: [
+        ls.RestrictedQueue(2, ls.Uniform(0, 1), speed=sp.Lambda(x, 1 + x), balk_above=1, join=sp.Lambda(x, sp.exp(-x)))
+    ],
+    identities.SUPREMUM: [ls.CorrectedQueue(MM1, 1, ls.Complement(ls.PhaseType([1, 0], [[-2, 1], [0, -1]])))],
+    identities.MARKOV: [ls.CorrectedQueue(ls.BrownianMotion(1, 1), 1, ls.ScaleBy(0.5))],
+    identities.KENDALL: [ls.Queue(FAMILIES["fixed size"])],
 }
+AT_TIME = {identities.KENDALL: R(5, 2)}  # the others are about the steady state
+IDENTITIES = {name: value for name, value in vars(identities).items() if isinstance(value, identities.Identity)}
 
 
-@pytest.mark.parametrize("identity", [text for name, text in vars(identities).items() if name.isupper()])
+@pytest.mark.parametrize("identity", IDENTITIES.values(), ids=IDENTITIES)
 def test_the_trusted_identities(identity):
-    sample, law = ls.simulate(RESTING_ON[identity], 2), RESTING_ON[identity].stationary()
-    assert_covers(sample.mean(), law.mean())
-    assert_covers(sample.cdf(R(3, 2)), law.cdf(R(3, 2)))
+    time = AT_TIME.get(identity)
+    for model in RESTING_ON[identity]:
+        sample, law = ls.simulate(model, 2, time), model.stationary() if time is None else model.transient(time)
+        assert_covers(sample.mean(), law.mean())
+        assert_covers(sample.cdf(R(3, 2)), law.cdf(R(3, 2)))
+
+
+def test_vacations_give_the_known_values():
+    def sample(rate, **options):
+        return ls.simulate(ls.RestrictedQueue(rate, ls.Exponential(2), **options), 1)
+
+    assert_covers(sample(1, vacations=1).mean(), 1)
+    assert_covers(sample(1, vacations=ls.Exponential(3)).cdf(1), 0.71164365203)
+    assert_covers(sample(3, capacity=2, vacations=1).cdf(R(3, 2)), 0.54101970959)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"speed": sp.Lambda(x, 1 + x), "capacity": 2, "vacations": ls.Exponential(1)},
+        {"balk_above": 1, "vacations": 2},
+        {"patience": ls.Exponential(1), "capacity": 2, "vacations": 3},
+    ],
+    ids=["speed", "balking", "patience"],
+)
+def test_vacations_with_other_restrictions(options):
+    model = ls.RestrictedQueue(2, ls.Exponential(2), **options)
+    sample = ls.simulate(model, 1)
+    assert_covers(sample.cdf(1), model.stationary().cdf(1))
+    assert sample.atom(0).value == 0
 
 
 @pytest.mark.parametrize("patience", ["patience", "sojourn_patience"])
@@ -83,6 +114,8 @@ def test_a_claim_can_be_held_against_it():
         ((ls.Queue(MM1), "1"), ls.ParameterError),
         ((ls.Queue(MM1), 1, -1), ls.ParameterError),
         ((ls.Queue(MM1), 1, 10**9), ls.LimitError),
+        ((ls.RestrictedQueue(1, ls.Exponential(2), vacations=1e-6), 1), ls.LimitError),
+        ((ls.Queue(MM1, 1), 1, 1, 2), ls.ParameterError),
         ((MM1, 1), ls.ParameterError),
     ],
 )

@@ -26,6 +26,8 @@ from levysym.simulation.sample import PATH_POINTS, end_of_picture
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+COARSENESSES = (1, 1 / 2, 1 / 4, 1 / 8)
+
 
 @dataclass(frozen=True, repr=False)
 class ControlledSample(LevelSample):
@@ -45,7 +47,7 @@ class ControlledSample(LevelSample):
         stop, decay = self._stop(side, "exit"), number(theta, "theta", infinite=False)
         require(decay >= 0, "theta", theta, "at least 0")
         payoff = AtExit(stop, lambda gap, overshoot: np.exp(-decay * overshoot), is_chance=True)
-        return self._expected(payoff, self._walk(q), "exit")
+        return self._expected(payoff, self._resolving_walk(payoff, q, f"theta = {theta}"), "exit")
 
     def creeping(self, side: str, q: Function = 0) -> Estimate:
         """E[D(T); stopped at `side` with no overshoot]."""
@@ -62,7 +64,8 @@ class ControlledSample(LevelSample):
 
     def penalty(self, side: str, w: Function, q: Function = 0) -> Estimate:
         """E[D(T)·w(I, O); stopped at `side`], for the gap I and the overshoot O."""
-        return self._expected(AtExit(self._stop(side, "penalty"), penalty_of(w)), self._walk(q), "penalty")
+        payoff = AtExit(self._stop(side, "penalty"), penalty_of(w))
+        return self._expected(payoff, self._resolving_walk(payoff, q, f"w = {w}"), "penalty")
 
     def regulator(self, side: str, q: Function = 0, moment: Number = 1) -> Estimate:
         """E (∫ D dL)^moment, for the push L at `side`."""
@@ -118,12 +121,24 @@ class ControlledSample(LevelSample):
     def _rng(self, stream: int) -> Rng:
         return np.random.default_rng([self._seed, stream])
 
-    def _walk(self, q: Function, timed_pushes: bool = False) -> Walk:
+    def _walk(self, q: Function, timed_pushes: bool = False, coarseness: float = 1.0) -> Walk:
         if self._epoch is not None:
             raise ParameterError(
                 "This sample is of the level at one time, but the method is about whole paths. Leave time out."
             )
-        return Walk(self._control, self._effort, discount_of(q), timed_pushes=timed_pushes)
+        return Walk(self._control, self._effort, discount_of(q), timed_pushes=timed_pushes, coarseness=coarseness)
+
+    def _resolving_walk(self, payoff: AtExit, q: Function, name: str) -> Walk:
+        """One that replaces only jumps too small for this payoff to tell from no overshoot."""
+        is_jumped = payoff.side == self._control.jump_side and payoff.side.stops_at_once
+        for coarseness in COARSENESSES:
+            walk = self._walk(q, coarseness=coarseness)
+            if not (is_jumped and walk.has_false_creeping) or walk.stops_at_start or walk.resolves(payoff.penalty):
+                return walk
+        raise PrecisionError(
+            f"With {name}, overshoots below {walk.moves.cut:.3g} matter, but the simulation replaces jumps that small "
+            "by a Brownian part. Give a function that changes more slowly near 0."
+        )
 
     def _expected(self, payoff: Payoff, walk: Walk, name: str, landmarks: list[float] | None = None) -> Estimate:
         escapes = [] if walk.stops_at_start else horizon.escapes(walk, landmarks or [])
@@ -159,4 +174,15 @@ class ControlledSample(LevelSample):
         # In steady state a large jump lasts as long as it is large, which makes the tail heavier.
         is_steady = self._epoch is None
         barriers = tuple(side.wall for side in control.sides if math.isfinite(side.wall))
-        return Observed(levels, lowest, highest, tail - is_steady, is_steady and tail < 3.5, barriers, walk.moves.cut)
+        seen = Observed(levels, lowest, highest, tail - is_steady, is_steady and tail < 3.5, barriers, walk.moves.cut)
+        return _without_false_creeping(seen, walk)
+
+
+def _without_false_creeping(seen: Observed, walk: Walk) -> Observed:
+    """A path that crept into a `Stop` only because its small jumps were replaced has jumped a little beyond."""
+    side = walk.control.jump_side
+    if not (side.stops_at_once and walk.has_false_creeping) or walk.stops_at_start:
+        return seen
+    if walk.control.noise.variance:
+        return replace(seen, doubtful_atom=side.level)
+    return replace(seen, levels=seen.levels + (seen.levels == side.level) * side.outward * seen.cut / 100)

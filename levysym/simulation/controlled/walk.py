@@ -1,6 +1,7 @@
 """One step of many controlled paths: a stretch of flow, and then perhaps a jump or a check."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from levysym.simulation.description import ROUNDING, Flags, Floats, Indices, Rng
 from levysym.simulation.motion import motion
 
 STEP_COST = 800  # the fixed cost of a step, in paths
+RESOLVED_CHANGE = 0.25  # as a share of the size of a penalty
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ class Step:
 class Walk:
     """The steps of a control under a discount. `duration` is the shortest time that matters otherwise.
 
-    The small jumps that are replaced are `coarseness` times as large as they are for a queue.
+    `coarseness` scales the size below which jumps are replaced. More effort lowers it too, so that the bias shrinks
+    with the interval.
     """
 
     def __init__(
@@ -66,6 +69,7 @@ class Walk:
         first_way = min(
             (abs(control.start - side.level) or math.inf for side in control.sides if side.stops), default=math.inf
         )
+        coarseness /= max(effort, 1) ** 0.25
         self.moves = motion(replace(control.noise, drift=speed), min(length, first_way), duration, coarseness)
         drifts = control.drifts + control.sign * (self.moves.drift - speed)
         self.length = length if length < math.inf else self._own_length(speed, duration)
@@ -99,6 +103,15 @@ class Walk:
     def has_false_creeping(self) -> bool:
         """Whether a Brownian part stands in for small jumps."""
         return self.moves.variance > self.control.noise.variance
+
+    def resolves(self, penalty: Callable[[Floats, Floats], Floats]) -> bool:
+        """Whether a function of the gap and the overshoot hardly changes among the jumps that are replaced."""
+        near = self.moves.cut * np.array([0, 1e-6, 0.1, 0.25, 0.5])
+        far = self.moves.cut * np.geomspace(1, 30, 10)
+        close, distant = (penalty(*np.meshgrid(sizes, sizes)) for sizes in (near, far))
+        if not np.isfinite(close).all():
+            return False
+        return bool(np.ptp(close) <= RESOLVED_CHANGE * max(abs(close).max(), abs(distant).max()))
 
     def first_step(self, count: int) -> Step:
         """What happens at time 0: the push from beyond a `Reflect`, and the stop on or beyond a `Stop`."""

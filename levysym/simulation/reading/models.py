@@ -13,7 +13,6 @@ from levysym.models.hysteretic.model import HystereticQueue
 from levysym.models.model import Model, slope
 from levysym.models.queue.model import Queue
 from levysym.models.restricted.model import RestrictedQueue
-from levysym.processes.base import Mirrored
 from levysym.simulation.controlled.control import Control, Side
 from levysym.simulation.description import Jumps, Sizes
 from levysym.simulation.motion import motion
@@ -34,10 +33,9 @@ def dynamics_of(model: Model, duration: float) -> Workload | Control:
 
 @dynamics_of.register
 def _queue(model: Queue, duration: float) -> Workload:
-    is_mirrored, capacity = isinstance(model.process, Mirrored), float(model.capacity)
-    noise = noise_of(-model.process if is_mirrored else model.process)
-    regime = Regime(motion(noise, capacity, duration), 0, capacity, sign=-1 if is_mirrored else 1)
-    return Workload([regime], free_input=None if is_mirrored or capacity < math.inf else noise)
+    noise, capacity = noise_of(model.upright), float(model.capacity)
+    regime = Regime(motion(noise, capacity, duration), 0, capacity, sign=-1 if model.is_mirrored else 1)
+    return Workload([regime], free_input=None if model.is_mirrored or capacity < math.inf else noise)
 
 
 @dynamics_of.register
@@ -54,7 +52,7 @@ def _restricted(model: RestrictedQueue, duration: float) -> Workload:
     admission = Admission(
         compiled(model.join), float(model.balk_above), _if_any(model.patience), _if_any(model.sojourn_patience)
     )
-    return Workload([Restricted(jobs, speed, float(model.capacity), admission)])
+    return Workload([Restricted(jobs, speed, float(model.capacity), admission, _if_any(model.vacations))])
 
 
 def _if_any(law: Distribution | None) -> Sizes | None:
