@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache, wraps
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 import sympy as sp
 from flint import acb
@@ -24,6 +24,8 @@ from levysym.numerics.series import right_slope
 if TYPE_CHECKING:
     from levysym.calculus.limits.expansion import Expansion
     from levysym.calculus.limits.series import Series
+
+Kind = TypeVar("Kind")
 
 LONGEST_NAME = 40
 FEWEST_BITS = 72  # SymPy asks for a few bits to sort or compare; one cached value then serves N too
@@ -78,8 +80,15 @@ class Input(sp.Basic, Conditioned):
         return f"$\\displaystyle {hooks.call('latex', self)}$"
 
 
-def argument(position: int) -> Any:
-    """A read-only name for one of the arguments of a node or input."""
+@overload
+def argument(position: int) -> Expr: ...
+@overload
+def argument(position: int, kind: type[Kind]) -> Kind: ...
+def argument(position: int, kind: type | None = None) -> object:
+    """A read-only name for one of the arguments of a node or input. The `kind` is for the type checker.
+
+    For a class that cannot be imported yet, annotate the name: `process: "LevyProcess" = argument(0)`.
+    """
     return property(lambda self: self.args[position])
 
 

@@ -2,49 +2,49 @@
 
 import operator
 from functools import reduce
-from typing import Any
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
-from sympy.logic.boolalg import Boolean
+from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import REAL, Facts
-from levysym.algebra.inputs import exact, note, real, require
-from levysym.calculus.causal import S, inverse
+from levysym.algebra.inputs import Number, exact, note, positive, real, require
+from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.initial import initial_value
-from levysym.calculus.node import Input, argument, generics, label, remembered, unguarded
-from levysym.distributions.base import mass_at
+from levysym.calculus.limits.substitution import is_infinite
+from levysym.calculus.node import argument, generics, label, remembered, unguarded
 from levysym.errors import ParameterError
 from levysym.processes import exponent_rules
-from levysym.processes.exponent import Exponent, Gaussian, RightInverse
+from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.paths import Activity, Paths, Variation
+from levysym.processes.protocol import ProcessProtocol
 from levysym.processes.scale import ScaleW, ScaleZTheta
 
 
-class LevyProcess(Input):
+class LevyProcess(ProcessProtocol):
     """The net input of a queue: a Lévy process with no negative jumps. `LevyProcess("1")` is a generic one.
 
-    A subclass gives `open_exponent`. The other private members describe its paths, and have defaults where the
-    exponent can tell.
+    `ProcessProtocol` says what a subclass gives.
     """
 
-    def __new__(cls, name: Any = "") -> Any:
+    def __new__(cls, name: str | int = "") -> Self:
         return cls.of(label(name))
 
     @property
     def is_generic(self) -> bool:  # type: ignore[override]
         return type(self) is LevyProcess
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"LevyProcess({self.args[0].name!r})" if self.is_generic else str(printer._print_Basic(self))
 
     @staticmethod
-    def from_exponent(expr: Any, alpha: sp.Symbol) -> "LevyProcess":
+    def from_exponent(expr: Number, alpha: sp.Symbol) -> "LevyProcess":
         """The process whose exponent is this expression in alpha."""
         return FromExponent(exponent_rules.checked_exponent(expr, alpha))
 
-    def exponent(self, alpha: Any) -> Expr:
+    def exponent(self, alpha: Number) -> Expr:
         """φ(α) = log E exp(−α·X₁). It is `oo` where the expectation diverges."""
         alpha = exact(alpha, "alpha")
         if alpha.is_negative and not generics(self) and (closed_form(self.decay, self.facts) + alpha < 0) == sp.true:
@@ -52,27 +52,57 @@ class LevyProcess(Input):
         value = closed_form(Exponent(self, alpha, 0), self.facts)
         return sp.oo if value == sp.zoo else finished(value, self.facts) if not alpha.is_Symbol else value
 
-    def right_inverse(self, q: Any) -> Expr:
+    def right_inverse(self, q: Number) -> Expr:
         """ψ(q), the largest root of φ(α) = q."""
         q = exact(q, "q")
         if q.is_extended_real:
             require(q >= 0, "q", q, "at least 0")
         return finished(RightInverse(self, q), self._facts_at(q))
 
-    def W(self, x: Any, q: Any = 0) -> Expr:
+    def W(self, x: Number, q: Number = 0) -> Expr:
         """The scale function W⁽q⁾(x), whose Laplace transform is 1/(φ(α) − q)."""
         q = exact(q, "q")
         return finished(ScaleW(real(x, "x"), 0, False, self, q), self._facts_at(q))
 
-    def W_prime(self, x: Any, q: Any = 0, left: bool = False) -> Expr:
+    def W_prime(self, x: Number, q: Number = 0, left: bool = False) -> Expr:
         """The right derivative of W⁽q⁾, or the left one. They differ where jumps have a fixed size."""
         q = exact(q, "q")
         return finished(ScaleW(real(x, "x"), 1, bool(left), self, q), self._facts_at(q))
 
-    def Z(self, x: Any, q: Any, theta: Any = 0) -> Expr:
+    def Z(self, x: Number, q: Number, theta: Number = 0) -> Expr:
         """Z⁽q⁾(x, θ) = exp(θx)·(1 + (q − φ(θ))·∫₀ˣ exp(−θy)·W⁽q⁾(y) dy), which is 1 + q·∫₀ˣ W⁽q⁾ for θ = 0."""
-        q = exact(q, "q")
-        return finished(ScaleZTheta(real(x, "x"), self, q, unguarded(real(theta, "theta"))), self._facts_at(q))
+        q, theta = exact(q, "q"), self._in_domain(theta, "theta")
+        return finished(ScaleZTheta(real(x, "x"), self, unguarded(q), theta), self._facts_at(q))
+
+    def tilted(self, c: Number) -> "LevyProcess":
+        """The process with the exponent φ(α + c) − φ(c): X under the measure with density exp(−c·Xₜ − φ(c)·t).
+
+        >>> from levysym import MG1, Exponential
+        >>> MG1(1, Exponential(2)).tilted(-1)
+        MG1(2, Exponential(1), 1)
+        """
+        c = self._in_domain(c, "c")
+        return self if c == 0 else self.open_tilted(c)
+
+    def levy_tail(self, x: Number) -> Expr:
+        """The rate of jumps of a size strictly above x, for x > 0."""
+        x = positive(x, "x", infinite=True)
+        return sp.S.Zero if x == sp.oo else finished(self.open_tail(unguarded(x)), self.facts.plus(x > 0))
+
+    def _in_domain(self, value: Number, name: str) -> Expr:
+        """Refuse a point at which φ is known to be infinite."""
+        point = unguarded(real(value, name))
+        if generics(self) or not self.facts.negative(point):
+            return point
+        edge = -closed_form(self.decay, self.facts)
+        if edge == -sp.oo:
+            return point
+        is_singular = self.facts.holds(point <= edge) and is_infinite(closed_form(Exponent(self, point, 0), self.facts))
+        if is_singular or self.facts.holds(point < edge):
+            raise ParameterError(
+                f"{name} is {point}, but the exponent of {self} is infinite there. Take {name} above {edge}."
+            )
+        return point
 
     def _facts_at(self, q: Expr) -> Facts:
         if self.never_falls:
@@ -88,7 +118,7 @@ class LevyProcess(Input):
         note(q >= 0)
         return facts.plus(q >= 0)
 
-    def __add__(self, other: Any) -> "LevyProcess":
+    def __add__(self, other: object) -> "LevyProcess":
         if not isinstance(other, LevyProcess):
             raise ParameterError(
                 f"Only a process can be added to a process, not {other!r:.60}. For a constant rate use Drift."
@@ -101,143 +131,107 @@ class LevyProcess(Input):
             raise ParameterError(f"The sum of {self} and {other} has jumps in both directions, which no model allows.")
         return ProcessSum(self, other)
 
-    def __radd__(self, other: Any) -> "LevyProcess":
+    def __radd__(self, other: object) -> "LevyProcess":
         return self if other == 0 else self + other
 
     def __neg__(self) -> "LevyProcess":
         return Mirrored(self)
 
-    def __sub__(self, other: Any) -> "LevyProcess":
+    def __sub__(self, other: "LevyProcess") -> "LevyProcess":
         return self + -other
 
     def flipped(self) -> "LevyProcess":
         """−X as a process with no negative jumps, if X has no jumps."""
         return FromExponent(sp.Lambda(S, self.open_exponent(-S)))
 
-    def open_exponent(self, alpha: Expr) -> Expr:
-        return Exponent(self, alpha, 0)
+    def open_tilted(self, c: Expr) -> "LevyProcess":
+        """The tilt by a c ≠ 0 at which φ is finite. A family that tilts to a named process says so here."""
+        from levysym.processes.tilted import TiltedProcess  # a subclass of this one
 
-    def exponent_at_zero(self, order: int) -> Expr:
-        """The derivative of this order at 0, infinite where that moment of the jumps is."""
-        return (
-            Exponent(self, 0, order)
-            if self.is_generic
-            else exponent_rules.derivative_at_zero(self.open_exponent(S), order, self.facts)
-        )
-
-    @property
-    def paths(self) -> Paths:
-        """How its paths behave over a short time."""
-        return Paths(Variation.UNKNOWN, Activity.UNKNOWN, variance=Gaussian(self) if self.is_generic else sp.S.Zero)
-
-    @property
-    def has_jumps(self) -> bool:
-        return self.paths.activity is not Activity.NONE
-
-    @property
-    def decay(self) -> Expr:
-        """The supremum of the θ for which φ(−θ) is finite."""
-        raise ParameterError(f"It is not known for which negative alpha the exponent of {self} is finite.")
-
-    def open_tail(self, x: Expr) -> Expr:
-        """The rate of jumps larger than x, for x > 0."""
-        return inverse(-Exponent(self, S, 0) / S, x, order=2)
-
-    def jump_atoms(self) -> list[tuple[Expr, Expr]]:
-        """The sizes that jumps take with a positive rate, and those rates."""
-        return []
-
-    def jumps_of_size(self, x: Expr) -> Expr:
-        """The rate of jumps of exactly the size x > 0."""
-        if self.is_generic:
-            tail = self.open_tail(x)
-            return tail.at(x, from_left=True) - tail
-        return sp.Add(*(mass_at(x, size, rate) for size, rate in self.jump_atoms()))
-
-    @property
-    def never_falls(self) -> bool:
-        return self.paths.is_bounded and self.facts.holds(self.paths.speed <= 0)
-
-    @property
-    def never_rises(self) -> bool:
-        return not self.has_jumps and self.paths.is_bounded and self.facts.holds(self.paths.speed >= 0)
-
-    @property
-    def is_constant(self) -> bool:
-        return self.never_falls and self.never_rises
-
-    @property
-    def rests(self) -> bool:
-        """Whether its paths stay level between jumps."""
-        return self.paths.is_compound_poisson and self.paths.speed == 0
-
-    def needs_to_fall(self) -> list[Boolean]:
-        """What the scale functions need of a symbolic drift."""
-        return [self.paths.speed > 0] if self.paths.is_bounded and not self.never_falls else []
+        return TiltedProcess.of(self, c)
 
 
 class Combined(LevyProcess):
-    """An independent sum of the processes `_parts`."""
+    """An independent sum of the processes `parts`."""
 
-    _parts: Any = ()
+    @property
+    def parts(self) -> tuple[LevyProcess, ...]:
+        """The terms of the sum."""
+        return self.args
 
     @remembered
     def paths(self) -> Paths:
-        return reduce(operator.add, (part.paths for part in self._parts))
+        return reduce(operator.add, (part.paths for part in self.parts))
 
-    decay = property(
-        lambda self: sp.Min(*(closed_form(part.decay, self.facts) for part in self._parts), evaluate=False)
-    )
+    decay = property(lambda self: sp.Min(*(closed_form(part.decay, self.facts) for part in self.parts), evaluate=False))
 
     def open_exponent(self, alpha: Expr) -> Expr:
-        return sp.Add(*(part.open_exponent(alpha) for part in self._parts))
+        return sp.Add(*(part.open_exponent(alpha) for part in self.parts))
 
     def exponent_at_zero(self, order: int) -> Expr:
-        return sp.Add(*(part.exponent_at_zero(order) for part in self._parts))
+        return sp.Add(*(part.exponent_at_zero(order) for part in self.parts))
 
     def open_tail(self, x: Expr) -> Expr:
-        return sp.Add(*(part.open_tail(x) for part in self._parts if part.has_jumps))
+        return sp.Add(*(part.open_tail(x) for part in self.parts if part.has_jumps))
 
     def jump_atoms(self) -> list[tuple[Expr, Expr]]:
-        return [atom for part in self._parts for atom in part.jump_atoms()]
+        return [atom for part in self.parts for atom in part.jump_atoms()]
 
     def jumps_of_size(self, x: Expr) -> Expr:
-        return sp.Add(*(part.jumps_of_size(x) for part in self._parts))
+        return sp.Add(*(part.jumps_of_size(x) for part in self.parts))
 
     def flipped(self) -> LevyProcess:
-        return ProcessSum(*(part.flipped() for part in self._parts))
+        return ProcessSum(*(part.flipped() for part in self.parts))
 
 
 class ProcessSum(Combined):
     """X + Y."""
 
-    _parts = property(lambda self: self.args)
-
-    def __new__(cls, *parts: LevyProcess) -> Any:
+    def __new__(cls, *parts: LevyProcess) -> LevyProcess:  # type: ignore[misc]
         if any(isinstance(part, Mirrored) for part in parts):
-            return sum(parts)
+            return reduce(operator.add, parts)
         flat = (inner for part in parts for inner in (part.args if isinstance(part, ProcessSum) else [part]))
         return cls.of(*sorted(flat, key=sp.srepr))
 
-    def _sympystr(self, printer: Any) -> str:
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        if any(part.is_generic or part.untilted() for part in self.parts):
+            return super().open_tilted(c)  # as a whole, so that its W is written in the W of this sum
+        return ProcessSum(*(part.tilted(c) for part in self.parts))
+
+    def _sympystr(self, printer: StrPrinter) -> str:
         return " + ".join(map(printer.doprint, self.args))
 
 
 class Mirrored(LevyProcess):
     """−X, which has no positive jumps. It shares φ, ψ, W and Z with X."""
 
-    process = argument(0)
+    process = argument(0, LevyProcess)
 
-    def __new__(cls, process: LevyProcess) -> Any:
+    def __new__(cls, process: LevyProcess) -> LevyProcess:  # type: ignore[misc]
         return process.process if isinstance(process, Mirrored) else cls.of(process)
 
     paths = property(lambda self: self.process.paths)
     decay = property(lambda self: self.process.decay)
 
+    def exponent_at_zero(self, order: int) -> Expr:
+        return self.process.exponent_at_zero(order)
+
+    def open_tail(self, x: Expr) -> Expr:
+        return self.process.open_tail(x)
+
+    def jump_atoms(self) -> list[tuple[Expr, Expr]]:
+        return self.process.jump_atoms()
+
+    def jumps_of_size(self, x: Expr) -> Expr:
+        return self.process.jumps_of_size(x)
+
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        return -self.process.open_tilted(c)
+
     def flipped(self) -> LevyProcess:
         return self.process
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         inner = printer.doprint(self.process)
         return f"-({inner})" if isinstance(self.process, ProcessSum) else f"-{inner}"
 
@@ -245,13 +239,13 @@ class Mirrored(LevyProcess):
 class FromExponent(LevyProcess):
     """A process known by its exponent alone. Its paths are read off from the exponent at infinity."""
 
-    def __new__(cls, exponent: sp.Lambda) -> Any:
+    def __new__(cls, exponent: sp.Lambda) -> Self:
         return cls.of(exponent)
 
     def open_exponent(self, alpha: Expr) -> Expr:
         return self.args[0].expr.xreplace({self.args[0].variables[0]: alpha})
 
-    def _leading(self, power: int) -> Any:
+    def _leading(self, power: int) -> Expr | None:
         return initial_value(self.open_exponent(S) / S ** (power + 1), S, self.facts)
 
     @remembered
@@ -274,22 +268,21 @@ class FromExponent(LevyProcess):
     def decay(self) -> Expr:
         return exponent_rules.decay(self.open_exponent(S), self)
 
-    def open_tail(self, x: Expr) -> Expr:
-        return inverse(-self.open_exponent(S) / S, x, order=1 if self.paths.is_bounded else 2)
-
     def jump_atoms(self) -> list[tuple[Expr, Expr]]:
         return exponent_rules.jump_atoms(self.open_exponent(S))
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"LevyProcess.from_exponent({printer.doprint(self.open_exponent(sp.Symbol('alpha')))}, alpha)"
 
 
-def process(value: Any, name: str, mirrored: bool = False) -> LevyProcess:
+def process(value: object, name: str, mirrored: bool = False) -> LevyProcess:
     """Check an argument of a model. −X is taken as it is if `mirrored`, and else only if it has no jumps."""
     if not isinstance(value, LevyProcess):
         raise ParameterError(f"{name} must be a process such as MG1(1, Exponential(2)), not {value!r:.60}.")
     if isinstance(value, Mirrored) and not mirrored:
         if value.has_jumps:
-            raise ParameterError(f"{name} is {value}, which has negative jumps. Only Queue takes such a process.")
+            raise ParameterError(
+                f"{name} is {value}, which has negative jumps. Only Queue and ControlledProcess take such a process."
+            )
         return value.process.flipped()
     return value

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.facts import NO_FACTS, Facts, facts_from
 from levysym.algebra.inputs import exact, open_conditions
 from levysym.algebra.normal import with_args
+from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.limits.signs import holds
 from levysym.calculus.limits.values import condition_at, value_at
@@ -77,7 +78,8 @@ class Case:
             return sp.Lambda(part.variables, self._put(part.expr))
         if isinstance(part, Expr):
             case, (formula,) = self.apart(with_our_nodes(unguarded(part)))
-            return value_at(formula.xreplace(case.inputs), case.values, NO_FACTS)
+            value = value_at(formula.xreplace(case.inputs), case.values, NO_FACTS)
+            return closed_form(value) if formula.has(*case.inputs) else value
         return with_args(part, [self._put(arg) for arg in part.args])
 
     def condition(self, condition: Boolean, facts: Facts = NO_FACTS) -> Boolean:

@@ -1,7 +1,5 @@
 """Whether a process is in the Cramér case."""
 
-from typing import Any
-
 import sympy as sp
 from sympy import Expr
 
@@ -12,10 +10,11 @@ from levysym.calculus.node import generics
 from levysym.errors import ParameterError
 from levysym.numerics.precision import attempt
 from levysym.numerics.scope import Scope
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
 
-def has_decay_rate(process: Any, q: Expr) -> bool:
+def has_decay_rate(process: LevyProcess, q: Expr) -> bool:
     """Whether φ(−γ) = q has a root γ > 0 (the Cramér case). A generic process is taken to have one."""
     if generics(process):
         return True

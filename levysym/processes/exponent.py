@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from flint import acb, ctx, fmpq
 from sympy import Expr
+from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, Facts
 from levysym.calculus.causal import S
@@ -15,30 +16,31 @@ from levysym.calculus.limits.nodes import on_half_line
 from levysym.calculus.node import Node, argument, generics
 from levysym.numerics.functions import Value
 from levysym.numerics.plans import symbols_in
-from levysym.numerics.roots import crossing, newton
-from levysym.numerics.scope import Scope, midpoint, unknown
+from levysym.numerics.roots import MOST_NEWTON_STEPS, crossing, newton
+from levysym.numerics.scope import Scope, midpoint, tolerance, unknown, widened
 from levysym.processes import root_forms
 
 if TYPE_CHECKING:
     from levysym.calculus.limits.expansion import Expansion
     from levysym.calculus.limits.series import Series
+    from levysym.processes.base import LevyProcess
 
 ROUGH_BITS = 40
 
 
-def upright(process: Any) -> Any:
+def upright(process: "LevyProcess") -> "LevyProcess":
     """X, given X or −X: both have the same named functions."""
     return getattr(process, "process", process)
 
 
-def name_of(letter: str, process: Any, printer: Any) -> str:
+def name_of(letter: str, process: "LevyProcess", printer: StrPrinter) -> str:
     if process.is_generic:
         return letter + (f"_{process.args[0].name}" if process.args[0].name else "")
     return f"{letter}[{printer.doprint(process)}]"
 
 
 @lru_cache(maxsize=2000)
-def written(process: Any, order: int) -> Expr:
+def written(process: "LevyProcess", order: int) -> Expr:
     """The derivative of the exponent as a formula in S."""
     return closed_form(process.open_exponent(S), process.facts.plus(S > 0)).diff(S, order)
 
@@ -46,9 +48,10 @@ def written(process: Any, order: int) -> Expr:
 class Exponent(Node):
     """Exponent(X, α, k): the k-th derivative of φ."""
 
-    process, point, order = argument(0), argument(1), argument(2)
+    process: "LevyProcess" = argument(0)
+    point, order = argument(1), argument(2)
 
-    def __new__(cls, process: Any, point: Any, order: Any) -> Any:
+    def __new__(cls, process: "LevyProcess", point: Expr, order: int) -> Expr:
         process = upright(process)
         if order == 0 and point == 0:
             return sp.S.Zero
@@ -95,14 +98,14 @@ class Exponent(Node):
             return scope.value(self.process.exponent_at_zero(int(self.order))) if self.order else fmpq(0)
         return scope.bind(S, point).value(written(self.process, int(self.order)))
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"{name_of('phi', self.process, printer)}{chr(39) * int(self.order)}({printer.doprint(self.point)})"
 
 
 class Gaussian(Node):
     """Gaussian(X): the variance σ² of the Brownian part of X."""
 
-    def __new__(cls, process: Any) -> Any:
+    def __new__(cls, process: "LevyProcess") -> Expr:
         return (
             super().__new__(cls, upright(process)) if upright(process).is_generic else upright(process).paths.variance
         )
@@ -110,18 +113,19 @@ class Gaussian(Node):
     def signs(self, facts: Facts) -> Iterable[int]:
         return NONNEGATIVE
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return name_of("variance", self.args[0], printer)
 
 
 class Root(Node):
     """A root of φ(±α) = q, which moves with q and with the parameters by the implicit function theorem."""
 
-    process, q = argument(0), argument(1)
+    process: "LevyProcess" = argument(0)
+    q = argument(1)
     side = 1
     letter = ""
 
-    def __new__(cls, process: Any, q: Any) -> Any:
+    def __new__(cls, process: "LevyProcess", q: Expr) -> Expr:
         return super().__new__(cls, upright(process), q)
 
     def partial(self, position: int) -> Expr:
@@ -131,7 +135,7 @@ class Root(Node):
         moved = written(self.process, 0).diff(symbol).xreplace({S: self.side * self})
         return self.partial(1) * (self.q.diff(symbol) - moved)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"{name_of(self.letter, self.process, printer)}({printer.doprint(self.q)})"
 
 
@@ -157,6 +161,9 @@ class RightInverse(Root):
     def closed(self, facts: Facts) -> Expr:
         if self.q == 0 and facts.nonnegative(self._slope_at_zero(facts)):
             return sp.S.Zero
+        if (tilt := self.process.untilted()) is not None:
+            X, c = tilt
+            return RightInverse(X, self.q + Exponent(X, c, 0)) - c
         # The principal branch of a closed form is the right one for real q alone.
         if generics(self.process) or not facts.signs(self.q) <= REAL:
             return self
@@ -169,6 +176,8 @@ class RightInverse(Root):
         q = scope(self.q)
         if q.is_zero() and scope.sign(self.process.exponent_at_zero(1)) >= 0:
             return fmpq(0)
+        if q.imag.is_zero() and q.real < 0:
+            return self._below_zero(q, scope)
         if not (q.is_zero() or q.real > 0):
             return unknown()
         phi, slope = (scope.function(written(self.process, k), S) for k in (0, 1))
@@ -191,6 +200,21 @@ class RightInverse(Root):
             return crossing(excess, fmpq(0)) if q.imag.is_zero() else unknown()
         last[:] = [root]
         return root
+
+    def _below_zero(self, q: acb, scope: Scope) -> Value:
+        """A tilt asks for ψ at a negative rate. As φ is convex, Newton's method falls to that root from above."""
+        phi, slope = (scope.function(written(self.process, k), S) for k in (0, 1))
+        root = scope(RightInverse(self.process, sp.S.One)).mid()
+        for _ in range(MOST_NEWTON_STEPS):
+            if not slope(root).real > 0 or not phi(root).imag.contains(0):
+                break
+            change = acb(((phi(root) - q) / slope(root)).real)
+            if change.contains(0) or change.abs_upper() < 16 * tolerance() * root.abs_upper():
+                edge = sp.oo if root.real > 0 else closed_form(self.process.decay, self.process.facts)
+                is_inside = edge == sp.oo or (root + scope(edge)).real > 0
+                return widened(root, 2 * change.abs_upper()) if is_inside else unknown()
+            root = (root - change).mid()
+        return unknown()
 
 
 class DecayRate(Root):

@@ -1,20 +1,19 @@
 """What can be read from a formula for an exponent: whether it is one, its moments, its atoms."""
 
-from typing import Any
-
 import sympy as sp
 from sympy import Expr
 
 from levysym.algebra.delays import delayed_pieces, delays, recurring
 from levysym.algebra.facts import NO_FACTS, Facts
 from levysym.algebra.fractions import is_rational
-from levysym.algebra.inputs import exact
+from levysym.algebra.inputs import Number, exact
 from levysym.algebra.normal import canonical, is_zero
 from levysym.algebra.series import coefficient
 from levysym.algebra.tidy import collected
 from levysym.calculus.causal import S
+from levysym.calculus.closed_form import closed_form
 from levysym.calculus.initial import initial_value
-from levysym.calculus.node import Node, unguarded
+from levysym.calculus.node import Input, Node, unguarded
 from levysym.calculus.poles import SlowestDecay, poles_of
 from levysym.errors import ParameterError
 from levysym.numerics.precision import attempt, working
@@ -24,7 +23,7 @@ PROBES = [sp.Rational(3, 2) ** k for k in range(-24, 25)]
 VARIABLE = sp.Dummy("alpha", dummy_index=0)
 
 
-def checked_exponent(expr: Any, alpha: Any) -> sp.Lambda:
+def checked_exponent(expr: Number, alpha: sp.Symbol) -> sp.Lambda:
     """The exponent in a standard arrangement. Refuses what belongs to no process without negative jumps."""
     if not isinstance(alpha, sp.Symbol):
         raise ParameterError(f"alpha must be the symbol that the exponent is a function of, not {alpha!r:.60}.")
@@ -91,7 +90,7 @@ def _has_pole(phi: Expr) -> bool:
     return not is_zero(coefficient(phi, S, sp.S.Zero, -1)) or not is_zero(coefficient(phi, S, sp.S.Zero, -2))
 
 
-def known(value: Expr | None, process: Any) -> Expr:
+def known(value: Expr | None, process: sp.Basic) -> Expr:
     if value is None:
         raise ParameterError(
             f"The behaviour at infinity of the exponent of {process} cannot be found. Give its symbols values."
@@ -112,10 +111,25 @@ def jump_atoms(phi: Expr) -> list[tuple[Expr, Expr]]:
     return [(size, rate) for size, rate in rates.items() if known(rate, phi) != 0]
 
 
-def decay(phi: Expr, process: Any) -> Expr:
+def decay(phi: Expr, process: Input) -> Expr:
+    """The distance from 0 of the rightmost singularity."""
     pieces = _pieces(phi).values()
     if not all(is_rational(piece, S) for piece in pieces):
-        raise ParameterError(f"It is not known for which negative alpha the exponent of {process} is finite.")
+        return sp.Min(*(edge for piece in pieces for edge in _singularities(piece, process)))
     # A pole of a single piece at 0 cancels in the sum.
     factors = {f for piece in pieces for f in sp.Mul.make_args(sp.denom(sp.factor(piece))) if f.subs(S, 0) != 0}
     return SlowestDecay(1 / sp.Mul(*factors))
+
+
+def _singularities(part: Expr, process: Input) -> list[Expr]:
+    """Their distances from 0, for sums and products of rational functions, and of powers and logarithms of lines."""
+    if part.is_polynomial(S):
+        return []
+    if is_rational(part, S):
+        return [closed_form(decay(part, process), process.facts)]
+    if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer and part.exp > 0):
+        return [edge for arg in part.args for edge in _singularities(arg, process)]
+    is_branched = isinstance(part, sp.log) or (part.is_Pow and S not in part.exp.free_symbols)
+    if is_branched and S not in (slope := part.args[0].diff(S)).free_symbols:
+        return [part.args[0].xreplace({S: 0}) / slope]
+    raise ParameterError(f"It is not known for which negative alpha the exponent of {process} is finite.")

@@ -1,18 +1,21 @@
 """The named processes."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.fractions import is_rational
-from levysym.algebra.inputs import nonnegative, positive, real, require
+from levysym.algebra.inputs import Number, nonnegative, positive, real, require
 from levysym.calculus.causal import S
+from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument, remembered
+from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.nodes import Transform
+from levysym.distributions.tilted import TiltedLaw
 from levysym.processes.base import Combined, LevyProcess
 from levysym.processes.paths import Activity, Paths, Variation
 
@@ -28,7 +31,7 @@ class BrownianMotion(LevyProcess):
     variance = argument(1)
     decay = sp.oo
 
-    def __new__(cls, drift: Any = 0, variance: Any = 1) -> Any:
+    def __new__(cls, drift: Number = 0, variance: Number = 1) -> Self:
         return cls.of(real(drift, "drift"), nonnegative(variance, "variance"))
 
     def rules(self) -> Iterable[Boolean]:
@@ -46,6 +49,9 @@ class BrownianMotion(LevyProcess):
     def open_tail(self, x: Expr) -> Expr:
         return sp.S.Zero
 
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        return self.func(self.drift - self.variance * c, *self.args[1:])
+
     def flipped(self) -> LevyProcess:
         return self.func(-self.drift, *self.args[1:])
 
@@ -56,17 +62,17 @@ class Drift(BrownianMotion):
     rate = argument(0)
     variance = sp.S.Zero
 
-    def __new__(cls, rate: Any) -> Any:
+    def __new__(cls, rate: Number) -> Self:
         return cls.of(real(rate, "rate"))
 
 
 class CompoundPoisson(LevyProcess):
     """φ(α) = rate·(jumps.lst(α) − 1)."""
 
-    rate, jumps = argument(0), argument(1)
+    rate, jumps = argument(0), argument(1, Distribution)
     decay = property(lambda self: sp.oo if self.rate == 0 else self.jumps.decay)
 
-    def __new__(cls, rate: Any, jumps: Any) -> Any:
+    def __new__(cls, rate: Number, jumps: Distribution) -> Self:
         return cls.of(nonnegative(rate, "rate"), distribution(jumps, "jumps"))
 
     def rules(self) -> Iterable[Boolean]:
@@ -74,7 +80,8 @@ class CompoundPoisson(LevyProcess):
 
     @remembered
     def paths(self) -> Paths:
-        return Paths.compound_poisson(self.rate * (1 if self.jumps.is_generic else 1 - self.jumps.atom(0)))
+        law = self.jumps.law if isinstance(self.jumps, TiltedLaw) else self.jumps
+        return Paths.compound_poisson(self.rate * (1 if law.is_generic else 1 - self.jumps.atom(0)))
 
     def open_exponent(self, alpha: Expr) -> Expr:
         return self.rate * (Transform(self.jumps, alpha, 0) - 1)
@@ -91,19 +98,32 @@ class CompoundPoisson(LevyProcess):
     def jumps_of_size(self, x: Expr) -> Expr:
         return self.rate * self.jumps.open_atom(x)
 
+    def open_tilted(self, c: Expr) -> "CompoundPoisson":
+        if self.rate == 0:
+            return self
+        jumps = TiltedLaw(self.jumps, c)
+        return CompoundPoisson(closed_form(self.rate * Transform(self.jumps, c, 0), jumps.facts), jumps)
+
 
 class MG1(Combined):
     """The net input of the M/G/1 queue: `CompoundPoisson(arrival_rate, service) + Drift(-speed)`."""
 
-    arrival_rate, service, speed = argument(0), argument(1), argument(2)
-    _parts = property(lambda self: (CompoundPoisson(self.arrival_rate, self.service), Drift(-self.speed)))
+    arrival_rate, service, speed = argument(0), argument(1, Distribution), argument(2)
 
-    def __new__(cls, arrival_rate: Any, service: Any, speed: Any = 1) -> Any:
+    def __new__(cls, arrival_rate: Number, service: Distribution, speed: Number = 1) -> Self:
         arrival_rate, speed = nonnegative(arrival_rate, "arrival_rate"), nonnegative(speed, "speed")
         return cls.of(arrival_rate, distribution(service, "service"), speed)
 
     def rules(self) -> Iterable[Boolean]:
         return [value > 0 for value in (self.arrival_rate, self.speed) if value != 0]
+
+    @property
+    def parts(self) -> tuple[CompoundPoisson, Drift]:
+        return CompoundPoisson(self.arrival_rate, self.service), Drift(-self.speed)
+
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        arrivals = self.parts[0].open_tilted(c)
+        return MG1(arrivals.rate, arrivals.jumps, self.speed)
 
 
 class Subordinator(LevyProcess):
@@ -121,7 +141,7 @@ class GammaProcess(Subordinator):
     shape = argument(0)
     rate = decay = argument(1)
 
-    def __new__(cls, shape: Any, rate: Any) -> Any:
+    def __new__(cls, shape: Number, rate: Number) -> Self:
         return cls.of(positive(shape, "shape"), positive(rate, "rate"))
 
     def open_exponent(self, alpha: Expr) -> Expr:
@@ -130,6 +150,9 @@ class GammaProcess(Subordinator):
     def open_tail(self, x: Expr) -> Expr:
         return self.shape * sp.expint(1, self.rate * x)
 
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        return GammaProcess(self.shape, self.rate + c)
+
 
 class InverseGaussianProcess(Subordinator):
     """φ(α) = (shape/mean)·(1 − √(1 + 2·mean²·α/shape))."""
@@ -137,14 +160,24 @@ class InverseGaussianProcess(Subordinator):
     mean, shape = argument(0), argument(1)
     decay = property(lambda self: self.shape / (2 * self.mean**2))
 
-    def __new__(cls, mean: Any, shape: Any) -> Any:
+    def __new__(cls, mean: Number, shape: Number) -> Self:
         return cls.of(positive(mean, "mean"), positive(shape, "shape"))
+
+    def rules(self) -> Iterable[Boolean]:
+        """A tilt divides the mean by a square root, which must be real."""
+        roots = [factor for factor in sp.Mul.make_args(self.mean) if factor.is_Pow and factor.exp == -sp.S.Half]
+        return [self.mean / sp.Mul(*roots) > 0, self.shape > 0, *(root.base > 0 for root in roots)]
 
     def open_exponent(self, alpha: Expr) -> Expr:
         return self.shape / self.mean * (1 - sp.sqrt(1 + alpha / self.decay))
 
     def open_tail(self, x: Expr) -> Expr:
         return self.shape / self.mean / (2 * sp.sqrt(sp.pi)) * sp.uppergamma(-sp.S.Half, self.decay * x)
+
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        if sp.expand(c + self.decay) == 0:
+            return super().open_tilted(c)  # the stable subordinator of index 1/2, whose mean is infinite
+        return InverseGaussianProcess(self.mean / sp.sqrt(1 + c / self.decay), self.shape)
 
 
 class TemperedStableProcess(LevyProcess):
@@ -153,7 +186,7 @@ class TemperedStableProcess(LevyProcess):
     index, tempering, scale = argument(0), argument(1), argument(-1)
     decay = property(lambda self: self.tempering if self.has_jumps else sp.oo)
 
-    def __new__(cls, index: Any, tempering: Any, scale: Any = 1) -> Any:
+    def __new__(cls, index: Number, tempering: Number, scale: Number = 1) -> Self:
         return cls.of(_index(index), nonnegative(tempering, "tempering"), positive(scale, "scale"))
 
     def rules(self) -> Iterable[Boolean]:
@@ -181,17 +214,29 @@ class TemperedStableProcess(LevyProcess):
             return sp.S.Zero
         return self.scale / sp.gamma(-a) * (x**-a / a if theta == 0 else theta**a * sp.uppergamma(-a, theta * x))
 
+    def open_tilted(self, c: Expr) -> LevyProcess:
+        if not self.has_jumps:
+            return self + Drift(-2 * self.scale * c)
+        a, theta = self.index, self.tempering + c
+        centred = StableProcess(a, self.scale) if theta == 0 else TemperedStableProcess(a, theta, self.scale)
+        return centred + Drift(self.scale * a * (_power(self.tempering, a - 1) - _power(theta, a - 1)))
+
 
 class StableProcess(TemperedStableProcess):
     """φ(α) = scale·α^index, for 1 < index ≤ 2."""
 
     tempering = sp.S.Zero
 
-    def __new__(cls, index: Any, scale: Any = 1) -> Any:
+    def __new__(cls, index: Number, scale: Number = 1) -> Self:
         return cls.of(_index(index), positive(scale, "scale"))
 
 
-def _index(value: Any) -> Expr:
+def _power(base: Expr, exponent: Expr) -> Expr:
+    """For a positive exponent, which may be a plain symbol."""
+    return base if base == 0 else base**exponent
+
+
+def _index(value: Number) -> Expr:
     index = real(value, "index")
     require((index > 1) & (index <= 2), "index", index, "above 1 and at most 2")
     return index

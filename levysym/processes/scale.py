@@ -1,9 +1,10 @@
 """The scale functions W and Z as nodes."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
+from flint import fmpq
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
@@ -11,7 +12,7 @@ from levysym.algebra.delays import delays
 from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, ZERO, Facts
 from levysym.algebra.fractions import is_rational
 from levysym.calculus.causal import Causal, Inverse, S, inverse
-from levysym.calculus.closed_form import closed_form
+from levysym.calculus.closed_form import closed_form, vanishes
 from levysym.calculus.integral import Sum
 from levysym.calculus.node import Node, argument, fresh, generics
 from levysym.numerics.functions import Value
@@ -23,14 +24,16 @@ from levysym.processes.paths import Activity, Variation
 if TYPE_CHECKING:
     from levysym.calculus.limits.expansion import Expansion
     from levysym.calculus.limits.series import Series
+    from levysym.processes.base import LevyProcess
 
 
 class ScaleW(Causal):
     """ScaleW(x, order, from_left, X, q): a derivative or a repeated integral of W⁽q⁾."""
 
-    process, q = argument(3), argument(4)
+    process: "LevyProcess" = argument(3)
+    q = argument(4)
 
-    def __new__(cls, point: Any, order: Any, from_left: Any, process: Any, q: Any) -> Any:
+    def __new__(cls, point: Expr, order: int, from_left: bool, process: "LevyProcess", q: Expr) -> Expr:
         # W⁽q⁾(0) does not depend on q.
         return super().__new__(cls, point, order, from_left, upright(process), 0 if point == 0 and order == 0 else q)
 
@@ -66,10 +69,22 @@ class ScaleW(Causal):
         start = self._at_zero() if facts.signs(self.point) == ZERO else None
         if start is not None:
             return start
+        if (tilt := self.process.untilted()) is not None:
+            return closed_form(self._without_tilt(*tilt, facts), facts)
         left_slope = self.from_left and self.order == 1 and facts.positive(self.point) and not generics(self)
         if left_slope and (self.process.paths.is_unbounded or not delays(self.transform, S)):
             return self.at(self.point)  # W has no kink
         return super().closed(facts)
+
+    def _without_tilt(self, X: "LevyProcess", c: Expr, facts: Facts) -> Expr:
+        """From W_c⁽q⁾(x) = exp(−c·x)·W⁽q + φ(c)⁾(x), by Leibniz's rule or by shifting the transform."""
+        x, n, q = self.point, self.order, self.q + Exponent(X, c, 0)
+        if n >= 0:
+            terms = (sp.binomial(n, k) * (-c) ** (n - k) * ScaleW(x, k, self.from_left, X, q) for k in range(n + 1))
+            return sp.exp(-c * x) * sp.Add(*terms)
+        if n == -1 and facts.positive(self.q):
+            return (ScaleZ(x, self.process, self.q) - 1) / self.q
+        return sp.exp(-c * x) * inverse((S - c) ** n / (Exponent(X, S, 0) - q), x, (RightInverse(X, q), c))
 
     def ball(self, scope: Scope) -> Value:
         if not generics(self) and scope.sign(self.point) == 0 and (start := self._at_zero()) is not None:
@@ -108,10 +123,10 @@ class ScaleW(Causal):
         elapsed = (x - k * size) / speed
         return Sum((-rate * elapsed) ** k / sp.factorial(k) * sp.exp(total * elapsed), k, 0, last) / speed
 
-    def doit(self, **hints: Any) -> Expr:
+    def doit(self, **hints: object) -> Expr:
         return self.written_out()
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         marks = "'" * self.order if self.order >= 0 else "_integral" * -self.order
         rate = "" if self.q == 0 else f", q={printer.doprint(self.q)}"
         return (
@@ -122,27 +137,29 @@ class ScaleW(Causal):
 class ScaleZ(Node):
     """ScaleZ(x, X, q) = 1 + q·∫₀ˣ W⁽q⁾."""
 
-    point, process, q = argument(0), argument(1), argument(2)
+    point, q = argument(0), argument(2)
+    process: "LevyProcess" = argument(1)
+    theta: Expr = sp.S.Zero
 
-    def __new__(cls, point: Any, process: Any, q: Any) -> Any:
+    def __new__(cls, point: Expr, process: "LevyProcess", q: Expr) -> Expr:
         return sp.S.One if q == 0 or point == 0 else super().__new__(cls, point, upright(process), q)
 
     @property
-    def _integral(self) -> Causal:
+    def integral(self) -> Causal:
         return ScaleW(self.point, -1, False, self.process, self.q)
 
     def unfolded(self) -> Expr:
-        return 1 + self.q * self._integral
+        return 1 + self.q * self.integral
 
     def written_out(self) -> Expr:
-        integral = self._integral.written_out()
-        return self if integral == self._integral else 1 + self.q * integral
+        integral = self.integral.written_out()
+        return self if integral == self.integral else 1 + self.q * integral
 
     def expanded(self, near: "Expansion") -> "Series":
         return near.of(self.unfolded())
 
-    def kinks(self, scope: Scope, horizon: Any) -> list[Value]:
-        return self._integral.kinks(scope, horizon)
+    def kinks(self, scope: Scope, horizon: fmpq) -> list[Value]:
+        return self.integral.kinks(scope, horizon)
 
     def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
         return self.unfolded().diff(symbol)
@@ -151,13 +168,19 @@ class ScaleZ(Node):
         return POSITIVE if facts.nonnegative(self.q) else facts.signs(self.unfolded())
 
     def closed(self, facts: Facts) -> Expr:
-        integral = closed_form(self._integral, facts)
-        return self if integral == self._integral else 1 + self.q * integral
+        if (tilt := self.process.untilted()) is not None:
+            X, c = tilt
+            return sp.exp(-c * self.point) * ScaleZTheta(self.point, X, self.q + Exponent(X, c, 0), self.theta + c)
+        return self._closed(facts)
+
+    def _closed(self, facts: Facts) -> Expr:
+        integral = closed_form(self.integral, facts)
+        return self if integral == self.integral else 1 + self.q * integral
 
     def ball(self, scope: Scope) -> Value:
-        return 1 + scope.value(self.q) * scope.value(self._integral)
+        return 1 + scope.value(self.q) * scope.value(self.integral)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"{name_of('Z', self.process, printer)}({printer.doprint(self.point)}, q={printer.doprint(self.q)})"
 
 
@@ -166,7 +189,7 @@ class ScaleZTheta(ScaleZ):
 
     theta = argument(3)
 
-    def __new__(cls, point: Expr, process: sp.Basic, q: Expr, theta: Expr) -> Expr:
+    def __new__(cls, point: Expr, process: "LevyProcess", q: Expr, theta: Expr) -> Expr:
         if theta == 0:
             return ScaleZ(point, process, q)
         if point == 0 or Exponent(process, theta, 0) == q:
@@ -178,12 +201,12 @@ class ScaleZTheta(ScaleZ):
         return self.q - Exponent(self.process, self.theta, 0)
 
     @property
-    def _integral(self) -> Causal:
+    def integral(self) -> Causal:
         scale = ScaleW(self.point, 0, False, self.process, self.q)
         return inverse(scale.transform / (S - self.theta), self.point, (*scale.poles, self.theta))
 
     def unfolded(self) -> Expr:
-        return sp.exp(self.theta * self.point) + self._weight * self._integral
+        return sp.exp(self.theta * self.point) + self._weight * self.integral
 
     def written_out(self) -> Expr:
         return self
@@ -195,12 +218,14 @@ class ScaleZTheta(ScaleZ):
         return slope * self.point.diff(symbol)
 
     def signs(self, facts: Facts) -> Iterable[int]:
-        return POSITIVE if facts.nonnegative(self._weight) else facts.signs(self.unfolded())
+        # Above ψ(q) it is (φ(θ) − q)·∫₀^∞ exp(−θy)·W⁽q⁾(x + y) dy, and from 0 to ψ(q) the weight is not negative.
+        is_usual = facts.nonnegative(self.q) and facts.nonnegative(self.theta)
+        return POSITIVE if is_usual or facts.nonnegative(self._weight) else facts.signs(self.unfolded())
 
-    def closed(self, facts: Facts) -> Expr:
-        if facts.holds(self.point <= 0) or closed_form(self._weight, facts) == 0:
+    def _closed(self, facts: Facts) -> Expr:
+        if facts.holds(self.point <= 0) or vanishes(self._weight, facts):
             return sp.exp(self.theta * self.point)
-        return self if closed_form(self._integral, facts).has(Inverse) and not self._is_rational else self.unfolded()
+        return self if closed_form(self.integral, facts).has(Inverse) and not self._is_rational else self.unfolded()
 
     @property
     def _is_rational(self) -> bool:

@@ -68,7 +68,7 @@ def motion(process: Any, length: float, duration: float) -> Motion:
 
 
 def parts(process: Any) -> list[Any]:
-    return [inner for part in process._parts for inner in parts(part)] if "Combined" in kinds(process) else [process]
+    return [inner for part in process.parts for inner in parts(part)] if "Combined" in kinds(process) else [process]
 
 
 def _levy_density(part: Any) -> tuple[float, float, float]:

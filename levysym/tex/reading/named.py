@@ -112,7 +112,7 @@ def convolution(reader: Reader, heads: Cursor, after: Cursor) -> Expr:
 
 def _convolved(functions: Sequence[OfOneVariable], x: Expr) -> Expr:
     values = [function(_POINT) for function in functions]
-    parts = [(value._integral, value.q) if isinstance(value, ScaleZ) else (value, None) for value in values]
+    parts = [(value.integral, value.q) if isinstance(value, ScaleZ) else (value, None) for value in values]
     if all(isinstance(node, Causal) and node.order <= 0 for node, _ in parts):
         transforms = (
             n.formal_transform if q is None else Exponent(n.process, S, 0) / S * n.transform for n, q in parts
