@@ -101,11 +101,11 @@ class Derivation:
 
     def check(self) -> Any:
         """The result of each claim, as a list that displays as a table."""
-        return hooks.call("check_derivation", self)
+        return hooks.check_derivation(self)
 
     def latex(self, notation: Any = None, width: int | None = None) -> str:
         """An `align*` block with the reason for each step."""
-        return str(hooks.call("align", self, notation, width))
+        return hooks.align(self, notation, width)
 
     def _add(self, label: str, sides: tuple[Any, ...], given: Any, cases: Any, note: str, **more: Any) -> None:
         caller = sys._getframe(2)

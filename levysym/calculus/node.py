@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import lru_cache, wraps
-from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Self, TypeVar, overload
 
 import sympy as sp
 from flint import acb
@@ -10,6 +10,8 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from levysym import hooks
 from levysym.algebra.facts import NO_FACTS, REAL, Facts, facts_from
@@ -38,7 +40,7 @@ class Input(sp.Basic, Conditioned):
     is_generic = False
 
     @classmethod
-    def of(cls, *args: Any) -> Any:
+    def of(cls, *args: sp.Basic) -> Self:
         """The object with these arguments, which have been checked."""
         return sp.Basic.__new__(cls, *args)
 
@@ -65,7 +67,7 @@ class Input(sp.Basic, Conditioned):
     def require_steady_state(self) -> None:
         """Raise `UnstableError` if those are known to fail."""
 
-    def rebuilt(self, put: Callable[[sp.Basic], Any]) -> "Input":
+    def rebuilt(self, put: Callable[[sp.Basic], sp.Basic]) -> "Input":
         """What a user would get from the arguments that `put` makes of these."""
         return self.func(*map(put, self.args))
 
@@ -73,11 +75,11 @@ class Input(sp.Basic, Conditioned):
     def facts(self) -> Facts:
         return facts_from(self.parameter_conditions)
 
-    def _latex(self, printer: Any) -> str:
-        return str(hooks.call("latex", self))
+    def _latex(self, printer: LatexPrinter) -> str:
+        return hooks.latex(self)
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {hooks.call('latex', self)}$"
+        return f"$\\displaystyle {hooks.latex(self)}$"
 
 
 @overload
@@ -101,7 +103,7 @@ else:
         return property(lru_cache(maxsize=2000)(compute))
 
 
-def label(name: Any) -> Str:
+def label(name: str | int | Str) -> Str:
     """The name of a generic process or distribution."""
     if not isinstance(name, (str, Str, int)) or len(str(name)) > LONGEST_NAME:
         raise ParameterError(f"A name must be a text of at most {LONGEST_NAME} characters, not {name!r:.60}.")
@@ -126,7 +128,7 @@ class Node(Expr):
     is_commutative = True
     bound: tuple[int, ...] = ()
 
-    def __new__(cls, *args: Any) -> Any:
+    def __new__(cls, *args: sp.Basic | int) -> Expr:
         return Expr.__new__(cls, *map(_strict, args))
 
     @property
@@ -163,7 +165,7 @@ class Node(Expr):
                 total += partial * arg.diff(symbol)
         return total
 
-    def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> Expr:
+    def _subs(self, old: sp.Basic, new: sp.Basic, **hints: object) -> Expr:
         """A node such as ψ(0) that is plainly 0 becomes 0, or SymPy would take 0/ψ(0) for 0."""
         result = super()._subs(old, new, **hints)
         if result is self or type(result) is not type(self) or not result.is_number or result.has(sp.nan, sp.zoo):
@@ -172,14 +174,14 @@ class Node(Expr):
         return sp.S.Zero if has_new_zero and result.closed(NO_FACTS) == 0 else result
 
     def _eval_nseries(self, x: sp.Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
-        return hooks.call("truncated", self, x, n, logx, cdir)
+        return hooks.truncated(self, x, n, logx, cdir)
 
     def _eval_as_leading_term(self, x: sp.Symbol, logx: Expr | None, cdir: int) -> Expr:
-        return hooks.call("leading_term", self, x, logx, cdir)
+        return hooks.leading_term(self, x, logx, cdir)
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: LatexPrinter) -> str:
         """For SymPy's own LaTeX printer, which Jupyter calls."""
-        return str(hooks.call("latex", self))
+        return hooks.latex(self)
 
     def partial(self, position: int) -> Expr | None:
         """The derivative in the argument at this position, if there is a rule for it."""
@@ -206,11 +208,11 @@ class Node(Expr):
     def signs(self, facts: Facts) -> Iterable[int]:
         return REAL
 
-    def with_arg(self, position: int, value: Any) -> Expr:
+    def with_arg(self, position: int, value: sp.Basic | int) -> Expr:
         return self.func(*self.args[:position], value, *self.args[position + 1 :])
 
 
-def _strict(value: Any) -> sp.Basic:
+def _strict(value: sp.Basic | int) -> sp.Basic:
     if isinstance(value, bool):
         return sp.true if value else sp.false
     return value if isinstance(value, sp.Basic) else sp.Integer(value)
@@ -267,14 +269,14 @@ class Slope(Node):
 class Guarded(Node):
     """A formula that `N` evaluates as a whole in balls, so no cancellation goes unseen. It prints as its content."""
 
-    def __new__(cls, content: Expr) -> Any:
+    def __new__(cls, content: Expr) -> Expr:
         return content if content.is_Atom or isinstance(content, Node) else super().__new__(cls, content)
 
     def partial(self, position: int) -> Expr:
         return sp.S.One
 
-    def _subs(self, old: sp.Basic, new: sp.Basic, **hints: Any) -> Expr:
-        return hooks.call("substituted", self, old, new, Expr._subs(self, old, new, **hints))
+    def _subs(self, old: sp.Basic, new: sp.Basic, **hints: object) -> Expr:
+        return hooks.substituted(self, old, new, Expr._subs(self, old, new, **hints))
 
     def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
         return Guarded(self.args[0].diff(symbol))
@@ -288,13 +290,13 @@ class Guarded(Node):
     def signs(self, facts: Facts) -> Iterable[int]:
         return facts.signs(self.args[0])
 
-    def doit(self, **hints: Any) -> Expr:
+    def doit(self, **hints: object) -> Expr:
         return self.args[0]
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: LatexPrinter) -> str:
         return rf"\left({super()._latex(printer)}\right)" if printer._print_level > 1 else super()._latex(printer)
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         if printer._print_level <= 1:
             return str(printer.doprint(self.args[0]))
         return f"({printer.doprint(self.args[0])})"
@@ -303,12 +305,12 @@ class Guarded(Node):
 class Named(Guarded):
     """Named(content, name): a formula that LaTeX shows by a paper's name for it."""
 
-    def __new__(cls, content: Expr, name: Str) -> Any:
+    def __new__(cls, content: Expr, name: Str) -> Expr:
         return Node.__new__(cls, content, name)
 
 
 @lru_cache(maxsize=20_000)
-def unguarded(expr: Any) -> Any:
+def unguarded(expr: sp.Basic) -> sp.Basic:
     if isinstance(expr, Guarded):
         return unguarded(expr.args[0])
     return with_args(expr, [unguarded(arg) for arg in expr.args])
@@ -322,12 +324,12 @@ def _with_our_limits(doit: Callable[..., Expr]) -> Callable[..., Expr]:
     """
 
     @wraps(doit)
-    def ours_or_theirs(limit: sp.Limit, **hints: Any) -> Expr:
+    def ours_or_theirs(limit: sp.Limit, **hints: object) -> Expr:
         expr, x, point, side = limit.args
         nodes = [node for node in limit.atoms(Node) if not isinstance(node, Guarded)]
         if nodes and str(side) != "+-" and not expr.has(sp.Order):
             try:
-                return hooks.call("one_sided_limit", expr, x, point, 1 if str(side) == "+" else -1)
+                return hooks.one_sided_limit(expr, x, point, 1 if str(side) == "+" else -1)
             except NotImplementedError:
                 if any(x in node.free_symbols for node in nodes):
                     raise

@@ -43,8 +43,8 @@ class Verdict:
 
     def _repr_latex_(self) -> str:
         if self.lhs is None:
-            return f"$${hooks.call('text', repr(self))}$$"
+            return f"$${hooks.text(repr(self))}$$"
         holds, fails = SIGNS[self.sign]
         sign = holds if self else fails if self.status == "refuted" else rf"\overset{{?}}{{{holds}}}"
-        claim = f"{hooks.call('latex', self.lhs)} {sign} {hooks.call('latex', self.rhs)}"
-        return rf"$$\begin{{gathered}} {claim} \\ {hooks.call('text', repr(self))} \end{{gathered}}$$"
+        claim = f"{hooks.latex(self.lhs)} {sign} {hooks.latex(self.rhs)}"
+        return rf"$$\begin{{gathered}} {claim} \\ {hooks.text(repr(self))} \end{{gathered}}$$"

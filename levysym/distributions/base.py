@@ -107,7 +107,7 @@ class Distribution(Input):
 
     def plot(self, ax: Any = None, kind: str = "pdf", upto: Any = None, **style: Any) -> Any:
         """Draw the density with its atoms, or the "cdf" or "sf", on a Matplotlib `ax`, and return that."""
-        return hooks.call("plot_distribution", self, ax, kind, upto, **style)
+        return hooks.plot_distribution(self, ax, kind, upto, **style)
 
     def _on_support(self, formula: Any, x: Any, below: int, above: int) -> Expr:
         x = real(x, "x", infinite=True)

@@ -1,7 +1,7 @@
 """Accept a `sympy.stats` random variable wherever a distribution is wanted."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
@@ -20,7 +20,7 @@ class Finite(Distribution):
 
     values, probabilities = argument(0), argument(1)
 
-    def __new__(cls, values: Iterable[Expr], probabilities: Iterable[Expr]) -> Any:
+    def __new__(cls, values: Iterable[Expr], probabilities: Iterable[Expr]) -> Self:
         return cls.of(sp.Tuple(*(nonnegative(v, "a value") for v in values)), sp.Tuple(*probabilities))
 
     lowest = property(lambda self: sp.Min(*self.values))
@@ -44,13 +44,13 @@ class WithDensity(Distribution):
 
     lowest, highest = argument(1), argument(2)
 
-    def __new__(cls, density: sp.Lambda, low: Expr, high: Expr) -> Any:
+    def __new__(cls, density: sp.Lambda, low: Expr, high: Expr) -> Self:
         return cls.of(density, nonnegative(low, "The least value of the random variable", infinite=True), high)
 
     def open_pdf(self, x: Expr) -> Expr:
         return self.args[0](x)
 
-    def _integral(self, weight: Any, low: Expr, high: Expr, *mentioned: Expr) -> Expr:
+    def _integral(self, weight: Callable[[Expr], Expr], low: Expr, high: Expr, *mentioned: Expr) -> Expr:
         y = fresh("y", self, low, high, *mentioned)
         return Integral.of(weight(y) * self.open_pdf(y), y, low, high)
 
@@ -62,6 +62,17 @@ class WithDensity(Distribution):
 
     def open_sf(self, x: Expr) -> Expr:
         return self._integral(lambda y: 1, x, self.highest)
+
+    @property
+    def decay(self) -> Expr:
+        y = sp.Dummy("y", positive=True)
+        rate = sp.oo if self.highest != sp.oo else -sp.limit(sp.log(self.open_pdf(y)) / y, y, sp.oo)
+        return super().decay if rate.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, sp.sign) else rate
+
+    def is_finite_at_decay(self, theta: Expr) -> bool:
+        y = sp.Dummy("y", positive=True)
+        power = sp.limit((sp.log(self.open_pdf(y)) + theta * y) / sp.log(y), y, sp.oo)
+        return (power < -1) == sp.true
 
     def open_moment(self, k: int) -> Expr:
         if self.highest == sp.oo:
@@ -76,7 +87,7 @@ def _gamma(shape: Expr, scale: Expr) -> Distribution:
     return Erlang(shape, 1 / scale) if shape.is_Integer else Gamma(shape, 1 / scale)
 
 
-_TWINS: dict[str, Any] = {
+_TWINS: dict[str, Callable[..., Distribution]] = {
     "ExponentialDistribution": Exponential,
     "GammaDistribution": _gamma,
     "ChiSquaredDistribution": lambda k: _gamma(k / 2, sp.Integer(2)),
@@ -85,7 +96,7 @@ _TWINS: dict[str, Any] = {
 }
 
 
-def distribution(value: Any, name: str, numbers: bool = False) -> Distribution:
+def distribution(value: object, name: str, numbers: bool = False) -> Distribution:
     """The value as one of our distributions. With `numbers`, a number stands for a deterministic one."""
     if isinstance(value, Distribution):
         return value
@@ -100,7 +111,7 @@ def distribution(value: Any, name: str, numbers: bool = False) -> Distribution:
     )
 
 
-def _from_random_symbol(variable: Any, name: str) -> Distribution:
+def _from_random_symbol(variable: Expr, name: str) -> Distribution:
     space = variable.pspace
     law = without_floats(space.distribution)
     if type(law).__name__ in _TWINS:

@@ -1,13 +1,13 @@
 """The named distributions that are not of phase type."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.inputs import nonnegative, positive, real, require
+from levysym.algebra.inputs import Number, nonnegative, positive, real, require
 from levysym.calculus.node import argument
 from levysym.calculus.special import TricomiU
 from levysym.distributions.base import Distribution
@@ -18,7 +18,7 @@ class Deterministic(Distribution):
 
     value = lowest = highest = argument(0)
 
-    def __new__(cls, value: Any) -> Any:
+    def __new__(cls, value: Number) -> Self:
         return cls.of(nonnegative(value, "value"))
 
     def rules(self) -> Iterable[Boolean]:
@@ -40,7 +40,7 @@ class Uniform(Distribution):
     low = lowest = argument(0)
     high = highest = argument(1)
 
-    def __new__(cls, low: Any, high: Any) -> Any:
+    def __new__(cls, low: Number, high: Number) -> Self:
         low, high = nonnegative(low, "low"), real(high, "high")
         require(high > low, "high", high, f"above low, which is {low}")
         return cls.of(low, high)
@@ -64,7 +64,7 @@ class Gamma(Distribution):
     shape = argument(0)
     rate = decay = argument(1)
 
-    def __new__(cls, shape: Any, rate: Any) -> Any:
+    def __new__(cls, shape: Number, rate: Number) -> Self:
         return cls.of(positive(shape, "shape"), positive(rate, "rate"))
 
     def rules(self) -> Iterable[Boolean]:
@@ -94,7 +94,7 @@ class Lomax(Distribution):
     shape, scale = argument(0), argument(1)
     decay = sp.S.Zero
 
-    def __new__(cls, shape: Any, scale: Any) -> Any:
+    def __new__(cls, shape: Number, scale: Number) -> Self:
         return cls.of(positive(shape, "shape"), positive(scale, "scale"))
 
     def rules(self) -> Iterable[Boolean]:

@@ -1,7 +1,7 @@
 """Phase-type distributions. All that is known of them follows from their rational transform."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 from sympy.polys.matrices import DomainMatrix
 
 from levysym.algebra.field import factored
-from levysym.algebra.inputs import exact_list, nonnegative, positive, probability, require, whole
+from levysym.algebra.inputs import Number, exact_list, nonnegative, positive, probability, require, whole
 from levysym.calculus.causal import S
 from levysym.calculus.node import argument
 from levysym.calculus.poles import SlowestDecay
@@ -28,7 +28,7 @@ class Phased(Distribution):
         return SlowestDecay(self.transform)
 
 
-def _rates(values: Any) -> sp.Tuple:
+def _rates(values: Iterable[Number]) -> sp.Tuple:
     rates = exact_list(values, "rates")
     if not rates:
         raise ParameterError("rates is empty, but a distribution needs at least one phase.")
@@ -36,7 +36,7 @@ def _rates(values: Any) -> sp.Tuple:
     return sp.Tuple(*(positive(rate, "a rate") for rate in rates))
 
 
-def _probabilities(values: Any, name: str, count: int, rule: str) -> sp.Tuple:
+def _probabilities(values: Iterable[Number], name: str, count: int, rule: str) -> sp.Tuple:
     listed = exact_list(values, name)
     if len(listed) != count:
         raise ParameterError(f"{name} has {len(listed)} entries, but it must have {count}: {rule}.")
@@ -61,7 +61,7 @@ class Exponential(Phased):
 
     rate = argument(0)
 
-    def __new__(cls, rate: Any) -> Any:
+    def __new__(cls, rate: Number) -> Self:
         return cls.of(positive(rate, "rate"))
 
     def rules(self) -> Iterable[Boolean]:
@@ -76,7 +76,7 @@ class Erlang(Phased):
 
     k, rate = argument(0), argument(1)
 
-    def __new__(cls, k: Any, rate: Any) -> Any:
+    def __new__(cls, k: Number, rate: Number) -> Self:
         _limit_phases(whole(k, "k", 1), MOST_PHASES)
         return cls.of(sp.Integer(whole(k, "k", 1)), positive(rate, "rate"))
 
@@ -95,7 +95,7 @@ class Hypoexponential(Phased):
 
     rates = argument(0)
 
-    def __new__(cls, rates: Any) -> Any:
+    def __new__(cls, rates: Sequence[Number]) -> Self:
         return cls.of(_rates(rates))
 
     def rules(self) -> Iterable[Boolean]:
@@ -110,7 +110,7 @@ class Hyperexponential(Phased):
 
     probabilities, rates = argument(0), argument(1)
 
-    def __new__(cls, probabilities: Any, rates: Any) -> Any:
+    def __new__(cls, probabilities: Sequence[Number], rates: Sequence[Number]) -> Self:
         rates = _rates(rates)
         probabilities = _probabilities(probabilities, "probabilities", len(rates), "one for each rate")
         sum_to_one(probabilities, "the probabilities")
@@ -130,7 +130,7 @@ class Coxian(Phased):
 
     rates, continue_probabilities = argument(0), argument(1)
 
-    def __new__(cls, rates: Any, continue_probabilities: Any) -> Any:
+    def __new__(cls, rates: Sequence[Number], continue_probabilities: Sequence[Number]) -> Self:
         rates = _rates(rates)
         _limit_phases(len(rates), LARGEST_GENERATOR)
         chances = _probabilities(
@@ -153,7 +153,7 @@ class PhaseType(Phased):
 
     initial, generator = argument(0), argument(1)
 
-    def __new__(cls, initial: Any, generator: Any) -> Any:
+    def __new__(cls, initial: Sequence[Number], generator: Sequence[Sequence[Number]] | sp.MatrixBase) -> Self:
         rows = generator.tolist() if hasattr(generator, "tolist") else generator
         if not isinstance(rows, (list, tuple, sp.Tuple)) or not rows:
             raise ParameterError(f"generator must be a square matrix or a list of its rows, not {generator!r:.60}.")

@@ -2,19 +2,17 @@
 
 from collections.abc import Iterable
 from functools import singledispatch
-from typing import Protocol
 
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.facts import Facts
 from levysym.algebra.field import factored
 from levysym.algebra.inputs import Number, real
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.limits.substitution import is_infinite
-from levysym.calculus.node import argument, fresh, generics, unguarded
+from levysym.calculus.node import Input, argument, fresh, generics, unguarded
 from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import Finite, WithDensity, distribution
 from levysym.distributions.named import Deterministic, Gamma
@@ -23,18 +21,8 @@ from levysym.distributions.phase_type import Coxian, Erlang, Exponential, Hypere
 from levysym.errors import ParameterError
 
 
-class Decaying(Protocol):
-    """A process or a law."""
-
-    @property
-    def decay(self) -> Expr: ...
-
-    @property
-    def facts(self) -> Facts: ...
-
-
-def tilt_rules(owner: Decaying, c: Expr) -> list[Boolean]:
-    """What a symbolic c must satisfy for E exp(−c·Y) to be finite. Of a generic input that is taken for granted."""
+def tilt_rules(owner: Input, c: Expr) -> list[Boolean]:
+    """What a symbolic c must satisfy for a process or law to have the tilt. A generic one is taken to have it."""
     if c.is_number or generics(owner) or owner.facts.nonnegative(c):
         return []
     try:
@@ -53,7 +41,7 @@ class TiltedLaw(Distribution):
 
     law, tilt = argument(0, Distribution), argument(1)
 
-    def __new__(cls, law: Distribution, tilt: Number) -> Distribution:  # type: ignore[misc]
+    def __new__(cls, law: Distribution, tilt: Number) -> Distribution:
         law, c = distribution(law, "law"), unguarded(real(tilt, "tilt"))
         if c == 0:
             return law

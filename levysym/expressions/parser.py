@@ -17,6 +17,7 @@ from levysym.calculus.node import Input
 from levysym.errors import LimitError, ParameterError, ParseError
 from levysym.expressions.vocabulary import CONSTANTS, FUNCTIONS, member
 from levysym.models.model import without_stability
+from levysym.processes.base import LevyProcess
 
 LONGEST_TEXT = 20_000
 _TOKEN = re.compile(
@@ -24,6 +25,7 @@ _TOKEN = re.compile(
     |(?P<text>"[^"\n]*"|'[^'\n]*')|(?P<sign>\*\*|[<>=!]=|[-+*/^()\[\]{},.:<>=&|])|(?P<end>\Z))""",
     re.VERBOSE,
 )
+_VARIABLES = re.compile(r"\s*(?:[(\[][\w\s,]*[)\]]|\w+)\s*,")  # of a Lambda
 _SPELLINGS = str.maketrans({"−": "-", "·": "*", "×": "*"})
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
@@ -54,15 +56,17 @@ def _operand(value: Any) -> Any:
 
 def _combined(sign: str, left: Any, right: Any) -> Any:
     if isinstance(left, Input) or isinstance(right, Input):
-        if sign != "+" or not (hasattr(left, "right_inverse") and hasattr(right, "right_inverse")):
-            raise ParameterError(f"{left} {sign} {right} has no meaning. Processes can be added, and negated.")
+        if sign not in "+-" or not (isinstance(left, LevyProcess) and isinstance(right, LevyProcess)):
+            raise ParameterError(
+                f"{left} {sign} {right} has no meaning. Processes can be added, subtracted and negated."
+            )
     elif sign == "/" and right == 0:
         raise ParameterError(f"{left} is divided by 0.")
     return _ARITHMETIC[sign](_operand(left), _operand(right))
 
 
 def _negated(value: Any) -> Any:
-    if isinstance(value, Input) and not hasattr(value, "right_inverse"):
+    if isinstance(value, Input) and not isinstance(value, LevyProcess):
         raise ParameterError(f"{value} cannot be negated.")
     return -_operand(value)
 
@@ -105,6 +109,7 @@ class _Parser:
     def __init__(self, text: str, names: Mapping[str, Any], symbol: Callable[[str], Any]) -> None:
         self.text, self.names, self.symbol, self.depth, self.stop = text, names, symbol, 0, 0
         self.token = ""
+        self.bound: dict[str, sp.Symbol] = {}
         self.advance()
 
     def advance(self) -> str:
@@ -256,9 +261,23 @@ class _Parser:
             return lambda: {_operand(key()): value() for key, value in zip(items[::2], items[1::2], strict=True)}
         return items[0] if token == "(" and len(items) == 1 and not comma else lambda: [item() for item in items]
 
+    def function_of_levels(self) -> Later:
+        """Lambda(x, …). Whatever x means outside, it is real in here, or SymPy might decide x < 0 at once."""
+        found, outer = _VARIABLES.match(self.text, self.stop), self.bound
+        words = re.findall(r"\w+", found[0]) if found else []
+        self.bound = outer | {name: sp.Symbol(name, real=True) for name in map(spelled_out, words)}
+        self.expect("(")
+        later = self.call(lambda: FUNCTIONS["Lambda"], "Lambda")
+        self.bound = outer
+        return later
+
     def name(self, name: str, position: int) -> Later:
         if name == "ls" and self.take("."):
             return self.atom()
+        if name == "Lambda" and self.token == "(":
+            return self.function_of_levels()
+        if (variable := self.bound.get(spelled_out(name))) is not None:
+            return lambda: variable
         if name in self.names:
             return lambda: _noted(self.names[name])
         if self.token == "(" or (name == "LevyProcess" and self.token == "."):

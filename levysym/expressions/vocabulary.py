@@ -1,9 +1,8 @@
 """All that an expression can name: the interface, elementary functions, and the methods of their results."""
 
-import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -12,11 +11,15 @@ from levysym.algebra.inputs import exact, noted, premises_from, whole
 from levysym.calculus.node import Input
 from levysym.distributions import base, named, phase_type
 from levysym.errors import LimitError, ParameterError
+from levysym.expressions.members import is_documented
 from levysym.models import catalogue
 from levysym.processes import base as process_base
 from levysym.processes import forms
 from levysym.processes import named as named_processes
 from levysym.processes.cases import Case
+
+# What a part of an expression can stand for.
+Term: TypeAlias = sp.Basic | str | list | dict | tuple | Callable | None
 
 HIGHEST_DERIVATIVE = 20
 CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo, "E": sp.E, "I": sp.I, "True": True, "False": False, "None": None}
@@ -34,10 +37,9 @@ _INTERFACE = {
 _ELEMENTARY = (
     "exp log sin cos tan sinh cosh tanh atan erf erfc gamma factorial binomial Abs Min Max floor ceiling LambertW"
 )
-_WITH_SIDE_EFFECTS = frozenset({"plot", "check", "claim", "chain", "erratum", "unchecked"})
 
 
-def _elementary(function: Any, *args: Any) -> sp.Expr:
+def _elementary(function: sp.FunctionClass, *args: Term) -> sp.Expr:
     count = getattr(function, "nargs", sp.S.Naturals)
     if not args or len(args) not in count:
         raise ParameterError(f"{function.__name__} does not take {len(args)} arguments.")
@@ -46,19 +48,19 @@ def _elementary(function: Any, *args: Any) -> sp.Expr:
     )
 
 
-def _symbol(value: Any) -> sp.Symbol:
+def _symbol(value: Term) -> sp.Symbol:
     if not isinstance(value, sp.Symbol):
         raise ParameterError(f"A symbol is needed here, not {value!r:.40}.")
     return value
 
 
-def _diff(expr: Any, symbol: Any, order: Any = 1) -> sp.Expr:
+def _diff(expr: Term, symbol: Term, order: Term = 1) -> sp.Expr:
     if whole(order, "The order", 0) > HIGHEST_DERIVATIVE:
         raise LimitError(f"The order is {order}, but derivatives go up to order {HIGHEST_DERIVATIVE}.")
     return exact(expr).diff(_symbol(symbol), order)
 
 
-def _specialize(expr: Any, cases: Any, given: Any = ()) -> Any:
+def _specialize(expr: Term, cases: dict, given: Term = ()) -> Term:
     """With all that the formula rests on as given. Of that, what is left in the special case stays noted."""
     case, premises = Case.of(cases), noted()
     # Powers are rebuilt within the limits first, since x^x at a large x would never end.
@@ -77,13 +79,20 @@ def _left_of(premise: sp.Basic, case: Case) -> list[sp.Basic]:
     return [case.rebuilt(premise)] if case == case.finite else list(case.admitted(premise))
 
 
-def _subs(expr: Any, old: Any, new: Any = None) -> sp.Expr:
+def _subs(expr: Term, old: Term, new: Term = None) -> sp.Expr:
     return _specialize(
         expr, {_symbol(key): value for key, value in (old.items() if isinstance(old, dict) else [(old, new)])}
     )
 
 
-def _piecewise(*cases: Any) -> sp.Expr:
+def _lambda(variables: Term, body: Term) -> sp.Lambda:
+    symbols = tuple(map(_symbol, variables if isinstance(variables, list) else [variables]))
+    if not symbols or len(set(symbols)) < len(symbols):
+        raise ParameterError(f"Lambda has the variables {symbols}, but it needs distinct ones, as in (x, y).")
+    return sp.Lambda(symbols, exact(body, "The body of Lambda"))
+
+
+def _piecewise(*cases: list) -> sp.Expr:
     if not all(
         isinstance(case, list) and len(case) == 2 and isinstance(case[1], (bool, sp.logic.boolalg.Boolean))
         for case in cases
@@ -92,7 +101,7 @@ def _piecewise(*cases: Any) -> sp.Expr:
     return sp.Piecewise(*((exact(value, infinite=True), condition) for value, condition in cases))
 
 
-FUNCTIONS: dict[str, Callable[..., Any]] = {
+FUNCTIONS: dict[str, Callable[..., Term]] = {
     **{name: getattr(module, name) for module, names in _INTERFACE.items() for name in names.split()},
     **{kind.__name__: kind for kind in (*catalogue.MODELS, *catalogue.PARTS)},
     **{name: partial(_elementary, getattr(sp, name)) for name in _ELEMENTARY.split()},
@@ -100,25 +109,18 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ln": partial(_elementary, sp.log),
     "sqrt": lambda x: sp.sqrt(exact(x, "The argument of sqrt")),
     "Rational": lambda p, q=1: exact(p) / exact(q),
-    "Lambda": lambda variable, body: sp.Lambda(_symbol(variable), exact(body)),
+    "Lambda": _lambda,
     "Piecewise": _piecewise,
     "diff": _diff,
     "specialize": _specialize,
 }
 
 
-def member(owner: Any, name: str) -> Any:
-    """A method or attribute that levysym itself gives the object. It raises KeyError for any other."""
+def member(owner: Term, name: str) -> Term:
+    """A method or attribute that the manual gives the object. It raises KeyError for any other."""
     if isinstance(owner, sp.Expr):
-        return partial({"diff": _diff, "subs": _subs}[name], owner)
-    kinds = (owner if inspect.isclass(owner) else type(owner)).__mro__
-    ours = [kind for kind in kinds if kind.__module__.startswith("levysym.")]
-    known = any(name in vars(kind) or name in getattr(kind, "__annotations__", ()) for kind in ours)
-    if (
-        not known
-        or name.startswith("_")
-        or name in _WITH_SIDE_EFFECTS
-        or (inspect.isclass(owner) and name != "from_exponent")
-    ):
+        methods: dict[str, Callable[..., sp.Expr]] = {"diff": _diff, "subs": _subs}
+        return partial(methods[name], owner)
+    if not is_documented(owner, name):
         raise KeyError(name)
     return getattr(owner, name)

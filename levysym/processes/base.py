@@ -187,7 +187,7 @@ class Combined(LevyProcess):
 class ProcessSum(Combined):
     """X + Y."""
 
-    def __new__(cls, *parts: LevyProcess) -> LevyProcess:  # type: ignore[misc]
+    def __new__(cls, *parts: LevyProcess) -> LevyProcess:
         if any(isinstance(part, Mirrored) for part in parts):
             return reduce(operator.add, parts)
         flat = (inner for part in parts for inner in (part.args if isinstance(part, ProcessSum) else [part]))
@@ -207,7 +207,7 @@ class Mirrored(LevyProcess):
 
     process = argument(0, LevyProcess)
 
-    def __new__(cls, process: LevyProcess) -> LevyProcess:  # type: ignore[misc]
+    def __new__(cls, process: LevyProcess) -> LevyProcess:
         return process.process if isinstance(process, Mirrored) else cls.of(process)
 
     paths = property(lambda self: self.process.paths)
@@ -258,7 +258,7 @@ class FromExponent(LevyProcess):
             activity = (
                 Activity.UNKNOWN if constant is None else Activity.INFINITE if constant.is_infinite else Activity.FINITE
             )
-        jump_rate = -constant if activity is Activity.FINITE else sp.S.Zero
+        jump_rate = -constant if constant is not None and activity is Activity.FINITE else sp.S.Zero
         if slope is None or slope in (sp.oo, -sp.oo):
             variation = Variation.UNKNOWN if slope is None else Variation.UNBOUNDED
             return Paths(variation, activity, variance=variance, jump_rate=jump_rate)

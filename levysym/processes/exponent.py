@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import sympy as sp
 from flint import acb, ctx, fmpq
@@ -30,7 +30,7 @@ ROUGH_BITS = 40
 
 def upright(process: "LevyProcess") -> "LevyProcess":
     """X, given X or −X: both have the same named functions."""
-    return getattr(process, "process", process)
+    return cast("LevyProcess", getattr(process, "process", process))
 
 
 def name_of(letter: str, process: "LevyProcess", printer: StrPrinter) -> str:

@@ -1,7 +1,7 @@
 """The two rewriting tools: from a general formula to a special case, and to a short form."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 from sympy import Expr
@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.digits import long_integers
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import conditions_from, exact, open_conditions, premises_from
+from levysym.algebra.inputs import Number, conditions_from, exact, open_conditions, premises_from
 from levysym.algebra.shorten import shortened
 from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.integral import with_our_nodes
@@ -20,14 +20,16 @@ from levysym.calculus.node import Guarded, Input, unguarded
 from levysym.errors import ParameterError
 from levysym.processes.cases import Case
 from levysym.processes.decay import has_decay_rate
-from levysym.processes.exponent import DecayRate, RightInverse, upright
+from levysym.processes.exponent import DecayRate, Exponent, RightInverse, upright
 from levysym.processes.scale import ScaleW, ScaleZ
 
+# Conditions, and models or laws that stand for theirs.
+Given: TypeAlias = Boolean | Input | Iterable[Boolean | Input]
 DIVIDES_BY_ZERO = "In this case the formula divides by 0. Build the model with these values directly."
 
 
 @long_integers()
-def specialize(expr: Any, cases: Mapping[Any, Any], given: Any = ()) -> Any:
+def specialize(expr: Number | Input, cases: Mapping[sp.Basic, Number | Input], given: Given = ()) -> sp.Basic:
     """The safe `subs`: put processes, distributions, formulas or numbers into a formula, a model or a law.
 
     It takes the limit at a removable singularity and at `oo`. A case that breaks `given` raises the model's error.
@@ -108,13 +110,17 @@ def _require_existence(formula: Expr, case: Case) -> None:
                 f"{new} never decreases, so it has no right inverse or scale function. "
                 "Build the model with it directly."
             )
+        for phi in node.q.atoms(Exponent):  # the rate q + φ(c) of a tilt
+            new, c = phi.process.xreplace(chosen), phi.point.xreplace(chosen)
+            if phi.order == 0 and c.is_negative and new.exponent(c) == sp.oo:
+                raise ParameterError(f"The formula holds φ({c}), which is infinite for {new}. Take a larger tilt.")
     for root in formula.atoms(DecayRate):
         new, q = upright(root.process.xreplace(chosen)), root.q.xreplace(chosen)
         if not has_decay_rate(new, q):
             raise ParameterError(f"φ(−γ) = {q} has no root γ > 0 for {new}. Build the model with it directly.")
 
 
-def consistent(*conditions: Any) -> Facts:
+def consistent(*conditions: Boolean) -> Facts:
     facts = facts_from(conditions_from([closed_condition(c) for c in conditions]))
     if facts.contradictory:
         raise ParameterError(f"The conditions contradict each other: {', '.join(map(str, conditions))}.")
@@ -138,13 +144,13 @@ def conditions_noted(premises: Iterable[sp.Basic]) -> tuple[Boolean, ...]:
     return independent(c for c in conditions if not any(symbol.is_Dummy for symbol in c.free_symbols))
 
 
-def closed_condition(condition: Any) -> Any:
+def closed_condition(condition: Boolean) -> Boolean:
     if condition.is_Relational:
         return condition.func(*(closed_form(with_our_nodes(unguarded(side))) for side in condition.args))
     return condition.func(*map(closed_condition, condition.args)) if condition.args else condition
 
 
-def simplify(expr: Any, given: Any = ()) -> Expr:
+def simplify(expr: Number, given: Given = ()) -> Expr:
     """The short form that a person would print.
 
     >>> a, b = sp.symbols("a b")

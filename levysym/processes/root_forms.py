@@ -1,5 +1,7 @@
 """Closed forms of the roots of φ(α) = q, by the shape of the exponent."""
 
+from collections.abc import Callable
+
 import sympy as sp
 from sympy import Expr
 
@@ -7,6 +9,23 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.field import factored
 from levysym.algebra.fractions import is_rational, pole_factors, quadratic_roots
 from levysym.calculus.causal import S
+
+
+def _mended(is_real: Callable[[sp.LambertW], bool | None]) -> Callable[[sp.LambertW], bool | None]:
+    """SymPy calls the lower branch of W complex at a negative z unless it sees that z > −1/e.
+
+    It would then refuse to compare ψ(q) of a gamma process with 0, so that ψ(q) could be no parameter.
+    """
+
+    def answer(w: sp.LambertW) -> bool | None:
+        z, said = w.args[0], is_real(w)
+        may_be_real = w.args[1:] == (-1,) and z.is_negative and not (z + 1 / sp.E).is_negative
+        return None if may_be_real and not said else said
+
+    return answer
+
+
+sp.LambertW._prop_handler["extended_real"] = _mended(sp.LambertW._prop_handler["extended_real"])
 
 
 def largest_root(phi: Expr, q: Expr, facts: Facts) -> Expr | None:

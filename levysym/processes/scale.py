@@ -209,7 +209,7 @@ class ScaleZTheta(ScaleZ):
         return sp.exp(self.theta * self.point) + self._weight * self.integral
 
     def written_out(self) -> Expr:
-        return self
+        return closed_form(self.unfolded()) if self._is_rational else self
 
     def _eval_derivative(self, symbol: sp.Symbol) -> Expr:
         if any(symbol in arg.free_symbols for arg in self.args[1:]):
@@ -225,7 +225,9 @@ class ScaleZTheta(ScaleZ):
     def _closed(self, facts: Facts) -> Expr:
         if facts.holds(self.point <= 0) or vanishes(self._weight, facts):
             return sp.exp(self.theta * self.point)
-        return self if closed_form(self.integral, facts).has(Inverse) and not self._is_rational else self.unfolded()
+        # A sum over roots has a 0/0 at θ = ψ(q) that nothing would see, so it waits until θ has a value.
+        may_sum_roots = self._is_rational and not self.theta.free_symbols
+        return self.unfolded() if may_sum_roots or not closed_form(self.integral, facts).has(Inverse) else self
 
     @property
     def _is_rational(self) -> bool:

@@ -22,7 +22,7 @@ class TiltedProcess(LevyProcess):
 
     base, tilt = argument(0, LevyProcess), argument(1)
 
-    def __new__(cls, base: LevyProcess, tilt: Number) -> LevyProcess:  # type: ignore[misc]
+    def __new__(cls, base: LevyProcess, tilt: Number) -> LevyProcess:
         return process(base, "The process to tilt", mirrored=True).tilted(tilt)
 
     def rules(self) -> Iterable[Boolean]:

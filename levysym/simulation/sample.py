@@ -159,4 +159,5 @@ class Sample:
             points.append((path.z[0], path.stage[0]))
             path.advance(times[1])
         marks = sorted({level for regime in self._regimes for level in (regime.low, regime.high)} - {0, math.inf})
-        return hooks.call("plot_path", times, *map(np.array, zip(*points, strict=True)), marks, ax)
+        levels, stages = map(np.array, zip(*points, strict=True))
+        return hooks.plot_path(times, levels, stages, marks, ax)

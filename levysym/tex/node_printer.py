@@ -6,17 +6,20 @@ from sympy import Expr
 from levysym.algebra.fractions import pole_factors, polynomials
 from levysym.calculus.causal import Inverse, RootSum, S
 from levysym.calculus.node import Input, Node
-from levysym.processes.exponent import Exponent
+from levysym.distributions.nodes import Cumulative, Transform
+from levysym.processes.base import LevyProcess
+from levysym.processes.exponent import Exponent, RightInverse
+from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
 from levysym.tex.function_printer import FunctionPrinter
 from levysym.tex.layout import EMPTY, Box, Flow, plain, scripts, separated
 from levysym.tex.text import name_in_math, subscript
 
-CALLS = ("ScaleW", "ScaleZ", "Exponent", "RightInverse", "Transform", "Cumulative")
+CALLS = (ScaleW, ScaleZ, Exponent, RightInverse, Transform, Cumulative)
 
 
 class NodePrinter(FunctionPrinter):
     def is_call(self, expr: Expr) -> bool:
-        return super().is_call(expr) or type(expr).__name__ in CALLS
+        return super().is_call(expr) or isinstance(expr, CALLS)
 
     def is_open(self, expr: Expr) -> bool:
         return super().is_open(expr) or (isinstance(expr, RootSum) and _simple_roots(expr) is not None)
@@ -31,7 +34,7 @@ class NodePrinter(FunctionPrinter):
         if not expr.is_generic:
             return self._Basic(expr)
         name = expr.args[0].name
-        if hasattr(expr, "right_inverse"):
+        if isinstance(expr, LevyProcess):
             return [plain(r"\mathsf{X}" + subscript(name))]
         return [plain(r"\mathsf{B}" + subscript("" if name == "B" else name))]
 
@@ -59,30 +62,34 @@ class NodePrinter(FunctionPrinter):
             return self.fence(self.flow(point))
         return self.fence([*(self.fence(self.flow(point)) if point.is_Add else self.flow(point)), plain("-")])
 
-    def _ScaleW(self, node: Expr) -> Flow:
+    def _ScaleW(self, node: ScaleW) -> Flow:
         head = self._head(self.notation.W, node.process, self._rate(node.q) if node.q != 0 else "", max(0, node.order))
         return (
             self._Basic(node) if head is None or node.order < 0 else [head, *self._argument(node.point, node.from_left)]
         )
 
-    def _ScaleZ(self, node: Expr) -> Flow:
+    def _ScaleZ(self, node: ScaleZ) -> Flow:
         head = self._head(self.notation.Z, node.process, self._rate(node.q))
         return self._Basic(node) if head is None else self.call(head, node.point)
 
-    def _Exponent(self, node: Expr) -> Flow:
+    def _ScaleZTheta(self, node: ScaleZTheta) -> Flow:
+        head = self._head(self.notation.Z, node.process, self._rate(node.q))
+        return self._Basic(node) if head is None else self.call(head, node.point, node.theta)
+
+    def _Exponent(self, node: Exponent) -> Flow:
         head = self._head(self.notation.exponent, node.process, primes=int(node.order))
         return self._Basic(node) if head is None else self.call(head, node.point)
 
-    def _RightInverse(self, node: Expr) -> Flow:
+    def _RightInverse(self, node: RightInverse) -> Flow:
         head = self._head(self.notation.right_inverse, node.process)
         return self._Basic(node) if head is None else self.call(head, node.q)
 
-    def _Transform(self, node: Expr) -> Flow:
+    def _Transform(self, node: Transform) -> Flow:
         return self.call(
             scripts(plain(r"\mathsf{L}"), self.script(node.law)) + plain("'" * int(node.order)), node.point
         )
 
-    def _Cumulative(self, node: Expr) -> Flow:
+    def _Cumulative(self, node: Cumulative) -> Flow:
         if node.order < 1:
             return self._Basic(node)
         return [

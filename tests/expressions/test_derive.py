@@ -52,6 +52,12 @@ WORDS = [
     "diff",
     "subs",
     "None",
+    "tilted",
+    "levy_tail",
+    "Z",
+    "Stop",
+    "Layers",
+    "ControlledProcess",
 ]
 
 

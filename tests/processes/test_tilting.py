@@ -93,12 +93,11 @@ def test_tails_are_integrals_of_the_levy_density(name):
 
 @every_family
 def test_a_process_from_its_exponent_has_the_same_tail(X):
-    if X == FAMILIES["Lomax"]:
-        return assert_close(ls.specialize(G.levy_tail(R(1, 4)), {G: X}), X.levy_tail(R(1, 4)))
     twin = ls.LevyProcess.from_exponent(X.exponent(alpha), alpha)
-    assert_close(twin.levy_tail(R(1, 4)), X.levy_tail(R(1, 4)))
-    assert_close(twin.tilted(1).levy_tail(R(1, 4)), X.tilted(1).levy_tail(R(1, 4)))
-    return assert_close(ls.specialize(G.tilted(1).levy_tail(R(1, 4)), {G: X}), X.tilted(1).levy_tail(R(1, 4)))
+    for tilt in (0, 1):
+        true = X.tilted(tilt).levy_tail(R(1, 4))
+        assert_close(twin.tilted(tilt).levy_tail(R(1, 4)), true)
+        assert_close(ls.specialize(G.tilted(tilt).levy_tail(R(1, 4)), {G: X}), true)
 
 
 def test_the_tail_is_strict():
@@ -124,6 +123,22 @@ def test_the_tail_is_strict():
 def test_no_tilt_where_the_exponent_is_infinite(X, tilt):
     with pytest.raises(ls.ParameterError, match="infinite there"):
         X.tilted(tilt)
+    with pytest.raises(ls.ParameterError, match="infinite"):
+        ls.specialize(G.tilted(tilt).W(x), {G: X})
+
+
+@every_family
+def test_the_tilt_by_psi_takes_the_discount_away(X):
+    true = sp.exp(-2 * X.right_inverse(1)) * X.W(2, 1)
+    assert_close(X.tilted(X.right_inverse(1)).W(2), true)
+    assert_close(X.tilted(X.right_inverse(q)).W(2).subs(q, 1), true)
+
+
+def test_a_density_says_how_far_it_can_be_tilted():
+    X = ls.CompoundPoisson(1, stats.Rayleigh("r", 1))
+    assert_close(X.tilted(-1).levy_tail(1), mpmath.quad(lambda y: y * mpmath.exp(y - y**2 / 2), [1, 4, 20]))
+    with pytest.raises(ls.ParameterError, match="infinite there"):
+        ls.CompoundPoisson(1, stats.Pareto("p", 1, 3)).tilted(-1)
 
 
 def test_bad_arguments():

@@ -44,7 +44,7 @@ class Term:
         return self.sign * self.coefficient * self.basis
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {hooks.call('latex', self.expr)}$"
+        return f"$\\displaystyle {hooks.latex(self.expr)}$"
 
 
 class Tree:
@@ -96,11 +96,11 @@ class Tree:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the tree on a Matplotlib `ax`, and return that."""
-        return hooks.call("plot_tree", self, ax)
+        return hooks.plot_tree(self, ax)
 
     def tikz(self, notation: Any = None) -> str:
         """The tree as a TikZ picture."""
-        return str(hooks.call("tikz", self, notation))
+        return hooks.tikz(self, notation)
 
     def _added(self, terms: list[Expr]) -> Expr:
         total = sp.Add(*terms)
@@ -149,7 +149,7 @@ class Tree:
         terms = self[:MOST_DISPLAYED_TERMS]
         rows = [
             rf"{t.label} & \text{{{t.path}}} & {t.indices or ''} & {'+' if t.sign > 0 else '-'} & \displaystyle "
-            rf"{hooks.call('latex', t.coefficient)} & {hooks.call('latex', t.basis)}"
+            rf"{hooks.latex(t.coefficient)} & {hooks.latex(t.basis)}"
             for t in terms
         ]
         head = r"\text{label} & \text{path} & (l, j) & \text{sign} & \text{coefficient} & \text{basis} \\ \hline "
@@ -196,7 +196,7 @@ class TransformTree(Tree):
         plain = len(path) - len(path.rstrip("L"))
         terms = [rf"\alpha_{{{i}}}" for i in range(1, plain + 1)]
         terms[1:-1] = [r"\dots"] if plain > 2 else []
-        root = hooks.call("latex", RightInverse(LevyProcess(), sp.Symbol(f"q_{plain + 1}")), notation)
+        root = hooks.latex(RightInverse(LevyProcess(), sp.Symbol(f"q_{plain + 1}")), notation)
         return "+".join(terms + ([root] if "R" in path else []))
 
 

@@ -10,6 +10,8 @@ from levysym.calculus.causal import Inverse, S
 from levysym.calculus.node import Input, Node
 from levysym.errors import ParseError
 from levysym.models import catalogue  # noqa: F401  (it defines the classes that a formula can name)
+from levysym.processes import tilted  # noqa: F401  (likewise)
+from levysym.processes.base import FromExponent
 from levysym.tex.notation import ELEMENTARY, OPERATORS
 from levysym.tex.reading import dots
 from levysym.tex.reading.derivatives import derivative
@@ -114,6 +116,8 @@ def _instance(reader: Reader, cursor: Cursor) -> Basic:
     if name == "Inverse" and len(args) == 5 and isinstance(args[3], sp.Lambda):
         point, order, from_left, transform, poles = args
         return Inverse(point, order, from_left, transform(S), poles)
+    if _classes()[name] is FromExponent and len(args) == 1 and isinstance(args[0], sp.Lambda):
+        return FromExponent.from_exponent(args[0].expr, args[0].variables[0])
     return _classes()[name](*args)
 
 

@@ -86,6 +86,8 @@ def _call(reader: Reader, head: Head, group: Group) -> Expr:
     items, side = one_sided(group.items)
     if head.letter in ("o", "O"):
         reader.doubt("An order term is no formula.", head.position)
+    if (value := named.two_argument_z(reader, head, group)) is not None:
+        return value
     if (function := named.named_function(reader, head, side == "-")) is not None:
         return function(reader.value(items, group.end))
     texts = [item.text for item in group.items]

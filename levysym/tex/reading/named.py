@@ -15,8 +15,8 @@ from levysym.distributions.nodes import Cumulative, Transform
 from levysym.errors import ParseError
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
-from levysym.processes.scale import ScaleW, ScaleZ
-from levysym.tex.reading.groups import Cursor, Item, leaves, mentions, split
+from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
+from levysym.tex.reading.groups import Cursor, Group, Item, leaves, mentions, split
 from levysym.tex.reading.heads import Head, indexed, take_head
 from levysym.tex.reading.reader import SIGNS, Reader, unexpected
 from levysym.tex.reading.spelling import WORD
@@ -53,9 +53,7 @@ def named_function(reader: Reader, head: Head, from_left: bool = False) -> OfOne
     if index and index[-1].text in SIGNS:
         from_left = index.pop().text == "-" or from_left
         index = index[:-1] if index and index[-1].text == "," else index
-    process = _owner(reader, index, head.position)
-    if not isinstance(process, LevyProcess):
-        raise ParseError("A process is needed in this index.", head.position)
+    process = _process(reader, index, head.position)
     label = reader.value(head.above or (), head.position) if head.has_label else sp.S.Zero
     if role in ("W", "Z"):
         return _scale_function(role, process, label, head.primes, from_left)
@@ -64,6 +62,23 @@ def named_function(reader: Reader, head: Head, from_left: bool = False) -> OfOne
     if role == "exponent" and head.raised != "-1":
         return lambda x: Exponent(process, x, order)
     return lambda x: RightInverse(process, _POINT).diff(_POINT, order).xreplace({_POINT: x})
+
+
+def two_argument_z(reader: Reader, head: Head, group: Group) -> Expr | None:
+    """Z⁽q⁾(x, θ) or Z⁽q⁾(x; θ), if the head and its brackets stand for that. Primes are derivatives in x."""
+    parts = split(group.items, ",", ";")
+    if head.role(reader.notation) != "Z" or len(parts) != 2:
+        return None
+    process = _process(reader, head.below or (), head.position)
+    rate = reader.value(head.above or (), head.position) if head.has_label else sp.S.Zero
+    x, theta = (reader.value(part, group.end) for part in parts)
+    return ScaleZTheta(_POINT, process, rate, theta).diff(_POINT, head.primes).xreplace({_POINT: x})
+
+
+def _process(reader: Reader, index: Sequence[Item], position: int) -> LevyProcess:
+    if not isinstance(process := _owner(reader, index, position), LevyProcess):
+        raise ParseError("A process is needed in this index.", position)
+    return process
 
 
 def _scale_function(role: str, process: LevyProcess, rate: Expr, order: int, from_left: bool) -> OfOneVariable:
