@@ -16,6 +16,15 @@ MODELS = {
     "RestrictedQueue": ls.RestrictedQueue(2, ls.Exponential(2), speed=sp.Lambda(x, 1 + x), balk_above=2),
     "CorrectedQueue": ls.CorrectedQueue(ls.BrownianMotion(1, 1), 1, ls.ScaleBy(0.5)),
 }
+RISK = -(ls.MG1(1, ls.Erlang(2, 3)) + ls.BrownianMotion(0, 0.5))
+OPPOSED = ls.Layers([ls.BrownianMotion(1, 1), ls.BrownianMotion(-1, 1)], [1])
+# Each with a method and its arguments. The last two rest on short steps and on the replacement of small jumps.
+CONTROLLED = {
+    "ruin": (ls.ControlledProcess(RISK, 1, ls.Stop(0)), "exit", ["lower"]),
+    "dividends": (ls.ControlledProcess(RISK, 1, ls.Stop(0), ls.Reflect(2)), "regulator", ["upper", 0.1, 2]),
+    "Brownian layers": (ls.ControlledProcess(OPPOSED, 1, ls.Stop(0), ls.Stop(2)), "mean_time", []),
+    "stable exit": (ls.ControlledProcess(ls.StableProcess(1.5), 1, ls.Stop(0), ls.Stop(2)), "exit", ["lower"]),
+}
 
 
 def speed():
@@ -58,8 +67,22 @@ def coverage(name):
     ]
 
 
+def controlled_interval(name, seed):
+    model, method, arguments = CONTROLLED[name]
+    return getattr(ls.simulate(model, seed), method)(*arguments).interval
+
+
+def controlled_coverage(name):
+    model, method, arguments = CONTROLLED[name]
+    exact = float(getattr(model, method)(*arguments))
+    with multiprocessing.get_context("fork").Pool() as pool:
+        found = pool.starmap(controlled_interval, [(name, seed) for seed in range(SEEDS)])
+    return [name, f"{sum(low <= exact <= high for low, high in found) / SEEDS:.1%}"]
+
+
 if __name__ == "__main__":
     if "--coverage" in sys.argv:
         table([f"Coverage over {SEEDS} seeds", "mean()", "cdf(1)", "lst(1)"], map(coverage, MODELS))
+        table(["ControlledProcess", f"Coverage over {SEEDS} seeds"], map(controlled_coverage, CONTROLLED))
     else:
         table(["Customers a second", "levysym", "Ciw", "Ratio"], [speed()])

@@ -122,8 +122,15 @@ def plot_distribution(law: Distribution, ax: Any, kind: str, upto: Any, **style:
         )
         ax.plot(place, top, "o", color=line.get_color(), clip_on=False)
         if kind == "pdf" and mass > 0.01:
+            shift, align = (-7, "right") if place > start + 0.85 * (end - start) else (7, "left")
             ax.annotate(
-                f"atom {mass:.3g}", (place, top), (7, 0), textcoords="offset points", va="center", fontsize="small"
+                f"atom {mass:.3g}",
+                (place, top),
+                (shift, 0),
+                textcoords="offset points",
+                ha=align,
+                va="center",
+                fontsize="small",
             )
     _mark(ax, [float(mark) for mark in law.marks], "axvline")
     ax.set(xlabel="x", ylabel=LABELS[kind])
@@ -158,7 +165,7 @@ def plot_tree(tree: Tree, ax: Any) -> Any:
     return ax
 
 
-def plot_path(times: Any, levels: Any, stages: Any, marks: Sequence[float], ax: Any, name: str = "workload") -> Any:
+def plot_path(times: Any, levels: Any, stages: Any, marks: Sequence[float], ax: Any) -> Any:
     ax = _axes(ax)
     ax.plot(times, levels, linewidth=1)
     if stages.any():
@@ -167,7 +174,7 @@ def plot_path(times: Any, levels: Any, stages: Any, marks: Sequence[float], ax: 
         )
         ax.legend(loc="upper right")
     _mark(ax, marks, "axhline")
-    ax.set(xlabel="time", ylabel=name, xlim=(0, times[-1]))
+    ax.set(xlabel="time", ylabel="workload", xlim=(0, times[-1]))
     return ax
 
 

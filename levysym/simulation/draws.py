@@ -7,6 +7,7 @@ import numpy as np
 from levysym.simulation.description import Curve, Draw, Floats, Rng
 
 DENSITY_CELLS = 200_000
+MOST_AT_ONCE = 1_000_000
 
 
 def constant(value: float) -> Draw:
@@ -58,9 +59,10 @@ def by_rejection(proposal: Draw, chance: Curve) -> Draw:
     """Draws of `proposal`, each kept with its chance."""
 
     def draw(rng: Rng, n: int) -> Floats:
-        kept = np.empty(0)
+        kept, count = np.empty(0), n
         while kept.size < n:
-            offered = proposal(rng, 2 * n + 16)
+            count = min(2 * count + 16, MOST_AT_ONCE)
+            offered = proposal(rng, count)
             kept = np.append(kept, offered[rng.random(offered.size) < chance(offered)])
         return kept[:n]
 

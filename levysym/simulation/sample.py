@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +13,6 @@ from levysym.simulation.estimate import Estimate
 from levysym.simulation.levels import LevelSample, Observed, number
 from levysym.simulation.regimes import Corrected, Restricted
 from levysym.simulation.workload import Paths, Workload
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 PATH_POINTS = 600
 
@@ -77,7 +73,7 @@ class Sample(LevelSample):
     def _rng(self, stream: int) -> Rng:
         return np.random.default_rng([self._seed, stream])
 
-    def plot(self, ax: "Axes | None" = None, upto: Number | None = None) -> "Axes":
+    def plot(self, ax: hooks.Axes | None = None, upto: Number | None = None) -> hooks.Axes:
         """Draw one fresh path up to this time on a Matplotlib `ax`, and return that."""
         times = np.linspace(0, end_of_picture(upto, self._duration), PATH_POINTS)
         path, points = Paths(self._workload, self._start, self._rng(2), 1), []
@@ -86,4 +82,5 @@ class Sample(LevelSample):
             path.advance(times[1:2])
         barriers = {level for regime in self._workload.regimes for level in (regime.low, regime.high)}
         marks = sorted(barriers - {0, math.inf})
-        return hooks.call("plot_path", times, *map(np.array, zip(*points, strict=True)), marks, ax)
+        levels, stages = map(np.array, zip(*points, strict=True))
+        return hooks.plot_path(times, levels, stages, marks, ax)

@@ -41,6 +41,8 @@ KNOWN = {
     "escape with the jumps": (lambda: sample(RISING, 2, Stop(0)).exit("lower"), 0.27485746573),
     "escape from the jumps": (lambda: sample(ERLANG_RISK, 0, Stop(0)).exit("lower"), 0.8),
     "mean 0": (lambda: sample(-ls.MG1(1, ls.Erlang(2, 2)), 1, Stop(0)).exit("lower", 0, 1), 0.59074862710),
+    "a slight discount": (lambda: sample(ERLANG_RISK, 0, Stop(0)).exit("lower", 1e-7), 0.8),
+    "tilted": (lambda: sample(ERLANG_RISK.tilted(1), 1, Stop(0), effort=1).exit("lower"), 0.05079974972),
     "start on a level": (lambda: sample(RISING, 3, Stop(0), Stop(3)).exit("upper", 0.2), 0.82273047658),
     "start beyond a Reflect": (lambda: sample(RISK, -1, Reflect(0), Stop(2)).regulator("lower", 0.1, 2), 4.8184315225),
     "creeping": (lambda: sample(PERTURBED, 1, Stop(0)).creeping("lower", 0.1), 0.14777217747),

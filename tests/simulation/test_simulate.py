@@ -1,6 +1,7 @@
 import pytest
 import sympy as sp
-from helpers import FAMILIES, R, every_family, x
+from helpers import FAMILIES, R, alpha, every_family, x
+from sympy import stats
 
 import levysym as ls
 from levysym.models import identities
@@ -37,7 +38,7 @@ RESTING_ON = {
     identities.MARKOV: [ls.CorrectedQueue(ls.BrownianMotion(1, 1), 1, ls.ScaleBy(0.5))],
     identities.KENDALL: [ls.Queue(FAMILIES["fixed size"])],
 }
-AT_TIME = {identities.KENDALL: R(5, 2)}  # the others are about the steady state
+AT_TIME = {identities.KENDALL: R(3, 2)}  # the others are about the steady state
 IDENTITIES = {name: value for name, value in vars(identities).items() if isinstance(value, identities.Identity)}
 
 
@@ -79,6 +80,21 @@ def test_vacations_with_other_restrictions(options):
 def test_patience(patience):
     model = ls.RestrictedQueue(2, ls.Erlang(2, 2), capacity=3, **{patience: ls.Exponential(1)})
     assert_covers(ls.simulate(model, 3).join_probability(), model.join_probability())
+
+
+@pytest.mark.parametrize(("jumps", "tilt"), [(ls.Lomax(3, 1), 1), (ls.Uniform(0, 1), -2)], ids=str)
+def test_a_tilted_law(jumps, tilt):
+    """The mean of the tilted process is −φ′(tilt)."""
+    X = ls.CompoundPoisson(2, jumps)
+    sample = ls.simulate(ls.Queue(X.tilted(tilt)), 1, 1, effort=0.5)
+    assert_covers(sample.mean(), -X.exponent(alpha).diff(alpha).subs(alpha, tilt))
+
+
+def test_a_tilt_that_rejection_cannot_draw():
+    with pytest.raises(ls.ParameterError, match="bounded"):
+        ls.simulate(ls.Queue(ls.CompoundPoisson(1, stats.Rayleigh("V", 1)).tilted(-1)), 1, 1)
+    with pytest.raises(ls.LimitError, match="nearer to 0"):
+        ls.simulate(ls.Queue(ls.CompoundPoisson(1, ls.Uniform(0, 1)).tilted(1000)), 1, 1)
 
 
 def test_stable_input_in_steady_state():

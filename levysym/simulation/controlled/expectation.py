@@ -55,7 +55,7 @@ class Batch:
 
 def expectation(walk: Walk, payoff: Payoff, escapes: list[Escape], rng: Rng, effort: float, name: str) -> Estimate:
     """A pilot measures what a path costs, and the rest of the work goes to as many more as it pays for."""
-    allowance = 2 * STEPS * max(effort, 1)
+    allowance = 2 * STEPS * max(effort, 1 / 4)
     pilot = _run(walk, payoff, escapes, rng, PILOT, allowance)
     if pilot.rounds == 0:
         return _between(float(pilot.totals[0]), 0.0, name)

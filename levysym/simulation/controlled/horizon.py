@@ -70,11 +70,6 @@ class Escape:
 
     def __init__(self, walk: Walk, side: Side, landmarks: list[float]) -> None:
         control, moves = walk.control, walk.moves
-        if side == control.smooth_side and moves.tail_index <= 2:
-            raise PrecisionError(
-                f"Paths drift off to the {side.name} side, but jumps with a tail of index {moves.tail_index:g} bring "
-                "them back from too far to follow. Give a positive q, or a boundary on that side."
-            )
         self.outward = side.outward
         self.origin = side.outward * max(side.outward * level for level in (*walk.levels, control.start, *landmarks))
         sizes = moves.sizes(np.random.default_rng(0), 20_000) if moves.rate else np.zeros(1)
@@ -88,5 +83,18 @@ class Escape:
         return (levels - self.origin) * (self.outward / self.distance)
 
 
-def escapes(walk: Walk, landmarks: list[float]) -> list[Escape]:
-    return [Escape(walk, side, landmarks) for side in lingering_sides(walk) if walk.control.mean_outward(side) > 0]
+def escapes(walk: Walk, reward: LevelFunction | None) -> list[Escape]:
+    """The sides on which a path that is far gone earns next to nothing more. Elsewhere the discount must end it."""
+    control, lingering, found = walk.control, lingering_sides(walk), []
+    for side in control.sides:
+        if not (side.is_open and control.mean_outward(side) > 0):
+            continue
+        jumps_back_from_afar = side == control.smooth_side and walk.moves.tail_index <= 2
+        if jumps_back_from_afar and side in lingering:
+            raise PrecisionError(
+                f"Paths drift off to the {side.name} side, but jumps with a tail of index {walk.moves.tail_index:g} "
+                "bring them back from too far to follow. Give a positive q, or a boundary on that side."
+            )
+        if side in lingering or not (jumps_back_from_afar or reward):
+            found.append(Escape(walk, side, list(reward.at_edges) if reward else []))
+    return found

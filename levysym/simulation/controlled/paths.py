@@ -7,7 +7,8 @@ from levysym.simulation.controlled.walk import STEP_COST, Walk
 from levysym.simulation.description import Floats, Rng
 
 SCOUTS, SCOUTING_STEPS = 200, 2000
-PICTURE_EVENTS, MOST_PICTURE_STEPS = 40, 50_000
+PICTURE_JUMPS, PICTURE_SMALL_JUMPS, PICTURE_CROSSINGS = 40, 600, 10
+MOST_PICTURE_STEPS = 50_000
 
 
 class ControlledPaths:
@@ -48,9 +49,9 @@ def steps_until(walk: Walk, rng: Rng, duration: float) -> float:
 def usual_time(walk: Walk) -> float:
     """A time over which a path shows its habits."""
     moves = walk.moves
-    if not moves.cut:
-        return PICTURE_EVENTS * walk.short_time / (1 if moves.rate else 4)
-    return 50 * PICTURE_EVENTS * walk.short_time
+    if not moves.rate:
+        return PICTURE_CROSSINGS * walk.short_time
+    return (PICTURE_SMALL_JUMPS if moves.cut else PICTURE_JUMPS) / moves.rate
 
 
 def trace(walk: Walk, rng: Rng, end: float, points: int) -> tuple[Floats, Floats]:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from levysym.algebra.inputs import Number, require, whole
 from levysym.errors import ParameterError, PrecisionError, UnstableError
 from levysym.simulation import observing
 from levysym.simulation.controlled import horizon
-from levysym.simulation.controlled.control import Control, Side
+from levysym.simulation.controlled.control import Control, LevelFunction, Side
 from levysym.simulation.controlled.expectation import expectation
 from levysym.simulation.controlled.paths import ControlledPaths, steps_until, trace, usual_time
 from levysym.simulation.controlled.payoffs import AtExit, Payoff, Pushed, Running
@@ -22,9 +21,6 @@ from levysym.simulation.estimate import Estimate, certain
 from levysym.simulation.levels import LevelSample, Observed, number
 from levysym.simulation.reading.functions import Function, discount_of, penalty_of, reward_of
 from levysym.simulation.sample import PATH_POINTS, end_of_picture
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 COARSENESSES = (1, 1 / 2, 1 / 4, 1 / 8)
 
@@ -90,7 +86,7 @@ class ControlledSample(LevelSample):
             return certain(0.0)
         if (infinite := horizon.infinite_reward(walk, reward)) is not None:
             return certain(infinite)
-        return self._expected(Running(reward), walk, "reward", landmarks=list(reward.at_edges))
+        return self._expected(Running(reward), walk, "reward", reward)
 
     def mean_time(self) -> Estimate:
         """E T."""
@@ -101,12 +97,14 @@ class ControlledSample(LevelSample):
         self._require_steady_state()
         return self if self._epoch is None else replace(self, _epoch=None, _duration=math.inf)
 
-    def plot(self, ax: "Axes | None" = None, upto: Number | None = None) -> "Axes":
+    def plot(self, ax: hooks.Axes | None = None, upto: Number | None = None) -> hooks.Axes:
         """Draw one fresh path with its levels on a Matplotlib `ax`, and return that. It ends soon after it stops."""
         walk = Walk(self._control, self._effort, duration=self._duration or 1)
         usual = self._duration if 0 < self._duration < math.inf else usual_time(walk)
         times, levels = trace(walk, self._rng(2), end_of_picture(upto, usual), PATH_POINTS)
-        return hooks.call("plot_path", times, levels, np.zeros(times.size, bool), self._control.levels, ax, "level")
+        ax = hooks.plot_path(times, levels, np.zeros(times.size, bool), self._control.levels, ax)
+        ax.set_ylabel("level")
+        return ax
 
     def _side(self, name: str) -> Side:
         if name not in ("lower", "upper"):
@@ -140,8 +138,8 @@ class ControlledSample(LevelSample):
             "by a Brownian part. Give a function that changes more slowly near 0."
         )
 
-    def _expected(self, payoff: Payoff, walk: Walk, name: str, landmarks: list[float] | None = None) -> Estimate:
-        escapes = [] if walk.stops_at_start else horizon.escapes(walk, landmarks or [])
+    def _expected(self, payoff: Payoff, walk: Walk, name: str, reward: LevelFunction | None = None) -> Estimate:
+        escapes = [] if walk.stops_at_start else horizon.escapes(walk, reward)
         return expectation(walk, payoff, escapes, self._rng(1), self._effort, name)
 
     def _require_steady_state(self) -> None:

@@ -1,5 +1,6 @@
 """How to draw from each distribution, by the meaning of its parameters."""
 
+import math
 from collections.abc import Iterable
 from functools import singledispatch
 from typing import TypeAlias
@@ -12,12 +13,14 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import Finite, WithDensity
 from levysym.distributions.named import Deterministic, Gamma, Lomax, Uniform
 from levysym.distributions.phase_type import Coxian, Erlang, Exponential, Hyperexponential, Hypoexponential, PhaseType
-from levysym.errors import ParameterError
+from levysym.distributions.tilted import TiltedLaw
+from levysym.errors import LimitError, ParameterError
 from levysym.simulation import draws
 from levysym.simulation.description import Draw, Floats, Sizes
 from levysym.simulation.reading.functions import compiled
 
 Time: TypeAlias = Number | Distribution
+MOST_OFFERS = 100  # for each draw that is kept
 
 
 def floats(values: Iterable[sp.Expr]) -> Floats:
@@ -104,3 +107,21 @@ def _with_density(law: WithDensity) -> Sizes:
     if draw is None:
         raise ParameterError(f"The density of {law} is too sharp to be simulated.")
     return Sizes(draw)
+
+
+@sizes_of.register
+def _tilted(law: TiltedLaw) -> Sizes:
+    """Draws of the law itself, kept with a chance in proportion to exp(−tilt·y)."""
+    tilt, proposal = float(law.tilt), sizes_of(law.law).draw
+    likeliest = float(law.lowest if tilt > 0 else law.highest)
+    if math.isinf(likeliest):
+        raise ParameterError(
+            f"{law} cannot be simulated: a negative tilt needs a bounded law, or one whose tilt is a named law."
+        )
+
+    def chance(y: Floats) -> Floats:
+        return np.exp(-tilt * (y - likeliest))
+
+    if chance(proposal(np.random.default_rng(0), 10_000)).mean() < 1 / MOST_OFFERS:
+        raise LimitError(f"{law} keeps less than one draw in {MOST_OFFERS} of {law.law}. Take a tilt nearer to 0.")
+    return Sizes(draws.by_rejection(proposal, chance))

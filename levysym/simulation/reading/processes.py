@@ -4,9 +4,8 @@ import math
 from functools import singledispatch
 
 from levysym.errors import ParameterError
-from levysym.processes.base import LevyProcess, ProcessSum
+from levysym.processes.base import Combined, LevyProcess
 from levysym.processes.named import (
-    MG1,
     BrownianMotion,
     CompoundPoisson,
     GammaProcess,
@@ -27,8 +26,8 @@ def noise_of(process: LevyProcess) -> Noise:
 
 
 @noise_of.register
-def _sum(process: ProcessSum) -> Noise:
-    return sum(map(noise_of, process.args), Noise())
+def _sum(process: Combined) -> Noise:
+    return sum(map(noise_of, process.parts), Noise())
 
 
 @noise_of.register
@@ -39,11 +38,6 @@ def _brownian(process: BrownianMotion) -> Noise:
 @noise_of.register
 def _compound_poisson(process: CompoundPoisson) -> Noise:
     return Noise(jumps=(Jumps(float(process.rate), sizes_of(process.jumps)),))
-
-
-@noise_of.register
-def _mg1(process: MG1) -> Noise:
-    return Noise(-float(process.speed), jumps=(Jumps(float(process.arrival_rate), sizes_of(process.service)),))
 
 
 @noise_of.register
