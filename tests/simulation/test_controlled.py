@@ -112,7 +112,7 @@ def test_functions_count_at_the_level_where_the_path_rests():
 
 
 def test_what_is_not_discounted_away_is_what_stops():
-    q, paths = step(1, u < 1, R(1, 5)), sample(PERTURBED, 1, Stop(0), Reflect(2))
+    q, paths = step(1, u < 1, R(1, 5)), sample(REFRACTED, 1, Stop(0), Reflect(3))
     reward, stopped = paths.reward(q, q), paths.exit("lower", q)
     assert reward.interval[0] + stopped.interval[0] < 1 < reward.interval[1] + stopped.interval[1]
     assert reward.interval[1] - reward.interval[0] < 0.05
@@ -140,6 +140,13 @@ def test_a_chance_too_small_to_be_seen_is_inside_its_interval():
     assert low <= 5.9e-33 <= high < 1e-3
 
 
+def test_the_interval_allows_for_what_escaping_paths_would_still_earn():
+    """By Dynkin's formula: f is minus the generator of 1/(2 + u), whose slope −1/4 at 0 meets a mean push of 1/2."""
+    paths = sample(ls.BrownianMotion(1, 1), 0, Reflect(0))
+    low, high = paths.reward(sp.Lambda(u, (1 + u) / (2 + u) ** 3)).interval
+    assert 0 < low < 1 / 2 - 1 / 8 < high < 1 / 2
+
+
 def test_the_seed_and_the_call_decide():
     paths, other = (sample(RISK, 1, Stop(0), Stop(3), seed=seed) for seed in (1, 2))
     assert paths.exit("upper") == paths.exit("upper") != other.exit("upper")
@@ -158,6 +165,7 @@ REFUSED = [
     (lambda: sample(*RUIN).exit("lower", x), ls.ParameterError, "x in q has no value"),
     (lambda: sample(*RUIN).penalty("lower", sp.Lambda(x, x)), ls.ParameterError, "two variables"),
     (lambda: sample(*RUIN).reward(abs), ls.ParameterError, "sympy.Lambda"),
+    (lambda: sample(*RUIN).reward(sp.Lambda(u, sp.I * u)), ls.ParameterError, "complex"),
     (lambda: sample(*RUIN).reward("u"), ls.ParameterError, "f must be"),
     (lambda: sample(*RUIN).reward(sp.Lambda(u, ls.LevyProcess().W(u))), ls.ParameterError, "elementary"),
     (lambda: sample(*RUIN).mean(), ls.ParameterError, "no steady state"),

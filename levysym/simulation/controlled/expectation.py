@@ -21,9 +21,7 @@ STEPS = 1.5e7  # the work at effort 1, which takes a few seconds
 PILOT, BATCH, MOST_PATHS = 2000, 50_000, 200_000
 FAINT = 0.15  # the weighted discount below which a path plays
 SURVIVES_DOUBLING = 1 / 4
-# An escaping path ends at the last doubling. What it would still be paid shrinks by at least √2 with each one, so all
-# of that is less than what paths are paid from the late doubling on.
-LATE_DOUBLING, LAST_DOUBLING = 2, 5
+LATE_DOUBLING = 2  # what paths are paid from this one on bounds what they would be paid after the last one
 FEWEST_PAID = 100  # paths, for an interval on a payoff with no bound
 MOST_UNFINISHED = 0.05
 
@@ -110,7 +108,7 @@ def _thin_far(rng: Rng, runners: Runners, going: Flags, escape: Escape) -> None:
     players = np.flatnonzero(gone > 1)
     players = players[gone[players] > 2 ** runners.doublings[players]]
     runners.doublings[players] += 1
-    chance = np.where(runners.doublings[players] < LAST_DOUBLING, SURVIVES_DOUBLING, 0.0)
+    chance = np.where(runners.doublings[players] < escape.last_doubling, SURVIVES_DOUBLING, 0.0)
     _play(rng, runners, going, players, chance)
 
 

@@ -11,6 +11,8 @@ from levysym.simulation.description import Floats
 
 RETURN_LENGTHS = 3  # from this many times variance/mean away, a Brownian motion returns with chance exp(−6)
 FAR, FARTHER = np.geomspace(1e9, 1e10, 20), 1e3  # multiples of a length, and of those
+LAST_DOUBLING, LAST_SLOW_DOUBLING = 3, 5  # of the distance of escape; there a path ends
+FOLLOWED = np.geomspace(2, 32, 20)  # multiples of that distance
 NOT_INTEGRABLE, SLOW = 1.001, 1.49  # powers at which a reward may decay
 
 
@@ -68,8 +70,8 @@ def _probes(walk: Walk, reward: LevelFunction) -> Floats:
 class Escape:
     """A side to which paths drift away for good. From `distance` past all landmarks, few come back."""
 
-    def __init__(self, walk: Walk, side: Side, landmarks: list[float]) -> None:
-        control, moves = walk.control, walk.moves
+    def __init__(self, walk: Walk, side: Side, reward: LevelFunction | None) -> None:
+        control, moves, landmarks = walk.control, walk.moves, reward.at_edges if reward else ()
         self.outward = side.outward
         self.origin = side.outward * max(side.outward * level for level in (*walk.levels, control.start, *landmarks))
         sizes = moves.sizes(np.random.default_rng(0), 20_000) if moves.rate else np.zeros(1)
@@ -77,6 +79,10 @@ class Escape:
         variance = moves.variance + moves.rate * float(np.mean(np.minimum(sizes, large) ** 2))
         mean = control.mean_outward(side)
         self.distance = RETURN_LENGTHS * variance / mean + large
+        # What is still to come shrinks like a power of the distance for heavy jumps, or a reward that reaches far.
+        reaches_far = reward is not None and reward(self.origin + side.outward * self.distance * FOLLOWED).any()
+        jumps_far = side == control.smooth_side and moves.tail_index < math.inf
+        self.last_doubling = LAST_SLOW_DOUBLING if reaches_far or jumps_far else LAST_DOUBLING
 
     def distances(self, levels: Floats) -> Floats:
         """How far past all landmarks these levels are, in multiples of `distance`."""
@@ -96,5 +102,5 @@ def escapes(walk: Walk, reward: LevelFunction | None) -> list[Escape]:
                 "bring them back from too far to follow. Give a positive q, or a boundary on that side."
             )
         if side in lingering or not (jumps_back_from_afar or reward):
-            found.append(Escape(walk, side, list(reward.at_edges) if reward else []))
+            found.append(Escape(walk, side, reward))
     return found

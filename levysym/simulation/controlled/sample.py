@@ -81,16 +81,11 @@ class ControlledSample(LevelSample):
 
     def reward(self, f: Function, q: Function = 0) -> Estimate:
         """E ∫ D(t)·f(Uₜ) dt, up to T."""
-        reward, walk = reward_of(f), self._walk(q)
-        if reward.constant == 0 or walk.stops_at_start:
-            return certain(0.0)
-        if (infinite := horizon.infinite_reward(walk, reward)) is not None:
-            return certain(infinite)
-        return self._expected(Running(reward), walk, "reward", reward)
+        return self._earned(reward_of(f), self._walk(q), "reward")
 
     def mean_time(self) -> Estimate:
         """E T."""
-        return self.reward(1)
+        return self._earned(reward_of(1), self._walk(0), "mean_time")
 
     def stationary(self) -> "ControlledSample":
         """The sample in steady state."""
@@ -137,6 +132,13 @@ class ControlledSample(LevelSample):
             f"With {name}, overshoots below {walk.moves.cut:.3g} matter, but the simulation replaces jumps that small "
             "by a Brownian part. Give a function that changes more slowly near 0."
         )
+
+    def _earned(self, reward: LevelFunction, walk: Walk, name: str) -> Estimate:
+        if reward.constant == 0 or walk.stops_at_start:
+            return certain(0.0)
+        if (infinite := horizon.infinite_reward(walk, reward)) is not None:
+            return certain(infinite)
+        return self._expected(Running(reward), walk, name, reward)
 
     def _expected(self, payoff: Payoff, walk: Walk, name: str, reward: LevelFunction | None = None) -> Estimate:
         escapes = [] if walk.stops_at_start else horizon.escapes(walk, reward)

@@ -11,7 +11,7 @@ from levysym.simulation.controlled.flows import Bridges, Lines, Stretch
 from levysym.simulation.description import ROUNDING, Flags, Floats, Indices, Rng
 from levysym.simulation.motion import motion
 
-STEP_COST = 800  # the fixed cost of a step, in paths
+STEP_COST = 1200  # the fixed cost of a step, in paths
 RESOLVED_CHANGE = 0.25  # as a share of the size of a penalty
 
 

@@ -29,7 +29,10 @@ def compiled(function: sp.Lambda) -> Callable[..., Floats]:
 
     def values(*arrays: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.broadcast_to(raw(*arrays), arrays[0].shape).astype(float)
+            result = raw(*arrays)
+        if np.iscomplexobj(result) and np.imag(result).any():
+            raise ParameterError(f"{function.expr} has complex values, but a simulation needs a real function.")
+        return np.broadcast_to(np.real(result), arrays[0].shape).astype(float)
 
     return values
 
