@@ -40,6 +40,23 @@ paper.claim(
     "(6)", workload(capacity=b).cdf(x), workload(capacity=c).cdf(x) / workload(capacity=c).cdf(b), [x <= b, b < c]
 )
 
+# Section 3 remarks that the results remain the same for queues with vacations.
+
+V, pause = ls.Distribution("V"), ls.Exponential(theta)
+paper.claim(
+    "before (6): (1) with vacations",
+    workload(capacity=b, vacations=V).cdf(x),
+    workload(vacations=V).cdf(x) / workload(vacations=V).cdf(b),
+    [*stable, x < b],
+)
+paper.claim(
+    "before (6): (6) with vacations",
+    workload(service, speed=r, capacity=b, vacations=pause).cdf(x),
+    workload(service, speed=r, capacity=c, vacations=pause).cdf(x)
+    / workload(service, speed=r, capacity=c, vacations=pause).cdf(b),
+    [x < b, b < c],
+)
+
 # Section 4: balking.
 
 paper.claim(
@@ -107,6 +124,15 @@ paper.chain(
 paper.claim("(17)", lambda s: s.F.pdf(x), lambda s: s.crossing(x, x), given, cases=queues)
 paper.claim("(18)", lambda s: s.C, lambda s: 1 - s.rate * s.beyond(), given, cases=steady)
 paper.claim("after (19)", lambda s: s.F_a.pdf(x), lambda s: s.F.pdf(x) / s.C, [*given, x < a], cases=queues)
+
+resting, resting_a = (workload(service, balk_above=level, vacations=pause) for level in (oo, a))
+paper.claim(
+    "after (19): with vacations",
+    resting_a.pdf(x),
+    resting.pdf(x) / (1 - rho * resting.sf(a)),
+    [rho < 1, x < a],
+    note="The remark of section 3. C is that of the formula after (11), with the F of the queue with vacations.",
+)
 
 # Section 5: joining that depends on the workload.
 

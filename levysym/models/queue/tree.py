@@ -60,6 +60,12 @@ class Tree:
         self.process, self.rates, self.start = queue.upright, rates, start
         self.facts: Facts = queue.facts.plus(start >= 0, *(q > 0 for q in rates))
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A pickle from version 0.1.0 has the facts under another name, and in another form."""
+        vars(self).update(state)
+        if "_facts" in state:
+            self.facts = Facts(vars(self).pop("_facts").conditions)
+
     def __len__(self) -> int:
         if len(self.rates) > MOST_EPOCHS:
             raise LimitError(f"The tree has 2^{len(self.rates)} terms, more than len() can count. Use .collected().")

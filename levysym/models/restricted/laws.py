@@ -78,9 +78,9 @@ class Memoryless(ByExpectations):
         reciprocal = 1 / model.service.transform
         if generics(model.service) or not reciprocal.expand().is_polynomial(S) or sp.degree(reciprocal, S) != 1:
             return False
-        if generics(model) or model.has(AppliedUndef):
+        if model.has(AppliedUndef):
             return True
-        if equation.vacations is None and (model.free_symbols or not is_rugged(equation)):
+        if equation.vacations is None and (model.free_symbols or generics(model) or not is_rugged(equation)):
             return True
         # Quadratures that have peaks are slow when nested, and vacations nest them three deep.
         density = Memoryless(model)._density(sp.Dummy(positive=True))
