@@ -125,13 +125,16 @@ class Solution:
         breaks = [*(b for b in breaks if end is None or b < end), *([] if end is None else [end])]
         sources, width, failures = {self.edges[0], *breaks}, self.edges[0] or fmpq(1), 0
         nodes, pause = len(self.rule.nodes), 0
+        # Each delay makes a kink one order smoother. A long source must be followed far past the last that matters.
+        smooth = max(sources - {end}) + 2 * nodes * lags[-1] if lags and self.source is not None else None
         for _ in range(MOST_STEPS):
             left = self.edges[-1]
             if left == end or (end is None and left > settled and self._is_rest_negligible()):
                 return
+            echoes = lags if smooth is None or left < smooth else []
             if left in sources:  # a kink comes back after each delay
-                sources |= {left + lag for lag in lags}
-            room = min([*(b - left for b in sources if b > left), *lags[:1], width])
+                sources |= {left + lag for lag in echoes}
+            room = min([*(b - left for b in sources if b > left), *echoes[:1], width])
             quality = self._step(left, room)
             failures = failures + 1 if quality > 1 else 0
             if failures:
@@ -196,10 +199,10 @@ class Solution:
             )
             from_past = (spread * (resolvent * weighted)).real
             inner, outer = (_diagonal([f(x) for x in points]).real for f in (piece.inner, piece.outer))
-            parts.append((from_past, from_input * inner, inner))
-            known = from_past if piece.delay == 0 else _column([self._past(piece, x - piece.delay) for x in points])
+            parts.append((from_past, coupling := from_input * inner, inner))
+            known, unknown = self._delayed(piece, points, width, from_past, coupling)
             right = [a + b for a, b in zip(right, (outer * known).entries(), strict=True)]
-            matrix -= outer * parts[-1][1] if piece.delay == 0 else 0 * outer
+            matrix -= outer * unknown
         density = matrix.mid().solve(_column(right).mid(), algorithm="approx")
         integrals = [(from_past + coupling * density).mid() for from_past, coupling, _ in parts]
         error = sum((abs(c) for c in (rule.to_last_coefficients * density).entries()), start=arb(0)).mid()
@@ -223,6 +226,20 @@ class Solution:
             self.errors.append(error)
             self.drift += quality * self.tolerance
         return quality
+
+    def _delayed(
+        self, piece: Piece, points: list[fmpq], width: fmpq, from_past: arb_mat, coupling: arb_mat
+    ) -> tuple[arb_mat, arb_mat]:
+        """The piece's integral at the points: what is known of it, and how it depends on the density there."""
+        if piece.delay == 0:
+            return from_past, coupling
+        left, n, earlier = self.edges[-1], len(points), [x - piece.delay for x in points]
+        known = _column([self._past(piece, x) if x <= left else arb(0) for x in earlier])
+        if width <= piece.delay:
+            return known, arb_mat(n, n)
+        powers = [[arb((x - left) / width) ** k if x > left else 0 for k in range(n)] for x in earlier]
+        within = arb_mat(powers) * self.rule.to_powers
+        return known + within * from_past, within * coupling
 
     def _polynomial(self, values: arb_mat) -> arb_poly:
         return arb_poly((self.rule.to_powers * values).mid().entries())

@@ -57,6 +57,17 @@ def test_the_solver_agrees_with_the_formulas_in_scale_functions(restrictions):
         assert_close(getattr(solved, method)(point), getattr(closed, method)(point))
 
 
+def test_the_solver_follows_a_heavy_tail_far_past_the_kinks_of_fixed_jobs():
+    model = ls.RestrictedQueue(1, ls.Deterministic(R(1, 2)), vacations=ls.Lomax(6, 3))
+    assert_close(Numerical(model).cdf(2), model.stationary().cdf(2))
+
+
+def test_vacations_that_are_known_by_their_density_alone():
+    by_density, by_transform = workload(vacations=stats.Beta("V", 1, 1)), workload(vacations=ls.Uniform(0, 1))
+    assert_close(by_density.cdf(R(1, 2)), by_transform.cdf(R(1, 2)))
+    assert_close(by_density.pdf(2), by_transform.pdf(2))
+
+
 def test_a_path_agrees_where_a_vacation_passes_the_patience():
     """Arrivals see time averages. At the speed 1 + x, log(1 + x) falls at the rate 1."""
     model = ls.RestrictedQueue(2, JOBS, GROWING, capacity=3, sojourn_patience=1, vacations=ls.Uniform(0, 4))
@@ -105,6 +116,12 @@ def test_with_no_jobs_the_workload_is_the_rest_of_a_vacation(restrictions):
     law = model.stationary()
     assert (law.cdf(R(1, 2)), law.mean(), law.ppf(1), model.join_probability()) == (R(1, 4), 1, 2, 0)
     assert_close(workload(speed=GROWING, vacations=2, **restrictions).cdf(1), sp.log(2) / sp.log(3))
+
+
+def test_the_formula_for_exponential_jobs_agrees_with_the_solver():
+    model = ls.RestrictedQueue(1, JOBS, join=sp.Lambda(x, x / (1 + x)), vacations=2)
+    assert not isinstance(model.stationary(), Numerical)
+    assert_close(model.stationary().sf(x).subs(x, 1), Numerical(model).sf(1))
 
 
 def test_a_server_that_is_never_idle_takes_no_vacation():

@@ -114,8 +114,14 @@ class Memoryless(ByExpectations):
         level, y = self.equation.last_joining, fresh("y", self, upto, low, weight(sp.S.One))
         high = sp.Min(upto, self.highest)
         turn = sp.Max(low, sp.Min(high, level))
-        above = Integral(weight(y) * self._density(y, True), y, turn, high) if level != sp.oo else 0
-        return Integral(weight(y) * self._density(y), y, low, turn) + above
+
+        def body(balking: bool) -> Expr:
+            """A lower end that moves would hide that y is positive, which the closed form of the density needs."""
+            density = self._density(y, balking)
+            return weight(y) * (closed_form(density, self.facts.plus(y > 0)) if low.free_symbols else density)
+
+        above = Integral(body(balking=True), y, turn, high) if level != sp.oo else 0
+        return Integral(body(balking=False), y, low, turn) + above
 
     def _unnormalised(self, weight: Weight, upto: Expr) -> Expr:
         return (weight(sp.S.Zero) if self.equation.has_atom else 0) + self._integral(weight, upto)

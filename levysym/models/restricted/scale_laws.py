@@ -9,9 +9,9 @@ from sympy import Expr
 from levysym.calculus.causal import Inverse, S, inverse
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
-from levysym.calculus.node import fresh, generics
+from levysym.calculus.node import fresh, generics, unguarded
 from levysym.distributions.base import Distribution, moment_from
-from levysym.distributions.foreign import Finite
+from levysym.distributions.foreign import Finite, WithDensity
 from levysym.distributions.named import Deterministic
 from levysym.distributions.nodes import Transform
 from levysym.models.model import with_moments
@@ -42,6 +42,10 @@ class Unrestricted:
         if isinstance(V, (Deterministic, Finite)):
             delayed = (mass * W(X, x - length, order=order - 1) for length, mass in V.point_masses())
             return W(X, x, order=order - 1) - sp.Add(*delayed)
+        if isinstance(V, WithDensity):
+            y = fresh("y", X, V, x)
+            mixed = Integral(W(X, x - y, order=order - 1) * unguarded(V.pdf(y)), y, 0, x)
+            return W(X, x, order=order - 1) - mixed
         if not (generics(X) or generics(V) or V.transform.has(Integral)):
             transform = (1 - V.transform) / (S * Exponent(X, S, 0))
             return Inverse(x, order, False, transform, [RightInverse(X, 0), *V.transform_poles])
