@@ -129,9 +129,9 @@ def test_no_tilt_where_the_exponent_is_infinite(X, tilt):
 
 @every_family
 def test_the_tilt_by_psi_takes_the_discount_away(X):
-    true = sp.exp(-2 * X.right_inverse(1)) * X.W(2, 1)
-    assert_close(X.tilted(X.right_inverse(1)).W(2), true)
-    assert_close(X.tilted(X.right_inverse(q)).W(2).subs(q, 1), true)
+    true = sp.exp(-2 * X.right_inverse(3)) * X.W(2, 3)
+    assert_close(X.tilted(X.right_inverse(3)).W(2), true)
+    assert_close(X.tilted(X.right_inverse(q)).W(2).subs(q, 3), true)
 
 
 def test_a_density_says_how_far_it_can_be_tilted():
