@@ -6,7 +6,7 @@ Each imports its worker when it is called, so start-up stays short. The layer ch
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -21,9 +21,10 @@ if TYPE_CHECKING:
     from levysym.tex.notation import Notation
 
 Axes = Any  # of Matplotlib, which need not be installed
+NotationOrName: TypeAlias = "Notation | str | None"
 
 
-def latex(thing: Basic, notation: Notation | str | None = None) -> str:
+def latex(thing: Basic, notation: NotationOrName = None) -> str:
     from levysym.tex import writer
 
     return writer.latex(thing, notation)
@@ -35,13 +36,13 @@ def text(words: str) -> str:
     return in_math_mode(words)
 
 
-def tikz(tree: Tree, notation: Notation | str | None) -> str:
+def tikz(tree: Tree, notation: NotationOrName) -> str:
     from levysym.tex import blocks
 
     return blocks.tikz(tree, notation)
 
 
-def align(derivation: Derivation, notation: Notation | str | None, width: int | None) -> str:
+def align(derivation: Derivation, notation: NotationOrName, width: int | None) -> str:
     from levysym.tex import blocks
 
     return blocks.align(derivation, notation, width)

@@ -1,14 +1,15 @@
 """The one type for jump sizes, epochs and results, and the generic distribution."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
+from sympy.printing.str import StrPrinter
 
 from levysym import hooks
 from levysym.algebra.facts import Facts
-from levysym.algebra.inputs import exact, note, probability, real, require, whole
+from levysym.algebra.inputs import Number, exact, note, probability, real, require, whole
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, limit_at
 from levysym.calculus.integral import Integral
@@ -20,23 +21,23 @@ HIGHEST_MOMENT = 40
 
 
 class Distribution(Input):
-    """A distribution on [0, ∞). `Distribution("B")` is a generic one, which `specialize` can replace.
+    """A distribution, on [0, ∞) unless `lowest` says otherwise. `Distribution("B")` is a generic one, which `specialize` can replace.
 
     A subclass gives open formulas (`open_lst`, `open_cdf` and so on) for points inside the support. It needs
     `open_lst`, or `open_cdf` and a finite `highest`; the others follow. The public methods close the formulas.
     """
 
-    def __new__(cls, name: Any = "B") -> Any:
+    def __new__(cls, name: str = "B") -> Self:
         return cls.of(label(name))
 
     @property
     def is_generic(self) -> bool:  # type: ignore[override]
         return type(self) is Distribution
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         return f"Distribution({self.args[0].name!r})" if self.is_generic else str(printer._print_Basic(self))
 
-    def lst(self, alpha: Any) -> Expr:
+    def lst(self, alpha: Number) -> Expr:
         """E exp(−α·Y)."""
         alpha = exact(alpha, "alpha")
         if alpha == 0:
@@ -52,24 +53,24 @@ class Distribution(Input):
         note(alpha >= 0)
         return finished(self.open_lst(alpha), self.facts.plus(alpha > 0))
 
-    def cdf(self, x: Any) -> Expr:
+    def cdf(self, x: Number) -> Expr:
         """P(Y ≤ x)."""
         return self._on_support(self.open_cdf, x, below=0, above=1)
 
-    def sf(self, x: Any) -> Expr:
+    def sf(self, x: Number) -> Expr:
         """P(Y > x), to full relative precision in the far tail."""
         return self._on_support(self.open_sf, x, below=1, above=0)
 
-    def pdf(self, x: Any) -> Expr:
+    def pdf(self, x: Number) -> Expr:
         """The right-continuous density of the continuous part. It is not renormalised."""
         return self._on_support(self.open_pdf, x, below=0, above=0)
 
-    def atom(self, x: Any) -> Expr:
+    def atom(self, x: Number) -> Expr:
         """P(Y = x)."""
         x = real(x, "x", infinite=True)
         if (
             x.is_infinite
-            or self.facts.holds(x < self.lowest)
+            or (self.lowest != -sp.oo and self.facts.holds(x < self.lowest))
             or (self.highest != sp.oo and self.facts.holds(x > self.highest))
         ):
             return sp.S.Zero
@@ -87,33 +88,38 @@ class Distribution(Input):
         centred = ((value if value == sp.oo else value - square, condition) for value, condition in cases)
         return finished(sp.Piecewise(*centred), self.facts)
 
-    def moment(self, k: Any) -> Expr:
+    def moment(self, k: Number) -> Expr:
         """E Yᵏ for a whole number k. It is `oo` where it diverges."""
         k = whole(k, "k", 0)
         if k > HIGHEST_MOMENT:
             raise LimitError(f"k is {k}, but moments go up to order {HIGHEST_MOMENT}.")
         return finished(self.open_moment(k), self.facts) if k else sp.S.One
 
-    def ppf(self, p: Any) -> Expr:
+    def ppf(self, p: Number) -> Expr:
         """The least x with P(Y ≤ x) ≥ p."""
         p = probability(p, "p")
         if p in (0, 1):
             return finished(self.highest if p == 1 else self.lowest, self.facts)
         x = fresh("x", self, p)
-        tail = closed_form(
-            self.open_sf(x), self.facts.plus(x >= self.lowest, *([x < self.highest] if self.highest != sp.oo else []))
-        )
+        tail = closed_form(self.open_sf(x), self.facts_inside(x))
         return finished(Quantile(tail, x, p, self.lowest, self.highest), self.facts.plus(p > 0, p < 1))
 
-    def plot(self, ax: Any = None, kind: str = "pdf", upto: Any = None, **style: Any) -> Any:
+    def plot(
+        self, ax: hooks.Axes | None = None, kind: str = "pdf", upto: Number | None = None, **style: object
+    ) -> hooks.Axes:
         """Draw the density with its atoms, or the "cdf" or "sf", on a Matplotlib `ax`, and return that."""
         return hooks.plot_distribution(self, ax, kind, upto, **style)
 
-    def _on_support(self, formula: Any, x: Any, below: int, above: int) -> Expr:
+    def facts_inside(self, x: Expr) -> Facts:
+        """Its facts, and that x is at least the lowest value and below the highest."""
+        return self.facts.plus(*(c for c in (x >= self.lowest, x < self.highest) if not c.has(sp.oo, -sp.oo)))
+
+    def _on_support(self, formula: Callable[[Expr], Expr], x: Number, below: int, above: int) -> Expr:
         x = real(x, "x", infinite=True)
         if x.is_infinite:
             return sp.Integer(above if x > 0 else below)
-        outside = [(below, x < self.lowest), *([(above, x >= self.highest)] if self.highest != sp.oo else [])]
+        outside = [(below, x < self.lowest)] if self.lowest != -sp.oo else []
+        outside += [(above, x >= self.highest)] if self.highest != sp.oo else []
         for value, condition in outside:
             if self.facts.holds(condition):
                 return sp.Integer(value)
@@ -183,7 +189,7 @@ class Distribution(Input):
     marks: tuple[Expr, ...] = ()
 
 
-def moment_from(lst: Any, k: int, facts: Facts) -> Expr:
+def moment_from(lst: Callable[[Expr], Expr], k: int, facts: Facts) -> Expr:
     """The k-th moment as an exact derivative of the transform at 0."""
     alpha = sp.Dummy("alpha")
     return (-1) ** k * sp.factorial(k) * limit_at(lst(alpha), alpha, sp.S.Zero, facts, power=k)

@@ -99,6 +99,8 @@ _TWINS: dict[str, Callable[..., Distribution]] = {
 def distribution(value: object, name: str, numbers: bool = False) -> Distribution:
     """The value as one of our distributions. With `numbers`, a number stands for a deterministic one."""
     if isinstance(value, Distribution):
+        if value.lowest.is_extended_negative:
+            raise ParameterError(f"{name} takes values down to {value.lowest}, but it must be at least 0.")
         return value
     if hasattr(value, "pspace"):
         return _from_random_symbol(value, name)

@@ -1,11 +1,12 @@
 """The named quantities of a distribution: its transform, its distribution function and its quantiles."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
-from flint import acb
+from flint import acb, fmpq
 from sympy import Expr
+from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
 from levysym.algebra.tidy import tidy
@@ -19,6 +20,9 @@ from levysym.numerics.scope import Scope, rational, sign_of, unknown
 if TYPE_CHECKING:
     from levysym.calculus.limits.expansion import Expansion
     from levysym.calculus.limits.series import Series
+    from levysym.distributions.base import Distribution
+
+COST_OF_A_DOUBLING = 2000  # so that a search for a point that does not exist soon ends
 
 
 class Transform(Node):
@@ -26,7 +30,7 @@ class Transform(Node):
 
     law, point, order = argument(0), argument(1), argument(2)
 
-    def __new__(cls, law: Any, point: Any, order: Any) -> Any:
+    def __new__(cls, law: "Distribution", point: Expr, order: int) -> Expr:
         if point == 0 and order == 0:
             return sp.S.One
         if point == S and not law.is_generic:
@@ -66,7 +70,7 @@ class Transform(Node):
         alpha = sp.Dummy("alpha")
         return self.law.open_lst(alpha).diff(alpha, self.order).xreplace({alpha: self.point})
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         name = self.law.args[0].name if self.law.is_generic else printer.doprint(self.law)
         return f"{name}.lst{chr(39) * int(self.order)}({printer.doprint(self.point)})"
 
@@ -93,7 +97,7 @@ class Cumulative(Causal):
         value = self.law.cdf(self.point) if self.order == 1 else self.law.pdf(self.point)
         return value - self.law.atom(self.point) if self.from_left else value
 
-    def _sympystr(self, printer: Any) -> str:
+    def _sympystr(self, printer: StrPrinter) -> str:
         name = self.law.args[0].name if self.law.is_generic else printer.doprint(self.law)
         kind = {1: "cdf", 2: "pdf"}.get(self.order, f"cdf[{self.order - 1}]")
         return f"{name}.{kind}({printer.doprint(self.point)}{'-' * self.from_left})"
@@ -109,7 +113,7 @@ class Quantile(Node):
         tail = tidy(tail, facts)
         if x not in tail.free_symbols:
             return sp.Piecewise((lower, tail <= 1 - p), (upper, True))
-        if tail.has(Node, sp.Piecewise):
+        if tail.has(Node, sp.Piecewise) or lower == -sp.oo:
             return self
         start, slope = tail.xreplace({x: lower}), tail.diff(x)
         if x not in slope.free_symbols:
@@ -123,7 +127,10 @@ class Quantile(Node):
 
     def ball(self, scope: Scope) -> Value:
         tail, x, p, lower, upper = self.args
-        level, start = 1 - scope.value(p), scope.value(lower)
+        level = 1 - scope.value(p)
+        if lower == -sp.oo and not scope.holds(p > 0):
+            return unknown()
+        start = self._below_it(level, scope) if lower == -sp.oo else scope.value(lower)
         end = None if upper == sp.oo else scope.value(upper)
         if scope.holds(sp.Eq(p, 0)) or (end is not None and scope.holds(sp.Eq(p, 1))):
             return start if scope.holds(sp.Eq(p, 0)) else end
@@ -137,3 +144,12 @@ class Quantile(Node):
             return acb(level) if past else level - scope.bind(x, y)(tail)
 
         return crossing(excess, rational(start))
+
+    def _below_it(self, level: Value, scope: Scope) -> Value:
+        """A point at which the tail is still above this level."""
+        tail, x, _, _, upper = self.args
+        top, depth = fmpq(0) if upper == sp.oo else rational(scope.value(upper)), fmpq(1)
+        while not scope.bind(x, top - depth)(tail).real > acb(level).real:
+            scope.spend(COST_OF_A_DOUBLING)
+            depth *= 2
+        return top - depth

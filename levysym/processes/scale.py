@@ -14,7 +14,7 @@ from levysym.algebra.fractions import is_rational
 from levysym.calculus.causal import Causal, Inverse, S, inverse
 from levysym.calculus.closed_form import closed_form, vanishes
 from levysym.calculus.integral import Sum
-from levysym.calculus.node import Node, argument, fresh, generics
+from levysym.calculus.node import Node, argument, fresh, generics, remembered
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
 from levysym.processes.asymptotics import far_scale_function
@@ -225,6 +225,8 @@ class ScaleZTheta(ScaleZ):
     def _closed(self, facts: Facts) -> Expr:
         if facts.holds(self.point <= 0) or vanishes(self._weight, facts):
             return sp.exp(self.theta * self.point)
+        if self.theta.has(sp.LambertW):  # written out, it is long and cancels badly
+            return self
         # A sum over roots has a 0/0 at θ = ψ(q) that nothing would see, so it waits until θ has a value.
         may_sum_roots = self._is_rational and not self.theta.free_symbols
         return self.unfolded() if may_sum_roots or not closed_form(self.integral, facts).has(Inverse) else self
@@ -234,7 +236,17 @@ class ScaleZTheta(ScaleZ):
         return is_rational(Exponent(self.process, S, 0), S)
 
     def ball(self, scope: Scope) -> Value:
-        return scope.value(self.unfolded())
+        return scope.value(self._without_cancellation)
+
+    @remembered
+    def _without_cancellation(self) -> Expr:
+        """The two terms of `unfolded` grow like exp(θx), and their sum does not. Its transform has no pole at θ."""
+        phi, x = Exponent(self.process, S, 0), self.point
+        if self._is_rational or delays(phi, S) or generics(self):
+            return self.unfolded()
+        transform = (phi - Exponent(self.process, self.theta, 0)) / ((S - self.theta) * (phi - self.q))
+        above = inverse(transform, x, [RightInverse(self.process, self.q)])
+        return sp.Piecewise((sp.exp(self.theta * x), x <= 0), (above, True))
 
     def _sympystr(self, printer: StrPrinter) -> str:
         return f"{super()._sympystr(printer)[:-1]}, theta={printer.doprint(self.theta)})"

@@ -1,5 +1,7 @@
 """The functions of the level that users give: a discount rate, a reward and a penalty."""
 
+from typing import TypeAlias
+
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
@@ -11,7 +13,7 @@ from levysym.errors import LimitError, ParameterError
 from levysym.models.engine.steps import switches, with_plain_conditions
 from levysym.models.engine.track import Y
 
-Function = Number | sp.Lambda
+Function: TypeAlias = Number | sp.Lambda
 MOST_STEPS = 100
 
 

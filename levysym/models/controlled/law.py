@@ -31,7 +31,7 @@ class ControlledLaw(SteadyLaw):
         return sp.oo if self.model.upper is None else self.model.upper.level
 
     @property
-    def marks(self) -> tuple[Expr, ...]:
+    def marks(self) -> tuple[Expr, ...]:  # type: ignore[override]
         return tuple(
             level
             for level in self.model.layers.levels
@@ -42,18 +42,15 @@ class ControlledLaw(SteadyLaw):
         track = self._track
         return by_cases(lambda case: long_run_mean(track, Pay(source=f(track.sign * Y)), case), facts)
 
-    def _inside(self, x: Expr) -> Facts:
-        return self.facts.plus(*(c for c in (x >= self.lowest, x < self.highest) if not c.has(sp.oo, -sp.oo)))
-
     def open_cdf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda level: sp.Piecewise((1, level <= x), (0, True)), self._inside(x))
+        return self._mean_of(lambda level: sp.Piecewise((1, level <= x), (0, True)), self.facts_inside(x))
 
     def open_sf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda level: sp.Piecewise((1, level > x), (0, True)), self._inside(x))
+        return self._mean_of(lambda level: sp.Piecewise((1, level > x), (0, True)), self.facts_inside(x))
 
     def open_pdf(self, x: Expr) -> Expr:
         track = self._track
-        return by_cases(lambda case: long_run_density(track, x, case), self._inside(x))
+        return by_cases(lambda case: long_run_density(track, x, case), self.facts_inside(x))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         """The path rests only on a barrier that it drifts towards."""

@@ -111,10 +111,10 @@ class ControlledProcess(Model):
             process, depth = course.track.processes[0], stop.level - course.start
             pay = stop.paying(value_at(penalty.plain, -stop.distance, stop.distance), killing)
             if sign := penalty.infinite_sign(process, case):
-                value = self._solution(Pay(killing, source=sp.S.One), case).formula_with(course.start, sign * sp.oo)
+                pay = replace(pay, infinite_jumps=sign)
             else:
-                rate = penalty.rate(process, stop.level, case)
-                value = self._solution(replace(pay, source=rate), case).formula(course.start)
+                pay = replace(pay, source=penalty.rate(process, stop.level, case))
+            value = self._solution(pay, case).formula(course.start)
             return sp.Piecewise((value_at(formula, -depth, depth), depth > 0), (value, True))
 
         return self._by_cases(q, by_jumps)

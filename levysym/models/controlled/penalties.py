@@ -1,19 +1,24 @@
 """A penalty w(gap, overshoot) at the side to which the path jumps, as a pay for the engine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy import Expr
 
+from levysym.algebra.delays import delays
+from levysym.algebra.fractions import is_rational
+from levysym.calculus.causal import S, inverse
 from levysym.calculus.integral import Integral
-from levysym.calculus.node import fresh
+from levysym.calculus.node import fresh, generics
 from levysym.models import identities
 from levysym.models.engine.cases import Case
 from levysym.models.engine.modes import modes_of
 from levysym.models.engine.steps import on_a_side, switches, with_plain_conditions
 from levysym.models.engine.tails import DOWN, has_jump_mean, sign_of_largest
 from levysym.models.engine.track import Y
+from levysym.models.engine.waves import numerator
 from levysym.processes.base import LevyProcess
+from levysym.processes.exponent import Exponent
 
 GAP, OVERSHOOT = sp.Dummy("i", dummy_index=0, real=True), sp.Dummy("o", dummy_index=0, real=True)
 
@@ -65,6 +70,11 @@ def _over_jumps(w: Expr, process: LevyProcess, case: Case) -> Expr:
     """∫ w(gap, z − gap) Π(dz) over z > gap. By parts it needs only the tail of Π, which takes in its atoms."""
     if not process.has_jumps:
         return sp.S.Zero
+    phi, modes = Exponent(process, S, 0), modes_of(w.xreplace({OVERSHOOT: -Y}))
+    if modes and w.has(OVERSHOOT) and not (generics(process) or is_rational(phi, S) or delays(phi, S)):
+        # One inversion in place of a quadrature: the source that stands for a mode below the level.
+        transforms = ((mode.weight, -numerator(replace(mode, weight=sp.S.One), process, S)) for mode in modes)
+        return sp.Add(*(weight * inverse(transform, GAP, order=2) for weight, transform in transforms))
     z, turns = fresh("z", w), switches(w, OVERSHOOT)
 
     def beside(level: Expr, is_past: bool) -> Expr:

@@ -33,6 +33,10 @@ class Curve:
     def then(self, level: Expr, value: Expr, growth: Expr) -> "Curve":
         return Curve(value, level, growth, (*self.earlier, (level, self.value)))
 
+    def __add__(self, other: "Curve") -> "Curve":
+        earlier = tuple((end, a + b) for (end, a), (_, b) in zip(self.earlier, other.earlier, strict=True))
+        return Curve(self.value + other.value, self.start, self.growth + other.growth, earlier)
+
     def formula_up_to(self, level: Expr) -> Expr:
         """The formula just below one of the levels at which pieces meet."""
         return next((formula for end, formula in self.earlier if end == level), self.value)
@@ -162,7 +166,11 @@ class March:
         return sp.exp(-self.root * (level - self.reference)) if self.is_open_above else sp.S.Zero
 
     def _numerator(self, mode: Mode, piece: Piece) -> Expr:
-        return waves.numerator(mode, piece, self.root, self.is_root) if self.is_open_above else sp.S.Zero
+        return (
+            waves.numerator(mode, piece.process, self.root, self.is_root(mode.rate))
+            if self.is_open_above
+            else sp.S.Zero
+        )
 
     def _earned(self, piece: Piece) -> Expr:
         """The integral of its source against `_seen`."""

@@ -15,7 +15,7 @@ from levysym.errors import LimitError, ParameterError
 from levysym.models.engine.cases import Case
 from levysym.models.engine.modes import modes_of
 from levysym.models.engine.steps import on_a_side, switches
-from levysym.models.engine.track import Pay, Track, Y
+from levysym.models.engine.track import Pay, Track, Y, between
 from levysym.models.model import slope
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
@@ -95,7 +95,7 @@ def _piece(low: Expr, high: Expr, process: LevyProcess, killing: Expr, source: E
     if killing is sp.nan or source is sp.nan:
         raise ParameterError("A Piecewise has no value at some levels that the path reaches. End it with (0, True).")
     if modes_of(source) is None:
-        source = closed_form(source, case.facts.plus(*(c for c in (low < Y, high > Y) if not c.has(sp.oo, -sp.oo))))
+        source = closed_form(source, case.facts.plus(*between(low, high)))
     if modes_of(source) is None:
         return Piece(low, high, process, killing, sp.S.Zero, source)
     return Piece(low, high, process, killing, source, sp.S.Zero)

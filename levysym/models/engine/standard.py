@@ -35,7 +35,7 @@ Values = dict[sp.Symbol, Expr]
 def queue_track(at_zero: type[End], at_level: type[End] | None, is_mirrored: bool = False) -> Track:
     """That of a workload with input X, or −X if it is mirrored. Its passage ends at or above `LEVEL`."""
     sign = 1 if is_mirrored else -1
-    zero, level = at_zero(sp.S.Zero), at_level and at_level(sign * LEVEL)
+    zero, level = at_zero(sp.S.Zero), at_level(sign * LEVEL) if at_level else None
     if is_mirrored:
         return Track((INPUT,), bottom=zero, top=level)
     return Track((INPUT,), bottom=level, top=zero, stops_on_landing=at_level is Absorbing, sign=sign)

@@ -4,11 +4,9 @@ from contextlib import suppress
 from functools import cmp_to_key
 
 import sympy as sp
-from sympy import Expr
 
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import Node, generics
-from levysym.errors import ParameterError
 from levysym.models.engine.cases import Case
 from levysym.models.engine.modes import Mode, modes_of
 from levysym.models.engine.pieces import Piece
@@ -93,13 +91,3 @@ def _growth_of(piece: Piece, direction: int, case: Case) -> list[Mode]:
             if rate.is_extended_positive:
                 return [Mode(sign, 0, direction * sp.Min(rate * sp.Rational(999_999, 10**6), 10**6))]
     return []
-
-
-def infinity(*signs: int) -> Expr | None:
-    """The sum of infinite amounts with these signs, of which 0 is none."""
-    if {1, -1} <= set(signs):
-        raise ParameterError(
-            "The expectation does not exist: its positive part and its negative part are both infinite. "
-            "Discount it, or take the parts one at a time."
-        )
-    return next((sign * sp.oo for sign in signs if sign), None)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 from sympy import Expr
+from sympy.logic.boolalg import Boolean
 
 from levysym.processes.base import LevyProcess
 
@@ -53,6 +54,7 @@ class Pay:
 
     `below` and `above` are what it gets for being beyond an end: all of V beyond an absorbing one, and what the push
     back adds to V beyond a reflecting one. `below` is an exponential polynomial. Creeping down pays `creeping` more.
+    `infinite_jumps` is 1 or −1 if a jump past the bottom pays an infinite mean of that sign besides.
     """
 
     killing: Expr = sp.S.Zero
@@ -60,7 +62,13 @@ class Pay:
     below: Expr = sp.S.Zero
     above: Expr = sp.S.Zero
     creeping: Expr = sp.S.Zero
+    infinite_jumps: int = 0
 
 
 def at(formula: Expr, level: Expr) -> Expr:
     return formula.xreplace({Y: level})
+
+
+def between(low: Expr, high: Expr) -> list[Boolean]:
+    """The conditions that `Y` lies between these levels, which may be infinite."""
+    return [*[low < Y] * (low != -sp.oo), *[high > Y] * (high != sp.oo)]

@@ -3,8 +3,6 @@
 Each has the Laplace transform N(s)/(φ(s) − k), and N is its numerator.
 """
 
-from collections.abc import Callable
-
 import sympy as sp
 from sympy import Expr
 
@@ -12,6 +10,8 @@ from levysym.calculus.causal import S, inverse
 from levysym.models.engine.cases import Case
 from levysym.models.engine.modes import Mode
 from levysym.models.engine.pieces import Piece
+from levysym.processes.base import LevyProcess
+from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleZTheta
 
 
@@ -37,13 +37,13 @@ def _generated(mode: Mode, piece: Piece) -> list[Mode]:
     return [Mode(mode.weight * sp.binomial(n, i) * piece.excess(mode.rate, i), n - i, mode.rate) for i in range(n + 1)]
 
 
-def numerator(mode: Mode, piece: Piece, s: Expr, is_at: Callable[[Expr], bool]) -> Expr:
-    """That of `continued` at s: a divided difference of φ. `is_at` tells whether a rate equals s."""
+def numerator(mode: Mode, process: LevyProcess, s: Expr, is_at_rate: bool = False) -> Expr:
+    """That of `continued` at s: a divided difference of φ, or a derivative if s is the mode's rate."""
     n, rate = mode.degree, mode.rate
-    if is_at(rate):
-        return mode.weight * piece.excess(rate, n + 1) / (n + 1)
-    taylor = sp.Add(*(piece.excess(rate, i) * (s - rate) ** i / sp.factorial(i) for i in range(n + 1)))
-    return mode.weight * sp.factorial(n) * (piece.excess(s) - taylor) / (s - rate) ** (n + 1)
+    if is_at_rate:
+        return mode.weight * Exponent(process, rate, n + 1) / (n + 1)
+    taylor = sp.Add(*(Exponent(process, rate, i) * (s - rate) ** i / sp.factorial(i) for i in range(n + 1)))
+    return mode.weight * sp.factorial(n) * (Exponent(process, s, 0) - taylor) / (s - rate) ** (n + 1)
 
 
 def particular(source: Mode, piece: Piece, case: Case) -> list[Mode]:

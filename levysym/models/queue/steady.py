@@ -59,7 +59,7 @@ class Stationary(OnTrack):
     """The workload of a queue with input X."""
 
     process = property(lambda self: self.model.process)
-    track = property(lambda self: FREE if self.highest == sp.oo else DAM)  # type: ignore[assignment]
+    track = property(lambda self: FREE if self.highest == sp.oo else DAM)
 
     @property
     def _empty(self) -> Standard:

@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 MOST_WRITTEN_TERMS = 4096
 MOST_DISPLAYED_TERMS = 16
 MOST_EPOCHS = 62  # the length of a Python sequence is below 2⁶³; `collected` and indexing need no length
-Notation = object  # a name or an `ls.Notation`, which only the printer, in a higher layer, looks into
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,7 @@ class Tree:
         """Draw the tree on a Matplotlib `ax`, and return that."""
         return hooks.plot_tree(self, ax)
 
-    def tikz(self, notation: Notation = None) -> str:
+    def tikz(self, notation: hooks.NotationOrName = None) -> str:
         """The tree as a TikZ picture."""
         return hooks.tikz(self, notation)
 
@@ -150,7 +149,7 @@ class Tree:
     def _collected(self) -> list[Expr]:
         raise AssertionError("each kind of tree has its own step")
 
-    def node_text(self, path: str, notation: Notation = None) -> str:
+    def node_text(self, path: str, notation: hooks.NotationOrName = None) -> str:
         """The LaTeX of the node at the end of this path, as the paper's figures label it."""
         raise AssertionError("each kind of tree has its own step")
 
@@ -209,7 +208,7 @@ class TransformTree(Tree):
             terms.append(sp.Mul(*factors, sp.exp(-exponent * self.start)))
         return terms
 
-    def node_text(self, path: str, notation: Notation = None) -> str:
+    def node_text(self, path: str, notation: hooks.NotationOrName = None) -> str:
         # As in the paper, row k numbers its epochs from 1 to k.
         plain = len(path) - len(path.rstrip("L"))
         terms = [rf"\alpha_{{{i}}}" for i in range(1, plain + 1)]
@@ -262,5 +261,5 @@ class DensityTree(Tree):
             terms.append(sp.Mul((-1) ** first, *q[:first], self._convolution(first + 1, self.start, True), from_empty))
         return [self._term(0).expr, *reversed(terms)]
 
-    def node_text(self, path: str, notation: Notation = None) -> str:
+    def node_text(self, path: str, notation: hooks.NotationOrName = None) -> str:
         return f"Z^{{(q_{{{path.index('R') + 1}}})}}(x)" if "R" in path else f"W^{{(q_{{{len(path)}}})}}(x-y)"
