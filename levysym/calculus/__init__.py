@@ -1,1 +1,3 @@
 """Nodes for integrals, sums and inverse transforms, and the passes that put them in closed form."""
+
+from levysym.calculus import sympy_hooks  # noqa: F401  (no node may exist without them)

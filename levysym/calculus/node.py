@@ -1,7 +1,7 @@
 """The base of all named quantities, and the protocol by which lower layers meet them."""
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache, wraps
+from functools import lru_cache
 from typing import TYPE_CHECKING, Self, TypeVar, overload
 
 import sympy as sp
@@ -315,28 +315,3 @@ def unguarded(expr: sp.Basic) -> sp.Basic:
     if isinstance(expr, Guarded):
         return unguarded(expr.args[0])
     return with_args(expr, [unguarded(arg) for arg in expr.args])
-
-
-def _with_our_limits(doit: Callable[..., Expr]) -> Callable[..., Expr]:
-    """SymPy has no hook for a whole limit, and the hooks for its parts are not enough.
-
-    It takes a sum that it cannot simplify for one that is not 0, and so finds a pole in (W(x) − W(2))/(x − 2).
-    A limit with no node is left to SymPy, and so is one that we do not find and in which no node moves.
-    """
-
-    @wraps(doit)
-    def ours_or_theirs(limit: sp.Limit, **hints: object) -> Expr:
-        expr, x, point, side = limit.args
-        nodes = [node for node in limit.atoms(Node) if not isinstance(node, Guarded)]
-        if nodes and str(side) != "+-" and not expr.has(sp.Order):
-            try:
-                return hooks.one_sided_limit(expr, x, point, 1 if str(side) == "+" else -1)
-            except NotImplementedError:
-                if any(x in node.free_symbols for node in nodes):
-                    raise
-        return doit(limit, **hints)
-
-    return ours_or_theirs
-
-
-sp.Limit.doit = _with_our_limits(sp.Limit.doit)

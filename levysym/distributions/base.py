@@ -21,7 +21,7 @@ HIGHEST_MOMENT = 40
 
 
 class Distribution(Input):
-    """A distribution, on [0, ∞) unless `lowest` says otherwise. `Distribution("B")` is a generic one, which `specialize` can replace.
+    """A distribution. `Distribution("B")` is a generic one on [0, ∞), which `specialize` can replace.
 
     A subclass gives open formulas (`open_lst`, `open_cdf` and so on) for points inside the support. It needs
     `open_lst`, or `open_cdf` and a finite `highest`; the others follow. The public methods close the formulas.

@@ -147,10 +147,10 @@ class Case:
         return is_sign and self.condition(condition.lhs >= 0) != sp.false
 
 
-def _processes_of(owner: Input) -> list[LevyProcess]:
+def _processes_of(owner: Input | sp.Tuple) -> list[LevyProcess]:
     if isinstance(owner, LevyProcess):
         return [upright(owner)] if owner.paths.variation is not Variation.UNKNOWN else []
-    return [X for part in owner.args if isinstance(part, Input) for X in _processes_of(part)]
+    return [X for part in owner.args if isinstance(part, (Input, sp.Tuple)) for X in _processes_of(part)]
 
 
 def _has_other_paths(new: LevyProcess, old: LevyProcess, in_model: bool) -> bool:

@@ -22,6 +22,7 @@ from levysym.models.controlled.law import ControlledLaw
 from levysym.models.controlled.penalties import GAP, OVERSHOOT, Penalty, value_at
 from levysym.models.engine.cases import Case, by_cases
 from levysym.models.engine.solution import Solution
+from levysym.models.engine.tails import UP, lingers
 from levysym.models.engine.track import Pay
 from levysym.models.model import Law, Model, positive_condition, slope
 from levysym.models.symbols import unused_symbol
@@ -110,7 +111,8 @@ class ControlledProcess(Model):
         def by_jumps(killing: Expr, case: Case) -> Expr:
             process, depth = course.track.processes[0], stop.level - course.start
             pay = stop.paying(value_at(penalty.plain, -stop.distance, stop.distance), killing)
-            if sign := penalty.infinite_sign(process, case):
+            top = self._solution(pay, case).pieces[-1]
+            if sign := penalty.infinite_sign(process, top.high == sp.oo and lingers(top, UP, case), case):
                 pay = replace(pay, infinite_jumps=sign)
             else:
                 pay = replace(pay, source=penalty.rate(process, stop.level, case))

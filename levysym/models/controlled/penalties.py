@@ -5,20 +5,19 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from sympy import Expr
 
-from levysym.algebra.delays import delays
-from levysym.algebra.fractions import is_rational
+from levysym.algebra.facts import NEGATIVE, POSITIVE
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.integral import Integral
-from levysym.calculus.node import fresh, generics
+from levysym.calculus.node import fresh
 from levysym.models import identities
 from levysym.models.engine.cases import Case
-from levysym.models.engine.modes import modes_of
+from levysym.models.engine.modes import Mode, modes_of
 from levysym.models.engine.steps import on_a_side, switches, with_plain_conditions
 from levysym.models.engine.tails import DOWN, has_jump_mean, sign_of_largest
 from levysym.models.engine.track import Y
 from levysym.models.engine.waves import numerator
 from levysym.processes.base import LevyProcess
-from levysym.processes.exponent import Exponent
+from levysym.processes.paths import Activity
 
 GAP, OVERSHOOT = sp.Dummy("i", dummy_index=0, real=True), sp.Dummy("o", dummy_index=0, real=True)
 
@@ -41,13 +40,19 @@ class Penalty:
         at_corner = value_at(rest, sp.S.Zero, sp.S.Zero)
         return Penalty(plain + at_corner, rest - at_corner) if _is_finite(at_corner) else Penalty(plain, rest)
 
-    def infinite_sign(self, process: LevyProcess, case: Case) -> int:
-        """The sign of the mean of `rest` over large jumps if that is seen to be infinite, and else 0."""
+    def infinite_sign(self, process: LevyProcess, lingers_far_up: bool, case: Case) -> int:
+        """The sign of the mean of `rest` if large jumps are seen to make that infinite, and else 0."""
         modes = modes_of(self.rest.xreplace({OVERSHOOT: -Y})) or []
+        if lingers_far_up and self.rest.is_polynomial(GAP, OVERSHOOT):
+            # Every gap then counts alike, so a term of degree n takes the moment n + 1 of the jumps.
+            terms = sp.Poly(self.rest, GAP, OVERSHOOT).terms()
+            modes = [
+                Mode(weight * (-1) ** (m + n + 1), m + n + 1, sp.S.Zero) for (m, n), weight in terms if weight != 0
+            ]
         infinite = [mode for mode in modes if not has_jump_mean(process, mode, case)]
         inside = Case(case.facts.plus(GAP > 0), case.answers)
-        is_signed = all(len(inside.facts.signs(mode.weight)) == 1 for mode in infinite)
-        return sign_of_largest(infinite, DOWN, inside) if is_signed else 0
+        signs = {inside.facts.signs(mode.weight * (-1) ** mode.degree) for mode in infinite}
+        return sign_of_largest(infinite, DOWN, inside) if signs in ({POSITIVE}, {NEGATIVE}) else 0
 
     def rate(self, process: LevyProcess, level: Expr, case: Case) -> Expr:
         """The rate at which jumps from `Y` past the level earn `rest`."""
@@ -70,8 +75,8 @@ def _over_jumps(w: Expr, process: LevyProcess, case: Case) -> Expr:
     """∫ w(gap, z − gap) Π(dz) over z > gap. By parts it needs only the tail of Π, which takes in its atoms."""
     if not process.has_jumps:
         return sp.S.Zero
-    phi, modes = Exponent(process, S, 0), modes_of(w.xreplace({OVERSHOOT: -Y}))
-    if modes and w.has(OVERSHOOT) and not (generics(process) or is_rational(phi, S) or delays(phi, S)):
+    modes = modes_of(w.xreplace({OVERSHOOT: -Y}))
+    if modes and w.has(OVERSHOOT) and process.paths.activity is Activity.INFINITE and not process.jump_atoms():
         # One inversion in place of a quadrature: the source that stands for a mode below the level.
         transforms = ((mode.weight, -numerator(replace(mode, weight=sp.S.One), process, S)) for mode in modes)
         return sp.Add(*(weight * inverse(transform, GAP, order=2) for weight, transform in transforms))

@@ -66,12 +66,16 @@ def drift_gap(first: LevyProcess, second: LevyProcess) -> Expr:
 def pieces_of(track: Track, pay: Pay, case: Case) -> list[Piece]:
     """From the bottom up. A range that is open at both ends is cut at least once."""
     killing_turns, source_turns = switches(pay.killing, Y), switches(pay.source, Y)
+
+    def order(first: Expr, second: Expr) -> int:
+        return -1 if case.holds(first < second) else 1
+
     levels = list(dict.fromkeys([*track.levels, *killing_turns.values(), *source_turns.values()]))
     beneath = {level for level in levels if track.bottom and case.holds(level <= track.lowest)}
     within = (
         level for level in levels if level not in beneath and not (track.top and case.holds(level >= track.highest))
     )
-    cuts = sorted(within, key=cmp_to_key(lambda a, b: -1 if case.holds(a < b) else 1))
+    cuts = sorted(within, key=cmp_to_key(order))
     processes, passed, pieces = _with_equal_ones_alike(track.processes), set(beneath), list[Piece]()
     for low, high in pairwise([track.lowest, *cuts, track.highest]):
         passed |= {low} if low in cuts else set()

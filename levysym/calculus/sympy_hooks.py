@@ -1,0 +1,47 @@
+"""The two places at which SymPy has no hook for a node, so that its own functions are wrapped."""
+
+from collections.abc import Callable
+from functools import wraps
+
+import sympy as sp
+from sympy import Basic, Expr
+from sympy.functions.elementary import piecewise
+
+from levysym import hooks
+from levysym.calculus.node import Guarded, Node
+
+
+def _with_our_limits(doit: Callable[..., Expr]) -> Callable[..., Expr]:
+    """SymPy has no hook for a whole limit, and the hooks for its parts are not enough.
+
+    It takes a sum that it cannot simplify for one that is not 0, and so finds a pole in (W(x) − W(2))/(x − 2).
+    A limit with no node is left to SymPy, and so is one that we do not find and in which no node moves.
+    """
+
+    @wraps(doit)
+    def ours_or_theirs(limit: sp.Limit, **hints: object) -> Expr:
+        expr, x, point, side = limit.args
+        nodes = [node for node in limit.atoms(Node) if not isinstance(node, Guarded)]
+        if nodes and str(side) != "+-" and not expr.has(sp.Order):
+            try:
+                return hooks.one_sided_limit(expr, x, point, 1 if str(side) == "+" else -1)
+            except NotImplementedError:
+                if any(x in node.free_symbols for node in nodes):
+                    raise
+        return doit(limit, **hints)
+
+    return ours_or_theirs
+
+
+def _outside_binders(fold: Callable[..., Basic]) -> Callable[..., Basic]:
+    """A `Piecewise` folds the cases in its conditions outwards, and would take a node's bound variable along."""
+
+    @wraps(fold)
+    def folded(expr: Basic, evaluate: bool | None = True) -> Basic:
+        return expr if isinstance(expr, Node) and expr.bound_symbols else fold(expr, evaluate)
+
+    return folded
+
+
+sp.Limit.doit = _with_our_limits(sp.Limit.doit)
+piecewise.piecewise_fold = _outside_binders(piecewise.piecewise_fold)
