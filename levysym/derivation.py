@@ -123,7 +123,10 @@ class Derivation:
 
     @long_integers()
     def __repr__(self) -> str:
-        rows = (f"{c.label}: {' = '.join(map(str, c.sides))}" + (f"   [{c.note}]" if c.note else "") for c in self)
+        rows = (
+            f"{c.label}: {' = '.join(dict.fromkeys(map(str, c.sides)))}" + (f"   [{c.note}]" if c.note else "")
+            for c in self
+        )
         return "\n".join([self.title, *rows])
 
     def _repr_latex_(self) -> str:

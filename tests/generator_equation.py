@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import mpmath as mp
 
-FAR = 400
+FAR = 100
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Noise:
 
 
 def value(noise, start, cuts, drift, killing, source, bottom, top):
-    """`drift` and `killing` are functions of the level, and `source` gives a, b and β of a + b·x + exp(β·x)·c.
+    """`drift` and `killing` are functions of the level, and `source` gives a, b, c and β of a + b·x + c·exp(β·x).
 
     `bottom` is (level, "stop", θ) for the pay exp(−θ·overshoot), with θ None for no pay, or (level, "reflect", pay for
     a unit of push). `top` is (level, "stop", pay) or (level, "reflect", pay). Either may be None.

@@ -55,6 +55,13 @@ def assert_close(value, true, digits=13):
     assert abs(value - true) <= abs(true) * 10.0**-digits, (value, true)
 
 
+def assert_covers(estimate, exact, width=0.04):
+    """Within one and a half times the 99% interval, which chance alone breaks once in 9,000 times."""
+    low, high = estimate.interval
+    assert abs(estimate.value - float(exact)) <= 0.75 * (high - low)
+    assert high - low < width * abs(float(exact))
+
+
 def run(*arguments):
     return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
 

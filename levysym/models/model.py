@@ -1,7 +1,7 @@
 """What all models share: stability, and the record of their steps."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 from sympy import Expr
@@ -17,6 +17,7 @@ from levysym.distributions.base import Distribution
 from levysym.errors import UnstableError
 from levysym.models.record import recording
 from levysym.models.steps import derivation_from, quantity_of
+from levysym.models.symbols import unused_symbol
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
@@ -24,7 +25,7 @@ Put = Callable[[sp.Basic], Any]  # from an argument to what it is in a special c
 
 
 class Model(Input):
-    """An immutable queueing model."""
+    """An immutable model. Its arguments are its parameters."""
 
     @property
     def conditions(self) -> tuple[Boolean, ...]:
@@ -32,6 +33,7 @@ class Model(Input):
         return open_conditions(*self.parameter_conditions, self.stability())
 
     def stability(self) -> Boolean:
+        """The condition for a steady state."""
         return sp.true
 
     def instability(self) -> str:
@@ -54,7 +56,7 @@ class Model(Input):
 
     def main_formula(self) -> Expr:
         """The formula that `derivation()` leads to."""
-        return self.stationary().cdf(sp.Symbol("x", positive=True))
+        return self.stationary().cdf(unused_symbol("x", self))
 
     def derivation(self, quantity: str | None = None, *arguments: object, **options: object) -> Derivation:
         """The steps that lead to the main formula, or to the method of this name.
@@ -71,14 +73,14 @@ class Law(Distribution):
 
     model = argument(0)
 
-    def __new__(cls, *args: Any) -> Any:
+    def __new__(cls, *args: sp.Basic) -> Self:
         return cls.of(*args)
 
 
 class SteadyLaw(Law):
     """A result in steady state."""
 
-    def __new__(cls, model: Model, *args: Any) -> Any:
+    def __new__(cls, model: Model, *args: sp.Basic) -> Self:
         model.require_stability()
         return super().__new__(cls, model, *args)
 

@@ -1,7 +1,11 @@
 """From the record of a computation to a `Derivation`."""
 
 import inspect
+import itertools
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -12,11 +16,11 @@ from levysym.derivation import Claim, Derivation, collecting
 from levysym.distributions.base import Distribution
 from levysym.errors import ParameterError
 from levysym.models.record import Step
-from levysym.models.symbols import unused_symbol
+from levysym.models.symbols import MARK, unused_symbol
 from levysym.processes.forms import conditions_noted
 
-# What a method gets for a parameter that cannot be a symbol.
-WHOLE_NUMBERS = {"k": 1, "stage": 1}
+# What a method may get for a parameter that cannot be a symbol. The first that it takes is used.
+CHOICES: dict[str, list[object]] = {"k": [1], "stage": [1], "side": ["lower", "upper"]}
 
 
 def quantity_of(model: Input, name: str, arguments: Sequence[object], options: Mapping[str, object]) -> Expr:
@@ -44,10 +48,12 @@ def _called(method: Callable[..., object], arguments: Sequence[object], options:
         bound = signature.bind_partial(*arguments, **options).arguments
     except TypeError as error:
         raise ParameterError(f"{method.__name__} takes ({', '.join(signature.parameters)}): {error}.") from None
-    for name, parameter in signature.parameters.items():
-        if name not in bound and parameter.default is parameter.empty:
-            bound[name] = WHOLE_NUMBERS.get(name) or unused_symbol(name, model)
-    return method(**bound)
+    missing = [name for name, p in signature.parameters.items() if name not in bound and p.default is p.empty]
+    *others, last = itertools.product(*(CHOICES.get(name) or [unused_symbol(name, model)] for name in missing))
+    for values in others:
+        with suppress(ParameterError):
+            return method(**bound, **dict(zip(missing, values, strict=True)))
+    return method(**bound, **dict(zip(missing, last, strict=True)))
 
 
 def derivation_from(
@@ -57,25 +63,35 @@ def derivation_from(
     facts = model.facts.plus(*conditions_noted(premises))
     with collecting():  # a model's steps are not claims of the file that asks for them
         derivation = Derivation(f"{model}" if quantity is None else f"{quantity} of {model}")
-    for step in steps:
-        step = _with_plain_symbols(step)
+    for step in _with_plain_symbols(steps, sp.Tuple(model, result)):
         known = facts.plus(*step.case)
         if known.contradictory:
             continue
+        case = [
+            str(condition.canonical if condition.is_Relational else condition)
+            for condition in step.case
+            if not facts.holds(condition)
+        ]
+        label = step.label + f", for {' and '.join(case)}" * bool(case)
         sides = (step.formula, finished(step.formula, known))
-        derivation.claims.append(Claim(step.label, sides, known.conditions, note=step.reason, symbol=step.symbol))
+        derivation.claims.append(Claim(label, sides, known.conditions, note=step.reason, symbol=step.symbol))
     if not any(unguarded(claim.sides[-1]) == unguarded(result) for claim in derivation):
         label = "the result" if quantity is None else quantity.replace("_", " ")
         derivation.claims.append(Claim(label, (result, result), facts.conditions, note="the steps put together"))
     return derivation
 
 
-def _with_plain_symbols(step: Step) -> Step:
+def _with_plain_symbols(steps: Sequence[Step], others: Basic) -> list[Step]:
     """A step may be a function of a variable of the computation, which readers see as an ordinary symbol."""
-    symbols = sp.Tuple(step.formula, *step.case).free_symbols
+    symbols = sp.Tuple(others, *(part for step in steps for part in (step.formula, *step.case))).free_symbols
     named = sp.Tuple(*(symbol for symbol in symbols if not symbol.is_Dummy))
-    plain: dict[Basic, Basic] = {}
-    for inner in sorted(symbols - set(named), key=str):
-        name = unused_symbol(inner.name, sp.Tuple(named, *plain.values())).name
-        plain[inner] = sp.Symbol(name, **inner.assumptions0)
-    return step.with_values(plain)
+    plain: dict[Basic, Basic] = {
+        inner: sp.Symbol(unused_symbol(inner.name, named).name, **inner.assumptions0) for inner in symbols - set(named)
+    }
+
+    def name_of(mark: re.Match[str]) -> str:
+        return str(sp.latex(unused_symbol(mark[1], named)))
+
+    return list(
+        dict.fromkeys(replace(step.with_values(plain), symbol=MARK.sub(name_of, step.symbol)) for step in steps)
+    )

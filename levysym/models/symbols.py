@@ -1,14 +1,20 @@
 """The symbols of the steps of a derivation."""
 
+import re
+
 import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.models.record import is_recording
 
+MARK = re.compile("⟦(.*?)⟧")  # stands for a variable of the computation, until the derivation gives it a free name
+
 
 def shown(argument: Expr) -> str:
     """The LaTeX of an argument in the symbol of a step. Nothing is printed unless steps are being recorded."""
-    return str(sp.latex(argument)) if is_recording() else ""
+    if not is_recording():
+        return ""
+    return str(sp.latex(argument, symbol_names={s: f"⟦{s.name}⟧" for s in argument.free_symbols if s.is_Dummy}))
 
 
 def shown_transform(alpha: Expr, variable: str) -> str:

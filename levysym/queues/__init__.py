@@ -15,7 +15,7 @@ MOVED = {
     "kernels": ["queue.kernels"],
     "kinks_in_time": ["queue.kinks_in_time"],
     "model": ["model"],
-    "passage": ["queue.passage"],
+    "passage": ["passage"],
     "queue": ["queue.model"],
     "restricted": ["restricted.model"],
     "restricted_laws": ["restricted.laws", "restricted.scale_laws"],

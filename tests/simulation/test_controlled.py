@@ -1,7 +1,9 @@
 """Paths of a controlled process against values that were computed without levysym."""
 
 import math
+from functools import partial
 
+import helpers
 import pytest
 import sympy as sp
 from helpers import R, x, y
@@ -28,13 +30,7 @@ def step(value, condition, otherwise=0):
     return sp.Lambda(u, sp.Piecewise((value, condition), (otherwise, True)))
 
 
-def assert_covers(estimate, exact, width=0.1):
-    """Within one and a half times the 99% interval, which chance alone breaks once in 9,000 times."""
-    low, high = estimate.interval
-    assert abs(estimate.value - float(exact)) <= 0.75 * (high - low)
-    assert high - low < width * abs(float(exact))
-
-
+assert_covers = partial(helpers.assert_covers, width=0.1)
 KNOWN = {
     "two-sided exit": (lambda: sample(RISK, 1, Stop(0), Stop(3)).exit("upper", 0.1), 0.58628801352),
     "overshoot": (lambda: sample(RISING, 1, Stop(0), Stop(3)).exit("upper", 0.2, 1), 0.23214307266),

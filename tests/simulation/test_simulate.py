@@ -1,19 +1,12 @@
 import pytest
 import sympy as sp
-from helpers import FAMILIES, R, alpha, every_family, x
+from helpers import FAMILIES, R, alpha, assert_covers, every_family, x
 from sympy import stats
 
 import levysym as ls
 from levysym.models import identities
 
 MM1, BROWNIAN, ERLANG = FAMILIES["M/M/1"], FAMILIES["Brownian"], FAMILIES["Erlang"]
-
-
-def assert_covers(estimate, exact):
-    """Within one and a half times the 99% interval, which chance alone breaks once in 9,000 times."""
-    low, high = estimate.interval
-    assert abs(estimate.value - float(exact)) <= 0.75 * (high - low)
-    assert high - low < 0.04 * float(exact)
 
 
 @every_family
@@ -37,8 +30,10 @@ RESTING_ON = {
     identities.SUPREMUM: [ls.CorrectedQueue(MM1, 1, ls.Complement(ls.PhaseType([1, 0], [[-2, 1], [0, -1]])))],
     identities.MARKOV: [ls.CorrectedQueue(ls.BrownianMotion(1, 1), 1, ls.ScaleBy(0.5))],
     identities.KENDALL: [ls.Queue(FAMILIES["fixed size"])],
+    identities.IN_TIME: [ls.Queue(FAMILIES["jump diffusion"])],
+    identities.SINGULARITY: [ls.CorrectedQueue(BROWNIAN, 2, ls.ResetTo(R(1, 4)))],
 }
-AT_TIME = {identities.KENDALL: R(3, 2)}  # the others are about the steady state
+AT_TIME = {identities.KENDALL: R(3, 2), identities.IN_TIME: 2}  # the others are about the steady state
 IDENTITIES = {name: value for name, value in vars(identities).items() if isinstance(value, identities.Identity)}
 
 
@@ -49,6 +44,8 @@ def test_the_trusted_identities(identity):
         sample, law = ls.simulate(model, 2, time), model.stationary() if time is None else model.transient(time)
         assert_covers(sample.mean(), law.mean())
         assert_covers(sample.cdf(R(3, 2)), law.cdf(R(3, 2)))
+        if identity == identities.SINGULARITY:
+            assert_covers(sample.sf(1), model.tail_asymptote(1))
 
 
 def test_vacations_give_the_known_values():

@@ -8,13 +8,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.printing.str import StrPrinter
 
+from levysym.algebra.facts import NO_FACTS
 from levysym.algebra.inputs import Number, exact_list, open_conditions, positive, real, require
-from levysym.algebra.normal import is_zero, normal
 from levysym.calculus.causal import S
 from levysym.calculus.node import Input, argument, remembered
 from levysym.errors import LimitError, ParameterError
+from levysym.models.engine.pieces import drift_gap
 from levysym.processes.base import LevyProcess, Mirrored, process
-from levysym.processes.exponent import Exponent
+from levysym.processes.scale import ScaleW
 
 MOST_LAYERS = 100
 
@@ -92,7 +93,15 @@ class Layers(Input):
     @property
     def parameter_conditions(self) -> tuple[Boolean, ...]:
         own = (condition for part in self.upright for condition in (*part.conditions, *part.needs_to_fall()))
-        return open_conditions(*own, *(low < high for low, high in pairwise(self.levels)))
+        return open_conditions(*own, *self._none_is_monotone(), *(low < high for low, high in pairwise(self.levels)))
+
+    def _none_is_monotone(self) -> list[Boolean]:
+        """A generic process may have bounded variation. It then falls at the speed 1/W(0), which a drift may undo."""
+        generic = next((part for part in self.upright if part.is_generic), None)
+        if generic is None:
+            return []
+        slower = (drift_gap(generic, part) for part in self.upright)
+        return [gap * ScaleW(0, 0, False, generic, 0) < 1 for gap in slower if not NO_FACTS.holds(gap <= 0)]
 
     def _sympystr(self, printer: StrPrinter) -> str:
         return f"Layers({printer.doprint(list(self.processes))}, {printer.doprint(list(self.levels))})"
@@ -115,8 +124,7 @@ def require_two_way(upright: LevyProcess, name: str, given: LevyProcess) -> None
 
 
 def _require_same_noise(layers: Layers, i: int) -> None:
-    gap = Exponent(layers.upright[i], S, 0) - Exponent(layers.upright[0], S, 0)
-    if S in sp.expand_mul(gap / S).free_symbols and not is_zero(normal(gap / S).diff(S)):
+    if S in drift_gap(layers.upright[i], layers.upright[0]).free_symbols:
         raise ParameterError(
             f"Layer {i} is {layers.processes[i]} and layer 0 is {layers.processes[0]}, but layers may differ in "
             "drift only. Write each as the same process plus a Drift."

@@ -24,6 +24,7 @@ from levysym.models.engine.cases import Case, by_cases
 from levysym.models.engine.solution import Solution
 from levysym.models.engine.tails import UP, lingers
 from levysym.models.engine.track import Pay
+from levysym.models.identities import DYNKIN
 from levysym.models.model import Law, Model, positive_condition, slope
 from levysym.models.symbols import unused_symbol
 from levysym.processes.base import LevyProcess, Mirrored
@@ -213,7 +214,8 @@ class ControlledProcess(Model):
         killing, rates = discount_rate(q, course_of(self).track.sign)
         facts = self.facts.plus(*rates, *given)
         note(Law(self))
-        return finished(by_cases(lambda case: value(killing, case), facts), facts)
+        formula = by_cases(lambda case: value(killing, case), facts)
+        return finished(DYNKIN.gives("the value at the start", "V", formula), facts)
 
 
 def _boundary(value: object, name: str, absent: sp.Expr) -> Boundary | sp.Expr:

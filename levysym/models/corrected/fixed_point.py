@@ -25,7 +25,7 @@ from levysym.errors import LimitError, ParameterError
 from levysym.models.corrected.corrections import Affine, Correction, factor_of
 from levysym.models.identities import MARKOV, SUPREMUM
 from levysym.models.queue.model import Queue
-from levysym.models.queue.passage import W
+from levysym.models.scale import W
 from levysym.models.symbols import shown_transform
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse

@@ -21,9 +21,10 @@ from levysym.models.corrected.corrections import Affine, Correction, factor_of
 from levysym.models.corrected.fixed_point import fixed_point_of, plain_queue
 from levysym.models.corrected.laws import AfterCorrection, BeforeCorrection
 from levysym.models.corrected.tails import corrected_tail, plain_tail
+from levysym.models.identities import SINGULARITY
 from levysym.models.model import Model, slope
 from levysym.models.queue.model import Queue
-from levysym.models.symbols import unused_symbol
+from levysym.models.symbols import shown, unused_symbol
 from levysym.processes.base import LevyProcess, process
 from levysym.processes.exponent import RightInverse
 
@@ -98,4 +99,5 @@ class CorrectedQueue(Model):
             tail = plain_tail(self._plain.process, self.facts, y)
         else:
             tail = corrected_tail(fixed_point_of(self), BeforeCorrection(self).open_lst, y)
+        SINGULARITY.gives("the leading term of the tail", f"T({shown(y)})", tail)
         return finished(closed_form(tail, facts).xreplace({y: x}), facts.plus(x > 0))

@@ -20,6 +20,7 @@ from levysym.models.engine.modes import Mode, modes_of
 from levysym.models.engine.pieces import pieces_of
 from levysym.models.engine.track import Absorbing, Pay, Reflecting, Track, Y, at, between
 from levysym.models.record import in_case, is_recording
+from levysym.models.symbols import shown
 from levysym.processes.exponent import Gaussian
 from levysym.processes.scale import ScaleW
 
@@ -51,6 +52,8 @@ class Problem:
         if self.pay.creeping != 0:
             variance = closed_form(Gaussian(self.pieces[0].process), self.case.facts)
             curve += self.march.from_scale(self.pay.creeping * variance / 2, 1)
+        if self.pay == Pay(self.pay.killing, source=sp.S.One):
+            return self._recorded(curve, "a solution that counts the time", "H^{T}")
         return self._recorded(curve, "a solution with the pay", "H")
 
     @cached_property
@@ -109,7 +112,7 @@ class Problem:
         total = sp.S.Zero
         for index, piece in enumerate(self.pieces):
             if piece.remainder != 0:
-                y = fresh("u", piece.remainder)
+                y = fresh("v", piece.remainder)
                 curve = self.march.from_distant_point(y) if piece.low == -sp.oo else self.march.from_point(index, y)
                 total += Integral(at(piece.remainder, y) * self.names.around(response(curve)), y, piece.low, piece.high)
         return total
@@ -126,11 +129,11 @@ class Problem:
             if is_recording() and formula != 0:
                 identity = identities.DYNKIN if number else identities.SCALE
                 index = f"_{{{number}}}" * bool(curve.earlier)
-                with in_case(tuple(map(self.shown, between(low, high)))):
-                    identity.gives(label + ", continued" * bool(number), f"{letter}{index}(x)", self.shown(formula))
+                with in_case(tuple(map(self.for_users, between(low, high)))):
+                    identity.gives(label, f"{letter}{index}({shown(Y)})", self.for_users(formula))
             low = high
         return curve
 
-    def shown(self, formula: sp.Basic) -> sp.Basic:
+    def for_users(self, formula: sp.Basic) -> sp.Basic:
         """As a function of the user's level."""
         return at(self.names.around(formula), self.track.sign * Y)

@@ -72,7 +72,7 @@ class Solution(Problem):
                 if top is None
                 else f"the {'value' if isinstance(top, Absorbing) else 'slope'} at the end"
             )
-            identities.DYNKIN.gives(f"the constant in V = H + C·w, from {fixed}", "C", self.shown(constant))
+            identities.DYNKIN.gives(f"the constant in V = H + C·w, from {fixed}", "C", self.for_users(constant))
         return constant
 
     def _completed(self, joint: Expr, start: Expr, curve: Curve) -> Expr:

@@ -15,9 +15,10 @@ from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
 from levysym.models import identities
 from levysym.models.engine.cases import Case
+from levysym.models.engine.problem import Problem
 from levysym.models.engine.solution import Solution
 from levysym.models.engine.steady import long_run_density, long_run_mean
-from levysym.models.engine.track import Absorbing, End, Pay, Reflecting, Track, Y
+from levysym.models.engine.track import Absorbing, End, Pay, Reflecting, Track, Y, at
 from levysym.models.record import Step, record, recording
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
@@ -82,6 +83,13 @@ def solved(track: Track, pay: Pay, is_steady: bool = False) -> Standard:
 def _density(track: Track) -> Standard:
     point, start, case = track.sign * POINT, track.sign * START, _case(track)
     return Standard.of(lambda: from_right(Solution(track, Pay(RATE), case).density(point, start), POINT))
+
+
+@lru_cache(maxsize=50)
+def response_to_a_point(track: Track) -> Standard:
+    """A solution at `START`, with no killing, for a unit source at `POINT`. It ignores the top."""
+    curve = Problem(track, Pay(), _case(track)).march.from_point(0, track.sign * POINT)
+    return Standard(at(curve.value, track.sign * START))
 
 
 @lru_cache(maxsize=500)

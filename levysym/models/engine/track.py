@@ -8,7 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.processes.base import LevyProcess
 
-Y = sp.Dummy("x", dummy_index=10**6, real=True)  # the level of the path
+Y = sp.Dummy("u", dummy_index=10**6, real=True)  # the level of the path
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from levysym.models.engine.standard import (
 )
 from levysym.models.engine.track import Absorbing, Pay, Reflecting, Y
 from levysym.models.identities import DYNKIN, MARKOV
-from levysym.models.queue.passage import Occupation, occupation
+from levysym.models.passage import Occupation, occupation
 from levysym.models.symbols import shown
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent

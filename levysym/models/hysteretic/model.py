@@ -17,7 +17,7 @@ from levysym.models.hysteretic.cycle import Cycle
 from levysym.models.hysteretic.law import HystereticLaw
 from levysym.models.identities import REGENERATION
 from levysym.models.model import Model, positive_condition, slope, with_moments
-from levysym.models.queue.passage import ExitPosition
+from levysym.models.passage import ExitPosition
 from levysym.processes.base import LevyProcess, process
 
 

@@ -14,7 +14,7 @@ from levysym.calculus.closed_form import closed_form, finished, limit_at, vanish
 from levysym.calculus.node import Node, argument, generics
 from levysym.errors import LimitError
 from levysym.models.identities import MARKOV
-from levysym.models.queue.passage import W
+from levysym.models.scale import W
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import MOST_BITS, attempt
 from levysym.numerics.scope import Scope, widened

@@ -1,13 +1,13 @@
 """A Lévy process reflected at 0 and, if there is one, at a capacity."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Self
 
 import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.inputs import exact, exact_list, nonnegative, positive, real, require, whole
+from levysym.algebra.inputs import Number, exact_list, nonnegative, positive, real, require, whole
 from levysym.calculus.causal import from_left
 from levysym.calculus.closed_form import finished, limit_at
 from levysym.calculus.integral import Integral
@@ -16,19 +16,33 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
-from levysym.models.engine.standard import DAM, LEVEL, RATE, START, in_the_long_run, queue_track, solved
+from levysym.models.arguments import function_of_workload
+from levysym.models.engine.standard import (
+    DAM,
+    LEVEL,
+    POINT,
+    RATE,
+    START,
+    in_the_long_run,
+    queue_track,
+    response_to_a_point,
+    solved,
+)
 from levysym.models.engine.track import Absorbing, Pay, Y
 from levysym.models.identities import CROSSING, DYNKIN, MARKOV, REGENERATION
 from levysym.models.model import Model, positive_condition, slope
+from levysym.models.passage import DualOccupation, ExitPosition, occupation
 from levysym.models.queue import joint
 from levysym.models.queue.kernels import kernel_of
-from levysym.models.queue.passage import DualOccupation, ExitPosition, Resolvent, W, against_scale, occupation
+from levysym.models.queue.resolvent import Resolvent
 from levysym.models.queue.steady import DualStationary, Reversed, Stationary
 from levysym.models.queue.transient import Transient
 from levysym.models.queue.tree import DensityTree, TransformTree, Tree
 from levysym.models.times.epochs import at_epoch, epoch
-from levysym.processes.base import Mirrored, process
+from levysym.processes.base import LevyProcess, Mirrored, process
 from levysym.processes.exponent import Exponent, upright
+
+Numbers = Iterable[Number]
 
 
 class Queue(Model):
@@ -43,7 +57,7 @@ class Queue(Model):
     is_mirrored = property(lambda self: isinstance(self.process, Mirrored))
     upright = property(lambda self: upright(self.process))
 
-    def __new__(cls, X: Any, capacity: Any = sp.oo) -> Any:
+    def __new__(cls, X: LevyProcess, capacity: Number = sp.oo) -> Self:
         return cls.of(process(X, "X", mirrored=True), positive(capacity, "capacity", infinite=True))
 
     def rules(self) -> Iterable[Boolean]:
@@ -79,7 +93,7 @@ class Queue(Model):
             return DualStationary(self)
         return Reversed(Stationary(Queue(self.upright, self.capacity)), self.capacity)
 
-    def transient(self, time: Any, start: Any = 0) -> Distribution:
+    def transient(self, time: Number | Distribution, start: Number = 0) -> Distribution:
         """The workload at a fixed time or at an independent phase-type epoch."""
         time, start = epoch(time), self._start(start)
         if time == 0:
@@ -88,21 +102,21 @@ class Queue(Model):
             return Reversed(Transient(Queue(self.upright, self.capacity), time, self.capacity - start), self.capacity)
         return Transient(self, time, start)
 
-    def joint_lst(self, alphas: Any, rates: Any, start: Any = 0) -> Expr:
+    def joint_lst(self, alphas: Numbers, rates: Numbers, start: Number = 0) -> Expr:
         """E exp(−Σ αᵢ·Q(T₁ + … + Tᵢ)), with Tᵢ exponential at these rates, which may repeat."""
         rates = _rates(rates)
         return joint.transform(self, _one_for_each(alphas, "alphas", rates), rates, self._start(start))
 
-    def joint_pdf(self, levels: Any, rates: Any, start: Any = 0) -> Expr:
+    def joint_pdf(self, levels: Numbers, rates: Numbers, start: Number = 0) -> Expr:
         """The joint density of Q(T₁), Q(T₁ + T₂), … at these levels, by the Markov property."""
         rates = _rates(rates)
-        levels = _one_for_each(levels, "levels", rates)
-        starts = (start, *levels[:-1])
+        points = _one_for_each(levels, "levels", rates)
+        starts = (start, *points[:-1])
         return sp.Mul(
-            *(self.transient(Exponential(q), x).pdf(y) for q, x, y in zip(rates, starts, levels, strict=True))
+            *(self.transient(Exponential(q), x).pdf(y) for q, x, y in zip(rates, starts, points, strict=True))
         )
 
-    def start_transform(self, beta: Any, alpha: Any, time: Any) -> Expr:
+    def start_transform(self, beta: Number, alpha: Number, time: Number | Distribution) -> Expr:
         """∫ exp(−β·x)·E exp(−α·Q(time)) dx over the starting level x, for a queue with no capacity."""
         if self.capacity != sp.oo:
             raise ParameterError(
@@ -114,7 +128,7 @@ class Queue(Model):
             at_epoch(lambda q: kernel_of(self, q, sp.S.Zero).start_transform(beta, alpha), epoch(time), facts), facts
         )
 
-    def tree(self, rates: Any, start: Any = 0, alphas: Any = None, at: Any = None) -> Tree:
+    def tree(self, rates: Numbers, start: Number = 0, alphas: Numbers | None = None, at: Number | None = None) -> Tree:
         """The 2ⁿ terms of the joint transform or, for `-X`, of the density at `at`."""
         if self.capacity != sp.oo or self.upright.never_falls:
             raise ParameterError(
@@ -127,7 +141,7 @@ class Queue(Model):
             return TransformTree(self, rates, start, _one_for_each(alphas, "alphas", rates))
         raise ParameterError("A tree needs `alphas` for an input X, or `at` for an input -X, and not both.")
 
-    def mean_first_passage(self, level: Any, start: Any = 0) -> Expr:
+    def mean_first_passage(self, level: Number, start: Number = 0) -> Expr:
         """The expected time until the workload is at or above the level."""
         level, start, X = nonnegative(level, "level"), self._start(start), self.upright
         if (start >= level) == sp.true:
@@ -141,7 +155,7 @@ class Queue(Model):
             return below
         return finished(sp.Piecewise((sp.oo, level > self.capacity), (below, True)), facts)
 
-    def exit_position(self, level: Any, start: Any = 0) -> Distribution:
+    def exit_position(self, level: Number, start: Number = 0) -> Distribution:
         """The workload when it is first at or above the level, before any cut at the capacity."""
         level, start = nonnegative(level, "level"), self._start(start)
         if self.facts.holds(start >= level):
@@ -155,7 +169,7 @@ class Queue(Model):
             return Deterministic(level)
         return ExitPosition(self, self.process, level, start)
 
-    def two_sided_exit(self, start: Any, q: Any = 0) -> Expr:
+    def two_sided_exit(self, start: Number, q: Number = 0) -> Expr:
         """E[exp(−q·τ); the input leaves (0, capacity) without a jump]: at 0 for `X`, at the capacity for `-X`."""
         a, start, q = self._finite_capacity("two_sided_exit"), self._start(start), nonnegative(q, "q")
         distance = start if self.is_mirrored else a - start
@@ -164,7 +178,7 @@ class Queue(Model):
         DYNKIN.gives("the exit on the side without jumps", r"\mathrm{E}[e^{-q\tau}; \text{no jump}]", chance)
         return finished(chance, self.facts.plus(q >= 0, start >= 0, start <= a))
 
-    def resolvent(self, q: Any, start: Any = 0, killed: bool = False) -> Resolvent:
+    def resolvent(self, q: Number, start: Number = 0, killed: bool = False) -> Resolvent:
         """∫ exp(−q·t)·P(Q(t) ∈ dy) dt. With `killed`, only until the workload first reaches the capacity."""
         start, X = self._start(start), self.upright
         if not killed:
@@ -198,7 +212,7 @@ class Queue(Model):
         rate = push.rewritten(sp.expand_mul).filled(X, {LEVEL: a})
         return finished(REGENERATION.gives("the push at the capacity in a unit of time", r"\ell", rate), self.facts)
 
-    def cycle_moment(self, k: Any) -> Expr:
+    def cycle_moment(self, k: int) -> Expr:
         """E Cᵏ, with C the time from 0 to the capacity and back to 0."""
         a, X, k, q = self._finite_capacity("cycle_moment"), self.upright, whole(k, "k", 1), sp.Dummy("q")
         require(sp.S(k <= 4), "k", k, "at most 4")
@@ -209,22 +223,25 @@ class Queue(Model):
         cycle = MARKOV.gives("the discount over a cycle", r"\mathrm{E} e^{-qC}", up * down)
         return finished((-1) ** k * sp.factorial(k) * limit_at(cycle, q, sp.S.Zero, self.facts, k), self.facts)
 
-    def time_average_variance(self, f: Any) -> Expr:
+    def time_average_variance(self, f: Number | sp.Lambda) -> Expr:
         """The limit of Var(∫₀ᵗ f(Q))/t."""
         a, X, f = self._finite_capacity("time_average_variance"), self.upright, function_of_workload(f, "f")
         if X.never_falls:
             return sp.S.Zero
         seen = (lambda y: f(a - y)) if self.is_mirrored else f
-        mean = finished(against_scale(X, seen, a) / W(X, a), self.facts)
+        law = Stationary(Queue(X, a))
+        mean = finished(law.mean_of(seen), self.facts)
 
         def with_future(x: Expr) -> Expr:
-            """The centred f at x, times the solution of its Poisson equation."""
+            """The centred f at x, times a solution of its Poisson equation."""
             y = fresh("z", x, f, a, X)
-            return -(seen(x) - mean) * Integral(W(X, y - x) * (seen(y) - mean), y, x, a)
+            response = response_to_a_point(DAM).filled(X, {LEVEL: a, START: x, POINT: y})
+            return (seen(x) - mean) * Integral(response * (seen(y) - mean), y, x, a)
 
-        return finished(2 * against_scale(X, with_future, a) / W(X, a), self.facts)
+        variance = 2 * law.mean_of(with_future)
+        return finished(DYNKIN.gives("the variance, from the Poisson equation", r"\sigma^2", variance), self.facts)
 
-    def local_time_rate(self, x: Any) -> Expr:
+    def local_time_rate(self, x: Number) -> Expr:
         """The long-run occupation density at x. At a kink it is the mean of both sides."""
         a, X, x = self._finite_capacity("local_time_rate"), self.upright, real(x, "x")
         if X.never_falls:
@@ -238,7 +255,7 @@ class Queue(Model):
         )
         return finished(density, self.facts)
 
-    def _start(self, start: Any) -> Expr:
+    def _start(self, start: Number) -> Expr:
         start = nonnegative(start, "start")
         require(start <= self.capacity, "start", start, f"at most the capacity, {self.capacity}")
         return start
@@ -249,31 +266,17 @@ class Queue(Model):
         return self.capacity
 
 
-def _rates(values: Any) -> sp.Tuple:
+def _rates(values: Numbers) -> sp.Tuple:
     rates = sp.Tuple(*(positive(rate, "a rate") for rate in exact_list(values, "rates")))
     if not rates:
         raise ParameterError("rates is empty, but it needs at least one rate.")
     return rates
 
 
-def _one_for_each(values: Any, name: str, rates: sp.Tuple) -> sp.Tuple:
+def _one_for_each(values: Numbers, name: str, rates: sp.Tuple) -> sp.Tuple:
     listed = exact_list(values, name)
     if len(listed) != len(rates):
         raise ParameterError(
             f"{name} has {len(listed)} entries and rates has {len(rates)}, but they must be equally long."
         )
     return sp.Tuple(*(nonnegative(value, f"an entry of {name}") for value in listed))
-
-
-def function_of_workload(value: Any, name: str) -> sp.Lambda:
-    """A number or a `Lambda` of one variable, as a `Lambda` whose variable cannot be captured."""
-    y = sp.Dummy("w", dummy_index=0)
-    if isinstance(value, sp.Lambda):
-        if len(value.variables) != 1:
-            raise ParameterError(f"{name} must be a Lambda of one variable, the workload, not {value}.")
-        return sp.Lambda(y, exact(value.expr.xreplace({value.variables[0]: y}), name))
-    if callable(value) and not isinstance(value, Expr):
-        raise ParameterError(
-            f"{name} must be a number or a sympy.Lambda, such as Lambda(x, 1 + x), not a Python function."
-        )
-    return sp.Lambda(y, real(value, name))

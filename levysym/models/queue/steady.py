@@ -17,6 +17,7 @@ from levysym.models.engine.standard import (
     LEVEL,
     POINT,
     Standard,
+    Weight,
     density_in_the_long_run,
     in_the_long_run,
     indicator,
@@ -71,8 +72,11 @@ class Stationary(OnTrack):
     def open_lst(self, alpha: Expr) -> Expr:
         if self.highest == sp.oo:
             return super().open_lst(alpha)
-        density = density_in_the_long_run(self.track)
-        return integral_of(lambda y: sp.exp(-alpha * y), self._empty, density, self.process, {LEVEL: self.highest})
+        return self.mean_of(lambda y: sp.exp(-alpha * y))
+
+    def mean_of(self, f: Weight) -> Expr:
+        """The open formula for E f(Q), with a finite capacity."""
+        return integral_of(f, self._empty, density_in_the_long_run(self.track), self.process, {LEVEL: self.highest})
 
     def open_moment(self, k: int) -> Expr:
         if self.highest != sp.oo:

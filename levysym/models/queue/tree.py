@@ -18,7 +18,7 @@ from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.node import Guarded, generics
 from levysym.errors import LimitError, ParameterError
 from levysym.models.queue.joint import MOST_SYMBOLIC_EPOCHS, Born, has_infinite_term
-from levysym.models.queue.passage import W
+from levysym.models.scale import W
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.scale import ScaleZ

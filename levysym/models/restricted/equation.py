@@ -83,8 +83,8 @@ class CrossingEquation:
 
     @property
     def has_atom(self) -> bool:
-        """Whether the workload spends time at 0."""
-        return self.vacations is None and bool(self.reaches_zero)
+        """Whether the workload may spend time at 0."""
+        return self.vacations is None and self.reaches_zero is not False
 
     @property
     def nobody_joins(self) -> bool:

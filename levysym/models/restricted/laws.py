@@ -71,8 +71,8 @@ class Memoryless(ByExpectations):
     def suits(equation: CrossingEquation) -> bool:
         """Whether this solution holds, and is no slower than a march through the equation."""
         model = equation.queue
-        if equation.vacations is not None and equation.reaches_zero is None:
-            return False  # the solver finds out from the numbers whether there are vacations
+        if equation.reaches_zero is None:
+            return False  # the solver finds out from the numbers whether the server is ever idle
         if equation.nobody_joins:
             return True
         reciprocal = 1 / model.service.transform
@@ -83,10 +83,10 @@ class Memoryless(ByExpectations):
         if equation.vacations is None and (model.free_symbols or generics(model) or not is_rugged(equation)):
             return True
         # Quadratures that have peaks are slow when nested, and vacations nest them three deep.
-        density = Memoryless(model)._density(sp.Dummy(positive=True))
+        density = Memoryless(model).unscaled_density(sp.Dummy(positive=True))
         return not closed_form(density, model.facts).has(Integral)
 
-    def _density(self, x: Expr, balking: bool = False) -> Expr:
+    def unscaled_density(self, x: Expr, balking: bool = False) -> Expr:
         """Not normalised. Past the last level at which jobs join, only the jobs from below count."""
         model, equation, y = self.model, self.equation, fresh("t", self, x)
         if equation.nobody_joins:
@@ -117,7 +117,7 @@ class Memoryless(ByExpectations):
 
         def body(balking: bool) -> Expr:
             """A lower end that moves would hide that y is positive, which the closed form of the density needs."""
-            density = self._density(y, balking)
+            density = self.unscaled_density(y, balking)
             return weight(y) * (closed_form(density, self.facts.plus(y > 0)) if low.free_symbols else density)
 
         above = Integral(body(balking=True), y, turn, high) if level != sp.oo else 0
@@ -139,9 +139,9 @@ class Memoryless(ByExpectations):
         return self.normalised(self._integral(lambda y: sp.S.One, sp.oo, x))
 
     def open_pdf(self, x: Expr) -> Expr:
-        level, below = self.equation.last_joining, self._density(x)
+        level, below = self.equation.last_joining, self.unscaled_density(x)
         return self.normalised(
-            below if level == sp.oo else sp.Piecewise((below, x < level), (self._density(x, True), True))
+            below if level == sp.oo else sp.Piecewise((below, x < level), (self.unscaled_density(x, True), True))
         )
 
 

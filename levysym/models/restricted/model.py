@@ -17,9 +17,10 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
+from levysym.models.arguments import function_of_workload
 from levysym.models.identities import COMPENSATION
 from levysym.models.model import Model
-from levysym.models.queue.model import Queue, function_of_workload
+from levysym.models.queue.model import Queue
 from levysym.models.restricted.equation import equation_of, varies
 from levysym.models.restricted.laws import ByExpectations, Memoryless, Numerical
 from levysym.models.restricted.ranges import check_join, check_speed

@@ -16,9 +16,9 @@ from levysym.distributions.named import Deterministic
 from levysym.distributions.nodes import Transform
 from levysym.models.model import with_moments
 from levysym.models.queue.model import Queue
-from levysym.models.queue.passage import W, against_scale
 from levysym.models.restricted.equation import tail_of
 from levysym.models.restricted.laws import Restricted, Weight
+from levysym.models.scale import W, against_scale
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.named import CompoundPoisson, Drift

@@ -26,6 +26,8 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
+from levysym.models.identities import IN_TIME
+from levysym.models.symbols import shown
 from levysym.models.times.growth import sampled
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line
@@ -51,7 +53,7 @@ def epoch(time: Number | Distribution) -> Epoch:
 
 def at_epoch(quantity: Callable[[Expr], Expr], time: Epoch, facts: Facts) -> Expr:
     q = fresh("q", time, complex=True)
-    transform = quantity(q) / q
+    transform = IN_TIME.gives("the quantity, transformed in time", f"F({shown(q)})", quantity(q) / q)
     if isinstance(time, Expr):
         return AtTime(transform, q, time)
     factors = pole_factors(time.transform, S)

@@ -186,3 +186,14 @@ def test_powers_integrate_to_gamma_functions():
     future = (2 * (1 - x) ** R(5, 2) / 5 + (x - R(1, 3)) * 2 * (1 - x) ** R(3, 2) / 3) / sp.gamma(R(3, 2))
     assert not variance.atoms(sp.Dummy)
     assert_close(variance, sp.Integral((R(1, 3) - x) * future / sp.sqrt(x), (x, 0, 1)))
+
+
+@pytest.mark.parametrize("power", [R(1, 2), 2])
+def test_a_symbol_may_decide_whether_the_queue_empties(power):
+    p = sp.Symbol("p", positive=True)
+
+    def law(power):
+        return ls.RestrictedQueue(1, EXPONENTIAL, speed=sp.Lambda(x, x**power), capacity=3).stationary()
+
+    assert_close(law(p).cdf(1).subs(p, power), law(power).cdf(1))
+    assert sp.N(law(p).atom(0).subs(p, power), 10) == sp.N(law(power).atom(0), 10)

@@ -1,6 +1,6 @@
 """The reflected process until it first reaches a level: where it spends its time, and where it lands."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Protocol, runtime_checkable
 
 import sympy as sp
@@ -8,10 +8,8 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.delays import delayed_pieces
-from levysym.algebra.facts import Facts
-from levysym.algebra.inputs import Number, real
 from levysym.calculus.causal import Causal, S, inverse
-from levysym.calculus.closed_form import closed_form, finished
+from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh, generics
 from levysym.distributions.base import Distribution, moment_from
@@ -23,19 +21,6 @@ from levysym.models.model import Law, Put, with_moments
 from levysym.models.symbols import shown, shown_transform
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
-from levysym.processes.scale import ScaleW
-
-
-def W(process: LevyProcess, x: Expr, q: Expr | int = 0, order: int = 0, from_left: bool = False) -> Expr:
-    """W⁽q⁾, its derivative (order 1) or its integral (order −1), left open."""
-    return ScaleW(x, order, from_left, process, q)
-
-
-def against_scale(process: LevyProcess, weight: Weight, upto: Expr, q: Expr | int = 0) -> Expr:
-    """The integral of the weight against W⁽q⁾(dy) over [0, upto], with the atom at 0."""
-    y = fresh("y", weight(upto), upto, process, sp.S(q))
-    start = closed_form(W(process, sp.S.Zero, q), process.facts)
-    return (start * weight(sp.S.Zero) if start != 0 else 0) + Integral.of(weight(y) * W(process, y, q, 1), y, 0, upto)
 
 
 class Occupation(TimeSpent):
@@ -228,29 +213,3 @@ class ExitPosition(Law):
 
     def open_moment(self, k: int) -> Expr:
         return with_moments(k, [self.process], lambda: self._before.exit_moment(k))
-
-
-class Resolvent:
-    """The measure ∫ exp(−q·t)·P(Q(t) ∈ dy) dt. Its mass is not 1, so it is no distribution."""
-
-    def __init__(
-        self, density: Callable[[Expr], Expr], cumulative: Callable[[Expr], Expr], mass: Expr, upto: Expr, facts: Facts
-    ) -> None:
-        self._density, self._cumulative, self._mass, self._upto, self.facts = density, cumulative, mass, upto, facts
-
-    def _inside(self, formula: Callable[[Expr], Expr], y: Number, above: Expr) -> Expr:
-        y = real(y, "y")
-        return finished(
-            sp.Piecewise((0, y < 0), *([(above, y >= self._upto)] if self._upto != sp.oo else []), (formula(y), True)),
-            self.facts,
-        )
-
-    def density(self, y: Number) -> Expr:
-        return self._inside(self._density, y, sp.S.Zero)
-
-    def cumulative(self, y: Number) -> Expr:
-        """The measure of [0, y]. At 0 it is the atom."""
-        return self._inside(self._cumulative, y, self._mass)
-
-    def mass(self) -> Expr:
-        return finished(self._mass, self.facts)

@@ -5,7 +5,7 @@ import pickle
 import pytest
 from helpers import script
 
-RELEASED = script("tests/queues/released/things.py")
+RELEASED = script("tests/models/released/things.py")
 STORED = pickle.loads(RELEASED["STORE"].read_bytes())
 
 
