@@ -5,7 +5,8 @@ from helpers import ROOT, needs_tex, script
 from printing import fit_an_article, misread
 
 CATALOGUE = script("docs/make_catalogue.py")
-INPUTS = [pytest.param(name, marks=[pytest.mark.slow] * name.startswith("M/D/1")) for name in CATALOGUE["INPUTS"]]
+PAGE = (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
+INPUTS = [pytest.param(name, marks=[pytest.mark.slow] * name.startswith("M/D/1")) for name in CATALOGUE["SECTIONS"]]
 
 
 @pytest.fixture(scope="module", params=INPUTS)
@@ -15,15 +16,14 @@ def name(request):
 
 @pytest.fixture
 def formulas(name):
-    found = [
-        pair for entry in CATALOGUE["ENTRIES"] if (pair := CATALOGUE["closed_form"](entry, CATALOGUE["INPUTS"][name]))
-    ]
+    process, entries = CATALOGUE["SECTIONS"][name]
+    found = [pair for entry in entries if (pair := CATALOGUE["closed_form"](entry, process))]
     assert found
     return found
 
 
 def test_the_catalogue_is_up_to_date_and_verified(name):
-    assert CATALOGUE["section"](name) in (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
+    assert CATALOGUE["section"](name) in PAGE
 
 
 def test_every_formula_reads_back(formulas):
@@ -33,3 +33,10 @@ def test_every_formula_reads_back(formulas):
 @needs_tex
 def test_every_formula_fits_an_article(formulas, tmp_path):
     assert fit_an_article(formulas, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "result", ["Cramér–Lundberg", "Gerber–Shiu", "Barrier dividends", "Threshold dividends", "Parisian ruin"]
+)
+def test_each_classical_result_is_given_for_each_risk_process(result):
+    assert [f"\n{result}" in part for part in PAGE.split("\n## Risk: ")[1:]] == [True] * 3
