@@ -38,7 +38,11 @@ def _outside_binders(fold: Callable[..., Basic]) -> Callable[..., Basic]:
 
     @wraps(fold)
     def folded(expr: Basic, evaluate: bool | None = True) -> Basic:
-        return expr if isinstance(expr, Node) and expr.bound_symbols else fold(expr, evaluate)
+        nodes = expr.atoms(Node) if isinstance(expr, Basic) else ()
+        hidden = {node: sp.Dummy() for node in nodes if node.bound_symbols and node.has(sp.Piecewise)}
+        if not hidden:
+            return fold(expr, evaluate)
+        return fold(expr.xreplace(hidden), evaluate).xreplace({name: node for node, name in hidden.items()})
 
     return folded
 

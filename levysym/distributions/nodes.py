@@ -10,8 +10,9 @@ from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
 from levysym.algebra.tidy import tidy
-from levysym.calculus.causal import Causal, S
+from levysym.calculus.causal import Causal, S, from_left
 from levysym.calculus.limits.nodes import on_half_line
+from levysym.calculus.limits.signs import ball_of
 from levysym.calculus.node import Node, argument, generics
 from levysym.numerics.functions import Value
 from levysym.numerics.roots import crossing
@@ -114,7 +115,7 @@ class Quantile(Node):
         if x not in tail.free_symbols:
             return sp.Piecewise((lower, tail <= 1 - p), (upper, True))
         if tail.has(Node, sp.Piecewise) or lower == -sp.oo:
-            return self
+            return self._in_an_atom_at_an_end()
         start, slope = tail.xreplace({x: lower}), tail.diff(x)
         if x not in slope.free_symbols:
             root = lower + (1 - p - start) / slope
@@ -124,6 +125,16 @@ class Quantile(Node):
         else:
             return self
         return sp.Max(lower, root) if upper == sp.oo else sp.Min(upper, sp.Max(lower, root))
+
+    def _in_an_atom_at_an_end(self) -> Expr:
+        """That end, or else the node itself. No ball could show that a quantile is exactly there."""
+        tail, x, p, lower, upper = self.args
+        if not self.is_number:
+            return self
+        if lower != -sp.oo and ball_of(tail.xreplace({x: lower}) - (1 - p)).real < 0:
+            return lower
+        is_at_the_top = upper != sp.oo and ball_of(from_left(tail, x).xreplace({x: upper}) - (1 - p)).real > 0
+        return upper if is_at_the_top else self
 
     def ball(self, scope: Scope) -> Value:
         tail, x, p, lower, upper = self.args

@@ -188,12 +188,12 @@ def test_powers_integrate_to_gamma_functions():
     assert_close(variance, sp.Integral((R(1, 3) - x) * future / sp.sqrt(x), (x, 0, 1)))
 
 
-@pytest.mark.parametrize("power", [R(1, 2), 2])
-def test_a_symbol_may_decide_whether_the_queue_empties(power):
+def test_a_symbol_that_decides_whether_the_queue_empties_is_a_condition():
     p = sp.Symbol("p", positive=True)
 
     def law(power):
         return ls.RestrictedQueue(1, EXPONENTIAL, speed=sp.Lambda(x, x**power), capacity=3).stationary()
 
-    assert_close(law(p).cdf(1).subs(p, power), law(power).cdf(1))
-    assert sp.N(law(p).atom(0).subs(p, power), 10) == sp.N(law(power).atom(0), 10)
+    assert_close(ls.specialize(law(p).cdf(1), {p: 2}, given=law(p)), law(2).cdf(1))
+    with pytest.raises(ls.ParameterError, match="p >= 1"):
+        ls.specialize(law(p).cdf(1), {p: R(1, 2)}, given=law(p))

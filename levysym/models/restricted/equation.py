@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.fractions import is_rational, partial_fractions
 from levysym.calculus.causal import S
@@ -66,15 +67,24 @@ class CrossingEquation:
         return sp.Min(queue.capacity, sp.Max(by_jobs, self.vacations.highest))
 
     @cached_property
-    def reaches_zero(self) -> bool | None:
-        """Whether the workload reaches 0 in finite time. None if that depends on a symbol."""
+    def _empties_if(self) -> Boolean:
+        """The condition that 1/speed is integrable at 0."""
         queue, x = self.queue, sp.Dummy(positive=True)
         speed = closed_form(queue.speed(x), queue.facts)
         if not varies(queue.speed) or speed.has(AppliedUndef) or queue.speed(0) != 0:
-            return True
+            return sp.true
         near_zero = speed.replace(sp.Piecewise, lambda *pairs: next(v for v, c in pairs if c.subs(x, NEAR_ZERO)))
-        is_integrable = sp.limit(sp.log(near_zero) / sp.log(x), x, 0) < 1
-        return bool(is_integrable) if is_integrable in (sp.true, sp.false) else None
+        return sp.limit(sp.log(near_zero) / sp.log(x), x, 0) < 1
+
+    @property
+    def reaches_zero(self) -> bool | None:
+        """Whether the workload reaches 0 in finite time. None if that depends on a symbol."""
+        return self.queue.facts.decide(self._empties_if)
+
+    @property
+    def assumption(self) -> Boolean:
+        """What the formulas take for granted if that is open: that the workload never reaches 0."""
+        return ~self._empties_if if self.reaches_zero is None and self.queue.vacations is None else sp.true
 
     @property
     def vacations(self) -> Distribution | None:
@@ -83,8 +93,8 @@ class CrossingEquation:
 
     @property
     def has_atom(self) -> bool:
-        """Whether the workload may spend time at 0."""
-        return self.vacations is None and self.reaches_zero is not False
+        """Whether the workload spends time at 0."""
+        return self.vacations is None and bool(self.reaches_zero)
 
     @property
     def nobody_joins(self) -> bool:

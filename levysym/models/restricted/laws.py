@@ -71,8 +71,8 @@ class Memoryless(ByExpectations):
     def suits(equation: CrossingEquation) -> bool:
         """Whether this solution holds, and is no slower than a march through the equation."""
         model = equation.queue
-        if equation.reaches_zero is None:
-            return False  # the solver finds out from the numbers whether the server is ever idle
+        if equation.vacations is not None and equation.reaches_zero is None:
+            return False  # the solver finds out from the numbers whether there are vacations
         if equation.nobody_joins:
             return True
         reciprocal = 1 / model.service.transform

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.inputs import Number, nonnegative, positive
+from levysym.algebra.inputs import Number, nonnegative, open_conditions, positive
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.node import argument
 from levysym.distributions.base import Distribution
@@ -77,6 +77,11 @@ class RestrictedQueue(Model):
         speed = [] if varies(self.speed) else [self.speed.expr > 0]
         join = [] if varies(self.join) else [self.join.expr >= 0, self.join.expr <= 1]
         return [self.arrival_rate > 0, self.capacity > 0, self.balk_above >= 0, *speed, *join]
+
+    @property
+    def conditions(self) -> tuple[Boolean, ...]:
+        """What its symbols must satisfy: stability, and what its formulas take of a speed that is 0 at 0."""
+        return open_conditions(*super().conditions, equation_of(self).assumption)
 
     def stability(self) -> Boolean:
         return stability(equation_of(self))

@@ -32,11 +32,11 @@ def questions(model):
             yield "regulator", side, Q
 
 
-@pytest.mark.parametrize(("lower", "upper"), itertools.product(KINDS, KINDS))
+@pytest.mark.parametrize(("lower", "upper"), list(itertools.product(KINDS, KINDS)))
 @pytest.mark.parametrize("name", PROCESSES)
 def test_each_pair(name, lower, upper):
     model = ls.ControlledProcess(PROCESSES[name], 1, KINDS[lower](0), KINDS[upper](2))
-    sample = ls.simulate(model, 1, effort=0.2)
+    sample = ls.simulate(model, 1, effort=0.5 if lower == "reflect" else 0.15)  # the push there varies most
     for method, *arguments in questions(model):
         assert_covers(getattr(sample, method)(*arguments), getattr(model, method)(*arguments), width=0.1)
 
@@ -45,7 +45,7 @@ def test_each_pair(name, lower, upper):
 def test_other_exponents(name):
     layers = ls.Layers([-FAMILIES[name], -FAMILIES[name] + ls.Drift(-R(1, 4))], [1])
     model = ls.ControlledProcess(layers, R(3, 2), ls.Stop(0, checks=1), ls.Reflect(2))
-    assert_covers(ls.simulate(model, 1, effort=0.2).regulator("upper", 1), model.regulator("upper", 1), width=0.1)
+    assert_covers(ls.simulate(model, 1, effort=0.6).regulator("upper", 1), model.regulator("upper", 1), width=0.1)
 
 
 def test_a_steady_state_on_the_whole_line():

@@ -139,7 +139,9 @@ def test_a_steady_law_agrees_with_itself(sign):
         assert_close(law.pdf(point), law.cdf(u).diff(u).subs(u, point))
         assert_close(law.cdf(point) + law.sf(point), 1)
     assert_close(law.atom(sign), law.cdf(sign) - law.cdf(sign - R(1, 10**30)))
-    assert_close(law.cdf(law.ppf(R(1, 2))), R(1, 2))
+    inside, in_the_atom = (R(1, 100), R(99, 100))[::sign]
+    assert_close(law.cdf(law.ppf(inside)), inside)
+    assert law.ppf(in_the_atom) == sign
     assert_close(law.mean(), (1 - law.lst(R(1, 10**20))) * 10**20)
     assert law.lst(10 * sign) == sp.oo
 

@@ -96,4 +96,5 @@ def test_a_derivation_ends_in_the_result():
 
 @needs_tex
 def test_a_derivation_can_be_typeset(tmp_path):
-    assert "Overfull" not in typeset(article(threshold(G).derivation().latex(width=60)), tmp_path)
+    steps = ControlledProcess(-G, x, Stop(0, checks=delta)).derivation()
+    assert "Overfull" not in typeset(article(steps.latex(width=60)), tmp_path)
