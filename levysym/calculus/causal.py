@@ -10,7 +10,7 @@ from sympy import Expr
 from levysym.algebra.delays import delays
 from levysym.algebra.facts import REAL, ZERO, Facts
 from levysym.calculus import inverse_forms, inverse_values
-from levysym.calculus.node import Node, generics
+from levysym.calculus.node import Node, generics, remembered
 from levysym.errors import ParameterError
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
@@ -49,7 +49,7 @@ class Causal(Node):
         """The transform is analytic to the right of these points and of 0."""
         return tuple(self.args[4])
 
-    @property
+    @remembered
     def formal_transform(self) -> Expr:
         return self.transform * S**self.order
 
@@ -83,7 +83,12 @@ class Causal(Node):
         side = scope.sign(self.point)
         if side < 0 or (side == 0 and self.from_left):
             return fmpq(0)
-        return inverse_values.value(self.formal_transform, S, self.point, self.poles, self.from_left, scope)
+        return inverse_values.value(self.formal_transform, S, self.point, self._poles, self.from_left, scope)
+
+    @remembered
+    def _poles(self) -> tuple[Expr, ...]:
+        """A subclass may build them anew each time, which costs more than a value from a table."""
+        return self.poles
 
     def kinks(self, scope: Scope, horizon: fmpq) -> list[Value]:
         """The points up to the horizon at which it may not be smooth."""

@@ -14,6 +14,7 @@ from levysym.algebra.facts import ANY, NO_FACTS, NONNEGATIVE, POSITIVE, REAL, Fa
 from levysym.algebra.normal import with_args
 from levysym.calculus.breakpoints import breaking_parts, breakpoints
 from levysym.calculus.causal import Causal
+from levysym.calculus.inner_values import tabulated
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node, Slope, argument, fresh, unguarded
 from levysym.numerics.functions import Value
@@ -23,6 +24,7 @@ from levysym.numerics.scope import COST_OF_A_PART, Scope, rational
 from levysym.numerics.summation import series_of
 
 FARTHEST_TURN = 10**12
+SIGN_BITS = 2
 _MAY_ESTIMATE = ContextVar("may estimate", default=True)
 
 
@@ -127,7 +129,14 @@ class Integral(Ranged):
         step = (body - body.xreplace({part: sp.S.Zero})).xreplace({y: edge})
         return sp.Piecewise((step * part.point.diff(symbol), (edge > low) & (edge < high)), (0, True))
 
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        """SymPy asks for 2 bits to learn a sign, which is not worth a nested quadrature."""
+        return None if prec <= SIGN_BITS and self.body.has(Integral) else super()._eval_evalf(prec)
+
     def ball(self, scope: Scope) -> Value:
+        return tabulated(self, Integral._by_quadrature, scope)
+
+    def _by_quadrature(self, scope: Scope) -> Value:
         body, y, low, high = self.args
         if low == -sp.oo or high == -sp.oo or low == sp.oo:
             return scope(self._rightwards())
@@ -136,7 +145,7 @@ class Integral(Ranged):
             return -scope(Integral(body, y, high, low)) if direction else fmpq(0)
         start, end = scope.value(low), None if high == sp.oo else scope.value(high)
         kinks = breakpoints(body, y, start, end, scope)
-        return integral_of(scope.function(body, y), _laid_open(body, y, scope), y, start, end, kinks, scope)
+        return integral_of(scope.sweeping().function(body, y), _laid_open(body, y, scope), y, start, end, kinks, scope)
 
     def _rightwards(self) -> Expr:
         """The same integral, made of ranges that are bounded below."""

@@ -1,6 +1,6 @@
 """The numerical value of an inverse Laplace transform: the choice of method."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 from flint import acb, acb_poly, arb, ctx, fmpq
@@ -14,6 +14,7 @@ from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line, Mode, modes, sum_of_modes
 from levysym.numerics.plans import symbols_in
 from levysym.numerics.scope import Scope, as_rational, exact_value, floor_of, midpoint, unknown
+from levysym.numerics.tabulation import Table
 
 MOST_KINKS = 200
 
@@ -74,7 +75,7 @@ def _smooth(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, ...],
         start = initial_value(transform, s)
         return unknown() if start is None else scope.value(start)
     if not _is_rational(transform, s):
-        return _on_line(transform, s, point, poles, scope)
+        return _from_table(transform, s, point, poles, scope)
     terms = scope.cached(
         ("modes", transform), symbols_in(transform) - {s}, lambda owner: rational_modes(transform, s, owner)
     )
@@ -122,6 +123,24 @@ def _constants(expr: sp.Basic, s: sp.Symbol) -> frozenset[Expr]:
         return frozenset() if expr.is_Rational else frozenset({expr})
     inner = set(getattr(expr, "bound_symbols", ()))
     return frozenset(part for arg in expr.args for part in _constants(arg, s) if not symbols_in(part) & inner)
+
+
+def _from_table(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, ...], scope: Scope) -> Value:
+    """An inverse with no kink above 0. Inside a quadrature, its values are shared."""
+    directly = partial(_on_line, transform, s, point, poles, scope)
+    if not scope.sweeps:
+        return directly()
+
+    def table_in(owner: Scope) -> Table:
+        return Table(lambda x: _on_line(transform, s, as_rational(x), poles, owner.sweeping()), [fmpq(0)], owner)
+
+    table = scope.cached(("table", transform, poles), _parameters(transform, s, poles), table_in, learns=True)
+    return table.value(scope.value(point), scope, directly)
+
+
+@lru_cache(maxsize=5000)
+def _parameters(transform: Expr, s: sp.Symbol, poles: tuple[Expr, ...]) -> frozenset[sp.Basic]:
+    return symbols_in(sp.Tuple(transform, *poles)) - {s}
 
 
 def _on_line(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, ...], scope: Scope) -> acb:

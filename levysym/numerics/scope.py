@@ -93,6 +93,10 @@ class Scope:
     A careful scope takes a rigorous method for an estimate wherever one applies, at a higher cost.
     """
 
+    sweeps = 0  # the number of quadratures that it is inside of
+    swept: sp.Symbol | None = None  # the variable of a quadrature, in the scope of one of its nodes
+    _is_a_point = False
+
     def __init__(
         self, values: dict[sp.Symbol, Value | Expr] | None = None, budget: int = BUDGET, careful: bool = False
     ) -> None:
@@ -104,6 +108,7 @@ class Scope:
     def _child(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         child = Scope.__new__(Scope)
         child._values, child._parent, child._memo, child._effort = values, self, {}, self._effort
+        child.sweeps = self.sweeps
         return child
 
     def bind(self, symbol: sp.Symbol, value: Value) -> "Scope":
@@ -121,7 +126,15 @@ class Scope:
     def at(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         """The scope of one more point, with the budget renewed. The constants are computed once, in this scope."""
         self._effort.limit = self._effort.spent + BUDGET
-        return self._child(values)
+        child = self._child(values)
+        child._is_a_point = True
+        return child
+
+    def sweeping(self) -> "Scope":
+        """The scope of a quadrature, or of another method that takes many values of one function."""
+        child = self._child({})
+        child.sweeps += 1
+        return child
 
     def spend(self, evaluations: float) -> None:
         effort, bits = self._effort, ctx.prec
@@ -154,6 +167,7 @@ class Scope:
         plan = plan_of(expr, symbol)
         starts: dict[int, list[Any]] = {}  # the constants at each precision
         cost = max(1.0, COST_OF_A_STEP * len(plan.steps))
+        swept = symbol if self._parent is not None and self.sweeps > self._parent.sweeps else None
 
         def at(value: Value) -> acb:
             if ctx.prec not in starts:
@@ -161,17 +175,19 @@ class Scope:
                 starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
             self.spend(cost)
             values, inner = starts[ctx.prec].copy(), self._child({symbol: value})
-            values[0] = value
+            values[0], inner.swept = value, swept
             for place, part in plan.others:
                 values[place] = inner.value(part)
             return plan.run(values)
 
         return at
 
-    def cached(self, key: Hashable, symbols: Iterable[sp.Basic], compute: Callable[["Scope"], Result]) -> Result:
-        """Compute once for all scopes that agree on these symbols."""
+    def cached(
+        self, key: Hashable, symbols: Iterable[sp.Basic], compute: Callable[["Scope"], Result], learns: bool = False
+    ) -> Result:
+        """Compute once for all scopes that agree on these symbols. What learns from its use serves one point only."""
         owner = self
-        while owner._parent is not None and owner._values.keys().isdisjoint(symbols):
+        while owner._parent and owner._values.keys().isdisjoint(symbols) and not (learns and owner._is_a_point):
             owner = owner._parent
         if (key, ctx.prec) not in owner._memo:
             owner._memo[key, ctx.prec] = compute(owner)
