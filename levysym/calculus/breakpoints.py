@@ -22,12 +22,25 @@ def breaking_parts(expr: sp.Basic, y: sp.Symbol) -> tuple[sp.Basic, ...]:
     if y not in symbols_in(expr):
         return ()
     if hasattr(expr, "at_its_ends"):
-        return tuple(part for inner in expr.at_its_ends() for part in breaking_parts(inner, y))
+        parts = (part for inner in (*expr.at_its_ends(), *_meetings(expr, y)) for part in breaking_parts(inner, y))
+        return tuple(dict.fromkeys(parts))
     kinds = (sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
     own = expr.is_Relational or isinstance(expr, kinds) or (hasattr(expr, "kinks") and y in expr.point.free_symbols)
     inner = (part for arg in expr.args for part in breaking_parts(arg, y))
     bound = set(getattr(expr, "bound_symbols", ()))
     return tuple(dict.fromkeys([*([expr] if own else []), *(part for part in inner if not symbols_in(part) & bound)]))
+
+
+def _meetings(integral: Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
+    """Conditions that turn where an edge between the cases of its body, which moves with x, passes an end or another."""
+    body, y, low, high = integral.args
+    gaps = (part.lhs - part.rhs for part in breaking_parts(body, y) if part.is_Relational)
+    edges = [y - gap / slope for gap in gaps if (slope := gap.diff(y)).is_Number and slope != 0]
+    ends = [end for end in (low, high) if end.is_finite is not False]
+    for first, second in itertools.combinations(dict.fromkeys([*ends, *edges]), 2):
+        gap = sp.expand_mul(first - second)
+        if y not in symbols_in(gap) and x in symbols_in(gap) and gap.diff(x).is_Number:
+            yield sp.Gt(gap, 0, evaluate=False)
 
 
 def _crossings(part: sp.Basic) -> list[Expr]:

@@ -130,8 +130,8 @@ class Integral(Ranged):
         return sp.Piecewise((step * part.point.diff(symbol), (edge > low) & (edge < high)), (0, True))
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        """SymPy asks for 2 bits to learn a sign, which is not worth a nested quadrature."""
-        return None if prec <= SIGN_BITS and self.body.has(Integral) else super()._eval_evalf(prec)
+        """SymPy asks for 2 bits to learn a sign, which is not worth a quadrature of inversions or integrals."""
+        return None if prec <= SIGN_BITS and self.body.has(Causal, Integral) else super()._eval_evalf(prec)
 
     def ball(self, scope: Scope) -> Value:
         return tabulated(self, Integral._by_quadrature, scope)

@@ -10,6 +10,7 @@ from levysym.algebra.delays import delayed_denominators, delayed_pieces, delays,
 from levysym.algebra.fractions import is_rational, pole_factors, polynomials
 from levysym.calculus.initial import initial_value
 from levysym.errors import LimitError
+from levysym.numerics.climbing import octave
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line, Mode, modes, sum_of_modes
 from levysym.numerics.plans import symbols_in
@@ -132,7 +133,15 @@ def _from_table(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, .
         return directly()
 
     def table_in(owner: Scope) -> Table:
-        return Table(lambda x: _on_line(transform, s, as_rational(x), poles, owner.sweeping()), [fmpq(0)], owner)
+        def f(x: fmpq) -> acb:
+            return _on_line(transform, s, as_rational(x), poles, owner.sweeping())
+
+        def sharply(x: fmpq) -> acb:
+            """The formal transform of a derivative holds an atom at 0, which costs the line a factor 1/x."""
+            with ctx.extraprec(max(0, 28 - octave(x)) // 32 * 32):
+                return f(x)
+
+        return Table(f, [fmpq(0)], owner, sharply=sharply)
 
     table = scope.cached(("table", transform, poles), _parameters(transform, s, poles), table_in, learns=True)
     return table.value(scope.value(point), scope, directly)

@@ -11,11 +11,14 @@ from levysym.algebra.facts import ANY, POSITIVE, REAL, Facts
 from levysym.calculus.node import Node
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line
-from levysym.numerics.scope import Scope, widened
+from levysym.numerics.plans import symbols_in
+from levysym.numerics.scope import Scope, as_rational, widened
 from levysym.numerics.series import infinite_sum
+from levysym.numerics.tabulation import Table
 
 LARGEST_SERIES_ARGUMENT = 60  # of |z|**(1/a), which is the logarithm of the largest term
 ASYMPTOTIC_TERMS = 6
+SPARE_BITS = 24  # about what Arb loses in the series of U
 
 
 class MittagLeffler(Node):
@@ -40,6 +43,22 @@ class MittagLeffler(Node):
         return REAL if facts.signs(self.args[2]) <= REAL else ANY
 
     def ball(self, scope: Scope) -> Value:
+        a, b, z = self.args
+        if not scope.sweeps:
+            return self._directly(scope)
+        point = scope.value(z)
+        side = -1 if acb(point).real < 0 else 1
+
+        def table_in(owner: Scope) -> Table:
+            def f(size: fmpq) -> Value:
+                return MittagLeffler(a, b, side * as_rational(size))._directly(owner.sweeping())
+
+            return Table(f, [fmpq(0)], owner)
+
+        table = scope.cached(("Mittag-Leffler", a, b, side), symbols_in(a) | symbols_in(b), table_in, learns=True)
+        return table.value(side * point, scope, lambda: self._directly(scope))
+
+    def _directly(self, scope: Scope) -> Value:
         a, b, z = map(scope, self.args)
         size = float(z.abs_upper() ** (1 / a.real)) if z.abs_upper() > 1 else 0.0
         if size < LARGEST_SERIES_ARGUMENT:
@@ -83,7 +102,7 @@ class TricomiU(Node):
         a, b, z = map(scope, self.args)
         if z.is_zero():
             return scope.value(self.with_arg(2, sp.S.Zero))
-        goal, extra = ctx.prec, 0
+        goal, extra = ctx.prec, SPARE_BITS
         while True:
             # Between its series and its asymptotic range, Arb loses about 1.5·|z| bits and magnifies the radius of z.
             with ctx.extraprec(extra):

@@ -1,7 +1,6 @@
-"""Interpolate a function of a distance d > 0 by a polynomial in log d. The error is estimated, not bounded."""
+"""Interpolate a function of a distance d > 0 by a polynomial in d or in log d. The error is estimated, not bounded."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 from flint import acb, acb_poly, arb, ctx, fmpq
 
@@ -10,72 +9,114 @@ from levysym.numerics.scope import midpoint, tolerance
 LEBESGUE = 6  # interpolation in up to 2,500 Chebyshev points magnifies the errors of the samples by less
 TAIL, MARGIN = 4, 4  # the error is taken to be this multiple of the sum of the last coefficients
 SLACK = 2**12  # in units of the working precision, as for a quadrature
-UNEVEN = 2**6  # no end of a panel gets an error that exceeds that of its own samples by more
-WIDE = 16  # over a larger ratio of distances, the leading power of d is divided out
+UNEVEN = 2**6  # no end of a range gets an error that exceeds that of its own samples by more
+WIDE = 16  # over a larger ratio of distances, a power of d is divided out
+CHECKED_OCTAVES = (12, 18, 27, 40)  # below the top of a range that starts at a kink
+
+Function = Callable[[fmpq], acb]
+Interpolant = Callable[[fmpq | arb], acb]
 
 
 def usual_degree() -> int:
     return 4 * (ctx.prec // 10 + 1)
 
 
-@dataclass(frozen=True)
-class Interpolant:
-    """exp(power·t)·(polynomial(t) ± error), where t = (log d − centre)/radius runs from −1 to 1."""
-
-    centre: arb
-    radius: arb
-    power: arb
-    polynomial: acb_poly  # its constant term holds the error
-    bits: int  # the powers of t cancel
-
-    def __call__(self, distance: fmpq | arb) -> acb:
-        with ctx.workprec(self.bits):
-            t = (arb(distance).log() - self.centre) / self.radius
-            return self.polynomial(acb(t)) * (self.power * t).exp()
+def _bits() -> int:
+    """The precision of a polynomial, whose powers cancel."""
+    return ctx.prec + 3 * usual_degree()
 
 
-def interpolant(f: Callable[[fmpq], acb], low: fmpq, high: fmpq) -> Interpolant | None:
+def in_distance(f: Function, low: fmpq, high: fmpq) -> Interpolant | None:
+    """For a function that is analytic at d = 0, or else None. Its error is relative to its largest value."""
+    centre, radius, bits = (high + low) / 2, (high - low) / 2, _bits()
+    samples = _Samples(lambda t: f(centre + radius * midpoint(t)))
+    if (polynomial := _polynomial(samples, usual_degree() // 4, may_vanish=True)) is None:
+        return None
+
+    def at(distance: fmpq | arb) -> acb:
+        with ctx.workprec(bits):
+            return polynomial(acb((distance - centre) / radius))
+
+    # A thin layer at the kink could lie between the samples.
+    checked = (high / 2**octaves for octaves in CHECKED_OCTAVES)
+    return at if all((value := f(d)).is_finite() and at(d).overlaps(value) for d in checked) else None
+
+
+def in_logarithm(f: Function, low: fmpq, high: fmpq) -> Interpolant | None:
     """One that is about as accurate as the values of f between these distances, or None if none is found."""
-    degree, goal = usual_degree() // 2, tolerance()
-    bits = ctx.prec + 6 * degree
+    bits = _bits()
     with ctx.workprec(bits):
         centre, radius = (arb(high * low).log() / 2).mid(), (arb(high / low).log() / 2).mid()
-    ends = f(high), f(low)
-    if not all(end.is_finite() for end in ends):
+    top, bottom = f(high), f(low)
+    if not (top.is_finite() and bottom.is_finite()):
         return None
-    is_a_power = high > WIDE * low and not any(end.contains(0) for end in ends)
-    power = (abs(ends[0] / ends[1]).log() / 2).mid() if is_a_power else arb(0)
-    known = {fmpq(0): ends[0] * (-power).exp(), fmpq(1): ends[1] * power.exp()}
+    # The error of a polynomial is even, so the power is taken that makes the errors of the samples even.
+    is_wide = high > WIDE * low and not (top.is_zero() or bottom.is_zero())
+    power = ((_doubt(top) / _doubt(bottom)).log() / 2).mid() if is_wide else arb(0)
 
-    def sample(angle: fmpq) -> acb:
-        if angle not in known:
-            with ctx.workprec(bits):
-                t = arb.cos_pi_fmpq(angle)
-                distance, weight = midpoint((centre + radius * t).exp()), (-power * t).exp()
-            known[angle] = f(distance) * weight
-        return known[angle]
-
-    for n in (degree, 2 * degree, 4 * degree):
-        values = [sample(fmpq(k, n)) for k in range(n + 1)]
-        if not all(value.is_finite() for value in values):
-            return None
-        noise = max(value.rad() for value in values)
-        rims = values[: n // 4], values[-(n // 4) :]
-        size = min(max(value.abs_upper() for value in rim) for rim in rims)
-        if noise > UNEVEN * min(max((SLACK * goal * abs(v) / UNEVEN + v.rad()).upper() for v in rim) for rim in rims):
-            return None
+    def sample(t: arb) -> acb:
         with ctx.workprec(bits):
+            distance, weight = midpoint((centre + radius * t).exp()), (-power * t).exp()
+        return (top if t == 1 else bottom if t == -1 else f(distance)) * weight
+
+    if (polynomial := _polynomial(_Samples(sample), usual_degree() // 2, may_vanish=False)) is None:
+        return None
+
+    def at(distance: fmpq | arb) -> acb:
+        with ctx.workprec(bits):
+            t = (arb(distance).log() - centre) / radius
+            return polynomial(acb(t)) * (power * t).exp() if is_wide else polynomial(acb(t))
+
+    return at
+
+
+class _Samples:
+    """The values of a function of t at the points cos(kπ/n). Twice the degree uses them again."""
+
+    def __init__(self, f: Callable[[arb], acb]) -> None:
+        self.f = f
+        self._known: dict[fmpq, acb] = {}
+
+    def of_degree(self, n: int) -> list[acb] | None:
+        angles = [fmpq(k, n) for k in range(n + 1)]
+        for angle in angles:
+            if angle not in self._known:
+                with ctx.workprec(_bits()):
+                    t = arb.cos_pi_fmpq(angle)
+                self._known[angle] = self.f(t)
+            if not self._known[angle].is_finite():
+                return None
+        return [self._known[angle] for angle in angles]
+
+
+def _polynomial(samples: _Samples, n: int, may_vanish: bool) -> acb_poly | None:
+    """On [−1, 1], of degree n or that times a power of 2. Its constant term holds the error."""
+    first, usual, goal = n, usual_degree(), tolerance()
+    while n <= 2 * usual and (values := samples.of_degree(n)) is not None:
+        rims = [values] if may_vanish else [values[: n // 4], values[-(n // 4) :]]
+        noise = max(value.rad() for value in values)
+        if noise > UNEVEN * min(max(map(_doubt, rim)) for rim in [*rims, values[: n // 4 + 1]]):
+            return None
+        size = min(max(value.abs_upper() for value in rim) for rim in rims)
+        with ctx.workprec(_bits()):
             coefficients = _coefficients(values)
             tail = sum((c.abs_upper() for c in coefficients[-TAIL:]), start=arb(0))
             allowed = SLACK * goal * size + 2 * noise
-            if tail <= allowed:
+            if tail <= allowed and 2 * n >= usual:
                 spread = arb(0, (MARGIN * tail + LEBESGUE * noise + goal * size).upper())
-                error = acb(spread) if all(value.imag.is_zero() for value in values) else acb(spread, spread)
-                return Interpolant(centre, radius, power, _in_powers(coefficients) + error, bits)
-            # Twice the degree gives twice the digits.
-            if n > degree and not tail * tail < allowed * size:
-                return None
+                is_real = all(value.imag.is_zero() for value in values)
+                return _in_powers(coefficients) + (acb(spread) if is_real else acb(spread, spread))
+            # The digits grow in proportion to the degree. In a logarithm they start late.
+            is_promising = tail <= allowed or tail / size < (allowed / size) ** (arb(n - TAIL) / (2 * usual - TAIL))
+        if not is_promising and (may_vanish or n > first):
+            return None
+        n *= 2
     return None
+
+
+def _doubt(value: acb) -> arb:
+    """The error that a sample has, or may have."""
+    return (value.rad() + tolerance() * SLACK / UNEVEN * abs(value)).upper()
 
 
 def _coefficients(values: Sequence[acb]) -> list[acb]:

@@ -2,6 +2,7 @@
 
 Past a kink such a function is made of powers and logarithms of the distance d, so it is smooth in log d. The distances
 are split into panels, which get wider in log d as d falls. A panel gets an interpolant once that would repay its cost.
+If the function is analytic at the kink, one more panel, the head, serves all small distances at once.
 """
 
 from bisect import bisect_left
@@ -10,14 +11,18 @@ from dataclasses import dataclass, field
 
 from flint import acb, arb, ctx, fmpq
 
-from levysym.numerics.chebyshev import Interpolant, interpolant, usual_degree
+from levysym.numerics.chebyshev import Function, Interpolant, in_distance, in_logarithm, usual_degree
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope, TooCloseError, midpoint, rational, unknown
 
 NESTED_DEMAND = 10  # a request from an inner quadrature stands for this many, since the outer one will repeat it
+HEAD_DEMAND = 4  # and one in the body of a head for this many, since those closer to the kink gain too
+BODY = 2**8  # the body of a head starts at this part of its length
 MOST_SPLITS = 4
 SHARP_BITS = 24  # a distance that is known to fewer bits could be far outside its panel
 COST_OF_A_LOOK_UP = 0.5
+
+Method = Callable[[Function, fmpq, fmpq], Interpolant | None]
 
 
 @dataclass
@@ -36,16 +41,49 @@ class Panel:
     def part_with(self, distance: fmpq) -> "Panel":
         return self if self.halves is None else self.halves[distance > self.halves[0].high].part_with(distance)
 
+    def is_due(self, demand: int) -> bool:
+        """Whether with this much more demand it is time for the one attempt at an interpolant."""
+        self.demand += demand
+        return not self.is_tried and 3 * self.demand > 2 * usual_degree()
+
+    def take(self, fit: Interpolant | None) -> None:
+        self.is_tried = True
+        if fit is not None and all(fit(distance).overlaps(value) for distance, value in self.seen):
+            self.fit = fit
+
     def split(self) -> None:
         middle = midpoint(arb(self.low * self.high).sqrt())
         if self.splits < MOST_SPLITS and self.low < middle < self.high:
             self.halves = Panel(self.low, middle, self.splits + 1), Panel(middle, self.high, self.splits + 1)
 
 
+class Segment:
+    """The panels from one kink up to the next, if there is one."""
+
+    def __init__(self, kink: Value, following: Value | None) -> None:
+        self.start = kink if isinstance(kink, fmpq) else kink.real.upper().fmpq()
+        tiny = fmpq(1, 4**ctx.prec)  # the value on a kink may be that of its other side
+        end = following.real.lower().fmpq() if isinstance(following, acb) else following
+        self.length = None if end is None else (end - self.start) * (1 - tiny)
+        top = self._clipped(fmpq(1))
+        self.head = Panel(top * tiny, top)
+        self._panels: dict[int, Panel] = {}
+
+    def _clipped(self, distance: fmpq) -> fmpq:
+        return distance if self.length is None else min(distance, self.length)
+
+    def panel_with(self, distance: fmpq) -> Panel:
+        low, high = _octaves_around(distance)
+        if low not in self._panels:
+            self._panels[low] = Panel(fmpq(2) ** low, self._clipped(fmpq(2) ** high))
+        return self._panels[low].part_with(distance)
+
+
 class Table:
     """A function at one precision. It is tabulated to the right of the first of its kinks, which are in order.
 
     `is_broad(low, high)` says whether it may be taken to have no narrow peak between these points.
+    `sharply` is for a function that loses digits close to a kink: it gives the same values with all of them.
     """
 
     def __init__(
@@ -54,66 +92,60 @@ class Table:
         kinks: Sequence[Value],
         scope: Scope,
         is_broad: Callable[[fmpq, fmpq], bool] = lambda low, high: True,
+        sharply: Callable[[fmpq], Value] | None = None,
     ) -> None:
-        self._f, self._scope, self._is_broad = f, scope, is_broad
-        self._starts = [kink if isinstance(kink, fmpq) else kink.real.upper().fmpq() for kink in kinks]
-        self._ends = [kink if isinstance(kink, fmpq) else kink.real.lower().fmpq() for kink in kinks[1:]]
-        self._panels: dict[tuple[int, int], Panel] = {}
+        self._f, self._sharply, self._sweeps, self._is_broad = f, sharply or f, scope.sweeps, is_broad
+        self._segments = [Segment(*pair) for pair in zip(kinks, [*kinks[1:], None], strict=True)]
+        self._starts = [segment.start for segment in self._segments]
 
     def value(self, x: Value, scope: Scope, directly: Callable[[], Value]) -> Value:
         """The function at x, for a scope that could also compute it directly."""
-        sweeps = scope.sweeps - self._scope.sweeps
+        sweeps = scope.sweeps - self._sweeps
         if sweeps == 0 or (place := self._place(x)) is None:
             return directly()
-        start, distance, panel = place
-        if not panel.is_tried:
-            panel.demand += NESTED_DEMAND if sweeps > 1 else 1
-            if panel.demand > 2 * usual_degree() // 3:
-                self._fit(start, panel)
-        if panel.fit is not None:
+        segment, centre, distance = place
+        demand, head, passed = NESTED_DEMAND if sweeps > 1 else 1, segment.head, []
+        if head.low <= centre <= head.high:
+            if not head.is_tried and head.is_due(HEAD_DEMAND * demand * (centre * BODY > head.high)):
+                self._fit(in_distance, self._sharply, segment.start, head)
+            passed.append(head)
+        if not passed or head.fit is None:
+            panel = segment.panel_with(centre)
+            if not panel.is_tried and panel.is_due(demand):
+                self._fit(in_logarithm, self._f, segment.start, panel)
+                if panel.fit is None:
+                    panel.split()
+            passed.append(panel)
+        if (fit := passed[-1].fit) is not None:
             scope.spend(COST_OF_A_LOOK_UP)
-            return panel.fit(distance)
+            return fit(distance)
         value = directly()
-        if not panel.is_tried:
-            panel.seen.append((distance, acb(value)))
+        for panel in passed:
+            panel.seen += [] if panel.is_tried else [(distance, acb(value))]
         return value
 
-    def _place(self, x: Value) -> tuple[fmpq, fmpq | arb, Panel] | None:
-        """The last kink, the distance from it, and the panel."""
+    def _place(self, x: Value) -> tuple[Segment, fmpq, fmpq | arb] | None:
+        """The segment that certainly holds x, and the distance from its start: its centre, and as it is."""
         if isinstance(x, acb) and not (x.is_finite() and x.imag.is_zero()):
             return None
-        centre = rational(x)
-        index = bisect_left(self._starts, centre) - 1
+        index = bisect_left(self._starts, centre := rational(x)) - 1
         if index < 0:
             return None
-        start = self._starts[index]
-        gap = centre - start
-        distance = gap if isinstance(x, fmpq) else x.real - start
-        if isinstance(distance, arb) and distance.rel_accuracy_bits() < SHARP_BITS:
-            return None
-        octaves = _octaves_around(gap)
-        if (panel := self._panels.get((index, octaves[0]))) is None:
-            low, high = (fmpq(2) ** octave for octave in octaves)
-            if index < len(self._ends):  # the value on the next kink may be that of its other side
-                high = min(high, (self._ends[index] - start) * (1 - fmpq(1, 4**ctx.prec)))
-            panel = self._panels[index, octaves[0]] = Panel(low, high)
-        is_inside = gap <= panel.high and (index == len(self._ends) or distance < self._ends[index] - start)
-        return (start, distance, panel.part_with(gap)) if is_inside else None
+        segment = self._segments[index]
+        centre -= segment.start
+        distance = centre if isinstance(x, fmpq) else x.real - segment.start
+        is_sharp = isinstance(distance, fmpq) or distance.rel_accuracy_bits() >= SHARP_BITS
+        return (segment, centre, distance) if is_sharp and (segment.length is None or distance < segment.length) else None
 
-    def _fit(self, start: fmpq, panel: Panel) -> None:
+    def _fit(self, method: Method, f: Callable[[fmpq], Value], start: fmpq, panel: Panel) -> None:
         def sample(distance: fmpq) -> acb:
             try:
-                return acb(self._f(start + distance))
+                return acb(f(start + distance))
             except TooCloseError:
                 return unknown()
 
-        panel.is_tried = True
-        if self._is_broad(start + panel.low, start + panel.high):
-            fit = interpolant(sample, panel.low, panel.high)
-            if fit is not None and all(fit(distance).overlaps(value) for distance, value in panel.seen):
-                panel.fit = fit
-                return
-        panel.split()
+        is_broad = self._is_broad(start + panel.low, start + panel.high)
+        panel.take(method(sample, panel.low, panel.high) if is_broad else None)
 
 
 def _octaves_around(distance: fmpq) -> tuple[int, int]:
