@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from flint import acb, acb_poly, arb, ctx, fmpq
+from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq
 
 from levysym.numerics.scope import midpoint, tolerance
 
@@ -35,7 +35,7 @@ def in_distance(f: Function, low: fmpq, high: fmpq) -> Interpolant | None:
 
     def at(distance: fmpq | arb) -> acb:
         with ctx.workprec(bits):
-            return polynomial(acb((distance - centre) / radius))
+            return acb(polynomial(arb((distance - centre) / radius)))
 
     # A thin layer at the kink could lie between the samples.
     checked = (high / 2**octaves for octaves in CHECKED_OCTAVES)
@@ -65,7 +65,7 @@ def in_logarithm(f: Function, low: fmpq, high: fmpq) -> Interpolant | None:
     def at(distance: fmpq | arb) -> acb:
         with ctx.workprec(bits):
             t = (arb(distance).log() - centre) / radius
-            return polynomial(acb(t)) * (power * t).exp() if is_wide else polynomial(acb(t))
+            return acb(polynomial(t) * (power * t).exp() if is_wide else polynomial(t))
 
     return at
 
@@ -89,7 +89,7 @@ class _Samples:
         return [self._known[angle] for angle in angles]
 
 
-def _polynomial(samples: _Samples, n: int, may_vanish: bool) -> acb_poly | None:
+def _polynomial(samples: _Samples, n: int, may_vanish: bool) -> arb_poly | acb_poly | None:
     """On [−1, 1], of degree n or that times a power of 2. Its constant term holds the error."""
     first, usual, goal = n, usual_degree(), tolerance()
     while n <= 2 * usual and (values := samples.of_degree(n)) is not None:
@@ -104,8 +104,9 @@ def _polynomial(samples: _Samples, n: int, may_vanish: bool) -> acb_poly | None:
             allowed = SLACK * goal * size + 2 * noise
             if tail <= allowed and 2 * n >= usual:
                 spread = arb(0, (MARGIN * tail + LEBESGUE * noise + goal * size).upper())
+                polynomial = _in_powers(coefficients) + acb(spread, spread)
                 is_real = all(value.imag.is_zero() for value in values)
-                return _in_powers(coefficients) + (acb(spread) if is_real else acb(spread, spread))
+                return arb_poly([weight.real for weight in polynomial.coeffs()]) if is_real else polynomial
             # The digits grow in proportion to the degree. In a logarithm they start late.
             is_promising = tail <= allowed or tail / size < (allowed / size) ** (arb(n - TAIL) / (2 * usual - TAIL))
         if not is_promising and (may_vanish or n > first):
@@ -123,8 +124,6 @@ def _coefficients(values: Sequence[acb]) -> list[acb]:
     """The Chebyshev coefficients of the polynomial with these centres at the points cos(kπ/n)."""
     n, centres = len(values) - 1, [value.mid() for value in values]
     sums = acb.dft([*centres, *centres[-2:0:-1]])[: n + 1]
-    if all(centre.imag.is_zero() for centre in centres):
-        sums = [acb(total.real) for total in sums]
     return [(total / (n if 0 < k < n else 2 * n)).mid() for k, total in enumerate(sums)]
 
 

@@ -207,7 +207,7 @@ class Scope:
         return found
 
     def sign(self, expr: Expr) -> int:
-        if expr in (sp.oo, -sp.oo):
+        if expr is sp.S.Infinity or expr is sp.S.NegativeInfinity:
             return int(sp.sign(expr))
         try:
             return sign_of(self.value(expr))

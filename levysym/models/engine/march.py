@@ -151,7 +151,7 @@ class March:
         # Dynkin's formula against exp(−ψ·Y) needs the curve on bounded ranges only, so nothing diverges.
         last = self.pieces[-1]
         mismatch = drift_gap(last.process, below.process) * self.root - last.killing + below.killing
-        past = mismatch * _integral(self._seen(y) * at(curve.value, y), y, curve.start, level)
+        past = mismatch * self._all_seen(curve, y, level)
         return curve.then(level, value, curve.growth + past + faster * self._seen(level) * at(curve.value, level))
 
     def _restarted(self, curve: Curve, below: Piece, above: Piece, source: Expr) -> Curve:
@@ -164,6 +164,29 @@ class March:
     def _seen(self, level: Expr) -> Expr:
         """The growth of W from this level."""
         return sp.exp(-self.root * (level - self.reference)) if self.is_open_above else sp.S.Zero
+
+    def _all_seen(self, curve: Curve, y: sp.Symbol, level: Expr) -> Expr:
+        """The integral of the curve against `_seen`, from its start up to the level."""
+        plain, swapped = [], []
+        for term in sp.Add.make_args(curve.value):
+            if (primitive := self._primitive(term)) is None:
+                plain.append(term)
+            else:
+                swapped.append(at(primitive, level) - at(primitive, curve.start))
+        return _integral(self._seen(y) * at(sp.Add(*plain), y), y, curve.start, level) + sp.Add(*swapped)
+
+    def _primitive(self, term: Expr) -> Expr | None:
+        """Of `_seen` times a term W ⋆ g. By Fubini it is `_seen` times (exp(ψ·) ⋆ W) ⋆ g, with one integral less."""
+        weight, node = term.as_independent(Y, as_Add=False)
+        if not isinstance(node, Integral) or node.high != Y:
+            return None
+        source, kernel = node.body.as_independent(Y, as_Add=False)
+        lag = Y - node.variable
+        piece = next((piece for piece in self.pieces if piece.low == node.low and kernel == piece.W(lag)), None)
+        if piece is None:
+            return None
+        smoothed = waves.against_scale(Mode(sp.S.One, 0, self.root), piece, lag)
+        return weight * self._seen(Y) * node.with_arg(0, smoothed * source)
 
     def _numerator(self, mode: Mode, piece: Piece) -> Expr:
         return (
