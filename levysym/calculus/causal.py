@@ -1,6 +1,7 @@
 """Functions that are 0 below 0 and are known by their Laplace transform."""
 
 from collections.abc import Iterable
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -10,7 +11,7 @@ from sympy import Expr
 from levysym.algebra.delays import delays
 from levysym.algebra.facts import REAL, ZERO, Facts
 from levysym.calculus import inverse_forms, inverse_values
-from levysym.calculus.node import Node, generics, remembered
+from levysym.calculus.node import Node, generics
 from levysym.errors import ParameterError
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
@@ -49,7 +50,7 @@ class Causal(Node):
         """The transform is analytic to the right of these points and of 0."""
         return tuple(self.args[4])
 
-    @remembered
+    @property
     def formal_transform(self) -> Expr:
         return self.transform * S**self.order
 
@@ -83,12 +84,13 @@ class Causal(Node):
         side = scope.sign(self.point)
         if side < 0 or (side == 0 and self.from_left):
             return fmpq(0)
-        return inverse_values.value(self.formal_transform, S, self.point, self._poles, self.from_left, scope)
+        transform, poles = self._to_invert
+        return inverse_values.value(transform, S, self.point, poles, self.from_left, scope)
 
-    @remembered
-    def _poles(self) -> tuple[Expr, ...]:
-        """A subclass may build them anew each time, which costs more than a value from a table."""
-        return self.poles
+    @cached_property
+    def _to_invert(self) -> tuple[Expr, tuple[Expr, ...]]:
+        """To build these, or to compare them with equal ones, costs more than a value from a table."""
+        return _interned((self.formal_transform, self.poles))
 
     def kinks(self, scope: Scope, horizon: fmpq) -> list[Value]:
         """The points up to the horizon at which it may not be smooth."""
@@ -111,6 +113,11 @@ class Causal(Node):
 
         form = inverse_forms.closed(self.formal_transform, S, x, self.from_left, facts, root_sum)
         return self if form is None else form
+
+
+@lru_cache(maxsize=2000)
+def _interned(pair: tuple[Expr, tuple[Expr, ...]]) -> tuple[Expr, tuple[Expr, ...]]:
+    return pair
 
 
 class Inverse(Causal):

@@ -33,14 +33,14 @@ def tabulated(node: Inner, compute: Callable[[Inner, Scope], Value], scope: Scop
     def table_in(owner: Scope) -> Table:
         kinks = [*breakpoints(function, x, fmpq(-reach), fmpq(reach), owner), fmpq(reach)]
         return Table(
-            lambda value: compute(function, owner.sweeping().bind(x, value)),
+            lambda value, inner: compute(function, inner.bind(x, value)),
             kinks,
             owner,
             partial(_is_broad, function, x, owner),
         )
 
     table = scope.cached(("table", function, x, reach), symbols_in(node) - {y}, table_in, learns=True)
-    return table.value(point, scope, directly)
+    return table.value(point, scope, directly, scope.horizon)
 
 
 @lru_cache(maxsize=5000)

@@ -145,7 +145,8 @@ class Integral(Ranged):
             return -scope(Integral(body, y, high, low)) if direction else fmpq(0)
         start, end = scope.value(low), None if high == sp.oo else scope.value(high)
         kinks = breakpoints(body, y, start, end, scope)
-        return integral_of(scope.sweeping().function(body, y), _laid_open(body, y, scope), y, start, end, kinks, scope)
+        f = scope.sweeping(None if end is None else rational(end)).function(body, y, is_swept=True)
+        return integral_of(f, _laid_open(body, y, scope), y, start, end, kinks, scope)
 
     def _rightwards(self) -> Expr:
         """The same integral, made of ranges that are bounded below."""

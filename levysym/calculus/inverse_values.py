@@ -132,17 +132,15 @@ def _from_table(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, .
     if not scope.sweeps:
         return directly()
 
-    def table_in(owner: Scope) -> Table:
-        def f(x: fmpq) -> acb:
-            return _on_line(transform, s, as_rational(x), poles, owner.sweeping())
+    def f(x: fmpq, inner: Scope) -> acb:
+        return _on_line(transform, s, as_rational(x), poles, inner)
 
-        def sharply(x: fmpq) -> acb:
-            """The formal transform of a derivative holds an atom at 0, which costs the line a factor 1/x."""
-            with ctx.extraprec(max(0, 28 - octave(x)) // 32 * 32):
-                return f(x)
+    def sharply(x: fmpq, inner: Scope) -> acb:
+        """The formal transform of a derivative holds an atom at 0, which costs the line a factor 1/x."""
+        with ctx.extraprec(max(0, 28 - octave(x)) // 32 * 32):
+            return f(x, inner)
 
-        return Table(f, [fmpq(0)], owner, sharply=sharply)
-
+    table_in = partial(Table, f, [fmpq(0)], sharply=sharply)
     table = scope.cached(("table", transform, poles), _parameters(transform, s, poles), table_in, learns=True)
     return table.value(scope.value(point), scope, directly)
 

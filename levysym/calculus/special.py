@@ -1,6 +1,7 @@
 """Special functions that SymPy lacks."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -49,12 +50,10 @@ class MittagLeffler(Node):
         point = scope.value(z)
         side = -1 if acb(point).real < 0 else 1
 
-        def table_in(owner: Scope) -> Table:
-            def f(size: fmpq) -> Value:
-                return MittagLeffler(a, b, side * as_rational(size))._directly(owner.sweeping())
+        def f(size: fmpq, inner: Scope) -> Value:
+            return MittagLeffler(a, b, side * as_rational(size))._directly(inner)
 
-            return Table(f, [fmpq(0)], owner)
-
+        table_in = partial(Table, f, [fmpq(0)])
         table = scope.cached(("Mittag-Leffler", a, b, side), symbols_in(a) | symbols_in(b), table_in, learns=True)
         return table.value(side * point, scope, lambda: self._directly(scope))
 

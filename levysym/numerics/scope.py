@@ -95,6 +95,7 @@ class Scope:
 
     sweeps = 0  # the number of quadratures that it is inside of
     swept: sp.Symbol | None = None  # the variable of a quadrature, in the scope of one of its nodes
+    horizon: fmpq | None = None  # the upper end of the outermost quadrature that has one
     _is_a_point = False
 
     def __init__(
@@ -108,7 +109,7 @@ class Scope:
     def _child(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         child = Scope.__new__(Scope)
         child._values, child._parent, child._memo, child._effort = values, self, {}, self._effort
-        child.sweeps = self.sweeps
+        child.sweeps, child.horizon = self.sweeps, self.horizon
         return child
 
     def bind(self, symbol: sp.Symbol, value: Value) -> "Scope":
@@ -130,10 +131,10 @@ class Scope:
         child._is_a_point = True
         return child
 
-    def sweeping(self) -> "Scope":
+    def sweeping(self, end: fmpq | None) -> "Scope":
         """The scope of a quadrature, or of another method that takes many values of one function."""
         child = self._child({})
-        child.sweeps += 1
+        child.sweeps, child.horizon = self.sweeps + 1, end if self.horizon is None else self.horizon
         return child
 
     def spend(self, evaluations: float) -> None:
@@ -162,12 +163,11 @@ class Scope:
     def is_careful(self) -> bool:
         return self._effort.is_careful
 
-    def function(self, expr: Expr, symbol: sp.Symbol) -> Callable[[Value], acb]:
-        """The formula as a function of one more symbol."""
+    def function(self, expr: Expr, symbol: sp.Symbol, is_swept: bool = False) -> Callable[[Value], acb]:
+        """The formula as a function of one more symbol, which may be the variable of a quadrature."""
         plan = plan_of(expr, symbol)
         starts: dict[int, list[Any]] = {}  # the constants at each precision
         cost = max(1.0, COST_OF_A_STEP * len(plan.steps))
-        swept = symbol if self._parent is not None and self.sweeps > self._parent.sweeps else None
 
         def at(value: Value) -> acb:
             if ctx.prec not in starts:
@@ -175,7 +175,7 @@ class Scope:
                 starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
             self.spend(cost)
             values, inner = starts[ctx.prec].copy(), self._child({symbol: value})
-            values[0], inner.swept = value, swept
+            values[0], inner.swept = value, symbol if is_swept else None
             for place, part in plan.others:
                 values[place] = inner.value(part)
             return plan.run(values)

@@ -22,6 +22,7 @@ MOST_SPLITS = 4
 SHARP_BITS = 24  # a distance that is known to fewer bits could be far outside its panel
 COST_OF_A_LOOK_UP = 0.5
 
+Scoped = Callable[[fmpq, Scope], Value]
 Method = Callable[[Function, fmpq, fmpq], Interpolant | None]
 
 
@@ -51,10 +52,13 @@ class Panel:
         if fit is not None and all(fit(distance).overlaps(value) for distance, value in self.seen):
             self.fit = fit
 
-    def split(self) -> None:
-        middle = midpoint(arb(self.low * self.high).sqrt())
-        if self.splits < MOST_SPLITS and self.low < middle < self.high:
-            self.halves = Panel(self.low, middle, self.splits + 1), Panel(middle, self.high, self.splits + 1)
+    def split(self, cut: fmpq) -> "Panel":
+        """The lower half, or the panel itself if it cannot be split there."""
+        if self.splits == MOST_SPLITS or not self.low < cut < self.high:
+            return self
+        lower = Panel(self.low, cut, self.splits + 1, [pair for pair in self.seen if pair[0] <= cut])
+        self.halves = lower, Panel(cut, self.high, self.splits + 1)
+        return lower
 
 
 class Segment:
@@ -88,41 +92,57 @@ class Table:
 
     def __init__(
         self,
-        f: Callable[[fmpq], Value],
+        f: Scoped,
         kinks: Sequence[Value],
-        scope: Scope,
+        owner: Scope,
         is_broad: Callable[[fmpq, fmpq], bool] = lambda low, high: True,
-        sharply: Callable[[fmpq], Value] | None = None,
+        sharply: Scoped | None = None,
     ) -> None:
-        self._f, self._sharply, self._sweeps, self._is_broad = f, sharply or f, scope.sweeps, is_broad
+        self._f, self._sharply, self._owner, self._is_broad = f, sharply or f, owner, is_broad
         self._segments = [Segment(*pair) for pair in zip(kinks, [*kinks[1:], None], strict=True)]
         self._starts = [segment.start for segment in self._segments]
 
-    def value(self, x: Value, scope: Scope, directly: Callable[[], Value]) -> Value:
-        """The function at x, for a scope that could also compute it directly."""
-        sweeps = scope.sweeps - self._sweeps
+    def value(self, x: Value, scope: Scope, directly: Callable[[], Value], horizon: fmpq | None = None) -> Value:
+        """The function at x, for a scope that could also compute it directly, and will hardly ask past the horizon."""
+        sweeps = scope.sweeps - self._owner.sweeps
         if sweeps == 0 or (place := self._place(x)) is None:
             return directly()
         segment, centre, distance = place
-        demand, head, passed = NESTED_DEMAND if sweeps > 1 else 1, segment.head, []
-        if head.low <= centre <= head.high:
-            if not head.is_tried and head.is_due(HEAD_DEMAND * demand * (centre * BODY > head.high)):
-                self._fit(in_distance, self._sharply, segment.start, head)
-            passed.append(head)
-        if not passed or head.fit is None:
-            panel = segment.panel_with(centre)
-            if not panel.is_tried and panel.is_due(demand):
-                self._fit(in_logarithm, self._f, segment.start, panel)
-                if panel.fit is None:
-                    panel.split()
-            passed.append(panel)
-        if (fit := passed[-1].fit) is not None:
+        demand = NESTED_DEMAND if sweeps > 1 else 1
+        panels = self._head(segment, centre, demand, horizon)
+        if not panels or panels[0].fit is None:
+            panels.append(self._panel(segment, centre, demand, horizon))
+        if (fit := panels[-1].fit) is not None:
             scope.spend(COST_OF_A_LOOK_UP)
             return fit(distance)
         value = directly()
-        for panel in passed:
-            panel.seen += [] if panel.is_tried else [(distance, acb(value))]
+        for panel in panels:
+            if not panel.is_tried:
+                panel.seen.append((distance, acb(value)))
         return value
+
+    def _head(self, segment: Segment, distance: fmpq, demand: int, horizon: fmpq | None) -> list[Panel]:
+        """The head if it holds this distance, with an interpolant if one is due."""
+        head = segment.head
+        if not head.low <= distance <= head.high:
+            return []
+        if distance * BODY > head.high and head.is_due(HEAD_DEMAND * demand):
+            if horizon is not None and distance <= horizon - segment.start < head.high:
+                head.high = horizon - segment.start
+                head.seen = [pair for pair in head.seen if pair[0] <= head.high]
+            self._fit(in_distance, self._sharply, segment.start, head, horizon)
+        return [head]
+
+    def _panel(self, segment: Segment, distance: fmpq, demand: int, horizon: fmpq | None) -> Panel:
+        """The panel that holds this distance, with an interpolant if one is due."""
+        panel = segment.panel_with(distance)
+        if panel.is_due(demand):
+            if horizon is not None and distance <= horizon - segment.start:
+                panel = panel.split(horizon - segment.start)
+            self._fit(in_logarithm, self._f, segment.start, panel, horizon)
+            if panel.fit is None:
+                panel.split(midpoint(arb(panel.low * panel.high).sqrt()))
+        return panel
 
     def _place(self, x: Value) -> tuple[Segment, fmpq, fmpq | arb] | None:
         """The segment that certainly holds x, and the distance from its start: its centre, and as it is."""
@@ -137,10 +157,12 @@ class Table:
         is_sharp = isinstance(distance, fmpq) or distance.rel_accuracy_bits() >= SHARP_BITS
         return (segment, centre, distance) if is_sharp and (segment.length is None or distance < segment.length) else None
 
-    def _fit(self, method: Method, f: Callable[[fmpq], Value], start: fmpq, panel: Panel) -> None:
+    def _fit(self, method: Method, f: Scoped, start: fmpq, panel: Panel, horizon: fmpq | None) -> None:
+        scope = self._owner.sweeping(horizon)
+
         def sample(distance: fmpq) -> acb:
             try:
-                return acb(f(start + distance))
+                return acb(f(start + distance, scope))
             except TooCloseError:
                 return unknown()
 
