@@ -30,7 +30,7 @@ def in_distance(f: Function, low: fmpq, high: fmpq) -> Interpolant | None:
     """For a function that is analytic at d = 0, or else None. Its error is relative to its largest value."""
     centre, radius, bits = (high + low) / 2, (high - low) / 2, _bits()
     samples = _Samples(lambda t: f(centre + radius * midpoint(t)))
-    if (polynomial := _polynomial(samples, usual_degree() // 4, may_vanish=True)) is None:
+    if (polynomial := _polynomial(samples, is_at_kink=True)) is None:
         return None
 
     def at(distance: fmpq | arb) -> acb:
@@ -59,7 +59,7 @@ def in_logarithm(f: Function, low: fmpq, high: fmpq) -> Interpolant | None:
             distance, weight = midpoint((centre + radius * t).exp()), (-power * t).exp()
         return (top if t == 1 else bottom if t == -1 else f(distance)) * weight
 
-    if (polynomial := _polynomial(_Samples(sample), usual_degree() // 2, may_vanish=False)) is None:
+    if (polynomial := _polynomial(_Samples(sample), is_at_kink=False)) is None:
         return None
 
     def at(distance: fmpq | arb) -> acb:
@@ -89,11 +89,12 @@ class _Samples:
         return [self._known[angle] for angle in angles]
 
 
-def _polynomial(samples: _Samples, n: int, may_vanish: bool) -> arb_poly | acb_poly | None:
-    """On [−1, 1], of degree n or that times a power of 2. Its constant term holds the error."""
-    first, usual, goal = n, usual_degree(), tolerance()
+def _polynomial(samples: _Samples, is_at_kink: bool) -> arb_poly | acb_poly | None:
+    """On [−1, 1], with the error in its constant term. At a kink the function may vanish, or soon prove singular."""
+    usual, goal = usual_degree(), tolerance()
+    n = first = usual // 4 if is_at_kink else usual // 2
     while n <= 2 * usual and (values := samples.of_degree(n)) is not None:
-        rims = [values] if may_vanish else [values[: n // 4], values[-(n // 4) :]]
+        rims = [values] if is_at_kink else [values[: n // 4], values[-(n // 4) :]]
         noise = max(value.rad() for value in values)
         if noise > UNEVEN * min(max(map(_doubt, rim)) for rim in [*rims, values[: n // 4 + 1]]):
             return None
@@ -108,8 +109,9 @@ def _polynomial(samples: _Samples, n: int, may_vanish: bool) -> arb_poly | acb_p
                 is_real = all(value.imag.is_zero() for value in values)
                 return arb_poly([weight.real for weight in polynomial.coeffs()]) if is_real else polynomial
             # The digits grow in proportion to the degree. In a logarithm they start late.
-            is_promising = tail <= allowed or tail / size < (allowed / size) ** (arb(n - TAIL) / (2 * usual - TAIL))
-        if not is_promising and (may_vanish or n > first):
+            share = arb(n - TAIL) / (usual if is_at_kink else 2 * usual)
+            is_promising = tail <= allowed or tail / size < (allowed / size) ** share
+        if not is_promising and (is_at_kink or n > first):
             return None
         n *= 2
     return None

@@ -155,7 +155,9 @@ class Table:
         centre -= segment.start
         distance = centre if isinstance(x, fmpq) else x.real - segment.start
         is_sharp = isinstance(distance, fmpq) or distance.rel_accuracy_bits() >= SHARP_BITS
-        return (segment, centre, distance) if is_sharp and (segment.length is None or distance < segment.length) else None
+        return (
+            (segment, centre, distance) if is_sharp and (segment.length is None or distance < segment.length) else None
+        )
 
     def _fit(self, method: Method, f: Scoped, start: fmpq, panel: Panel, horizon: fmpq | None) -> None:
         scope = self._owner.sweeping(horizon)
