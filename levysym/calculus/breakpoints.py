@@ -32,7 +32,7 @@ def breaking_parts(expr: sp.Basic, y: sp.Symbol) -> tuple[sp.Basic, ...]:
 
 
 def _meetings(integral: Expr, x: sp.Symbol) -> Iterator[sp.Basic]:
-    """Conditions that turn where an edge between the cases of its body, which moves with x, passes an end or another."""
+    """Conditions that turn where an edge between the cases of its body passes an end or another edge, as x moves."""
     body, y, low, high = integral.args
     gaps = (part.lhs - part.rhs for part in breaking_parts(body, y) if part.is_Relational)
     edges = [y - gap / slope for gap in gaps if (slope := gap.diff(y)).is_Number and slope != 0]
