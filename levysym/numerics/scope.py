@@ -93,6 +93,11 @@ class Scope:
     A careful scope takes a rigorous method for an estimate wherever one applies, at a higher cost.
     """
 
+    sweeps = 0  # the number of quadratures that it is inside of
+    swept: sp.Symbol | None = None  # the variable of a quadrature, in the scope of one of its nodes
+    horizon: fmpq | None = None  # the upper end of the outermost quadrature that has one
+    _is_a_point = False
+
     def __init__(
         self, values: dict[sp.Symbol, Value | Expr] | None = None, budget: int = BUDGET, careful: bool = False
     ) -> None:
@@ -104,6 +109,7 @@ class Scope:
     def _child(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         child = Scope.__new__(Scope)
         child._values, child._parent, child._memo, child._effort = values, self, {}, self._effort
+        child.sweeps, child.horizon = self.sweeps, self.horizon
         return child
 
     def bind(self, symbol: sp.Symbol, value: Value) -> "Scope":
@@ -121,7 +127,15 @@ class Scope:
     def at(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         """The scope of one more point, with the budget renewed. The constants are computed once, in this scope."""
         self._effort.limit = self._effort.spent + BUDGET
-        return self._child(values)
+        child = self._child(values)
+        child._is_a_point = True
+        return child
+
+    def sweeping(self, end: fmpq | None) -> "Scope":
+        """The scope of a quadrature, or of another method that takes many values of one function."""
+        child = self._child({})
+        child.sweeps, child.horizon = self.sweeps + 1, end if self.horizon is None else self.horizon
+        return child
 
     def spend(self, evaluations: float) -> None:
         effort, bits = self._effort, ctx.prec
@@ -149,8 +163,8 @@ class Scope:
     def is_careful(self) -> bool:
         return self._effort.is_careful
 
-    def function(self, expr: Expr, symbol: sp.Symbol) -> Callable[[Value], acb]:
-        """The formula as a function of one more symbol."""
+    def function(self, expr: Expr, symbol: sp.Symbol, is_swept: bool = False) -> Callable[[Value], acb]:
+        """The formula as a function of one more symbol, which may be the variable of a quadrature."""
         plan = plan_of(expr, symbol)
         starts: dict[int, list[Any]] = {}  # the constants at each precision
         cost = max(1.0, COST_OF_A_STEP * len(plan.steps))
@@ -161,17 +175,19 @@ class Scope:
                 starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
             self.spend(cost)
             values, inner = starts[ctx.prec].copy(), self._child({symbol: value})
-            values[0] = value
+            values[0], inner.swept = value, symbol if is_swept else None
             for place, part in plan.others:
                 values[place] = inner.value(part)
             return plan.run(values)
 
         return at
 
-    def cached(self, key: Hashable, symbols: Iterable[sp.Basic], compute: Callable[["Scope"], Result]) -> Result:
-        """Compute once for all scopes that agree on these symbols."""
+    def cached(
+        self, key: Hashable, symbols: Iterable[sp.Basic], compute: Callable[["Scope"], Result], learns: bool = False
+    ) -> Result:
+        """Compute once for all scopes that agree on these symbols. What learns from its use serves one point only."""
         owner = self
-        while owner._parent is not None and owner._values.keys().isdisjoint(symbols):
+        while owner._parent and owner._values.keys().isdisjoint(symbols) and not (learns and owner._is_a_point):
             owner = owner._parent
         if (key, ctx.prec) not in owner._memo:
             owner._memo[key, ctx.prec] = compute(owner)
@@ -191,7 +207,7 @@ class Scope:
         return found
 
     def sign(self, expr: Expr) -> int:
-        if expr in (sp.oo, -sp.oo):
+        if expr is sp.S.Infinity or expr is sp.S.NegativeInfinity:
             return int(sp.sign(expr))
         try:
             return sign_of(self.value(expr))
