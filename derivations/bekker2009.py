@@ -368,7 +368,15 @@ def spread(stages, level):
 
 paper.unchecked("before (22): the parts of the local time", "a definition")
 paper.unchecked("(22)", "a martingale with the jumps of the local time, whose law the model does not give")
-paper.unchecked("(23)", "it holds the jumps of the local time; its inverse is checked as (25)")
+capped = Cycle(*brownian, K)
+pushed_down = capped.model.loss_rate() * capped.T
+paper.claim(
+    "(23)",
+    capped.transform(2),
+    (exp(-alpha * m2) - exp(-alpha * m1) - alpha * exp(-alpha * K) * pushed_down) / brownian[1].exponent(alpha),
+    finite,
+    note="For Brownian motion, whose local time does not jump. With jumps, its inverse is checked as (25).",
+)
 paper.unchecked("Lemma 5.1", "a statement about supports")
 paper.unchecked("(24)", "an identity between sums over ladder heights")
 paper.unchecked("after (24): compensation", "an identity between sums over ladder heights")

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import mpmath as mp
+import numpy as np
+from flint import arb, arb_mat, ctx
 
 FAR = 100
 
@@ -38,15 +40,21 @@ def value(noise, start, cuts, drift, killing, source, bottom, top):
             middle = (low + high) / 2
             system = _system(noise, drift(middle), killing(middle), source(middle))
             states = _with_sources(states, low, source(middle)[3])
-            states = mp.expm(system * (high - low), method="taylor") * states
+            states = _exp(system * (high - low)) * states
         at_start = states if at_start is None else at_start
         measured = states[0, :] if top[1] == "stop" else (system * states)[0, :]
         return +(at_start[0, 0] + at_start[0, 1] * (top[2] - measured[0]) / measured[1])
 
 
+def _exp(matrix):
+    with ctx.workprec(mp.mp.prec):
+        result = arb_mat([[arb(entry) for entry in row] for row in matrix.tolist()]).exp()
+        return mp.matrix([[mp.ldexp(*map(int, entry.mid().man_exp())) for entry in row] for row in result.tolist()])
+
+
 def _roots(noise, drift, killing, x):
     systems = (_system(noise, drift(x + side), killing(x + side), (0, 0, 0, 0)) for side in (-1e-9, 1e-9))
-    return [root for system in systems for root in mp.eig(system, left=False, right=False)]
+    return [root for system in systems for root in np.linalg.eigvals(np.array(system.tolist(), dtype=float))]
 
 
 def _system(noise, drift, killing, source):

@@ -144,6 +144,8 @@ class Integral(Ranged):
         if direction <= 0:
             return -scope(Integral(body, y, high, low)) if direction else fmpq(0)
         start, end = scope.value(low), None if high == sp.oo else scope.value(high)
+        if any(isinstance(value, acb) and _starts_at(body, y, at) for value, at in ((start, low), (end, high))):
+            return scope.value(_from_its_ends(self))
         kinks = breakpoints(body, y, start, end, scope)
         f = scope.sweeping(None if end is None else rational(end)).function(body, y, is_swept=True)
         return integral_of(f, _laid_open(body, y, scope), y, start, end, kinks, scope)
@@ -230,6 +232,22 @@ class Product(Sum):
         while len(partial) <= count:
             partial.append(partial[-1] * factor(fmpq(first + len(partial) - 1)))
         return partial[count]
+
+
+@lru_cache(maxsize=2000)
+def _starts_at(body: Expr, y: sp.Symbol, end: Expr) -> bool:
+    """Whether the argument of a causal function in the body is 0 at this end."""
+    points = (node.point for node in body.atoms(Causal) if y in node.point.free_symbols)
+    return any(point.xreplace({y: end}) == 0 for point in points)
+
+
+@lru_cache(maxsize=2000)
+def _from_its_ends(node: Integral) -> Expr:
+    """In the exact distance from the nearer end, since the ball of an irrational end hides the points near it."""
+    body, y, low, high = node.args
+    if high == sp.oo:
+        return Integral(body.xreplace({y: low + y}), y, 0, sp.oo)
+    return sp.Add(*(Integral(body.xreplace({y: point}), y, 0, (high - low) / 2) for point in (low + y, high - y)))
 
 
 def _laid_open(body: Expr, y: sp.Symbol, scope: Scope) -> Expr:

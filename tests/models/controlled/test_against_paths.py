@@ -24,7 +24,7 @@ Q = sp.Lambda(u, sp.Piecewise((1, u < R(1, 2)), (R(1, 2), True)))
 
 
 def questions(model):
-    yield "reward", sp.Lambda(u, 1 + u**2), Q
+    yield "reward", sp.Lambda(u, sp.Piecewise((1, u < R(1, 2)), (u, u < 3), (3, True))), Q
     for side, boundary in (("lower", model.lower), ("upper", model.upper)):
         if isinstance(boundary, ls.Stop):
             yield "penalty", side, sp.Lambda((gap, overshoot), 1 + gap**2 + overshoot), Q
@@ -36,7 +36,7 @@ def questions(model):
 @pytest.mark.parametrize("name", PROCESSES)
 def test_each_pair(name, lower, upper):
     model = ls.ControlledProcess(PROCESSES[name], 1, KINDS[lower](0), KINDS[upper](2))
-    sample = ls.simulate(model, 1, effort=0.5 if lower == "reflect" else 0.15)  # the push there varies most
+    sample = ls.simulate(model, 1, effort=0.5 if lower == "reflect" else 0.25)  # the push there varies most
     for method, *arguments in questions(model):
         assert_covers(getattr(sample, method)(*arguments), getattr(model, method)(*arguments), width=0.1)
 

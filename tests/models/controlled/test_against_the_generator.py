@@ -130,8 +130,7 @@ def test_a_reward_that_is_integrated(problem):
     reward_in_two_parts(problem, R(1, 2), sp.cos(u) ** 2 + sp.sin(u) ** 2)
 
 
-@settings(max_examples=5)
-@given(problems(bottoms=("stop",)))
+@given(problems(bottoms=("stop",), tops=("stop", "reflect")))
 def test_a_penalty_that_is_integrated(problem):
     w = sp.Lambda((gap, overshoot), sp.exp(-overshoot) * (sp.cos(gap) ** 2 + sp.sin(gap) ** 2))
     problem.assert_is(problem.model.penalty(problem.side("bottom"), w, problem.q), bottom_pay=1)

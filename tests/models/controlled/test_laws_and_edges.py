@@ -45,6 +45,16 @@ def test_threshold_dividends_balance(name):
     assert_close(R(3, 2) + drift - model.reward(on(u > 1), 1) / 4 + pushes, model.reward(sp.Lambda(u, u), 1))
 
 
+def test_irrational_levels():
+    X = -FAMILIES["gamma process"]
+
+    def dividends(level, barrier):
+        layers = Layers([X, X + ls.Drift(-R(1, 4))], [level])
+        return ControlledProcess(layers, 2, Stop(0), Reflect(barrier)).regulator("upper", 1)
+
+    assert_close(dividends(sp.sqrt(2), sp.pi), dividends(sp.N(sp.sqrt(2), 20), sp.N(sp.pi, 20)))
+
+
 def test_a_penalty_with_a_jump_in_the_overshoot():
     """The deficit of exponential claims is exponential."""
     model = ControlledProcess(RISK, x, Stop(0))
