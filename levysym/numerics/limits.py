@@ -50,7 +50,8 @@ def _parts(expr: sp.Basic, t: sp.Symbol) -> Iterator[sp.Basic]:
     if t in symbols_in(expr) and expr != t:
         yield expr
         for arg in () if getattr(expr, "bound", ()) else expr.args:
-            yield from _parts(arg, t)
+            if symbols_in(arg) <= symbols_in(expr):  # not a transform, whose variable has no value here
+                yield from _parts(arg, t)
 
 
 def _amplitude(term: Expr) -> Expr:

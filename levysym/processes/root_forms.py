@@ -74,6 +74,9 @@ def _real_roots(phi: Expr, q: Expr, facts: Facts) -> list[tuple[Expr, ...]] | No
 
 def _largest_rational(phi: Expr, q: Expr, facts: Facts) -> Expr | None:
     roots = _real_roots(phi, q, facts)
+    if roots is None and facts.nonnegative(q):  # there is only one positive root, so a linear factor may show it
+        linear = (-factor[0] for factor, _ in pole_factors(1 / factored(phi - q), S) if len(factor) == 2)
+        return next(filter(facts.positive, linear), None)
     if not roots or (len(roots) > 1 and any(len(pair) > 1 and pair[0].free_symbols for pair in roots)):
         return None
     return sp.Max(*(pair[0] for pair in roots))

@@ -9,6 +9,7 @@ from levysym.algebra.facts import NEGATIVE, POSITIVE
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
+from levysym.errors import ParameterError
 from levysym.models import identities
 from levysym.models.engine.cases import Case
 from levysym.models.engine.modes import Mode, modes_of
@@ -58,6 +59,11 @@ class Penalty:
         """The rate at which jumps from `Y` past the level earn `rest`."""
         if self.rest == 0:
             return self.rest
+        if process.paths.variance != 0 and not _is_finite(value_at(self.rest, sp.S.Zero, sp.S.Zero)):
+            raise ParameterError(
+                "w has no finite value at (0, 0), but a path with a Brownian part may creep, which pays that. "
+                "Give it one with a Piecewise."
+            )
         rate = _over_jumps(with_plain_conditions(self.rest, OVERSHOOT), process, case)
         identities.COMPENSATION.gives("the rate of the penalty at the gap i", "f(i)", rate)
         return with_plain_conditions(rate.xreplace({GAP: Y - level}), Y)

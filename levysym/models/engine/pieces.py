@@ -78,13 +78,15 @@ def pieces_of(track: Track, pay: Pay, case: Case) -> list[Piece]:
     cuts = sorted(within, key=cmp_to_key(order))
     processes, passed, pieces = _with_equal_ones_alike(track.processes), set(beneath), list[Piece]()
     for low, high in pairwise([track.lowest, *cuts, track.highest]):
-        passed |= {low} if low in cuts else set()
+        if low in cuts:
+            passed.add(low)
         killing, source = (
             on_a_side(formula, Y, {relation: level in passed for relation, level in turns.items()}, case)
             for formula, turns in ((pay.killing, killing_turns), (pay.source, source_turns))
         )
-        if cuts and low in cuts and high in cuts and case.knows(sp.Eq(low, high)):
+        if low in cuts and high in cuts and case.knows(sp.Eq(low, high)):
             continue
+        low = pieces[-1].high if pieces else low  # one level may be written in two ways
         piece = _piece(low, high, processes[len(passed.intersection(track.levels))], killing, source, case)
         if pieces and replace(pieces[-1], low=low, high=high) == piece:
             piece = replace(piece, low=pieces.pop().low)

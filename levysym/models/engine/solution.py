@@ -32,7 +32,7 @@ class Solution(Problem):
         if isinstance(bottom, Absorbing):
             branches.append((start < bottom.level, lambda: at(pay.below, start)))
         if isinstance(bottom, Reflecting):
-            branches.append((start < bottom.level, lambda: at(pay.below, start) + self._within(bottom.level)))
+            branches.append((start < bottom.level, lambda: at(pay.below, start) + self.value(bottom.level)))
         return self._chosen([*branches, (sp.true, lambda: self._within(start))])
 
     def density(self, y: Expr, start: Expr) -> Expr:

@@ -79,9 +79,11 @@ def test_the_two_routes_of_a_penalty_agree():
 
 
 def test_theta_may_be_the_right_inverse():
-    X = ls.MG1(1, ls.Erlang(2, 1), 3)
+    X, G = ls.MG1(1, ls.Erlang(3, 1), 4), ls.LevyProcess()
     model, rate = ControlledProcess(-X, 1, Stop(0)), X.exponent(1)
-    assert_close(model.exit("lower", rate, 1), model.exit("lower", rate, 1 + R(1, 10**20)))
+    nearby = model.exit("lower", rate, 1 + R(1, 10**20))
+    assert_close(model.exit("lower", rate, 1), nearby)
+    assert_close(ls.specialize(ControlledProcess(-G, 1, Stop(0)).exit("lower", rate, 1), {G: X}), nearby)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +108,7 @@ def test_theta_may_be_the_right_inverse():
         (lambda: ControlledProcess(STABLE, 1, Stop(0)).exit("lower"), 1),
         (lambda: ControlledProcess(STABLE, 0, Stop(0)).creeping("lower", 1), 1),
         (lambda: ControlledProcess(STABLE, 1, Stop(0), Reflect(0)).regulator("upper", 1), 1),
+        (lambda: ControlledProcess(STABLE, -3, Reflect(0), Stop(0)).regulator("lower", 1, 2), 9),
         # It rests at 0 and is paid 3/2 a unit of time, until the first claim or the discount ends that.
         (lambda: ControlledProcess(RISK, 1, Stop(0), Reflect(0)).regulator("upper", 1), 1 + R(3, 2) / 2),
         (lambda: ControlledProcess(RISK, -1, Stop(0)).penalty("lower", penalty(gap + 3 * overshoot)), 2),
@@ -128,6 +131,15 @@ def test_symbolic_levels_may_come_in_any_order():
     general = dividends(start, step, barrier)
     for point in [(-1, 1, 2), (3, -1, 2), (1, 1, 1), (R(1, 2), 2, 2), (2, 3, 2), (1, R(1, 2), 3), (0, 1, R(1, 2))]:
         assert_close(general.subs(dict(zip((start, step, barrier), point, strict=True))), dividends(*point))
+
+
+def test_one_level_written_in_two_ways():
+    def value(level, step):
+        layers = Layers([RISK, RISK + ls.Drift(-R(1, 4))], [level])
+        return ControlledProcess(layers, 1).reward(on(u < step), 1)
+
+    assert_close(value((x + 1) ** 2, x**2 + 2 * x + 1).subs(x, 1), value(4, 4))
+    assert_close(value(x**2 + 2 * x + 1, (x + 1) ** 2).subs(x, 1), value(4, 4))
 
 
 def test_many_layers_stay_short_and_keep_their_derivative():
@@ -189,6 +201,11 @@ RUIN = ControlledProcess(RISK, 1, Stop(0))
         (lambda: RUIN.creeping("upper"), ls.ParameterError, "needs a Stop"),
         (lambda: RUIN.regulator("lower"), ls.ParameterError, "needs a Reflect"),
         (lambda: RUIN.penalty("lower", sp.Lambda(u, u)), ls.ParameterError, "gap, overshoot"),
+        (
+            lambda: ControlledProcess(BROWNIAN, 1, Stop(0)).penalty("lower", penalty(1 / gap)),
+            ls.ParameterError,
+            "creep",
+        ),
         (lambda: RUIN.reward(abs), ls.ParameterError, "Python function"),
         (lambda: RUIN.reward(sp.Lambda(u, sum(abs(u - i) for i in range(101)))), ls.LimitError, "100 steps"),
         (lambda: RUIN.stationary(), ls.ParameterError, "no steady state"),
