@@ -82,8 +82,8 @@ def limit_at(expr: Expr, variable: sp.Symbol, point: Expr, facts: Facts, power: 
 def finished(expr: Expr, facts: Facts = NO_FACTS) -> Expr:
     """A formula as users get it: closed, tidy, and safe under SymPy's `N`."""
     result = closed_form(with_our_nodes(unguarded(expr)), facts)
-    if result.is_Add and len(infinite := {sp.oo, -sp.oo} & set(result.args)) == 1:
-        return infinite.pop()  # SymPy does not know that a node is finite
+    if result.is_Add and (infinite := [term for term in result.args if term.has(sp.oo, -sp.oo)]) in ([sp.oo], [-sp.oo]):
+        return infinite[0]  # SymPy does not know that a node is finite
     return result if generics(result) else guarded(tidy(result, facts))
 
 

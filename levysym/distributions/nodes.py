@@ -9,10 +9,11 @@ from sympy import Expr
 from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import ANY, NONNEGATIVE, REAL, Facts
+from levysym.algebra.normal import is_zero
 from levysym.algebra.tidy import tidy
 from levysym.calculus.causal import Causal, S, from_left
 from levysym.calculus.limits.nodes import on_half_line
-from levysym.calculus.limits.signs import ball_of
+from levysym.calculus.limits.signs import ball_of, holds
 from levysym.calculus.node import Node, argument, generics
 from levysym.numerics.functions import Value
 from levysym.numerics.roots import crossing
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from levysym.calculus.limits.series import Series
     from levysym.distributions.base import Distribution
 
+NEARBY, NEARBY_BITS = sp.Rational(1, 2**100), 300  # the tail must not be flat just before a quantile
+FIRST_DEPTH = fmpq(1021, 1024)  # no round number, on which a quantile would lie
 COST_OF_A_DOUBLING = 2000  # so that a search for a point that does not exist soon ends
 
 
@@ -114,17 +117,32 @@ class Quantile(Node):
         tail = tidy(tail, facts)
         if x not in tail.free_symbols:
             return sp.Piecewise((lower, tail <= 1 - p), (upper, True))
-        if tail.has(Node, sp.Piecewise) or lower == -sp.oo:
-            return self._in_an_atom_at_an_end()
-        start, slope = tail.xreplace({x: lower}), tail.diff(x)
-        if x not in slope.free_symbols:
-            root = lower + (1 - p - start) / slope
-        elif x not in (rate := tidy(-slope.diff(x) / slope, facts)).free_symbols:
-            floor = tidy(tail + slope / rate, facts)
-            root = lower + sp.log((start - floor) / (1 - p - floor)) / rate
-        else:
+        if tail.has(Node, sp.Piecewise):
+            return self._on_a_branch(tail, facts) if (end := self._in_an_atom_at_an_end()) is self else end
+        root = _solved(tail, x, 1 - p, sp.S.Zero if lower == -sp.oo else lower, facts)
+        if root is None:
             return self
         return sp.Max(lower, root) if upper == sp.oo else sp.Min(upper, sp.Max(lower, root))
+
+    def _on_a_branch(self, tail: Expr, facts: Facts) -> Expr:
+        """The root of one of its cases, if the tail passes 1 − p there, or else the node itself."""
+        _, x, p, lower, upper = self.args
+        for branch, _ in tail.args if isinstance(tail, sp.Piecewise) and self.is_number else ():
+            root = (
+                None
+                if branch.has(Node, sp.Piecewise) or not branch.has(x)
+                else _solved(branch, x, 1 - p, sp.S.Zero, facts)
+            )
+            if (
+                root is None
+                or not root.is_extended_real
+                or not (holds(root > lower, facts) and holds(root <= upper, facts))
+            ):
+                continue
+            is_on_it = is_zero(tail.xreplace({x: root}) - (1 - p))
+            if is_on_it and ball_of(tail.xreplace({x: root - NEARBY}) - (1 - p), NEARBY_BITS).real > 0:
+                return root
+        return self
 
     def _in_an_atom_at_an_end(self) -> Expr:
         """That end, or else the node itself. No ball could show that a quantile is exactly there."""
@@ -159,8 +177,19 @@ class Quantile(Node):
     def _below_it(self, level: Value, scope: Scope) -> Value:
         """A point at which the tail is still above this level."""
         tail, x, _, _, upper = self.args
-        top, depth = fmpq(0) if upper == sp.oo else rational(scope.value(upper)), fmpq(1)
-        while not scope.bind(x, top - depth)(tail).real > acb(level).real:
+        top, depth = fmpq(0) if upper == sp.oo else rational(scope.value(upper)), FIRST_DEPTH
+        while sign_of(scope.bind(x, top - depth).value(tail) - level) <= 0:
             scope.spend(COST_OF_A_DOUBLING)
             depth *= 2
         return top - depth
+
+
+def _solved(tail: Expr, x: sp.Symbol, level: Expr, origin: Expr, facts: Facts) -> Expr | None:
+    """Where a linear or exponential formula takes this level."""
+    start, slope = tail.xreplace({x: origin}), tail.diff(x)
+    if x not in slope.free_symbols:
+        return origin + (level - start) / slope
+    if x in (rate := tidy(-slope.diff(x) / slope, facts)).free_symbols:
+        return None
+    floor = tidy(tail + slope / rate, facts)
+    return origin + sp.log((start - floor) / (level - floor)) / rate

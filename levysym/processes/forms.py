@@ -20,6 +20,7 @@ from levysym.calculus.node import Guarded, Input, unguarded
 from levysym.errors import ParameterError
 from levysym.processes.cases import Case
 from levysym.processes.decay import has_decay_rate
+from levysym.processes.divergence import require_convergence, with_divergence
 from levysym.processes.exponent import DecayRate, Exponent, RightInverse, upright
 from levysym.processes.scale import ScaleW, ScaleZ
 
@@ -52,6 +53,7 @@ def specialize(expr: Number | Input, cases: Mapping[sp.Basic, Number | Input], g
     rates = (psi.q >= 0 for psi in sp.ordered(formula.atoms(RightInverse)) if psi.q.is_Symbol and not psi.q.is_Dummy)
     domain = conditions_from([*premises, *inputs, *rates])
     case, (formula, *renamed) = case.apart(formula, *(c for c in domain if c.free_symbols <= formula.free_symbols))
+    formula = with_divergence(formula, case, facts)
     if _divides_by_zero(formula, case, facts):
         case = case.with_vanishing_drift()
         if _divides_by_zero(formula, case, facts):
@@ -60,6 +62,7 @@ def specialize(expr: Number | Input, cases: Mapping[sp.Basic, Number | Input], g
     result = finished(value_at(formula, case.values, facts, tuple(renamed)), facts)
     if _is_undefined(result):
         raise ParameterError(DIVIDES_BY_ZERO)
+    require_convergence(result)
     return result
 
 
@@ -96,6 +99,8 @@ def _divides_by_zero(expr: sp.Basic, case: Case, facts: Facts) -> bool:
 def _is_undefined(value: Expr) -> bool:
     if isinstance(value, sp.Piecewise):
         return any(_is_undefined(branch) for branch, _ in value.args if branch is not sp.nan)
+    if value.is_Add and sum(map(is_infinite, value.args)) > 1:  # SymPy cannot tell whether they cancel
+        return True
     if value.is_Add or value.is_Mul or value.is_Pow or isinstance(value, (Guarded, sp.exp)):
         return any(map(_is_undefined, value.args))
     return value in (sp.nan, sp.zoo)

@@ -162,3 +162,10 @@ def test_a_formula_survives_pickling_and_latex():
     formula = workload(service=ls.Erlang(2, 3), speed=GROWING, capacity=2, vacations=1).cdf(x)
     assert pickle.loads(pickle.dumps(formula)) == formula
     assert_close(ls.parse_latex(ls.latex(formula)).subs(sp.Symbol("x"), 1).subs(x, 1), formula.subs(x, 1))
+
+
+def test_a_symbolic_vacation_is_not_0():
+    length = sp.Symbol("a")
+    queue = ls.RestrictedQueue(1, ls.Exponential(2), balk_above=0, vacations=length)
+    with pytest.raises(ls.ParameterError, match="needs Ne"):
+        ls.specialize(queue.join_probability(), {length: 0}, given=queue)

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.inputs import Number, exact, real, require
+from levysym.algebra.inputs import Number, real, require
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import unguarded
 from levysym.errors import LimitError, ParameterError
@@ -28,7 +28,10 @@ def formula_of(function: Function, name: str, *variables: Expr) -> Expr:
         raise ParameterError(f"{name} is {function}, but it must be a number or of the form {shape}.")
     if len(function.expr.atoms(sp.core.relational.Relational)) > 2 * MOST_STEPS:
         raise _too_many_steps(name)
-    body = with_our_nodes(unguarded(exact(function.expr, name)))
+    body = with_our_nodes(unguarded(real(function.expr, name)))
+    for branches in body.atoms(sp.Piecewise):
+        for value, _ in branches.args:
+            real(value, f"A value of {name}")
     return body.xreplace(dict(zip(function.variables, variables, strict=True)))
 
 

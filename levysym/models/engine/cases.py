@@ -11,11 +11,15 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.facts import Facts
 from levysym.calculus.closed_form import vanishes
 from levysym.calculus.limits.signs import holds
-from levysym.errors import LimitError
+from levysym.errors import LimitError, ParameterError
 from levysym.models.record import in_case
 from levysym.processes.forms import closed_condition
 
 MOST_CASES = 256
+
+
+class UndefinedError(ParameterError):
+    """The quantity has no value. If that is so in some cases only, the formula is NaN in those."""
 
 
 class _OpenQuestionError(Exception):
@@ -66,6 +70,10 @@ def by_cases(compute: Callable[[Case], Expr], facts: Facts) -> Expr:
         try:
             with in_case(case.answers):
                 result = compute(case)
+        except UndefinedError:
+            if not case.answers:
+                raise
+            return sp.nan
         except _OpenQuestionError as question:
             condition = question.condition
         else:

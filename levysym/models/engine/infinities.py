@@ -5,8 +5,8 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr
 
-from levysym.errors import ParameterError
 from levysym.models.engine import tails
+from levysym.models.engine.cases import UndefinedError
 from levysym.models.engine.modes import Mode, modes_of
 from levysym.models.engine.pieces import Piece
 from levysym.models.engine.problem import Problem
@@ -60,7 +60,7 @@ def _signs_on(piece: Piece, problem: Problem) -> frozenset[int]:
 def _total(*signs: int) -> Expr | None:
     """The sum of infinite amounts with these signs, of which 0 is none."""
     if {1, -1} <= set(signs):
-        raise ParameterError(
+        raise UndefinedError(
             "The expectation does not exist: its positive part and its negative part are both infinite. "
             "Discount it, or take the parts one at a time."
         )

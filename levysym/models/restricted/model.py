@@ -76,7 +76,8 @@ class RestrictedQueue(Model):
     def rules(self) -> Iterable[Boolean]:
         speed = [] if varies(self.speed) else [self.speed.expr > 0]
         join = [] if varies(self.join) else [self.join.expr >= 0, self.join.expr <= 1]
-        return [self.arrival_rate > 0, self.capacity > 0, self.balk_above >= 0, *speed, *join]
+        away = [] if self.vacations is None else [sp.Ne(self.vacations.highest, 0)]  # at 0 the server is idle instead
+        return [self.arrival_rate > 0, self.capacity > 0, self.balk_above >= 0, *speed, *join, *away]
 
     @property
     def conditions(self) -> tuple[Boolean, ...]:

@@ -109,6 +109,14 @@ def test_theta_may_be_the_right_inverse():
         (lambda: ControlledProcess(STABLE, 0, Stop(0)).creeping("lower", 1), 1),
         (lambda: ControlledProcess(STABLE, 1, Stop(0), Reflect(0)).regulator("upper", 1), 1),
         (lambda: ControlledProcess(STABLE, -3, Reflect(0), Stop(0)).regulator("lower", 1, 2), 9),
+        (lambda: ControlledProcess(BROWNIAN, 0, Reflect(-1), Reflect(1)).stationary().ppf(0.5), 0),
+        (lambda: ControlledProcess(RISK, 0, None, Reflect(0)).stationary().ppf(R(2, 3)), 0),
+        (
+            lambda: (
+                ControlledProcess(ls.BrownianMotion(x - 2, 2), 1, Reflect(0)).reward(sp.Lambda(u, u - 1)).subs(x, 3)
+            ),
+            sp.oo,
+        ),
         # It rests at 0 and is paid 3/2 a unit of time, until the first claim or the discount ends that.
         (lambda: ControlledProcess(RISK, 1, Stop(0), Reflect(0)).regulator("upper", 1), 1 + R(3, 2) / 2),
         (lambda: ControlledProcess(RISK, -1, Stop(0)).penalty("lower", penalty(gap + 3 * overshoot)), 2),
@@ -205,6 +213,11 @@ RUIN = ControlledProcess(RISK, 1, Stop(0))
             lambda: ControlledProcess(BROWNIAN, 1, Stop(0)).penalty("lower", penalty(1 / gap)),
             ls.ParameterError,
             "creep",
+        ),
+        (
+            lambda: RUIN.exit("lower", sp.Lambda(u, sp.Piecewise((sp.oo, u < 1), (0, True)))),
+            ls.ParameterError,
+            "finite",
         ),
         (lambda: RUIN.reward(abs), ls.ParameterError, "Python function"),
         (lambda: RUIN.reward(sp.Lambda(u, sum(abs(u - i) for i in range(101)))), ls.LimitError, "100 steps"),

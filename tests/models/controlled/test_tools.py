@@ -36,6 +36,24 @@ def test_a_case_that_makes_a_layer_monotone_is_refused():
         ls.specialize(dividends(G), {G: MM1, delta: 2}, given=threshold(G))
 
 
+def test_a_special_case_may_lack_an_exponential_moment():
+    growing, B = sp.Lambda((x, u), sp.exp(3 * u)), ls.Distribution("B")
+    assert ls.specialize(ControlledProcess(G, 1).reward(sp.Lambda(u, sp.exp(3 * u)), 1), {G: MM1}) == sp.oo
+    transform = ls.specialize(ControlledProcess(-G, 0, None, Reflect(0)).stationary().lst(q), {G: MM1})
+    assert (transform.subs(q, 3), transform.subs(q, R(1, 2))) == (sp.oo, R(3, 2))
+    for X, case in ((G, {G: MM1}), (ls.MG1(1, B, 4), {B: ls.Exponential(3)})):
+        with pytest.raises(ls.ParameterError, match="infinite"):
+            ls.specialize(ControlledProcess(-X, 1, Stop(0)).penalty("lower", growing, 1), case)
+
+
+def test_a_special_case_may_lack_a_mean():
+    heavy = ls.MG1(1, ls.Lomax(1, 1))
+    general, direct = (ControlledProcess(-X, 1, Stop(0)) for X in (G, heavy))
+    assert_close(ls.specialize(general.mean_time(), {G: heavy}), direct.mean_time())
+    with pytest.raises(ls.ParameterError, match="directly"):
+        ls.specialize(general.penalty("lower", sp.Lambda((x, u), u), 1), {G: heavy})
+
+
 def test_instant_checks_are_ordinary_ruin():
     parisian = ControlledProcess(-MM1, x, Stop(0, checks=q)).exit("lower")
     assert ls.specialize(parisian, {q: sp.oo}) == ControlledProcess(-MM1, x, Stop(0)).exit("lower")
