@@ -32,8 +32,16 @@ def questions(model):
             yield "regulator", side, Q
 
 
-@pytest.mark.parametrize(("lower", "upper"), list(itertools.product(KINDS, KINDS)))
-@pytest.mark.parametrize("name", PROCESSES)
+# With noise a simulation takes seconds, so a quick run takes each kind once on each side.
+QUICK = {("open", "reflect"), ("stop", "checks"), ("checks", "open"), ("reflect", "stop")}
+PAIRS = [
+    pytest.param(name, *pair, marks=[pytest.mark.slow] * (name != "risk" and pair not in QUICK))
+    for name in PROCESSES
+    for pair in itertools.product(KINDS, KINDS)
+]
+
+
+@pytest.mark.parametrize(("name", "lower", "upper"), PAIRS)
 def test_each_pair(name, lower, upper):
     model = ls.ControlledProcess(PROCESSES[name], 1, KINDS[lower](0), KINDS[upper](2))
     sample = ls.simulate(model, 1, effort=0.5 if lower == "reflect" else 0.25)  # the push there varies most
