@@ -124,7 +124,7 @@ def with_choice(expr: Any, choice: dict[Any, Any]) -> Any:
 
 
 def _is_by_a_call(part: sp.Basic) -> bool:
-    return isinstance(part, sp.Derivative) and not all(variable.is_Symbol for variable in part.variables)
+    return isinstance(part, sp.Derivative) and not all(variable.is_Symbol for variable, _ in part.variable_count)
 
 
 def _at_the_call(derivative: sp.Derivative) -> sp.Expr:

@@ -154,3 +154,9 @@ def test_the_class_that_fails_holds_the_counterexample():
     verdict = ls.verify(sp.Limit(X.right_inverse(rate) * X.W(x, rate), rate, 0) > 0, [slope <= 0])
     assert verdict.status == "refuted"
     assert "jumps" not in verdict.evidence
+
+
+def test_the_search_for_a_repair_may_edit_a_derivative():
+    f, g, y = sp.Function("f"), sp.Function("g"), sp.Symbol("y", positive=True)
+    without_the_start = f(x) * g(x) - sp.Integral(f(y).diff(y) * g(y), (y, 0, x))
+    assert ls.verify(sp.Integral(f(y) * g(y).diff(y), (y, 0, x)), without_the_start).status == "refuted"
