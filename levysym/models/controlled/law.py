@@ -10,6 +10,7 @@ from levysym.algebra.inputs import Number, exact, note
 from levysym.calculus.closed_form import finished
 from levysym.models.controlled.course import course_of
 from levysym.models.engine.cases import by_cases
+from levysym.models.engine.standard import indicator
 from levysym.models.engine.steady import long_run_density, long_run_mean
 from levysym.models.engine.track import Pay, Track, Y
 from levysym.models.model import SteadyLaw
@@ -43,10 +44,10 @@ class ControlledLaw(SteadyLaw):
         return by_cases(lambda case: long_run_mean(track, Pay(source=f(track.sign * Y)), case), facts)
 
     def open_cdf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda level: sp.Piecewise((1, level <= x), (0, True)), self.facts_inside(x))
+        return self._mean_of(lambda level: indicator(level <= x), self.facts_inside(x))
 
     def open_sf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda level: sp.Piecewise((1, level > x), (0, True)), self.facts_inside(x))
+        return self._mean_of(lambda level: indicator(level > x), self.facts_inside(x))
 
     def open_pdf(self, x: Expr) -> Expr:
         track = self._track
@@ -58,7 +59,7 @@ class ControlledLaw(SteadyLaw):
         if track.top is None or track.processes[0].paths.is_unbounded:
             return []
         place = track.sign * track.top.level
-        return [(place, self._mean_of(lambda level: sp.Piecewise((1, sp.Eq(level, place)), (0, True)), self.facts))]
+        return [(place, self._mean_of(lambda level: indicator(sp.Eq(level, place)), self.facts))]
 
     def lst(self, alpha: Number) -> Expr:
         """E exp(−α·U), which is `oo` where it diverges. If only `lower` bounds U, a plain symbol is a positive α."""

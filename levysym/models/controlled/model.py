@@ -11,7 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from levysym.algebra.inputs import Number, nonnegative, note, real, require, whole
 from levysym.calculus.closed_form import finished
-from levysym.calculus.node import argument, unguarded
+from levysym.calculus.node import argument, remembered, unguarded
 from levysym.calculus.where import Names
 from levysym.distributions.base import HIGHEST_MOMENT, Distribution
 from levysym.errors import LimitError, ParameterError
@@ -22,10 +22,11 @@ from levysym.models.controlled.law import ControlledLaw
 from levysym.models.controlled.penalties import GAP, OVERSHOOT, Penalty, value_at
 from levysym.models.engine.cases import Case, by_cases
 from levysym.models.engine.solution import Solution
+from levysym.models.engine.standard import indicator
 from levysym.models.engine.tails import UP, lingers
 from levysym.models.engine.track import Pay
 from levysym.models.identities import DYNKIN
-from levysym.models.model import Law, Model, positive_condition, slope
+from levysym.models.model import Model, positive_condition, slope, without_stability
 from levysym.models.symbols import unused_symbol
 from levysym.processes.base import LevyProcess, Mirrored
 from levysym.processes.base import process as checked_process
@@ -74,7 +75,7 @@ class ControlledProcess(Model):
     def upper(self) -> Boundary | None:
         return self.args[3] if isinstance(self.args[3], Boundary) else None
 
-    @property
+    @remembered
     def layers(self) -> Layers:
         return self.process if isinstance(self.process, Layers) else Layers([self.process], [])
 
@@ -99,7 +100,7 @@ class ControlledProcess(Model):
         stop = self._side(side, Stop, "creeping")
         if stop.checks == 0 and stop.outwards < 0:
             return self._expectation(q, lambda killing: Pay(killing, creeping=sp.S.One))
-        exactly = sp.Piecewise((1, sp.Eq(stop.distance, 0)), (0, True))
+        exactly = indicator(sp.Eq(stop.distance, 0))
         return self._expectation(q, lambda killing: stop.paying(exactly, killing))
 
     def penalty(self, side: str, w: Function, q: Function = 0) -> Expr:
@@ -213,7 +214,7 @@ class ControlledProcess(Model):
     def _by_cases(self, q: Function, value: Callable[[Expr, Case], Expr], *given: Boolean) -> Expr:
         killing, rates = discount_rate(q, course_of(self).track.sign)
         facts = self.facts.plus(*rates, *given)
-        note(Law(self))
+        note(without_stability(self))
         formula = by_cases(lambda case: value(killing, case), facts)
         return finished(DYNKIN.gives("the value at the start", "V", formula), facts)
 
