@@ -72,23 +72,31 @@ def _slope(process: LevyProcess) -> sp.Expr:
     return process.exponent_at_zero(1)
 
 
-CLASSES: dict[str, Callable[[LevyProcess], Any]] = {
-    "bounded variation": lambda X: X.paths.is_bounded,
-    "unbounded variation": lambda X: X.paths.is_unbounded,
-    "processes with jumps": lambda X: X.has_jumps,
-    "jumps of a fixed size": lambda X: X.jump_atoms(),
-    "a speed other than 1": lambda X: X.paths.is_bounded and X.paths.speed != 1,
-    "a positive mean drift": lambda X: _slope(X) < 0,
-    "a mean drift that is not negative": lambda X: _slope(X) <= 0,
-    "a negative mean drift": lambda X: _slope(X) > 0,
-    "a mean drift other than 0": lambda X: _slope(X) != 0,
-    "a heavy tail": lambda X: X.decay == 0,
-}
+def classes(is_mirrored: bool) -> dict[str, Callable[[LevyProcess], Any]]:
+    """Minus a process is a surplus, which has a net profit where the process itself drifts down."""
+    rising, not_falling, falling = (
+        ("a negative mean drift (no net profit)", "no net profit", "a net profit")
+        if is_mirrored
+        else ("a positive mean drift", "a mean drift that is not negative", "a negative mean drift")
+    )
+    return {
+        "bounded variation": lambda X: X.paths.is_bounded,
+        "unbounded variation": lambda X: X.paths.is_unbounded,
+        "processes with jumps": lambda X: X.has_jumps,
+        "processes with a Brownian part": lambda X: X.paths.variance != 0,
+        "jumps of a fixed size": lambda X: X.jump_atoms(),
+        "a speed other than 1": lambda X: X.paths.is_bounded and X.paths.speed != 1,
+        rising: lambda X: _slope(X) < 0,
+        not_falling: lambda X: _slope(X) <= 0,
+        falling: lambda X: _slope(X) > 0,
+        "a mean drift other than 0": lambda X: _slope(X) != 0,
+        "a heavy tail": lambda X: X.decay == 0,
+    }
 
 
 def _panel(unknown: Any, statement: Statement) -> list[Any]:
     if isinstance(unknown, LevyProcess):
-        return processes()
+        return list(statement.processes) or processes()
     if isinstance(unknown, Distribution):
         if statement.is_usual:
             return distributions()

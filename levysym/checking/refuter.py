@@ -222,10 +222,8 @@ class Refuter:
                 return None
         if all(fails.values()):
             return None
-        return next(
-            (name for name, member in panel.CLASSES.items() if all(bool(member(X)) == bad for X, bad in fails.items())),
-            None,
-        )
+        classes = panel.classes(self.statement.is_mirrored).items()
+        return next((name for name, member in classes if all(bool(member(X)) == bad for X, bad in fails.items())), None)
 
 
 def _has_no_drift(case: Case) -> bool:

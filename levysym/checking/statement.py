@@ -27,6 +27,8 @@ class Statement:
     facts: Facts
     sign: str = "=="  # or <, <=, >, >=
     is_usual: bool = False  # functions are positive and laws start above 0, as a manuscript may take for granted
+    processes: tuple[Input, ...] = ()  # on which a generic one is tried, if not on the whole panel
+    is_mirrored: bool = False  # whether the claim is about minus the process, so that its drift has the other sign
 
     @staticmethod
     def of(lhs: Any, rhs: Any, given: Any, sign: str = "==", is_usual: bool = False) -> "Statement":

@@ -10,8 +10,8 @@ from levysym.checking.verdict import WEAKEST_FIRST
 from levysym.manuscripts.premises import Claim, claims
 from levysym.manuscripts.printed.scanner import printed_text
 from levysym.manuscripts.readings import verdict_on
+from levysym.manuscripts.scenes.recognition import recognised
 from levysym.manuscripts.sources.projects import Project
-from levysym.manuscripts.statements.document import document
 from levysym.manuscripts.statements.statement import Role
 
 
@@ -25,7 +25,8 @@ class Manuscript:
 
 def manuscript(project: Project) -> Manuscript:
     text, tasks = printed_text(project), list[Task]()
-    for own in filter(None, claims(document(text))):
+    read = recognised(text)
+    for own in filter(None, claims(read.document, read.stages)):
         last = next((claim for claim in reversed(own) if claim.link), own[-1])
         for claim in own:
             confirms = claim is last and claim.statement is not None and claim.statement.is_known_erratum

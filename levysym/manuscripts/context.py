@@ -16,6 +16,7 @@ from levysym.algebra.tidy import size
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import generics
 from levysym.manuscripts.coverage import Known, with_calls_put_in
+from levysym.manuscripts.theorems.terms import Key, Tie
 from levysym.tex.reading.choices import Choice
 
 DEEPEST_DEFINITION = 12
@@ -120,6 +121,9 @@ class Context:
     conditions: list[Any] = field(default_factory=list)  # from the text, the latest last
     given: list[Any] = field(default_factory=list)  # from annotations
     processes: dict[str, Any] = field(default_factory=dict)  # and other names of annotations
+    ties: dict[Key, Tie | None] = field(
+        default_factory=dict
+    )  # the latest of each quantity that was met under a process
     _times_defined: dict[Any, int] = field(default_factory=dict)
     _displayed: list[Definition] = field(default_factory=list)  # in this section
     # For each open environment: whether it is an aside, and the definitions that it has displaced.

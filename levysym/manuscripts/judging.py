@@ -7,6 +7,7 @@ import sympy as sp
 
 from levysym.algebra.normal import is_zero
 from levysym.algebra.work import budgeted
+from levysym.calculus.node import generics
 from levysym.checking.numbers import to_its_digits
 from levysym.checking.timing import within
 from levysym.checking.verdict import Verdict
@@ -18,6 +19,7 @@ from levysym.manuscripts.links import WORK, Attempt, Link
 from levysym.manuscripts.reasoning.conclusions import Reasoning
 from levysym.manuscripts.reasoning.orders import OPEN, verdict_on_order
 from levysym.manuscripts.reasoning.rulebook import FAILURES
+from levysym.manuscripts.theorems.verdicts import verdict_by_models
 from levysym.tex.reading.reader import REFUSALS
 
 
@@ -29,15 +31,36 @@ class _Direct(NamedTuple):
 
 def judge(link: Link, alarms: bool = True) -> Verdict:
     """Without `alarms` it only seeks to show the link true."""
+    work = (16 if link.theorem is None else 28) * WORK
     try:
         late = Verdict("undecided", f"no verdict within the time limit of {Effort.seconds:g} seconds")
-        verdict = within(Effort.seconds, lambda: budgeted(16 * WORK, lambda: _judged(link, alarms), SPENT), late)
+        verdict = within(Effort.seconds, lambda: budgeted(work, lambda: _judged(link, alarms), SPENT), late)
     except REFUSALS as error:
         verdict = Verdict("undecided", f"the sides cannot be compared: {error}")
     return replace(verdict, lhs=link.lhs, rhs=link.rhs, sign=link.sign)
 
 
 def _judged(link: Link, alarms: bool) -> Verdict:
+    """The models go first, since a link may follow from a wrong premise."""
+    if link.theorem is None:
+        return _by_the_text(link, alarms)
+    theorem = link.theorem
+    modelled = budgeted(12 * WORK, lambda: verdict_by_models(link, theorem, alarms), SPENT)
+    if modelled is not None and (modelled.status == "refuted" or modelled.suspect):
+        return modelled
+    if modelled and theorem.lhs == link.lhs:
+        return modelled
+    verdict = _by_the_text(link, alarms and (modelled is None or link.is_step))
+    if verdict.status == "refuted" and generics(sp.Tuple(link.lhs, link.rhs)):
+        verdict = replace(verdict, status="undecided", suspect=verdict.repair is not None)
+    return (
+        verdict
+        if verdict or verdict.suspect or verdict.status == "refuted" or modelled is None or modelled
+        else modelled
+    )
+
+
+def _by_the_text(link: Link, alarms: bool) -> Verdict:
     link = _without_repeats(link)
     if link.modulus is not None and (verdict := _congruence(link)) is not None:
         return verdict

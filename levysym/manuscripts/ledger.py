@@ -215,6 +215,10 @@ class Ledger:
             is_a_range = self._ranges.get(condition) == self.sentence
             self._fresh_until[condition] = self.sentence + (1 if is_a_range else SENTENCES_A_STEP * PASSAGE)
 
+    def is_of_this_passage(self, condition: Basic) -> bool:
+        """Whether it was stated by itself, and not long ago."""
+        return condition not in self._ranges and self.sentence <= self._fresh_until.get(condition, -1)
+
     def _is_fresh(self, condition: Basic) -> bool:
         """A condition on a running letter, such as n ≥ K, is about its own passage. A sign lasts."""
         running = {letter for letter in condition.free_symbols if letter.name in {*USUAL_INDICES, "x", "y"}}

@@ -7,15 +7,18 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from levysym.manuscripts.context import Context, substituted
+from levysym.manuscripts.context import Context, names_in, substituted
 from levysym.manuscripts.grounds import Grounds, Held
 from levysym.manuscripts.ledger import Ledger
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.stated import SIGNS, premises_of
 from levysym.manuscripts.statements import cues
 from levysym.manuscripts.statements.statement import ARGUMENT, Side, Statement
+from levysym.manuscripts.theorems.calls import X
+from levysym.manuscripts.theorems.terms import Stage, Theorem
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import leaves
+from levysym.tex.reading.spelling import EQUALS
 
 ALIKE = 0.6  # the share of their tokens that two sides have in common if one is an edit of the other
 LONGEST_COMPARED = 400  # in tokens
@@ -32,6 +35,7 @@ class Linker:
     is_naming: bool
     context: Context
     ledger: Ledger
+    stage: Stage | None = None
 
     def link(self, premises: Sequence[Held]) -> Link:
         link = self._in_one_reading(None, premises)
@@ -53,7 +57,7 @@ class Linker:
         is_tied = any(definition.is_annotation for definition in context.relevant(left.value, right.value).values())
         own = tuple(c for c in statement.range.conditions if not c.has(ARGUMENT))
         words = " ".join(statement.words_before.split()[-30:])
-        return Link(
+        link = Link(
             left.value,
             right.value,
             statement.notation,
@@ -81,6 +85,32 @@ class Linker:
             is_for_all=bool(cues.FOR_ALL.search(f"{words} {statement.words_after[:40]}"))
             and sp.Tuple(left.value, right.value).free_symbols <= statement.range.quantified,
         )
+        return link if self.stage is None else self._as_a_theorem(link, self.stage, choice)
+
+    def _as_a_theorem(self, link: Link, stage: Stage, choice: Choice | None) -> Link:
+        """If its left side has a quantity with no model, the right one is held against the start of the chain."""
+        context, statement = self.context, self.statement
+        ties = {name: tie for name, tie in context.ties.items() if tie is not None}
+        first = statement.sides[0].under(choice).value
+        is_open = any(tie is None and name in names_in(link.lhs) for name, tie in context.ties.items())
+        is_one_chain = all(sign.text in EQUALS for sign in statement.signs[: self.index + 1])
+        lhs = first if is_open and first is not None and is_one_chain else link.lhs
+        reached = [lhs, link.rhs, *(own.value for own in context.relevant(lhs, link.rhs).values())]
+        names = names_in(sp.Tuple(*reached))
+        annotated = {name for name in names if name in context.definitions and context.definitions[name].is_annotation}
+        if not (names & ties.keys()) - annotated and not (X in names and stage.has_functions):
+            return link
+        reached += [*context.conditions, stage.process, X]
+        ties = {name: tie for name, tie in ties.items() if name in names_in(sp.Tuple(*reached))}
+        reached += [reading.value for tie in ties.values() for reading in tie.readings]
+        definitions = {name: own.under(choice) for name, own in context.relevant(*reached).items()}
+        is_conditional = statement.holds_until is not None and not (
+            statement.range.conditions or stage.kinds or stage.conditions or statement.clauses
+        )
+        recent = frozenset(filter(self.ledger.is_of_this_passage, context.conditions))
+        notation = stage.notation if statement.notation.exponent is None else statement.notation
+        theorem = Theorem(lhs, stage, ties, definitions, recent, is_conditional and stage.process == X)
+        return replace(link, theorem=theorem, notation=notation)
 
     def _is_a_further_row(self, premises: Sequence[Held]) -> bool:
         """Whether the equation above it has all its letters, and more than two."""

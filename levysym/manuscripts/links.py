@@ -24,6 +24,7 @@ from levysym.manuscripts.context import Definition, names_in, substituted
 from levysym.manuscripts.coverage import Known
 from levysym.manuscripts.grounds import Grounds
 from levysym.manuscripts.showing import spelled_out
+from levysym.manuscripts.theorems.terms import Theorem
 from levysym.proving.rewriting import Rewriter
 from levysym.tex.notation import Notation
 from levysym.tex.reading.choices import Choice
@@ -62,6 +63,7 @@ class Link:
     is_conclusion: bool = False  # whether it is held against the end of its proof
     repeats: str = ""  # where the same formula stands before
     is_for_all: bool = False  # whether the words claim it for all values of all its letters
+    theorem: Theorem | None = None  # if it is about a process that the text has set up
 
     @property
     def known(self) -> Known:

@@ -1,7 +1,7 @@
 """Go through the statements, and give each sign its link with what is in force there, or the reason why it has none."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -19,6 +19,7 @@ from levysym.manuscripts.printed.text import Boundary, Omission
 from levysym.manuscripts.stated import A_ROOT, SIGNS
 from levysym.manuscripts.statements.cues import NAMES_IT, UNIVERSAL
 from levysym.manuscripts.statements.statement import ARGUMENT, STATEMENT_ONLY, Document, Instruction, Role, Statement
+from levysym.manuscripts.theorems.terms import Stage
 from levysym.tex.expanding.pieces import Place
 from levysym.tex.reading.spelling import DEFINES, EQUALS, IN_LAW, ORDERS
 
@@ -56,9 +57,9 @@ class _Conclusion:
     reached: list[Held] = field(default_factory=list)
 
 
-def claims(document: Document) -> list[list[Claim]]:
-    """Those of one formula come together."""
-    walk, found = _Walk(Context(), Ledger(Opener.of(document))), list[list[Claim]]()
+def claims(document: Document, stages: Mapping[int, Stage] | None = None) -> list[list[Claim]]:
+    """Those of one formula come together. `stages` has the process at each formula, by its number."""
+    walk, found = _Walk(Context(), Ledger(Opener.of(document)), stages or {}), list[list[Claim]]()
     for _, group in itertools.groupby(document.entries, lambda e: e.formula if isinstance(e, Statement) else object()):
         entry, *others = group
         if isinstance(entry, Statement):
@@ -95,6 +96,7 @@ def _without_links(statement: Statement) -> Iterator[Claim]:
 class _Walk:
     context: Context
     ledger: Ledger
+    stages: Mapping[int, Stage]
     waiting: list[_Conclusion] = field(default_factory=list)
 
     def cross(self, boundary: Boundary) -> None:
@@ -127,8 +129,13 @@ class _Walk:
         self.conclude(first.sentence)
         self.context.arrive(first.sentence)
         self.ledger.sentence = first.sentence
+        if (stage := self.stages.get(first.formula)) is not None:
+            self.context.ties |= stage.ties
         for statement in statements:
             found += self._of_statement(statement, found)
+        found += [
+            Claim(own.place, "recognised", evidence=own.evidence) for own in (stage.recognitions if stage else ())
+        ]
         listed = {claim.place for claim in found}
         evidence = first.reason or "no equation: the equals sign is a part of a limit, an event or a label"
         found += [
@@ -213,6 +220,9 @@ class _Walk:
             return replace(claim, evidence="dots stand for steps that are left out")
         if (problem := left.problem or right.problem) and sign.text != r"\in":
             return replace(claim, evidence=f"not read: {problem}")
+        stage = self.stages.get(statement.formula)
+        if stage is not None and i == 0 and any(own.position == left.items[0].position for own in stage.recognitions):
+            return replace(claim, evidence="a definition")
         is_naming = name is not None and start == 0
         if role is Role.ASSUMED and i == 0 and sign.text == "=" and (name is None or statement.holds_until is not None):
             return replace(claim, evidence=role.value, is_aside=statement.holds_until == STATEMENT_ONLY)
@@ -245,7 +255,7 @@ class _Walk:
             claim = replace(claim, evidence=NO_EQUATION.get(sign.text, "no equation"))
             if not _is_a_claimed_order(statement, i):
                 return claim
-        link = Linker(statement, start, i, is_naming, self.context, self.ledger).link(premises)
+        link = Linker(statement, start, i, is_naming, self.context, self.ledger, stage).link(premises)
         if leaves_its_model(link, self.context):
             return replace(claim, evidence="the values in force break the conditions of the model in a `let`")
         return replace(claim, link=link)

@@ -1,7 +1,7 @@
 """Go through the printed text, and make its statements. The annotations that bear on reading are applied here."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -19,7 +19,7 @@ from levysym.manuscripts.statements.sentences import Sentence, sentences
 from levysym.manuscripts.statements.statement import Document, Entry, Instruction, Side, Statement
 from levysym.tex.notation import NO_NOTATION, Notation, notation_from
 from levysym.tex.reading.choices import Choices, Conventions
-from levysym.tex.reading.reader import Meanings
+from levysym.tex.reading.reader import Glossary, Meanings
 from levysym.tex.reading.spelling import EQUALS
 from levysym.tex.reading.uses import Uses, constants_set
 
@@ -27,11 +27,12 @@ MOST_CITES = 20  # of one sentence
 FOR_THE_NEXT_FORMULA = ("skip", "expect refuted")
 
 
-def document(text: PrintedText) -> Document:
+def document(text: PrintedText, glossaries: Mapping[int, Glossary] | None = None) -> Document:
+    """`glossaries` has what the text has defined for a formula or an annotation, by its number among the blocks."""
     found = sentences(text.blocks)
     framed = frames(found, text.blocks)
     meanings: Meanings = {}
-    entries = list(_entries(text, found, framed, meanings))
+    entries = list(_entries(text, found, framed, meanings, glossaries or {}))
     by_formula = {number: list[Statement]() for number in framed}
     for entry in entries:
         if isinstance(entry, Statement):
@@ -48,7 +49,11 @@ def document(text: PrintedText) -> Document:
 
 
 def _entries(
-    text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame], meanings: Meanings
+    text: PrintedText,
+    found: Sequence[Sentence],
+    framed: dict[int, Frame],
+    meanings: Meanings,
+    glossaries: Mapping[int, Glossary],
 ) -> Iterator[Entry]:
     conventions, whole, by_section = _survey(text, found, framed)
     notation, instruction = NO_NOTATION, ""
@@ -57,14 +62,16 @@ def _entries(
             frame = framed[number]
             uses = by_section.get(found[frame.sentence].section, whole)
             blank = _blank(block, number, notation, frame, found[frame.sentence])
-            made = list(statements_of(block, blank, Setting(notation, uses, conventions[frame.sentence], meanings)))
+            setting = Setting(notation, uses, conventions[frame.sentence], meanings, glossaries.get(number))
+            made = list(statements_of(block, blank, setting))
             if block.is_displayed or any(sign.text in EQUALS for statement in made for sign in statement.signs[1:]):
                 made, instruction = [_instructed(statement, instruction) for statement in made], ""
             yield from made
         elif isinstance(block, Annotation) and " ".join(block.text.split()) in FOR_THE_NEXT_FORMULA:
             instruction = block.text.split()[0]
         elif isinstance(block, Annotation):
-            notation, passed_on = _annotated(block, Setting(notation, whole, Conventions(), meanings))
+            setting = Setting(notation, whole, Conventions(), meanings, glossaries.get(number))
+            notation, passed_on = _annotated(block, setting)
             yield from passed_on
         elif isinstance(block, Omission) or (
             isinstance(block, Boundary) and block.kind in ("begin", "end", "section", "heading")

@@ -18,7 +18,7 @@ from levysym.tex.reading.grammar import reader_for
 from levysym.tex.reading.groups import Item, split
 from levysym.tex.reading.mathematics import Mathematics, mathematics
 from levysym.tex.reading.parse import LONGEST_FORMULA
-from levysym.tex.reading.reader import Meanings, Reader, scalar
+from levysym.tex.reading.reader import Glossary, Meanings, Reader, scalar
 from levysym.tex.reading.uses import Uses
 
 LONGEST_LABEL = 70
@@ -37,9 +37,11 @@ class Setting:
     uses: Uses
     conventions: Conventions
     meanings: Meanings = field(default_factory=dict)  # which the readers fill
+    glossary: Glossary | None = None
 
     def reader(self, items: Sequence[Item], choices: Choices) -> Reader:
-        return replace(reader_for(items, self.notation, self.uses, symbol, choices), meanings=self.meanings)
+        reader = reader_for(items, self.notation, self.uses, symbol, choices)
+        return replace(reader, meanings=self.meanings, glossary=self.glossary)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Basic, Symbol
 from sympy.core.function import AppliedUndef
 
+from levysym.calculus.node import generics
 from levysym.errors import LevySymError
 from levysym.manuscripts.statements.chains import Chain
 from levysym.manuscripts.statements.statement import ARGUMENT, Range
@@ -55,7 +56,7 @@ def _conditions(chain: Chain, first: Basic | None, reader: Reader) -> list[Basic
         condition = trial.safely(chain.items, 0, reader.grammar.statement)
     except LevySymError:
         return None
-    is_usable = not trial.doubts and condition.free_symbols and not condition.has(AppliedUndef)
+    is_usable = not trial.doubts and (condition.free_symbols or generics(condition)) and not condition.has(AppliedUndef)
     parts = [part for part in sp.And.make_args(condition) if not part.has(sp.oo, -sp.oo)]
     return ([sp.And(*parts)] if parts else []) if is_usable else None
 

@@ -81,6 +81,12 @@ PRIMARIES = (
 def primary(reader: Reader, cursor: Cursor) -> Basic:
     while cursor.take(r"\!"):
         pass
+    if reader.glossary is not None and (value := reader.glossary.primary(reader, cursor)) is not None:
+        return value
+    return by_the_grammar(reader, cursor)
+
+
+def by_the_grammar(reader: Reader, cursor: Cursor) -> Basic:
     for starts, rule in PRIMARIES:
         if starts(reader, cursor):
             return rule(reader, cursor)

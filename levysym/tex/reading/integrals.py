@@ -11,7 +11,7 @@ from levysym.tex.reading.binders import LARGE, over_a_set, ranged
 from levysym.tex.reading.differentials import D, Differential, differential_at, differentials
 from levysym.tex.reading.groups import Cursor, Group, Item, mentions, spelled, split
 from levysym.tex.reading.heads import take_head
-from levysym.tex.reading.named import any_function
+from levysym.tex.reading.named import any_function, known_function
 from levysym.tex.reading.reader import Reader, one_sided, term_length
 from levysym.tex.reading.uses import is_letter, is_name
 
@@ -106,10 +106,11 @@ def _measure(reader: Reader, items: Sequence[Item], found: Differential, y: sp.S
         return sp.S.Zero, reader.opaque(items[found.start : found.stop])
     head = take_head(Cursor(found.measure, found.measure[0].position))
     function = any_function(reader, head)
-    if head.above and not head.has_label and not head.role(reader.notation):
+    is_known = known_function(reader, head) is not None
+    if head.above and not head.has_label and not is_known:
         reader.doubt(f"The superscript of {head.key} may be a power or part of its name.", head.position)
         return sp.S.Zero, reader.opaque(items[found.start : found.stop])
     is_tail, is_differenced = head.letter.startswith(r"\bar"), items[found.start].text in D
-    if not head.role(reader.notation):
+    if not is_known:
         reader.measures.append(function(y) - int(is_tail))
     return function(sp.S.Zero) - int(is_tail and is_differenced), function(_Y).diff(_Y).subs(_Y, y)

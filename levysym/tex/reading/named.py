@@ -107,7 +107,12 @@ def other_call(reader: Reader, head: Head, args: Sequence[Expr]) -> Expr:
 
 
 def any_function(reader: Reader, head: Head) -> OfOneVariable:
-    return named_function(reader, head) or (lambda x: other_call(reader, head, [x]))
+    return known_function(reader, head) or (lambda x: other_call(reader, head, [x]))
+
+
+def known_function(reader: Reader, head: Head) -> OfOneVariable | None:
+    """By the text's own definitions, or else by the notation."""
+    return (reader.glossary and reader.glossary.function(reader, head)) or named_function(reader, head)
 
 
 def convolution(reader: Reader, heads: Cursor, after: Cursor) -> Expr:

@@ -71,7 +71,7 @@ def expectation(reader: Reader, cursor: Cursor) -> Expr:
         if cursor.peek().text == "_" and cursor.peek(2).text != "^" and not mentions([cursor.peek(1)], "="):
             scripts += [cursor.advance(), cursor.advance()]  # the law, as in E[X]_P
     elif is_letter(cursor.peek()) or cursor.peek().text == INDICATOR:
-        body = _bare_operand(reader, cursor)
+        body = bare_operand(reader, cursor)
     elif first.text == r"\mathrm{V}" or cursor.peek().text in ENDS_A_TERM:
         cursor.index = start
         return reader.symbol(first.text)
@@ -84,7 +84,7 @@ def expectation(reader: Reader, cursor: Cursor) -> Expr:
     return reader.explained(named, lambda trial: averaged(trial, name, scripts, body))
 
 
-def _bare_operand(reader: Reader, cursor: Cursor) -> list[Item]:
+def bare_operand(reader: Reader, cursor: Cursor) -> list[Item]:
     start, first = cursor.index, cursor.advance()
     if first.text[1:] in ACCENTS | FONTS:
         cursor.argument()

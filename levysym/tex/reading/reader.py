@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Protocol
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -13,6 +14,9 @@ from levysym.tex.reading.choices import Choices
 from levysym.tex.reading.groups import CLOSERS, Cursor, Group, Item, leaves, spelled, split
 from levysym.tex.reading.spelling import DOTS, UNREADABLE
 from levysym.tex.reading.uses import Uses
+
+if TYPE_CHECKING:
+    from levysym.tex.reading.heads import Head
 
 RELATIONS = {"=": sp.Eq, r"\ne": sp.Ne, "<": sp.Lt, r"\le": sp.Le, ">": sp.Gt, r"\ge": sp.Ge}
 SIGNS, EXTREMES, REMAINDERS = ("+", "-"), {r"\wedge": sp.Min, r"\vee": sp.Max}, (r"\bmod", r"\mod")
@@ -55,6 +59,16 @@ class Meaning:
 Meanings = dict[sp.Symbol | sp.FunctionClass, Meaning | None]
 
 
+class Glossary(Protocol):
+    """The names to which a text has given a meaning. They are looked up before any rule of the grammar."""
+
+    def primary(self, reader: "Reader", cursor: Cursor) -> Basic | None:
+        """The value of what comes next. With None, the cursor has not moved."""
+
+    def function(self, reader: "Reader", head: "Head") -> Callable[[Expr], Expr] | None:
+        """The function of one variable that a head names, as in a convolution or a measure."""
+
+
 @dataclass
 class Reader:
     """Where the text has two readings, a strict reader refuses. Another takes the usual one, and notes its doubt."""
@@ -71,6 +85,7 @@ class Reader:
     bound: list[str] = field(default_factory=list)  # the letters that an enclosing operator binds
     depth: int = 0
     meanings: Meanings | None = None  # where they are noted, if they are wanted
+    glossary: Glossary | None = None
 
     def doubt(self, message: str, position: int) -> None:
         if self.is_strict:
