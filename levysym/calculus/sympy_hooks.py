@@ -5,6 +5,7 @@ from functools import wraps
 
 import sympy as sp
 from sympy import Basic, Expr
+from sympy.concrete import expr_with_limits
 from sympy.functions.elementary import piecewise
 
 from levysym import hooks
@@ -48,4 +49,5 @@ def _outside_binders(fold: Callable[..., Basic]) -> Callable[..., Basic]:
 
 
 sp.Limit.doit = _with_our_limits(sp.Limit.doit)
-piecewise.piecewise_fold = _outside_binders(piecewise.piecewise_fold)
+# The constructor of an integral or a sum holds the function under a name of its own.
+piecewise.piecewise_fold = expr_with_limits.piecewise_fold = _outside_binders(piecewise.piecewise_fold)
