@@ -1,8 +1,8 @@
 """How the audits read the papers' notation."""
 
-from sympy import Dummy, S
+from sympy import Dummy, Integral, Piecewise, S
 
-from levysym.calculus.integral import Integral
+import levysym as ls
 
 SOURCE = (
     "The text is an OCR transcription, so a slip of one character may not be the author's. "
@@ -11,9 +11,12 @@ SOURCE = (
 
 
 def integral(f, low, high):
-    """SymPy's own Integral would lift a Piecewise out of an inner integral, with its bound variable."""
     y = Dummy("y", positive=True)
-    return Integral.of(S(f(y)), y, S(low), S(high))
+    body = S(f(y))
+    result = Integral(body, (y, low, high))
+    # An outer Integral would lift the cases in its own variable out of this one, and y with them.
+    is_exposed = any(s.is_Dummy and s != y for cases in body.atoms(Piecewise) for s in cases.free_symbols)
+    return ls.specialize(result, {}) if is_exposed else result
 
 
 def stieltjes(f, F, high):

@@ -31,6 +31,8 @@ class Claim:
     is_erratum: bool = False
     corrected: Any = None
     kind: str = ""
+    repeats: str = ""  # the label of the erratum whose error this one inherits
+    trusted: str = ""  # the identity that it restates
     note: str = ""
     symbol: str = ""  # for a step of a model: the LaTeX of the quantity that it finds
     file: str = ""
@@ -82,14 +84,27 @@ class Derivation:
         cases: Any = None,
         note: str = "",
         kind: str = "result",
+        repeats: str = "",
     ) -> None:
         """The printed formula must fail and the corrected one must hold.
 
         `kind` says where the error lies: in a stated "result", in a "proof", or likely in the "transcription".
+        `repeats` is the label of an earlier erratum with the same error, which is then counted once.
         """
         if kind not in KINDS_OF_ERRATUM:
             raise ParameterError(f"kind is {kind!r}, but it must be one of {', '.join(KINDS_OF_ERRATUM)}.")
-        self._add(label, (derived, printed), given, cases, note, is_erratum=True, corrected=corrected, kind=kind)
+        if _text(repeats, "repeats") and not any(claim.is_erratum and claim.label == repeats for claim in self):
+            raise ParameterError(
+                f"{label} repeats {repeats!r}, but no erratum before it has that label. State the first one first."
+            )
+        more = {"is_erratum": True, "corrected": corrected, "kind": kind, "repeats": repeats}
+        self._add(label, (derived, printed), given, cases, note, **more)
+
+    def trusted(self, label: str, identity: str) -> None:
+        """List a statement that restates an identity taken on trust. A proof of it would be circular."""
+        if not _text(identity, "identity").strip():
+            raise ParameterError(f"{label} is trusted, but its identity is empty. Name the one that it restates.")
+        self._add(label, (), (), None, f"it restates {identity}", trusted=identity)
 
     def unchecked(self, label: str, reason: str) -> None:
         """List a statement that is not checked, with the reason."""

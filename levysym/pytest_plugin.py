@@ -45,7 +45,7 @@ class Claims(pytest.Collector):
 
 
 class Claim(pytest.Item):
-    """It fails if `levysym check` would, and is skipped if it is undecided or unchecked."""
+    """It fails if `levysym check` would, and is skipped if it is undecided, trusted or unchecked."""
 
     def __init__(self, *, outcome: Callable[[], Any], **options: Any) -> None:
         super().__init__(**options)
@@ -58,7 +58,7 @@ class Claim(pytest.Item):
         if result.failed:
             pytest.fail(f"{result.file}:{result.line}: {result.label}: {result.evidence}", pytrace=False)
         if result.status in ("undecided", "unchecked"):
-            pytest.skip(f"{'suspect' if result.suspect else result.status}: {result.evidence}")
+            pytest.skip(f"{'suspect' if result.suspect else result.standing}: {result.evidence}")
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, self.name

@@ -6,6 +6,7 @@ from helpers import PAPERS, ROOT, audit
 from levysym.checking.claims import check_claim
 from levysym.checking.timing import isolated
 from levysym.reports.note import _plain
+from levysym.reports.summary import remark
 
 SHARES = 4
 
@@ -37,6 +38,6 @@ def test_the_list_of_errata_is_up_to_date():
     page = (ROOT / "docs/errata.md").read_text(encoding="utf-8")
     errata = [claim for paper in PAPERS for claim in audit(paper) if claim.is_erratum]
     assert [
-        claim.label for claim in errata if f"**{_plain(claim.label)}.** {_plain(claim.note)}".rstrip() not in page
+        claim.label for claim in errata if f"**{_plain(claim.label)}.** {_plain(remark(claim))}".rstrip() not in page
     ] == []
     assert page.count("\nEvidence: ") == len(errata)

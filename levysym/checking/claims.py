@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from levysym.algebra.inputs import exact
+from levysym.calculus.node import Named
 from levysym.checking.numbers import against_simulation, to_its_digits
 from levysym.checking.timing import isolated
 from levysym.checking.verdict import WEAKEST_FIRST, Verdict
@@ -41,6 +42,14 @@ class Result:
     is_minor: bool = False  # a formula in running text with no verdict, or a range, which only the JSON lists
     cell: int | None = None  # of a notebook
     suspect: bool = False  # whether it is undecided, but would follow after one small edit
+    repeats: str = ""  # the label of the erratum whose error this one inherits
+    trusted: str = ""  # the identity that it restates, for which its status is "unchecked"
+    subject: Any = field(default=None, repr=False)  # the left side of the link that is refuted, if it has a name
+
+    @property
+    def standing(self) -> str:
+        """The status as a reader sees it, with what is trusted apart from what is unchecked."""
+        return "trusted" if self.trusted else self.status
 
 
 @dataclass(frozen=True)
@@ -57,10 +66,10 @@ class Task:
 
 class Results(list[Result]):
     def __repr__(self) -> str:
-        return "\n".join(f"{r.label}: {r.status}: {r.evidence}" for r in self) or "[]"
+        return "\n".join(f"{r.label}: {r.standing}: {r.evidence}" for r in self) or "[]"
 
     def _repr_html_(self) -> str:
-        cells = ([r.label, r.status + " (erratum)" * bool(r.erratum), r.evidence] for r in self)
+        cells = ([r.label, r.standing + " (erratum)" * bool(r.erratum), r.evidence] for r in self)
         rows = "".join(
             "<tr>" + "".join(f'<td style="text-align:left">{html.escape(c)}</td>' for c in row) + "</tr>"
             for row in cells
@@ -83,13 +92,16 @@ def check_claim(claim: Claim, title: str = "") -> Result:
         erratum=claim.kind,
         note=claim.note,
         given=claim.given,
+        repeats=claim.repeats,
+        trusted=claim.trusted,
     )
     if not claim.sides:
         return base
     verdict = _over_cases(claim, claim.sides, repairs=claim.corrected is None)
     result = replace(base, status=verdict.status, evidence=verdict.evidence, verdict=verdict)
     if verdict.status == "refuted":
-        result = replace(result, printed=_failing_side(claim, claim.sides, verdict))
+        left, right = _failing_link(claim, claim.sides, verdict)
+        result = replace(result, subject=left if isinstance(left, Named) else None, printed=_as_formula(right))
     if not claim.is_erratum:
         return replace(result, failed=verdict.status == "refuted")
     if verdict.status != "refuted":
@@ -102,16 +114,19 @@ def check_claim(claim: Claim, title: str = "") -> Result:
         if correction
         else f"the corrected form is not confirmed, but {correction!r}"
     )
-    shown = _failing_side(claim, (claim.sides[0], claim.corrected), verdict)
+    shown = _as_formula(_failing_link(claim, (claim.sides[0], claim.corrected), verdict)[1])
     return replace(result, failed=not correction, corrected=shown, evidence=f"{verdict.evidence}; {remark}")
 
 
-def _failing_side(claim: Claim, sides: tuple[Any, ...], verdict: Verdict) -> Any:
-    """The right side at the place that the refutation names."""
-    side = next(
-        (right for place, _, right in links(claim, sides) if not place or verdict.evidence.startswith(f"{place}: ")),
-        None,
-    )
+def _failing_link(claim: Claim, sides: tuple[Any, ...], verdict: Verdict) -> tuple[Any, Any]:
+    """Both sides at the place that the refutation names."""
+    for place, left, right in links(claim, sides):
+        if not place or verdict.evidence.startswith(f"{place}: "):
+            return left, right
+    return None, None
+
+
+def _as_formula(side: Any) -> Any:
     if side is None or hasattr(side, "interval"):
         return None
     return sp.Float(side, "") if isinstance(side, str) else exact(side, infinite=True)

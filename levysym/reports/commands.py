@@ -18,11 +18,12 @@ from levysym.reports.output import check_writable, replacing
 from levysym.reports.page import report_page
 
 JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed", "suspect")
+JSON_FIELDS_IF_SET = ("cell", "repeats", "trusted")
 
 
 def _as_json(result: Result) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in JSON_FIELDS} | {"erratum": bool(result.erratum)}
-    return fields if result.cell is None else fields | {"cell": result.cell}
+    return fields | {name: value for name in JSON_FIELDS_IF_SET if (value := getattr(result, name)) not in (None, "")}
 
 
 def check_paths(

@@ -42,7 +42,9 @@ def finding(result: Result, width: int | None) -> Finding:
         return Finding(result, [])
     corrected = corrected_form(result)
     shown = [("As printed", result.verdict.rhs if result.printed is None else result.printed), ("Corrected", corrected)]
-    if result.corrected is None:
+    subject = formula(result.subject, result.notation, None)
+    if result.corrected is None and subject is None:
         shown.insert(0, ("Left side", result.verdict.lhs))
+    start = "" if subject is None else f"{subject} = "
     codes = ((caption, formula(expr, result.notation, width)) for caption, expr in shown)
-    return Finding(result, [(caption, code) for caption, code in codes if code is not None])
+    return Finding(result, [(caption, start + code) for caption, code in codes if code is not None])

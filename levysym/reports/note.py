@@ -4,7 +4,7 @@ import re
 
 from levysym.checking.claims import Result
 from levysym.reports.findings import evidence_parts, finding
-from levysym.reports.summary import KINDS, by_source, counts, findings, place, share_checked
+from levysym.reports.summary import KINDS, by_source, counts, findings, headlines, place, remark, share_checked
 from levysym.runner import Run
 from levysym.tex.text import escaped
 
@@ -47,10 +47,12 @@ def errata_note(run: Run) -> str:
     ]
     for title, results in by_source(run.results).items():
         blocks += [rf"\subsection*{{{escaped(title)}}}", escaped(f"{run.notes.get(title, '')} {_tally(results)}")]
+        blocks += map(escaped, headlines(results))
         for heading, group in _by_kind(results).items():
             blocks.append(rf"\subsubsection*{{{heading}}}")
             for result in group:
-                blocks.append(rf"\textbf{{{escaped(result.label)}}} ({escaped(place(result))}). {escaped(result.note)}")
+                label = rf"\textbf{{{escaped(result.label)}}} ({escaped(place(result))})"
+                blocks.append(f"{label}. {escaped(remark(result))}")
                 blocks += [f"{caption}:\n\\[\n{code}\n\\]" for caption, code in finding(result, WIDTH).formulas]
                 blocks.append(_evidence(result))
     return "\n\n".join([*blocks, "\\end{document}\n"])
@@ -64,10 +66,11 @@ def errata_markdown(run: Run) -> str:
     blocks = []
     for title, results in by_source(run.results).items():
         blocks += [f"## {_plain(title)}", _plain(f"{run.notes.get(title, '')} {_tally(results)}")]
+        blocks += map(_plain, headlines(results))
         for heading, group in _by_kind(results).items():
             blocks.append(f"### {heading}")
             for result in group:
-                blocks.append(f"**{_plain(result.label)}.** {_plain(result.note)}".rstrip())
+                blocks.append(f"**{_plain(result.label)}.** {_plain(remark(result))}".rstrip())
                 blocks += [
                     f"{caption}:\n\n```math\n{code}\n```" for caption, code in finding(result, WIDTH + 20).formulas
                 ]

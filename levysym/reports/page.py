@@ -18,7 +18,7 @@ from levysym.calculus.node import Node
 from levysym.checking import panel
 from levysym.checking.claims import Result
 from levysym.checking.timing import isolated, within
-from levysym.checking.verdict import SIGNS, STATUSES
+from levysym.checking.verdict import SIGNS
 from levysym.errors import LevySymError
 from levysym.reports import summary
 from levysym.reports.findings import corrected_form, evidence_parts, finding, formula
@@ -123,6 +123,7 @@ def report_page(run: Run) -> str:
         "claim": _claim,
         "finding": lambda result: finding(result, WIDTH),
     }
+    groups, statuses = summary.by_source(run.results), summary.standings(run.results)
     return environment.get_template("page.html").render(
-        run=run, groups=summary.by_source(run.results), statuses=STATUSES, summary=summary, **helpers
+        run=run, groups=groups, statuses=statuses, summary=summary, **helpers
     )

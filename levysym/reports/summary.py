@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from levysym.checking.claims import Result
@@ -14,6 +14,7 @@ KINDS = {
     "proof": "Slips in proofs",
     "transcription": "Likely slips of the transcription",
 }
+WHERE = {"result": "in stated results", "proof": "in proofs", "transcription": "likely of the transcription"}
 
 
 def by_source(results: Iterable[Result]) -> dict[str, list[Result]]:
@@ -24,9 +25,47 @@ def by_source(results: Iterable[Result]) -> dict[str, list[Result]]:
     return groups
 
 
-def counts(results: Iterable[Result]) -> dict[str, int]:
-    found = Counter(result.status for result in results)
-    return {status: found[status] for status in STATUSES}
+def standings(results: Iterable[Result]) -> tuple[str, ...]:
+    """The statuses, and "trusted" if some claim is."""
+    return (*STATUSES, "trusted") if any(result.trusted for result in results) else STATUSES
+
+
+def counts(results: Sequence[Result]) -> dict[str, int]:
+    found = Counter(result.standing for result in results)
+    return {standing: found[standing] for standing in standings(results)}
+
+
+def distinct_errors(results: Iterable[Result]) -> list[Result]:
+    """The confirmed errata that repeat no other."""
+    return [result for result in results if result.erratum and not result.failed and not result.repeats]
+
+
+def table(results: Sequence[Result]) -> tuple[list[str], dict[str, list[int]]]:
+    """The headings of the summary, and a row for each source."""
+    has_errata = any(result.erratum for result in results)
+    headings = [*standings(results), *["distinct errors"] * has_errata, "failed"]
+    rows = {}
+    for title, group in by_source(results).items():
+        found = counts(group) | {"distinct errors": len(distinct_errors(group)), "failed": sum(r.failed for r in group)}
+        rows[title] = [found.get(heading, 0) for heading in headings]
+    return headings, rows
+
+
+def headlines(results: Sequence[Result]) -> list[str]:
+    """Of one derivation: its distinct errors by kind, and the labels of all that has no verdict."""
+    claims, sentences = [result for result in results if result.title], []
+    if errors := Counter(result.erratum for result in distinct_errors(claims)):
+        kinds = ", ".join(f"{errors[kind]} {where}" for kind, where in WHERE.items() if errors[kind])
+        sentences.append(f"Distinct errors: {errors.total()} ({kinds}).")
+    for standing, words in (("trusted", "Restating a trusted identity"), ("unchecked", "Not checked")):
+        if labels := [result.label for result in claims if result.standing == standing]:
+            sentences.append(f"{words}: {'; '.join(labels)}.")
+    return sentences
+
+
+def remark(result: Result) -> str:
+    """The note of a claim, with the erratum that it repeats."""
+    return " ".join(filter(None, [result.repeats and f"The same error as in {result.repeats}.", result.note]))
 
 
 def findings(results: Iterable[Result]) -> list[Result]:
@@ -51,7 +90,7 @@ def heading(result: Result) -> str:
         return "suspect"
     if result.failed:
         return "erratum not confirmed" if result.erratum else "refuted"
-    return "erratum" if result.erratum else result.status
+    return "erratum" if result.erratum else result.standing
 
 
 def place(result: Result) -> str:

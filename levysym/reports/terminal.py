@@ -9,8 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from levysym.checking.claims import Result
-from levysym.checking.verdict import STATUSES
-from levysym.reports.summary import by_source, counts, findings, heading, line_of, place, share_checked
+from levysym.reports.summary import by_source, findings, heading, headlines, line_of, place, share_checked, table
 from levysym.runner import Run
 
 COLOURS = {
@@ -19,6 +18,7 @@ COLOURS = {
     "refuted": "red",
     "undecided": "yellow",
     "unchecked": "dim",
+    "trusted": "blue",
     "erratum": "magenta",
     "suspect": "bold yellow",
 }
@@ -57,25 +57,33 @@ def show(run: Run) -> None:
         )
         console.print(words, soft_wrap=True)
     if groups:
-        summary = Table("", *STATUSES, "failed", box=box.SIMPLE_HEAD)
-        for title, results in groups.items():
-            summary.add_row(
-                Text(printable(title)), *map(str, counts(results).values()), str(sum(r.failed for r in results))
-            )
-        console.print(summary)
+        console.print(_summary(run.results))
+    for title, results in groups.items():
+        if sentences := headlines(results):
+            console.print(Text(printable(f"{title}. {' '.join(sentences)}")), soft_wrap=True)
     if share := share_checked(run):
         console.print(share)
 
 
+def _summary(results: list[Result]) -> Table:
+    headings, rows = table(results)
+    summary = Table("", *headings, box=box.SIMPLE_HEAD)
+    for title, row in rows.items():
+        summary.add_row(Text(printable(title)), *map(str, row))
+    return summary
+
+
 def _claims(title: str, results: list[Result]) -> Table:
-    table = Table(
+    claims = Table(
         "line", "claim", "verdict", "remark", title=Text(printable(title)), title_justify="left", box=box.SIMPLE_HEAD
     )
     for result in results:
-        reason = printable(result.evidence) if heading(result) in ("undecided", "unchecked") else ""
+        reason = printable(result.evidence) if heading(result) in ("undecided", "unchecked", "trusted") else ""
+        if result.repeats:
+            reason = printable(f"the same error as in {result.repeats}")
         if result.status == "supported" and result.notation is not None:
             reason = printable("; ".join(_CAVEAT.findall(result.evidence)))
         reason = reason if len(reason) <= LONGEST_REASON else reason[:LONGEST_REASON] + "..."
         verdict = Text(heading(result), "bold red" if result.failed else COLOURS[heading(result)])
-        table.add_row(line_of(result), Text(printable(result.label)), verdict, Text(reason))
-    return table
+        claims.add_row(line_of(result), Text(printable(result.label)), verdict, Text(reason))
+    return claims
