@@ -1,6 +1,6 @@
 """How the audits read the papers' notation."""
 
-from sympy import Dummy, Integral, Piecewise, S
+from sympy import Dummy, Integral, Piecewise, S, Symbol, Tuple
 
 import levysym as ls
 
@@ -11,8 +11,12 @@ SOURCE = (
 
 
 def integral(f, low, high):
-    y = Dummy("y", positive=True)
-    body = S(f(y))
+    """The variable gets a letter that the integral does not hold already."""
+    point = Dummy(positive=True)
+    body = S(f(point))
+    taken = {symbol.name for symbol in Tuple(body, low, high).atoms(Symbol)}
+    y = Dummy(next(letter for letter in "yzuvwts" if letter not in taken), positive=True)
+    body = body.xreplace({point: y})
     result = Integral(body, (y, low, high))
     # An outer Integral would lift the cases in its own variable out of this one, and y with them.
     is_exposed = any(s.is_Dummy and s != y for cases in body.atoms(Piecewise) for s in cases.free_symbols)
