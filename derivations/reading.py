@@ -1,6 +1,6 @@
 """How the audits read the papers' notation."""
 
-from sympy import Dummy, Integral, Piecewise, S, Symbol, Tuple
+from sympy import Dummy, Function, Integral, S
 
 import levysym as ls
 
@@ -11,16 +11,15 @@ SOURCE = (
 
 
 def integral(f, low, high):
-    """The variable gets a letter that the integral does not hold already."""
-    point = Dummy(positive=True)
-    body = S(f(point))
-    taken = {symbol.name for symbol in Tuple(body, low, high).atoms(Symbol)}
-    y = Dummy(next(letter for letter in "yzuvwts" if letter not in taken), positive=True)
-    body = body.xreplace({point: y})
-    result = Integral(body, (y, low, high))
-    # An outer Integral would lift the cases in its own variable out of this one, and y with them.
-    is_exposed = any(s.is_Dummy and s != y for cases in body.atoms(Piecewise) for s in cases.free_symbols)
-    return ls.specialize(result, {}) if is_exposed else result
+    """SymPy's Integral would multiply out the cases in its body, and lift them out of an inner integral.
+
+    So levysym reads the integral of an unknown function, and the body is put in afterwards.
+    """
+    y, unknown = Dummy("y", positive=True), Function("unknown")
+    body = S(f(y))
+    in_use = body.atoms(Dummy) - {y}  # so that the variable of integration becomes none of these
+    outline = ls.specialize(Integral(unknown(y, *in_use), (y, low, high)), {})
+    return outline.replace(unknown, lambda variable, *_: body.xreplace({y: variable}))
 
 
 def stieltjes(f, F, high):
