@@ -1,16 +1,18 @@
 """R. Bekker, "Queues with Lévy input and hysteretic control" (2009)."""
 
-from reading import SOURCE, integral, stieltjes
-from sympy import Lambda, Limit, Min, Piecewise, Sum, exp, factorial, lowergamma, oo, symbols
+from reading import RENEWAL_REWARD, SOURCE, TRANSFORM_OF_W, indicator, integral, stieltjes
+from sympy import Lambda, Min, Piecewise, Sum, exp, factorial, lowergamma, oo, symbols
 
 import levysym as ls
 
 paper = ls.Derivation(
     "Bekker (2009)",
-    f"{SOURCE} W′(m₁) is read as the left derivative. From (4) on, I is read as the push at 0, which is not negative.",
+    f"{SOURCE} The definition of I has the wrong sign, as the erratum of (3) shows. In the formulas after it, I is "
+    "the push at 0. Where W has a kink, the paper's W′ has no value, and the claims hold with the left derivative.",
 )
+named = paper.named
 
-alpha, x, z, a, K, m1, m2 = symbols("alpha x z a K m_1 m_2", positive=True)
+alpha, q, x, z, a, K, m1, m2 = symbols("alpha q x z a K m_1 m_2", positive=True)
 lam1, lam2, nu1, nu2, r1, r2, sigma1, sigma2 = symbols(
     "lambda_1 lambda_2 nu_1 nu_2 r_1 r_2 sigma_1 sigma_2", positive=True
 )
@@ -37,38 +39,100 @@ def laplace(f, low, high):
 
 above_root, stable = [alpha > X.right_inverse(0)], [slope(X) > 0]
 plain, dam = ls.Queue(X).stationary(), ls.Queue(X, K).stationary()
-exit_transform, ratio = ls.Queue(X).exit_position(a, z).lst(alpha), W(a - z) / X.W_prime(a, left=True)
+x0, z0 = symbols("x z", nonnegative=True)
 
 paper.unchecked("before Definition 2.1: the exponent", "a definition")
-paper.claim("Definition 2.1", laplace(W, 0, oo), 1 / phi(alpha), above_root)
-paper.claim("(1)", ls.Queue(X, a).two_sided_exit(x), W(a - x) / W(a), [x <= a])
-paper.claim(
+paper.trusted("Definition 2.1", TRANSFORM_OF_W)
+
+
+def down_first(start, level):
+    """The chance that X reaches 0 before it is at or above the level. From the level itself, that time is 0."""
+    return Piecewise((ls.Queue(X, level).two_sided_exit(start), start < level), (0, True))
+
+
+paper.erratum(
+    "(1)",
+    named(r"\mathrm{P}_x(\hat{T}_0<T_a)", down_first(x0, a)),
+    printed=W(a - x0) / W(a),
+    corrected=W(a - x0) / W(a) * named(r"\mathbf{1}(x<a)", indicator(x0 < a)),
+    given=[x0 <= a],
+    note=(
+        "It fails at x = a only, for bounded variation. The paper defines T_a with ≥, so that it is 0 there. "
+        "The formula belongs to a passage strictly above a."
+    ),
+)
+
+
+from_below, from_a = (ls.Queue(X).exit_position(a, start).lst(alpha) for start in (z0, a))
+exit_transform = named(r"\mathrm{E}_z[e^{-\alpha Z(\tau_a)}]", Piecewise((from_below, z0 < a), (from_a, True)))
+ratio, below_a = W(a - z0) / named("W'(a)", X.W_prime(a, left=True)), named(r"\mathbf{1}(z<a)", indicator(z0 < a))
+
+
+def full_form(ratio):
+    against_W = named(r"\phi(\alpha)\int_0^a e^{-\alpha y}dW(y)", phi(alpha) * stieltjes(discount, W, a))
+    return discount(z0) * (1 - phi(alpha) * laplace(W, 0, a - z0)) - ratio * (alpha - against_W)
+
+
+def reduced_form(ratio):
+    return phi(alpha) * (discount(z0) * laplace(W, a - z0, oo) - ratio * laplace(X.W_prime, a, oo))
+
+
+paper.erratum(
     "Corollary 2.1",
     exit_transform,
-    exp(-alpha * z) * (1 - phi(alpha) * laplace(W, 0, a - z))
-    - ratio * (alpha - phi(alpha) * stieltjes(discount, W, a)),
-    [z < a],
+    printed=full_form(ratio),
+    corrected=full_form(ratio * below_a),
+    given=[z0 <= a],
+    note="It fails at z = a only, for bounded variation: τ_a is the exit from [0, a), so it is 0 there.",
 )
-paper.claim(
+paper.erratum(
     "Corollary 2.1: reduced form",
     exit_transform,
-    phi(alpha) * (exp(-alpha * z) * laplace(W, a - z, oo) - ratio * laplace(X.W_prime, a, oo)),
-    [z < a, *above_root],
+    printed=reduced_form(ratio),
+    corrected=reduced_form(ratio * below_a),
+    given=[z0 <= a, *above_root],
+    repeats="Corollary 2.1",
 )
 paper.claim("Theorem 2.1", plain.lst(alpha), slope(X) * alpha / phi(alpha), stable)
-paper.chain(
-    "before (2)", alpha / phi(alpha), alpha * laplace(W, 0, oo), W(0) + laplace(X.W_prime, 0, oo), given=above_root
+paper.claim("before (2)", alpha * laplace(W, 0, oo), W(0) + laplace(X.W_prime, 0, oo), above_root)
+paper.claim("(2)", plain.cdf(x0), slope(X) * W(x0), stable)
+
+rises = ls.ControlledProcess(X, -x0, upper=ls.Stop(0)).exit("upper")
+ruin = named(r"\mathrm{P}_{-x}(T_0<\infty)", Piecewise((rises, x0 > 0), (1, True)))
+paper.erratum(
+    "Remark 2.1: the ruin probability",
+    ruin,
+    printed=1 - slope(X) * W(x0),
+    corrected=1 - slope(X) * W(x0) * named(r"\mathbf{1}(x>0)", indicator(x0 > 0)),
+    given=stable,
+    kind="proof",
+    repeats="(1)",
+    note="It fails at x = 0 only, where T₀ is 0.",
 )
-paper.claim("(2)", plain.cdf(x), slope(X) * W(x), stable)
-paper.claim(
-    "Remark 2.1",
-    lambda process: Limit(ls.Queue(process, K).two_sided_exit(K - x), K, oo),
-    lambda process: slope(process) * process.W(x),
-    [mu1 < 0, lam1 < r1 * nu1],
-    cases={"X": [brownian[0], markovian[0]]},
+paper.erratum(
+    "Remark 2.1: the duality",
+    named(r"\mathrm{P}(Y\le x)", plain.cdf(x0)),
+    printed=1 - ruin,
+    corrected=1 - named(r"\mathrm{P}_{-x}(\sup X>0)", rises),
+    given=stable,
+    kind="proof",
+    repeats="(1)",
+    note="It fails at x = 0 only. With the remark's other slip it cancels, so (2) holds there too.",
 )
-paper.claim("Theorem 2.2", dam.cdf(x), W(x) / W(K), [x <= K])
-paper.chain("Theorem 2.2: proof", dam.sf(x), 1 - ls.Queue(X, K).two_sided_exit(K - x), 1 - W(x) / W(K), given=[x < K])
+paper.claim("Theorem 2.2", dam.cdf(x0), W(x0) / W(K), [x0 <= K])
+paper.erratum(
+    "Theorem 2.2: proof",
+    named(r"\mathrm{P}(Y^K>x)", dam.sf(x0)),
+    printed=named(r"\mathrm{P}_{K-x}(T_K<\hat{T}_0)", 1 - down_first(K - x0, K)),
+    corrected=named(
+        r"\mathrm{P}_{K-x}(\inf\{t: X(t)>K\}<\hat{T}_0)",
+        ls.ControlledProcess(X, K - x0, ls.Stop(0), ls.Stop(K)).exit("upper"),
+    ),
+    given=[x0 <= K],
+    kind="proof",
+    repeats="(1)",
+    note="It fails at x = 0 only. The theorem holds there too.",
+)
 
 
 # Section 3: one cycle.
@@ -102,18 +166,22 @@ first, second, overshoot, EZ = cycle.transform(1), cycle.transform(2), cycle.swi
 ratio = W1(m1 - m2) / X1.W_prime(m1, left=True)
 rising, root = [*given, slope(X1) < 0], X1.right_inverse(0)
 
-paper.claim("before (3): both stages", cycle.model.stationary().lst(alpha), first / T + second / T, given)
+paper.trusted("before (3): both stages", RENEWAL_REWARD)
 paper.unchecked("before (3): F_i", "a definition")
 paper.erratum(
     "(3)",
-    phi1(alpha) * first - overshoot + exp(-alpha * m2),
-    printed=alpha * paper.named(r"\mathrm{E}I(T_{m_1})", -EI),
-    corrected=-alpha * paper.named(r"\mathrm{E}I(T_{m_1})", -EI),
+    named(
+        r"\mathrm{E}[\phi_1(\alpha)\int_0^{T_{m_1}}e^{-\alpha Z(s)}ds-e^{-\alpha Z(T_{m_1})}+e^{-\alpha Z(0)}]",
+        phi1(alpha) * first - overshoot + exp(-alpha * m2),
+    ),
+    printed=alpha * named(r"\mathrm{E}I(T_{m_1})", -EI),
+    corrected=-alpha * named(r"\mathrm{E}I(T_{m_1})", -EI),
     given=given,
     kind="proof",
     note=(
         "Section 2 defines I as an infimum, which is negative. "
-        "The martingale has mean 0 only if I is minus that infimum."
+        "The martingale has mean 0 only if I is minus that infimum. "
+        "Every later formula with I needs that sign too, and no result changes."
     ),
 )
 paper.claim("(4)", phi1(alpha) * first, overshoot - exp(-alpha * m2) + alpha * EI, given)
@@ -150,17 +218,18 @@ paper.claim(
 )
 paper.claim("(12)", cycle.F(1, x), EI / T * W1(x), [*given, x < m2])
 paper.claim("(13)", cycle.F(1, x), EI / T * W1(x) - integral(W1, 0, x - m2) / T, [*given, m2 <= x, x < m1])
-paper.chain("(14)", cycle.F(1, m1), cycle.model.stage_probability(1), T1 / T, given=given)
+paper.claim("(14): first equality", cycle.F(1, m1), cycle.model.stage_probability(1), given)
+paper.trusted("(14): second equality", RENEWAL_REWARD)
 paper.claim("(15)", T1, W1(m1) * W1(m1 - m2) / X1.W_prime(m1, left=True) - integral(W1, 0, m1 - m2), given)
 paper.claim("(16)", EI, W1(m1 - m2) / X1.W_prime(m1, left=True), given)
 paper.claim("(17)", second, (exp(-alpha * m2) - overshoot) / phi2(alpha), given)
 paper.claim("(18)", T, EI / slope(X1) + (1 / slope(X1) - 1 / slope(X2)) * (m2 - EZ), given)
 
-excess = paper.named(r"\mathrm{E}Z_{m_2}^{*}", EZ - m2)
-residual = (1 - paper.named(r"\mathrm{E}[e^{-\alpha Z_{m_2}^{*}}]", exp(alpha * m2) * overshoot)) / (alpha * excess)
+excess = named(r"\mathrm{E}Z_{m_2}^{*}", EZ - m2)
+residual = (1 - named(r"\mathrm{E}[e^{-\alpha Z_{m_2}^{*}}]", exp(alpha * m2) * overshoot)) / (alpha * excess)
 paper.erratum(
     "(19)",
-    cycle.model.stationary(2).lst(alpha),
+    named(r"\mathrm{E}[e^{-\alpha Z}\mid J=2]", cycle.model.stationary(2).lst(alpha)),
     printed=exp(-alpha * m2) * phi2(alpha).diff(alpha) * alpha / phi2(alpha) * residual,
     corrected=exp(-alpha * m2) * slope(X2) * alpha / phi2(alpha) * residual,
     given=given,
@@ -190,22 +259,34 @@ paper.claim(
     given,
 )
 
+INVERSE = "after (19): the inverse"
+paper.erratum(
+    INVERSE,
+    named(r"\alpha/\phi_1(\alpha)-\int_0^{m_1}e^{-\alpha y}dW_1(y)", alpha / phi1(alpha) - stieltjes(discount, W1, m1)),
+    printed=alpha * laplace(W1, m1, oo),
+    corrected=alpha * laplace(lambda y: W1(y) - W1(m1), m1, oo),
+    given=[alpha > root],
+    kind="proof",
+    note="The inverse is said to be W₁ on [m₁, ∞), whose transform is shown. It is W₁ − W₁(m₁) there.",
+)
+
 first_stages = {"stage 1": [brownian[0], markovian[0]]}
 
 
 def implicit_left(stage):
     residual_cdf = Cycle(stage, X2).residual
-    return stieltjes(lambda y: residual_cdf(x - y), stage.W, x)
+    name = r"\int_0^x\mathrm{P}(Z_{m_2}^{*,\mathrm{res}}\le x-y)dW_1(y)"
+    return named(name, stieltjes(lambda y: residual_cdf(x - y), stage.W, x))
 
 
 def implicit_right(stage, subtracts):
     def W(text, point):
-        return paper.named(f"W_{{1}}({text})", stage.W(point))
+        return named(f"W_{{1}}({text})", stage.W(point))
 
-    ratio = W("m_1-m_2", m1 - m2) / paper.named("W_{1}'(m_1)", stage.W_prime(m1))
-    area = paper.named(r"\int_0^{m_1-m_2}W_1(y)\mathrm{d}y", integral(stage.W, 0, m1 - m2))
+    ratio = W("m_1-m_2", m1 - m2) / named("W_{1}'(m_1)", stage.W_prime(m1))
+    area = named(r"\int_0^{m_1-m_2}W_1(y)dy", integral(stage.W, 0, m1 - m2))
     bracket = ratio * (W("x+m_2", x + m2) - subtracts * W("m_1", m1)) + area
-    return bracket / paper.named(r"\mathrm{E}Z_{m_2}^{*}", Cycle(stage, X2).switch.mean() - m2)
+    return bracket / named(r"\mathrm{E}Z_{m_2}^{*}", Cycle(stage, X2).switch.mean() - m2)
 
 
 paper.claim(
@@ -222,7 +303,8 @@ paper.erratum(
     corrected=lambda stage: implicit_right(stage, 1),
     given=[m2 < m1, x >= m1 - m2],
     cases=first_stages,
-    note="The term −W₁(m₁) is missing: the mass of W₁ on [m₁, x + m₂] is W₁(x + m₂) − W₁(m₁).",
+    repeats=INVERSE,
+    note="The term −W₁(m₁) is missing.",
 )
 paper.claim("Remark 3.2", overshoot, phi1(alpha) * first + exp(-alpha * m2) - alpha * EI, given)
 paper.claim("(20)", second, alpha / phi2(alpha) * EI - phi1(alpha) / phi2(alpha) * first, given)
@@ -333,12 +415,15 @@ paper.claim(
 )
 paper.erratum(
     "Section 4: Brownian residual overshoot",
-    (1 - exp(alpha * m2) * b.switch.lst(alpha)) / (alpha * (b.switch.mean() - m2)),
-    printed=ls.Uniform(m2, m1).lst(alpha),
-    corrected=ls.Uniform(0, m1 - m2).lst(alpha),
+    named(
+        r"\mathrm{E}e^{-\alpha Z_{m_2}^{*,\mathrm{res}}}",
+        (1 - exp(alpha * m2) * b.switch.lst(alpha)) / (alpha * (b.switch.mean() - m2)),
+    ),
+    printed=integral(discount, m2, m1) / (m1 - m2),
+    corrected=integral(discount, 0, m1 - m2) / (m1 - m2),
     given=[m2 < m1],
     kind="proof",
-    note="It is uniform on [0, m₁ − m₂], not on [m₂, m₁]. The formulas that follow are right.",
+    note="It is said to be uniform on [m₂, m₁], but it is so on [0, m₁ − m₂]. The formulas that follow are right.",
 )
 paper.claim(
     "Section 4: Brownian F_2 below m_1",
@@ -367,19 +452,90 @@ def spread(stages, level):
 
 
 paper.unchecked("before (22): the parts of the local time", "a definition")
-paper.unchecked("(22)", "a martingale with the jumps of the local time, whose law the model does not give")
-capped = Cycle(*brownian, K)
-pushed_down = capped.model.loss_rate() * capped.T
-paper.claim(
-    "(23)",
-    capped.transform(2),
-    (exp(-alpha * m2) - exp(-alpha * m1) - alpha * exp(-alpha * K) * pushed_down) / brownian[1].exponent(alpha),
-    finite,
-    note="For Brownian motion, whose local time does not jump. With jumps, its inverse is checked as (25).",
-)
+
+
+def top_terms(stage, push):
+    """The mean of α·S^c + Σ(1 − exp(−α·ΔS)), for a push S at K with this mean.
+
+    Brownian motion is pushed without jumps. With exponential work, each jump of S is exponential too.
+    """
+    if isinstance(stage, ls.BrownianMotion):
+        return alpha * push
+    return push / stage.service.mean() * (1 - stage.service.lst(alpha))
+
+
+def mean_of_martingale(stage):
+    """From z, at the end of stage 2 or an earlier exponential time. Only a martingale has 0 for all z and q."""
+    path = ls.ControlledProcess(stage, z, ls.Stop(m2), ls.Reflect(K))
+    area = path.reward(Lambda(x, discount(x)), q)
+    at_the_end = q * area + discount(m2) * path.exit("lower", q)
+    at_the_top = discount(K) * top_terms(stage, path.regulator("upper", q))
+    return stage.exponent(alpha) * area - at_the_end + discount(z) + at_the_top
+
+
+paper.claim("(22)", mean_of_martingale, 0, [m2 < z, z <= K], cases={"stage 2": [brownian[1], markovian[1]]})
+
+
+def pushes(stages):
+    """The mean push at K in a cycle: at the switch, and during stage 2."""
+    c = Cycle(*stages, K)
+    at_the_switch = integral(c.switch.sf, K, oo)
+    return at_the_switch, c.model.loss_rate() * c.T - at_the_switch
+
+
+def top_terms_of_a_cycle(stages):
+    return sum(map(top_terms, stages, pushes(stages)))
+
+
+def printed_second_stage(stages):
+    transform = discount(m2) * (1 - exp(alpha * m2) * Cycle(*stages, K).switch.lst(alpha))
+    return (transform - discount(K) * top_terms_of_a_cycle(stages)) / stages[1].exponent(alpha)
+
+
+paper.claim("(23)", lambda stages: Cycle(*stages, K).transform(2), printed_second_stage, finite, cases=pairs)
 paper.unchecked("Lemma 5.1", "a statement about supports")
-paper.unchecked("(24)", "an identity between sums over ladder heights")
-paper.unchecked("after (24): compensation", "an identity between sums over ladder heights")
+
+
+def from_first_overflow(sign):
+    """The right side of (24) for exponential work, with `sign` between τ_K and s. Its means are given τ_K < T."""
+    switch, stage2 = Cycle(*markovian, K).switch, markovian[1]
+    climbs = ls.ControlledProcess(stage2, z, ls.Stop(m2), ls.Stop(K)).exit("upper")
+    climbs = Lambda(z, ls.simplify(climbs, [m2 < z, z < K]))
+    at_the_switch, in_stage2 = switch.sf(K), integral(lambda y: switch.pdf(y) * climbs(y), m1, K)
+    chance = at_the_switch + in_stage2
+    one = (top_terms(markovian[0], at_the_switch / nu1) + top_terms(stage2, in_stage2 / nu2)) / chance
+    later = top_terms(stage2, ls.ControlledProcess(stage2, K, ls.Stop(m2), ls.Reflect(K)).regulator("upper"))
+    total = one + later if sign == r"\le" else later
+    return named(r"\mathrm{P}(\tau_K<T_{m_2})", chance) * (
+        named(r"\mathrm{E}[1-e^{-\alpha\Delta S^K(\tau_K)}]", one) / alpha
+        + named(rf"\mathrm{{E}}[\sum_{{\tau_K{sign} s\le T_{{m_2}}^K}}(1-e^{{-\alpha\Delta S^K(s)}})]", total) / alpha
+    )
+
+
+paper.erratum(
+    "(24)",
+    lambda: named(
+        r"\mathrm{E}[\sum_{T_{m_1}\le s\le T_{m_2}^K}(1-e^{-\alpha\Delta S^K(s)})/\alpha]",
+        top_terms_of_a_cycle(markovian) / alpha,
+    ),
+    printed=lambda: from_first_overflow(r"\le"),
+    corrected=lambda: from_first_overflow("<"),
+    given=finite,
+    kind="proof",
+    note=(
+        "The first overflow stands alone and in the sum too, which must start after τ_K. Both means are taken given "
+        "that K is reached. The lemma is not affected. For exponential work in both stages."
+    ),
+)
+paper.unchecked("(24): last line", "a sum over ladder heights, in which ΔH(L⁻¹(s)) seems to stand for ΔH(s)")
+paper.trusted("after (24)", "the compensation formula for jumps")
+paper.claim(
+    "Remark 5.1",
+    ls.ControlledProcess(X2, K, ls.Stop(m2), ls.Stop(K)).exit("lower"),
+    W2(0) / W2(K - m2),
+    [m2 < K],
+    note="The remark counts upcrossings of K, so its passage is strict.",
+)
 paper.claim(
     "(25)",
     lambda stages: Cycle(*stages, K).F(2, x + m2),
@@ -388,9 +544,8 @@ paper.claim(
     cases=pairs,
 )
 bounded = Cycle(X1, X2, K)
-paper.chain(
-    "before (26)", bounded.F(2, K), bounded.model.stage_probability(2), 1 - bounded.T1 / bounded.T, given=finite
-)
+paper.claim("before (26): first equality", bounded.F(2, K), bounded.model.stage_probability(2), finite)
+paper.trusted("before (26): second equality", RENEWAL_REWARD)
 paper.claim(
     "(26)",
     lambda stages: Cycle(*stages, K).T,
@@ -405,23 +560,22 @@ paper.claim(
     unbounded.cdf(x) / unbounded.cdf(K),
     [*given, *finite, m2 <= x, x < K],
 )
-paper.unchecked(
-    "before (27): the martingale", "a martingale with the jumps of the local time; (27) is checked without jumps"
-)
+paper.trusted("before (27): the martingale", "Dynkin's formula")
 
-continuous = ls.Queue(brownian[0], K)
-length, lost = continuous.cycle_moment(1), continuous.loss_rate()
+
+def printed_dam(process):
+    queue = ls.Queue(process, K)
+    length, lost = queue.cycle_moment(1), queue.loss_rate()
+    at_zero = length * ls.Queue(-process, K).loss_rate()
+    return (alpha * at_zero - discount(K) * top_terms(process, length * lost)) / process.exponent(alpha)
+
+
 paper.claim(
     "(27)",
-    length * continuous.stationary().lst(alpha),
-    alpha / brownian[0].exponent(alpha) * (length * (lost - mu1) - exp(-alpha * K) * length * lost),
-    note="For Brownian motion, whose local time does not jump.",
+    lambda process: ls.Queue(process, K).cycle_moment(1) * ls.Queue(process, K).stationary().lst(alpha),
+    printed_dam,
+    cases={"X": [brownian[0], markovian[0]]},
 )
-paper.claim("after (27)", dam.cdf(x), (ls.Queue(X, K).loss_rate() + slope(X)) * W(x), [x <= K])
-paper.claim(
-    "Appendix A: equal stages",
-    ls.HystereticQueue(X, X, m1, m2).stationary().lst(alpha),
-    plain.lst(alpha),
-    [m2 < m1, *stable],
-    note="With equal stages the hysteretic queue is the plain one.",
-)
+rate_at_zero = ls.Queue(-X, K).loss_rate()
+paper.claim("after (27): the law", dam.cdf(x), rate_at_zero * W(x), [x <= K])
+paper.claim("after (27): the constant", rate_at_zero, 1 / W(K))

@@ -1,24 +1,41 @@
 """M. R. Pistorius, "On doubly reflected completely asymmetric Lévy processes" (2003)."""
 
-from reading import SOURCE, convolution, integral, stieltjes
-from sympy import Lambda, Limit, Matrix, Ne, Rational, S, Sum, cosh, exp, eye, factorial, gamma, oo, sinh, sqrt, symbols
+from reading import RENEWAL_REWARD, SOURCE, TRANSFORM_OF_W, convolution, indicator, integral, stieltjes, time_below
+from sympy import (
+    Lambda,
+    Limit,
+    Matrix,
+    Ne,
+    Rational,
+    S,
+    Sum,
+    cosh,
+    exp,
+    eye,
+    factorial,
+    gamma,
+    oo,
+    sign,
+    sinh,
+    sqrt,
+    symbols,
+)
 
 import levysym as ls
 
 paper = ls.Derivation(
-    "Pistorius (2003)",
-    f"{SOURCE} The paper's ψ and Φ are shown as φ and ψ. Its passage is strictly above a and ours is at or above, "
-    "so in (7) and after (11) its right derivative at a is read as the left one.",
+    "Pistorius (2003)", f"{SOURCE} The paper's ψ and Φ are shown as φ and ψ, and its right derivative W′₊ as W′."
 )
+named = paper.named
 
-x, y, a, q, theta, lam, mu, nu, sigma, alpha, epsilon = symbols(
-    "x y a q theta lambda mu nu sigma alpha epsilon", positive=True
+x, y, a, q, r, theta, lam, mu, nu, sigma, alpha, epsilon = symbols(
+    "x y a q r theta lambda mu nu sigma alpha epsilon", positive=True
 )
-n, drift = symbols("n", integer=True), symbols("d", real=True)
+n, drift = symbols("n", integer=True), symbols("mu", real=True)
 X = ls.LevyProcess()
 psi, Phi, W, Z, dW = X.exponent, X.right_inverse, X.W, X.Z, X.W_prime
 dam, inside = ls.Queue(X, a), [x <= a, y < a]
-brownian, markovian = ls.BrownianMotion(drift, sigma**2), ls.MG1(lam, ls.Exponential(nu), mu)
+brownian, markovian = ls.BrownianMotion(drift, sigma**2), ls.MG1(lam, ls.Exponential(nu), r)
 examples = {"X": [brownian, markovian]}
 
 
@@ -26,10 +43,15 @@ def Wq(u):
     return W(u, q)
 
 
+def until_above(process, start):
+    """Y until τ_a, the first time that it is strictly above a."""
+    return ls.ControlledProcess(process, start, ls.Reflect(0), ls.Stop(a))
+
+
 # Section 1.
 
 paper.unchecked("(1) and (2)", "definitions")
-paper.claim("Definition 1", integral(lambda u: exp(-theta * u) * Wq(u), 0, oo), 1 / (psi(theta) - q), [theta > Phi(q)])
+paper.trusted("Definition 1", TRANSFORM_OF_W)
 paper.claim(
     "after Definition 1: W(0)", lambda X: X.W(0), lambda X: Limit(theta / X.exponent(theta), theta, oo), cases=examples
 )
@@ -46,16 +68,20 @@ paper.claim(
     cases={"the coefficient k": range(2)},
 )
 paper.unchecked("after (3)", "an inequality")
-paper.claim("(4)", dam.two_sided_exit(x, q), Wq(a - x) / Wq(a), [x <= a])
-paper.claim("(5)", Z(x, q), 1 + q * integral(Wq, 0, x))
-killed, dual = (ls.Queue(process, a).resolvent(q, x, killed=True) for process in (X, -X))
-paper.claim("after (5)", 1 - q * dual.mass(), Z(x, q) / Z(a, q), [x < a])
-paper.claim("(6)", dual.density(y), Z(x, q) * Wq(a - y) / Z(a, q) - Wq(x - y), [x < a, y < a, Ne(x, y)])
+paper.claim("(4)", ls.ControlledProcess(X, x, ls.Stop(0), ls.Stop(a)).exit("lower", q), Wq(a - x) / Wq(a), [x <= a])
+paper.unchecked("(5)", "a definition")
+paper.claim("after (5)", until_above(-X, x).exit("upper", q), Z(x, q) / Z(a, q), [x <= a])
+paper.claim(
+    "(6)",
+    time_below(until_above(-X, x), y, q),
+    integral(lambda u: Z(x, q) * Wq(a - u) / Z(a, q) - Wq(x - u), 0, y),
+    inside,
+)
 paper.claim(
     "(7)",
-    killed.cumulative(y),
-    Wq(a - x) * Wq(y) / dW(a, q, left=True) - integral(lambda u: Wq(u - x), 0, y),
-    [x < a, y < a],
+    time_below(until_above(X, x), y, q),
+    Wq(a - x) * Wq(y) / dW(a, q) - integral(lambda u: Wq(u - x), 0, y),
+    inside,
 )
 
 stable, index = ls.StableProcess(alpha), [alpha > 1, alpha <= 2]
@@ -77,19 +103,15 @@ class PhaseTypeExample:
     """Example 2, at the q for which Φ(q) is `root`."""
 
     def __init__(self, rate, speed, initial, generator, root):
-        self.X, self.speed, self.root, T = (
-            ls.MG1(rate, ls.PhaseType(initial, generator), speed),
-            speed,
-            root,
-            Matrix(generator),
-        )
+        self.X, self.root, T = ls.MG1(rate, ls.PhaseType(initial, generator), speed), root, Matrix(generator)
         resolvent, self.t = (root * eye(T.rows) - T).inv(), -T * Matrix([1] * T.rows)
         lower = rate / S(speed) * Matrix([initial]) * resolvent
         self.upper, self.ladder = lower * resolvent, T + self.t * lower
-        self.slope = self.X.exponent(y).diff(y).subs(y, root)
+        self.slope = named(r"\phi'(\psi(q))", self.X.exponent(y).diff(y).subs(y, root))
+        self.mu, self.product = named(r"\mu", speed), named(r"\alpha^{*}t", (self.upper * self.t)[0])
 
     def __repr__(self):
-        return f"{self.X} at {self.root}"
+        return f"{self.X} with psi(q) = {self.root}"
 
     def printed_W(self):
         return (exp(self.root * x) - (self.upper * (self.ladder * x).exp() * self.t)[0]) / self.slope
@@ -101,26 +123,32 @@ phases = {
         PhaseTypeExample(1, 2, [Rational(1, 3), Rational(2, 3)], [[-1, 0], [0, -3]], 2),
     ]
 }
-paper.claim("Example 2: W", lambda e: e.X.W(x, e.X.exponent(e.root)), lambda e: e.printed_W(), cases=phases)
+paper.claim(
+    "Example 2: W",
+    lambda e: e.X.W(x, e.X.exponent(e.root)),
+    lambda e: e.printed_W(),
+    cases=phases,
+    note="The vector p, which the paper does not define, is the initial vector α.",
+)
 paper.erratum(
     "Example 2: the slope",
     lambda e: e.slope,
-    printed=lambda e: e.speed - (e.upper * e.t)[0],
-    corrected=lambda e: e.speed * (1 - (e.upper * e.t)[0]),
+    printed=lambda e: e.mu - e.product,
+    corrected=lambda e: e.mu * (1 - e.product),
     cases=phases,
     note="The slope is μ(1 − α*t). The printed form is right for μ = 1 only.",
 )
-poisson = ls.MG1(1, ls.Deterministic(1), mu)
+poisson, uniform_power = ls.MG1(1, ls.Deterministic(1), mu), named("F^{*n}(x)", x**n / factorial(n))
 paper.claim("Example 3: the exponent", poisson.exponent(theta), mu * theta + exp(-theta) - 1)
 paper.erratum(
     "Example 3: W",
-    poisson.W(x),
-    printed=Sum(x**n / factorial(n) / mu**n, (n, 1, oo)),
-    corrected=Sum(x**n / factorial(n) / mu ** (n + 1), (n, 0, oo)),
-    given=[x <= 1],
+    named("W(x)", poisson.W(x)),
+    printed=Sum(uniform_power / mu**n, (n, 1, oo)),
+    corrected=Sum(uniform_power / mu ** (n + 1), (n, 0, oo)),
+    given=[x <= 1, Ne(mu, 1)],
     note=(
         "The series starts at n = 0 and has one more factor 1/μ. "
-        "Up to 1, the n-th convolution of the uniform law is xⁿ/n!."
+        "Checked up to x = 1, where the n-th convolution of the uniform law is xⁿ/n!."
     ),
 )
 
@@ -136,25 +164,58 @@ def at_epoch(start):
 paper.claim("Theorem 1: the atom", at_epoch(x).atom(0) / q, Z(a - x, q) * Wq(0) / (q * Wq(a)), [x <= a])
 paper.erratum(
     "(10)",
-    dam.resolvent(q, x).density(y),
-    printed=Z(a - x, q) * Wq(y) / (q * Wq(a)) - Wq(y - x),
+    named(r"\tilde{u}^{q}(x,y)", dam.resolvent(q, x).density(y)),
+    printed=Z(a - x, q) * named("W^{(q)}_{+}(y)", Wq(y)) / (q * Wq(a)) - Wq(y - x),
     corrected=Z(a - x, q) * dW(y, q) / (q * Wq(a)) - Wq(y - x),
     given=inside,
     kind="transcription",
     note="The prime of the right derivative is missing.",
 )
-reached = 1 - q * killed.mass()
-paper.claim("(11)", at_epoch(x).cdf(y), q * killed.cumulative(y) + reached * at_epoch(a).cdf(y), [x < a, y < a])
-ratio = Wq(a - x) / dW(a, q, left=True)
-paper.claim(
-    "after (11)",
-    [q * killed.cumulative(0), q * killed.density(y), reached],
-    [q * ratio * W(0), q * (ratio * dW(y, q) - Wq(y - x)), Z(a - x, q) - q * Wq(a) * ratio],
-    [x < a, y < a],
+killed, below = dam.resolvent(q, x, killed=True), [x < a, y < a]
+reached = named(r"\mathrm{E}_x[e^{-qT'_a}]", 1 - q * killed.mass())
+paper.claim("(11)", at_epoch(x).cdf(y), q * killed.cumulative(y) + reached * at_epoch(a).cdf(y), below)
+
+VISIT = "after (11): the same law"
+paper.erratum(
+    VISIT,
+    reached,
+    printed=named(r"\mathrm{E}_x[e^{-q\tau_a}]", until_above(X, x).exit("upper", q)),
+    given=[x < a],
+    kind="proof",
+    note=(
+        "Z until its first visit to a is said to have the law of Y until it exceeds a. "
+        "A jump from 0 of the exact size a ends the first and not the second. Theorem 1 is not affected."
+    ),
+)
+
+
+def before_the_visit(slope):
+    return q * Wq(a - x) * Wq(y) / slope - q * integral(lambda u: Wq(u - x), 0, y)
+
+
+paper.erratum(
+    "after (11): the first probability",
+    named(r"\mathrm{P}_x(Z_{\eta(q)}\le y, \eta(q)<T'_a)", q * killed.cumulative(y)),
+    printed=before_the_visit(dW(a, q)),
+    corrected=before_the_visit(dW(a, q, left=True)),
+    given=below,
+    kind="proof",
+    repeats=VISIT,
+    note="The derivative at a must be the left one. The printed measure is integrated over [0, y].",
+)
+paper.erratum(
+    "after (11): the Laplace transform",
+    reached,
+    printed=Z(a - x, q) - q * Wq(a) * Wq(a - x) / dW(a, q),
+    corrected=Z(a - x, q) - q * Wq(a) * Wq(a - x) / dW(a, q, left=True),
+    given=[x < a],
+    kind="proof",
+    repeats=VISIT,
+    note="The derivative at a must be the left one.",
 )
 paper.claim("(12)", at_epoch(a).pdf(y), (at_epoch(x).pdf(y) + q * Wq(y - x)) / Z(a - x, q) - q * Wq(y - a), inside)
 paper.unchecked("Proposition 1", "statements about continuity, with an inequality in their proof")
-paper.unchecked("(13)", "the Markov property at a fixed time; its transform is (11)")
+paper.trusted("(13)", "the Markov property")
 
 # Section 2.2: ergodicity.
 
@@ -166,7 +227,7 @@ paper.claim(
 )
 paper.erratum(
     "after (14): Brownian motion",
-    ls.Queue(ls.BrownianMotion(drift, 1), a).stationary().pdf(y),
+    named(r"\tilde{\Pi}_a(dy)/dy", ls.Queue(ls.BrownianMotion(drift, 1), a).stationary().pdf(y)),
     printed=2 * drift * exp(-2 * drift * y) / (1 - exp(-2 * drift * a)),
     corrected=2 * drift * exp(2 * drift * y) / (exp(2 * drift * a) - 1),
     given=[y < a],
@@ -178,24 +239,26 @@ paper.claim(
     (alpha - 1) / a * (y / a) ** (alpha - 2),
     [y < a, *index],
 )
-unbounded = ls.Queue(X)
-paper.claim(
-    "after (14): proportionality",
-    steady.cdf(y),
-    unbounded.stationary().cdf(y) / unbounded.stationary().cdf(a),
-    [y < a, *unbounded.conditions],
-    note="For a process that drifts to −∞. The paper says +∞ here, against its own Section 1.2.",
+
+
+def drifts(process, direction):
+    mean = -process.exponent(theta).diff(theta).subs(theta, 0)
+    return named(rf"\mathbf{{1}}(X_t\to{'+' if direction > 0 else '-'}\infty)", indicator(direction * mean > 0))
+
+
+paper.erratum(
+    "after (14): the drift",
+    lambda X: named(r"\mathbf{1}(W(\infty)<\infty)", sign(ls.specialize(1 / X.W(x), {x: oo}))),
+    printed=lambda X: drifts(X, +1),
+    corrected=lambda X: drifts(X, -1),
+    cases={"X": [*(ls.MG1(rate, ls.Exponential(2)) for rate in (3, 2, 1)), *map(ls.BrownianMotion, (1, 0, -1))]},
+    note=(
+        "W(∞) is said to be finite if X drifts to +∞. It is so for a drift to −∞, as Section 1.2 has it. "
+        "With the printed drift Y has no invariant law, so the proportionality that follows has no meaning."
+    ),
 )
 B = ls.Distribution("B")
 general = ls.MG1(lam, B)
-paper.chain(
-    "after (14): the dam by three routes",
-    Limit(ls.Queue(general, a).transient(ls.Exponential(q), x).cdf(y), q, 0),
-    ls.HystereticQueue(general, general, a, 0, a).stationary().cdf(y),
-    ls.RestrictedQueue(lam, B).stationary().cdf(y) / ls.RestrictedQueue(lam, B).stationary().cdf(a),
-    given=[*inside, *ls.Queue(general).conditions],
-    note="This paper's resolvent, Bekker's cycle, and the proportionality of Hu and Zazanis.",
-)
 paper.claim("Remark: no waiting", ls.Queue(general, a).stationary().atom(0), general.W(0) / general.W(a))
 services = {"F": [ls.Exponential(nu), ls.Erlang(2, 3)]}
 paper.chain(
@@ -205,33 +268,34 @@ paper.chain(
     lambda F: ls.MG1(lam, F).W_prime(a) / ls.MG1(lam, F).W(a) / lam,
     cases=services,
 )
+exponent = named(r"\phi(\theta)", general.exponent(theta))
 paper.erratum(
     "Remark: the transform",
-    theta / general.exponent(theta) - 1,
-    printed=(1 - B.lst(theta)) / general.exponent(theta),
-    corrected=lam * (1 - B.lst(theta)) / general.exponent(theta),
+    named(r"\int(1-e^{-\theta x})F(dx)/\phi(\theta)", (1 - B.lst(theta)) / exponent),
+    printed=theta / exponent - 1,
+    corrected=(theta / exponent - 1) / lam,
     kind="proof",
-    note="The factor λ is missing.",
+    note="The factor 1/λ is missing. The loss probability is not affected.",
 )
 paper.claim(
     "(15)",
-    Limit(q * (Z(a - x, q) / (q * Wq(a)) * Wq(y) - integral(lambda u: Wq(u - x), 0, y)), q, 0),
-    steady.cdf(y),
+    oo,
+    Limit(Z(a - x, q) / (q * Wq(a)) * Wq(y) - integral(lambda u: Wq(u - x), 0, y), q, 0),
     inside,
-    note="q times the bracket has a positive limit, so the bracket grows without bound.",
+    note="For A = [0, y].",
 )
 paper.claim("after (15): first identity", q * convolution(W, Wq, a), Wq(a) - W(a))
 paper.erratum(
     "after (15): second identity",
-    q * stieltjes(lambda u: Wq(a - u), W, a),
-    printed=Wq(a) - dW(a),
+    named(r"q\int_0^a W^{(q)}(a-x)W(dx)", q * stieltjes(lambda u: Wq(a - u), W, a)),
+    printed=named("W^{(q)}_{+}(a)", Wq(a)) - dW(a),
     corrected=dW(a, q) - dW(a),
     kind="transcription",
     note="The prime of the right derivative is missing.",
 )
 paper.erratum(
     "after (15): third identity",
-    stieltjes(lambda u: Z(a - u, q), W, a),
+    named(r"\int_0^a Z^{(q)}(a-x)W(dx)", stieltjes(lambda u: Z(a - u, q), W, a)),
     printed=W(a) + convolution(Wq, W, a),
     corrected=W(a) + q * convolution(Wq, W, a),
     kind="proof",
@@ -239,34 +303,51 @@ paper.erratum(
 )
 paper.claim(
     "after (15): invariance",
-    (stieltjes(lambda u: Z(a - u, q), W, a) * dW(y, q) / (q * Wq(a)) - stieltjes(lambda u: Wq(y - u), W, y)) / W(a),
-    steady.pdf(y) / q,
+    stieltjes(lambda u: dam.resolvent(q, u).density(y), W, a) / W(a),
+    dW(y) / W(a) / q,
     [y < a],
 )
 paper.unchecked("after (15): the semigroup, the cycle and the norm", "three steps about measures at a fixed time")
 
 # Section 2.3: long time averages.
 
-paper.unchecked("Proposition 2 (i)", "a strong law; the simulator's time averages rest on it")
+paper.trusted("Proposition 2 (i)", RENEWAL_REWARD)
+paper.unchecked("Proposition 2 (ii)", "a central limit theorem; its variance is checked with Lemma 1 (ii)")
 paper.erratum(
-    "Lemma 1 (i)",
-    dam.cycle_moment(1),
+    "Lemma 1 (i): E C",
+    named(r"\mathrm{E}_0[C]", dam.cycle_moment(1)),
     printed=W(a) ** 2 / dW(a),
     corrected=W(a) ** 2 / dW(a, left=True),
-    note=(
-        "A jump that lands exactly on a is a visit to a, so the derivative is the left one. "
-        "They differ only for jumps of a fixed size."
-    ),
+    repeats=VISIT,
+    note="The derivative must be the left one. The two differ only if a jump can have the exact size a.",
+)
+
+
+def going_down(process):
+    """Z from a until T′₀."""
+    return ls.ControlledProcess(process, a, ls.Stop(0), ls.Reflect(a))
+
+
+share = named(r"\tilde{\Pi}_a(f)", W(y) / W(a))
+paper.erratum(
+    "Lemma 1 (i): E U",
+    named(r"\mathrm{E}_0[U]", dam.resolvent(0, killed=True).cumulative(y) + time_below(going_down(X), y, 0)),
+    printed=W(a) ** 2 * share / dW(a),
+    corrected=W(a) ** 2 * share / dW(a, left=True),
+    given=[y < a],
+    repeats=VISIT,
+    note="For the indicator f of [0, y].",
 )
 bar = integral(W, 0, a)
-paper.claim("Lemma 1 (i): time down", ls.Queue(-X).mean_first_passage(a), bar)
+paper.claim("Lemma 1 (i): time down", until_above(-X, 0).mean_time(), bar)
 paper.erratum(
     "Lemma 1 (i): time up",
-    dam.cycle_moment(1) - dam.mean_first_passage(a),
-    printed=W(a) ** 2 / dW(a, left=True) - bar,
-    corrected=bar,
+    named(r"W(a)^2/W'(a)-\bar{W}(a)", W(a) ** 2 / dW(a) - bar),
+    printed=named(r"\mathrm{E}_a[\tau_0]", ls.ControlledProcess(X, a, ls.Stop(0)).mean_time()),
+    corrected=named(r"\mathrm{E}_0[\tau_a]", until_above(X, 0).mean_time()),
+    given=ls.Queue(X).conditions,
     kind="proof",
-    note="The printed formula is the mean time from 0 to a, not from a to 0. The sum of both is right.",
+    note="The indices are swapped: the formula is the mean time from 0 to above a.",
 )
 
 
@@ -287,47 +368,131 @@ def pairs(X, f):
     )
 
 
-def variance(X):
-    """For f(x) = x."""
-    mean, square = ls.Queue(X, a).stationary().mean(), pairs(X, lambda u, v: 2)
-    length = ls.Queue(X, a).cycle_moment(1)
-    var_U, var_C = pairs(X, lambda u, v: 2 * u * v) - (mean * length) ** 2, square - length**2
-    return (var_U + mean**2 * var_C - 2 * mean * (pairs(X, lambda u, v: u + v) - mean * length**2)) / length
+def mixed_as_printed(f):
+    return lambda u, v: u * f(v) + v * f(u)
+
+
+def mixed_corrected(f):
+    return lambda u, v: f(v) + f(u)
 
 
 simple = {"X": [ls.BrownianMotion(drift, 2), ls.MG1(1, ls.Exponential(2))]}
 paper.claim(
-    "Lemma 1 (ii): E C²", lambda X: ls.Queue(X, a).cycle_moment(2), lambda X: pairs(X, lambda u, v: 2), cases=simple
-)
-paper.erratum(
-    "Lemma 1 (ii): E CU",
+    "Lemma 1 (ii): E C²",
     lambda X: ls.Queue(X, a).cycle_moment(2),
-    printed=lambda X: pairs(X, lambda u, v: u + v),
-    corrected=lambda X: pairs(X, lambda u, v: 1 + 1),
+    lambda X: pairs(X, lambda u, v: 2),
     cases=simple,
-    note="The function is f(z) + f(y), not y·f(z) + z·f(y). Shown for f = 1, where U is C.",
+    note="For inputs with no jump of the exact size a, which the error after (11) does not touch.",
 )
-paper.claim(
-    "Proposition 2 (ii)",
-    lambda X: ls.Queue(X, a).time_average_variance(Lambda(x, x)),
-    variance,
+MIXED = "Lemma 1 (ii): E CU"
+AS_PRINTED, CORRECTED = r"\int(yf(z)+zf(y))M(dy,dz)", r"\int(f(z)+f(y))M(dy,dz)"
+paper.erratum(
+    MIXED,
+    lambda X: named(r"\mathrm{E}_0[CU]", ls.Queue(X, a).cycle_moment(2)),
+    printed=lambda X: named(AS_PRINTED, pairs(X, mixed_as_printed(lambda _: 1))),
+    corrected=lambda X: named(CORRECTED, pairs(X, mixed_corrected(lambda _: 1))),
     cases=simple,
-    note="For f(x) = x, with the corrected Lemma 1 (ii).",
+    note="The factors y and z must go. M is the measure of the lemma. Checked for f = 1, where U is C.",
 )
-paper.unchecked(
-    "Lemma 1 (ii): the three terms", "splittings of a probability; their limit is the measure that is checked"
+
+
+def variance(X, mixed, name):
+    """σ²/E C for f(x) = x, with the moments of Lemma 1 (ii)."""
+    queue = ls.Queue(X, a)
+    mean, length = (
+        named(r"\tilde{\Pi}_a(f)", queue.stationary().mean()),
+        named(r"\mathrm{E}_0[C]", queue.cycle_moment(1)),
+    )
+    area = named(r"\mathrm{E}_0[U]", mean * length)
+    var_U = named(r"\mathrm{Var}(U)", pairs(X, lambda u, v: 2 * u * v) - area**2)
+    var_C = named(r"\mathrm{Var}(C)", pairs(X, lambda u, v: 2) - length**2)
+    covariance = named(name, pairs(X, mixed(lambda u: u))) - area * length
+    return (var_U + mean**2 * var_C - 2 * mean * covariance) / length
+
+
+paper.erratum(
+    "Lemma 1 (ii): the variance",
+    lambda X: named(r"\sigma^2/\mathrm{E}_0[C]", ls.Queue(X, a).time_average_variance(Lambda(x, x))),
+    printed=lambda X: variance(X, mixed_as_printed, AS_PRINTED),
+    corrected=lambda X: variance(X, mixed_corrected, CORRECTED),
+    cases=simple,
+    repeats=MIXED,
+    note="The variance of Proposition 2 (ii), with the moments of the lemma, for f(x) = x.",
+)
+
+# In the proof of Lemma 1 (ii), a factor that stands on both sides of a term is left out.
+
+paper.trusted("Lemma 1 (ii): the first term", "the Markov property")
+
+
+def visit(X, start, rate):
+    """E exp(−rate·T′_a)."""
+    return 1 - rate * ls.Queue(X, a).resolvent(rate, start, killed=True).mass()
+
+
+def dual_above(X, level, rate):
+    """P(Ŷ ≥ level at an exponential time, which comes before Ŷ exceeds a)."""
+    time = ls.Queue(-X, a).resolvent(rate, killed=True)
+    return rate * (time.mass() - time.cumulative(level))
+
+
+def second_term(X, event, chance):
+    return named(
+        rf"\mathrm{{P}}(Z_{{\eta(q)\wedge\eta(r)}}\le y, {event}, \eta(q)<\eta(r))",
+        q / (q + r) * visit(X, 0, q + r) * chance,
+    )
+
+
+paper.erratum(
+    "Lemma 1 (ii): the second term",
+    lambda X: named(
+        r"\frac{q}{q+r}\mathrm{E}[e^{-(q+r)\tau_a}]\mathrm{P}_0(\hat{Y}_{\eta(q+r)}\ge a-y, \eta(q+r)<\hat{\tau}_a)",
+        q / (q + r) * until_above(X, 0).exit("upper", q + r) * dual_above(X, a - y, q + r),
+    ),
+    printed=lambda X: second_term(X, r"T'_a<\eta(q)", ls.Queue(X, a).transient(ls.Exponential(q + r), a).cdf(y)),
+    corrected=lambda X: second_term(X, r"T'_a<\eta(q)<C", (q + r) * time_below(going_down(X), y, q + r)),
+    given=[y < a],
+    cases=simple,
+    kind="proof",
+    note="The event lacks η(q) < C, so it also counts later cycles. The other side is the one that the proof needs.",
+)
+
+
+def third_term(X, rate, name):
+    down = named(r"\mathrm{P}_0(\hat{Y}_{\eta(r)}\ge a-x, \eta(r)<\hat{\tau}_a)", dual_above(X, a - x, r))
+    return named(rf"\mathrm{{E}}_y[e^{{-{name}\tau_a}}]", until_above(X, y).exit("upper", rate)) * down
+
+
+paper.erratum(
+    "Lemma 1 (ii): the third term",
+    lambda X: named(
+        r"\mathrm{P}_y(Z_{\eta(r)}\le x, T'_a<\eta(r)<C)", visit(X, y, r) * r * time_below(going_down(X), x, r)
+    ),
+    printed=lambda X: third_term(X, q + r, "(q+r)"),
+    corrected=lambda X: third_term(X, r, "r"),
+    given=below,
+    cases=simple,
+    kind="proof",
+    note="From y on, only the clock of rate r still runs. The lemma is not affected, since q and r then fall to 0.",
 )
 paper.unchecked("before (16): local time", "a definition")
 paper.claim("(16) and (17)", dam.local_time_rate(x), (dW(x) + dW(x, left=True)) / 2 / W(a), [x < a])
-paper.erratum(
-    "after (16): at the capacity",
-    Limit(ls.simplify(ls.Queue(brownian, a).stationary().sf(a - epsilon), [epsilon < a]) / (2 * epsilon), epsilon, 0),
-    printed=brownian.W_prime(a, left=True) / brownian.W(a),
-    corrected=brownian.W_prime(a, left=True) / brownian.W(a) / 2,
-    note=(
-        "The definition divides by 2ε, but at a barrier only half of that interval is visited. "
-        "Shown for Brownian motion."
-    ),
-)
+
+
+def near_a_barrier(label, name, chance, slope, repeats=""):
+    c = slope / named("W(a)", brownian.W(a))
+    paper.erratum(
+        label,
+        named(name, Limit(ls.simplify(chance, [epsilon < a]) / (2 * epsilon), epsilon, 0)),
+        printed=c,
+        corrected=c / 2,
+        repeats=repeats,
+        note="The local time divides by 2ε, but at a barrier only half that interval is visited. For Brownian input.",
+    )
+
+
+law, CAPACITY = ls.Queue(brownian, a).stationary(), "after (16): at the capacity"
+near_a_barrier(CAPACITY, r"\lim L_t^a/t", law.sf(a - epsilon), named("W'_{-}(a)", brownian.W_prime(a, left=True)))
+near_a_barrier("after (16): at 0", r"\lim L_t^0/t", law.cdf(epsilon), named("W'_{+}(0)", brownian.W_prime(0)), CAPACITY)
 paper.unchecked("before (17)", "limits of local times on one path; their mean is the density of (10)")
 paper.unchecked("(18)", "a renewal theorem for the inverse local time")

@@ -1,6 +1,6 @@
 """How the audits read the papers' notation."""
 
-from sympy import Dummy, Function, Integral, S
+from sympy import Dummy, Function, Integral, Lambda, Piecewise, S, Symbol
 
 import levysym as ls
 
@@ -8,6 +8,8 @@ SOURCE = (
     "The text is an OCR transcription, so a slip of one character may not be the author's. "
     "The formulas are model-labelled."
 )
+TRANSFORM_OF_W = "the Laplace transform 1/(φ − q) of W"
+RENEWAL_REWARD = "the renewal-reward theorem"
 
 
 def integral(f, low, high):
@@ -29,3 +31,13 @@ def stieltjes(f, F, high):
 
 def convolution(f, g, x):
     return integral(lambda y: f(x - y) * g(y), 0, x)
+
+
+def indicator(condition):
+    return Piecewise((1, condition), (0, True))
+
+
+def time_below(path, level, q):
+    """The discounted time that a ControlledProcess spends at or below the level."""
+    u = Symbol("u", real=True)
+    return path.reward(Lambda(u, indicator(u <= level)), q)

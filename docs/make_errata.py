@@ -11,8 +11,10 @@ from levysym.reports.output import replacing
 HEADING = """# Errata of the five papers
 
 `make docs` writes this page from the audits in `derivations/`. Each entry gives the printed form, its
-correction and a counterexample, in which the left side is the true value. A formula is shown for the case that
-was checked, so a quantity that has no name in the audit is written out. The authors have not confirmed these errata.
+correction where there is one, and a counterexample, in which the left side is the true value. A formula is shown for
+the case that was checked, so a quantity that has no name in the audit is written out. A statement in words is shown
+as an equation, in which **1**(A) is 1 if A holds and else 0. An error that several formulas share is counted once.
+The authors have not confirmed these errata.
 
 """
 

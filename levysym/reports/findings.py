@@ -8,6 +8,7 @@ from levysym.errors import LevySymError
 from levysym.tex.writer import latex
 
 LONGEST_SHOWN = 2500  # in characters of LaTeX
+SOURCE_PER_PRINTED = 2  # characters of LaTeX for one on the page, roughly
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,15 @@ def corrected_form(result: Result) -> Any:
     return getattr(result.verdict, "repaired", None) if has_repair else result.corrected
 
 
+def _equation(subject: str | None, code: str, width: int | None) -> str:
+    """On two lines if it is long."""
+    if subject is None:
+        return code
+    if width is None or len(subject) + len(code) <= SOURCE_PER_PRINTED * width:
+        return f"{subject} = {code}"
+    return rf"\begin{{aligned}} &{subject} \\ &\quad = {code} \end{{aligned}}"
+
+
 def finding(result: Result, width: int | None) -> Finding:
     if result.verdict is None:
         return Finding(result, [])
@@ -45,6 +55,5 @@ def finding(result: Result, width: int | None) -> Finding:
     subject = formula(result.subject, result.notation, None)
     if result.corrected is None and subject is None:
         shown.insert(0, ("Left side", result.verdict.lhs))
-    start = "" if subject is None else f"{subject} = "
     codes = ((caption, formula(expr, result.notation, width)) for caption, expr in shown)
-    return Finding(result, [(caption, start + code) for caption, code in codes if code is not None])
+    return Finding(result, [(caption, _equation(subject, code, width)) for caption, code in codes if code is not None])

@@ -35,9 +35,16 @@ def counts(results: Sequence[Result]) -> dict[str, int]:
     return {standing: found[standing] for standing in standings(results)}
 
 
-def distinct_errors(results: Iterable[Result]) -> list[Result]:
-    """The confirmed errata that repeat no other."""
-    return [result for result in results if result.erratum and not result.failed and not result.repeats]
+def distinct_errors(results: Iterable[Result]) -> Counter[str]:
+    """The confirmed errata of one derivation that repeat no other, by the gravest kind among their repeats."""
+    errors: list[set[str]] = []
+    kinds_of: dict[str, set[str]] = {}
+    for result in (result for result in results if result.erratum):
+        kinds = kinds_of[result.label] = kinds_of.get(result.repeats, set()) if result.repeats else set()
+        if not result.failed:
+            kinds.add(result.erratum)
+            errors += [] if result.repeats else [kinds]
+    return Counter(min(kinds, key=list(KINDS).index) for kinds in errors)
 
 
 def table(results: Sequence[Result]) -> tuple[list[str], dict[str, list[int]]]:
@@ -46,7 +53,10 @@ def table(results: Sequence[Result]) -> tuple[list[str], dict[str, list[int]]]:
     headings = [*standings(results), *["distinct errors"] * has_errata, "failed"]
     rows = {}
     for title, group in by_source(results).items():
-        found = counts(group) | {"distinct errors": len(distinct_errors(group)), "failed": sum(r.failed for r in group)}
+        found = counts(group) | {
+            "distinct errors": distinct_errors(group).total(),
+            "failed": sum(r.failed for r in group),
+        }
         rows[title] = [found.get(heading, 0) for heading in headings]
     return headings, rows
 
@@ -54,7 +64,7 @@ def table(results: Sequence[Result]) -> tuple[list[str], dict[str, list[int]]]:
 def headlines(results: Sequence[Result]) -> list[str]:
     """Of one derivation: its distinct errors by kind, and the labels of all that has no verdict."""
     claims, sentences = [result for result in results if result.title], []
-    if errors := Counter(result.erratum for result in distinct_errors(claims)):
+    if errors := distinct_errors(claims):
         kinds = ", ".join(f"{errors[kind]} {where}" for kind, where in WHERE.items() if errors[kind])
         sentences.append(f"Distinct errors: {errors.total()} ({kinds}).")
     for standing, words in (("trusted", "Restating a trusted identity"), ("unchecked", "Not checked")):

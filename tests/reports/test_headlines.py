@@ -10,7 +10,7 @@ PAPER = r"""import levysym as ls, sympy as sp
 x = sp.Symbol("x")
 paper = ls.Derivation("A note")
 paper.trusted("Definition 1", "the <law> of 100%")
-paper.erratum("(2)", paper.named(r"\mathrm{E}T", 2 * x), 3 * x, x + x)
+paper.erratum("(2)", paper.named(r"\mathrm{E}T", 2 * x), 3 * x, x + x, kind="proof")
 paper.erratum("(3)", 4 * x, 6 * x, repeats="(2)")
 paper.erratum("(4)", x, -x, kind="proof")
 paper.unchecked("Lemma <5>", "in words")
