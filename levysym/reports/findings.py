@@ -8,6 +8,7 @@ from levysym.errors import LevySymError
 from levysym.tex.writer import latex
 
 LONGEST_SHOWN = 2500  # in characters of LaTeX
+BLOCK = r"\begin{aligned}"
 SOURCE_PER_PRINTED = 2  # characters of LaTeX for one on the page, roughly
 
 
@@ -42,6 +43,8 @@ def _equation(subject: str | None, code: str, width: int | None) -> str:
     """On two lines if it is long."""
     if subject is None:
         return code
+    if code.startswith(BLOCK):
+        code = f"{BLOCK}[t]{code.removeprefix(BLOCK)}"  # the sign stands before its first row
     if width is None or len(subject) + len(code) <= SOURCE_PER_PRINTED * width:
         return f"{subject} = {code}"
     return rf"\begin{{aligned}} &{subject} \\ &\quad = {code} \end{{aligned}}"

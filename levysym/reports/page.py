@@ -61,7 +61,8 @@ def plot(result: Result) -> str | None:
     if verdict is None or not verdict.counterexample or corrected is None or result.notation is not None:
         return None
     point = verdict.counterexample
-    x = next((s for name in PLOTTED for s in point if getattr(s, "name", "") == name and verdict.rhs.has(s)), None)
+    symbols = [s for s in point if isinstance(s, sp.Symbol) and verdict.rhs.has(s)]
+    x = next((s for name in PLOTTED for s in symbols if s.name == name), None)
     if x is None or not point[x] > 0:
         return None
     fixed = {key: value for key, value in point.items() if key != x}

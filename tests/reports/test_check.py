@@ -109,6 +109,12 @@ def test_the_page_in_a_browser(mixed, tmp_path):
     assert re.findall('data-seen="(.*?)"', done.stdout) == ["levysym report,4,2,true,true"]
 
 
+def test_the_page_takes_no_unknown_function_for_the_symbol_of_a_plot(tmp_path):
+    claim = "f = sp.Function('alpha')(1)\npaper.erratum('(1)', f, 2 * f, f)"
+    (tmp_path / "paper.py").write_text(HEAD + claim)
+    assert run("check", "-j", 1, tmp_path / "paper.py", "--html", tmp_path / "report.html").exit_code == 0
+
+
 def test_pytest_collects_each_claim(pytester):
     pytester.makepyfile(paper=f"{MIXED}paper.claim('(5)', x, 2 * x)")
     pytester.runpytest_subprocess("--levysym", "paper.py").assert_outcomes(passed=3, skipped=1, failed=1)
