@@ -1,19 +1,27 @@
 """How the audits read the papers' notation."""
 
-from sympy import Dummy, S
+from sympy import Dummy, Function, Integral, Lambda, Piecewise, S, Symbol
 
-from levysym.calculus.integral import Integral
+import levysym as ls
 
 SOURCE = (
     "The text is an OCR transcription, so a slip of one character may not be the author's. "
     "The formulas are model-labelled."
 )
+TRANSFORM_OF_W = "the Laplace transform 1/(φ − q) of W"
+RENEWAL_REWARD = "the renewal-reward theorem"
 
 
 def integral(f, low, high):
-    """SymPy's own Integral would lift a Piecewise out of an inner integral, with its bound variable."""
-    y = Dummy("y", positive=True)
-    return Integral.of(S(f(y)), y, S(low), S(high))
+    """SymPy's Integral would multiply out the cases in its body, and lift them out of an inner integral.
+
+    So levysym reads the integral of an unknown function, and the body is put in afterwards.
+    """
+    y, unknown = Dummy("y", positive=True), Function("unknown")
+    body = S(f(y))
+    in_use = body.atoms(Dummy) - {y}  # so that the variable of integration becomes none of these
+    outline = ls.specialize(Integral(unknown(y, *in_use), (y, low, high)), {})
+    return outline.replace(unknown, lambda variable, *_: body.xreplace({y: variable}))
 
 
 def stieltjes(f, F, high):
@@ -23,3 +31,13 @@ def stieltjes(f, F, high):
 
 def convolution(f, g, x):
     return integral(lambda y: f(x - y) * g(y), 0, x)
+
+
+def indicator(condition):
+    return Piecewise((1, condition), (0, True))
+
+
+def time_below(path, level, q):
+    """The discounted time that a ControlledProcess spends at or below the level."""
+    u = Symbol("u", real=True)
+    return path.reward(Lambda(u, indicator(u <= level)), q)

@@ -18,7 +18,7 @@ from levysym.calculus.node import Node
 from levysym.checking import panel
 from levysym.checking.claims import Result
 from levysym.checking.timing import isolated, within
-from levysym.checking.verdict import SIGNS, STATUSES
+from levysym.checking.verdict import SIGNS
 from levysym.errors import LevySymError
 from levysym.reports import summary
 from levysym.reports.findings import corrected_form, evidence_parts, finding, formula
@@ -61,7 +61,8 @@ def plot(result: Result) -> str | None:
     if verdict is None or not verdict.counterexample or corrected is None or result.notation is not None:
         return None
     point = verdict.counterexample
-    x = next((s for name in PLOTTED for s in point if getattr(s, "name", "") == name and verdict.rhs.has(s)), None)
+    symbols = [s for s in point if isinstance(s, sp.Symbol) and verdict.rhs.has(s)]
+    x = next((s for name in PLOTTED for s in symbols if s.name == name), None)
     if x is None or not point[x] > 0:
         return None
     fixed = {key: value for key, value in point.items() if key != x}
@@ -123,6 +124,7 @@ def report_page(run: Run) -> str:
         "claim": _claim,
         "finding": lambda result: finding(result, WIDTH),
     }
+    groups, statuses = summary.by_source(run.results), summary.standings(run.results)
     return environment.get_template("page.html").render(
-        run=run, groups=summary.by_source(run.results), statuses=STATUSES, summary=summary, **helpers
+        run=run, groups=groups, statuses=statuses, summary=summary, **helpers
     )
