@@ -2,36 +2,8 @@
 
 from math import ceil
 
-from sympy import Add, Mul, S, Symbol, exp
-
-import levysym as ls
-
-X = ls.LevyProcess()
-phi, psi = X.exponent, X.right_inverse
-q = {i: Symbol(f"q_{i}", positive=True) for i in range(1, 8)}
-alpha = {i: Symbol(f"alpha_{i}", positive=True) for i in range(1, 8)}
-
-
-def product(factor, low, high):
-    return Mul(*(factor(i) for i in range(low, high + 1)))
-
-
-def alphas(low, high):
-    return Add(*(alpha[i] for i in range(low, high + 1)))
-
-
-def position(l, j):
-    return 2**l * j - 2 ** (l - 1) + 1
-
-
-def indices(n, first=1):
-    """All pairs (l, j) of row n, from l = first on."""
-    return [(l, j) for l in range(first, n + 1) for j in range(1, 2 ** (n - l) + 1)]
-
-
-def growth(i, exponent):
-    return q[i] / (q[i] - phi(exponent))
-
+from starreveld_notation import alpha, growth, product, psi, q
+from sympy import S, exp
 
 # Section 3.
 
@@ -82,9 +54,14 @@ def other_rates(label, n):
 
 
 def printed_gaps(l, label, n):
-    """The two products of Definition 4.1.1. Where m = n the first would need a rate n + 1, so it stops at n − 1."""
-    first = product(lambda i: 1 / (q[i] - q[i + 1]), l, min(m(label), n - 1))
+    """The two products of Definition 4.1.1."""
+    first = product(lambda i: 1 / (q[i] - q[i + 1]), l, m(label))
     return first * product(lambda i: 1 / (q[m(label)] - q[i + 1]), m(label) + 1, n - 1)
+
+
+def trimmed_gaps(l, label, n):
+    """The same without the factor that holds the rate n + 1, so that only their other error is left."""
+    return printed_gaps(l, label, n) * (q[n] - q[n + 1] if m(label) == n else 1)
 
 
 def true_gaps(l, label, n):

@@ -1,6 +1,6 @@
 """Tables 1 and 2 of Starreveld, Bekker and Mandjes (2016), by column. The rows are α = 0.1, 0.2, …, 1."""
 
-from sympy import Rational
+from sympy import Rational, sign
 
 ALPHAS = [Rational(k, 10) for k in range(1, 11)]
 _FIRST = """
@@ -39,15 +39,22 @@ TABLE_2 = _columns(_SECOND, [1, 4, 5, 6, 7, 8])
 
 
 def epsilons(n):
-    """As printed. For odd n the second half counts without the middle, which is what the tables used."""
-    middle = [0] * (n % 2)
-    return (
-        [Rational(i, 100) for i in range(1, n // 2 + 1)]
-        + middle
-        + [-Rational(i, 100) for i in range(n // 2 + 1, 2 * (n // 2) + 1)]
-    )
+    """As printed after (5.1): 0.01·i before the middle, 0 on it, and −0.01·i after it."""
+    return [Rational(i, 100) * sign(n + 1 - 2 * i) for i in range(1, n + 1)]
 
 
-def perturbed_rates(n):
+def shifted_epsilons(n):
+    """What the tables use for odd n: those of n − 1, with 0 in the middle."""
+    even = epsilons(n - 1)
+    return [*even[: n // 2], 0, *even[n // 2 :]]
+
+
+def perturbed_rates(n, perturbations=None):
     """(5.1), at t = 1."""
-    return [Rational(n) / (1 + epsilon) for epsilon in epsilons(n)]
+    return [Rational(n) / (1 + epsilon) for epsilon in perturbations or epsilons(n)]
+
+
+def transforms(queue, perturbations):
+    """A column: the transform of the workload at the last epoch, from an empty queue."""
+    n = len(perturbations)
+    return [queue.joint_lst([0] * (n - 1) + [value], perturbed_rates(n, perturbations)) for value in ALPHAS]
