@@ -424,7 +424,7 @@ paper.erratum(
     given=[c <= 1],
     note=(
         "The text says that F(y) = (B − y)⁺ meets the conditions of the theorem, which ask for one c for all y. "
-        "That fails if α and c are positive. Shown for the Lévy tail exp(−αx)/(1 + x)³, and c times that for B."
+        "That fails if α and c are positive. The Lévy tail is exp(−αx) over the cube of 1 + x; B has c times it."
     ),
 )
 paper.claim(

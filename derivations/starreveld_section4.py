@@ -26,7 +26,7 @@ from starreveld_notation import (
     y,
     z,
 )
-from sympy import Integral, Ne, exp, oo
+from sympy import Dummy, Integral, Ne, Symbol, exp, oo
 
 import levysym as ls
 
@@ -118,12 +118,13 @@ def against_Z(i, n):
 def two_epochs(paper):
     paper.trusted("before (4.1)", MARKOV)
     paper.unchecked("(4.1)", "a definition")
-    both = W(x - z, q[1]) * W(z - y, q[2])
+    # As printed, y is bound and z is free in the first integral, unlike in the others.
+    bound_y, free_z = Dummy("y", positive=True), Symbol("z", real=True, nonnegative=True)
     paper.erratum(
         "(4.2)",
         named_density(paper)(2),
-        printed=four_integrals(Integral(both, (y, 0, oo))),
-        corrected=four_integrals(over_z(both)),
+        printed=four_integrals(Integral(W(x - free_z, q[1]) * W(free_z - bound_y, q[2]), (bound_y, 0, oo))),
+        corrected=four_integrals(over_z(W(x - z, q[1]) * W(z - y, q[2]))),
         given=[*apart, falling[0]],
         kind="transcription",
         note="The first integral is over z, not y. Shown for q₁ > q₂, where the last two converge: see (4.16).",
