@@ -276,16 +276,23 @@ def _with_terms(body: Expr, part: Sum, low: int, high: int) -> Expr:
     return body.xreplace({part: part.func(part.body, part.variable, low, high).closed(NO_FACTS)})
 
 
-@lru_cache(maxsize=20_000)
-def with_our_nodes(expr: Any) -> Any:
-    """Replace SymPy's definite integrals, sums, products and unevaluated derivatives."""
-    expr = with_args(expr, [with_our_nodes(arg) for arg in expr.args])
+def as_our_node(expr: sp.Basic) -> Expr | None:
+    """One definite integral, sum or product of SymPy's, with its body as it is. None for anything else."""
     for theirs, ours in ((sp.Integral, Integral), (sp.Sum, Sum), (sp.Product, Product)):
         if type(expr) is theirs and all(len(limit) == 3 for limit in expr.limits):
             result = expr.function
             for variable, low, high in expr.limits:
                 result = ours.of(result, variable, low, high)
             return result
+    return None
+
+
+@lru_cache(maxsize=20_000)
+def with_our_nodes(expr: Any) -> Any:
+    """Replace SymPy's definite integrals, sums, products and unevaluated derivatives."""
+    expr = with_args(expr, [with_our_nodes(arg) for arg in expr.args])
+    if (ours := as_our_node(expr)) is not None:
+        return ours
     if isinstance(expr, sp.Limit):
         body, variable, point, side = expr.args
         new = fresh("v", body)

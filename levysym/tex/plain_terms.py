@@ -33,6 +33,8 @@ def in_plain_terms(expr: Any, taken: set[str]) -> Any:
         return in_plain_terms(
             integral.Integral((expr.point - y) ** n / sp.factorial(n) * expr.at(y, 0), y, 0, expr.point), taken
         )
+    if any(s.is_Dummy for s in getattr(expr, "bound_symbols", ())) and (ours := integral.as_our_node(expr)) is not None:
+        return in_plain_terms(ours, taken)  # the name of a Dummy may be that of a free symbol
     for old in getattr(expr, "bound_symbols", ()):
         if old != S and not isinstance(expr, (sp.Integral, sp.Sum, sp.Product, sp.Subs)):
             new = sp.Symbol(

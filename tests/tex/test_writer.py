@@ -41,6 +41,11 @@ def test_a_where_clause_reads_back():
     assert ls.verify(ls.parse_latex(code, symbols=[lam, mu]), formula).status == "proved"
 
 
+def test_a_dummy_of_integration_gets_a_letter_of_its_own():
+    bound, y = sp.Dummy("y"), sp.Symbol("y")
+    assert ls.latex(sp.Integral(y * bound, (bound, 0, 1))) == r"\int_0^1 y z\,\mathrm{d}z"
+
+
 def formulas_of(paper):
     sides = ((side, claim) for claim in audit(paper) for side in (*claim.sides, claim.corrected) if side is not None)
     return list(dict.fromkeys((unguarded(sp.S(shown_side(side, claim))), claim.given) for side, claim in sides))
