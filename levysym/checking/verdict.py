@@ -38,6 +38,10 @@ class Verdict:
     def __bool__(self) -> bool:
         return self.status in ("proved", "supported")
 
+    @property
+    def is_alarm(self) -> bool:
+        return self.status == "refuted" or self.suspect
+
     def __repr__(self) -> str:
         return f"{self.status}: {self.evidence}"
 

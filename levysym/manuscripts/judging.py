@@ -31,7 +31,7 @@ class _Direct(NamedTuple):
 
 def judge(link: Link, alarms: bool = True) -> Verdict:
     """Without `alarms` it only seeks to show the link true."""
-    work = (16 if link.theorem is None else 28) * WORK
+    work = (16 if link.theorem is None else 24) * WORK
     try:
         late = Verdict("undecided", f"no verdict within the time limit of {Effort.seconds:g} seconds")
         verdict = within(Effort.seconds, lambda: budgeted(work, lambda: _judged(link, alarms), SPENT), late)
@@ -42,22 +42,16 @@ def judge(link: Link, alarms: bool = True) -> Verdict:
 
 def _judged(link: Link, alarms: bool) -> Verdict:
     """The models go first, since a link may follow from a wrong premise."""
-    if link.theorem is None:
+    if (theorem := link.theorem) is None:
         return _by_the_text(link, alarms)
-    theorem = link.theorem
-    modelled = budgeted(12 * WORK, lambda: verdict_by_models(link, theorem, alarms), SPENT)
-    if modelled is not None and (modelled.status == "refuted" or modelled.suspect):
-        return modelled
-    if modelled and theorem.lhs == link.lhs:
+    modelled = budgeted(8 * WORK, lambda: verdict_by_models(link, theorem, alarms), SPENT)
+    if modelled is not None and (modelled.is_alarm or (modelled and theorem.lhs == link.lhs)):
         return modelled
     verdict = _by_the_text(link, alarms and (modelled is None or link.is_step))
-    if verdict.status == "refuted" and generics(sp.Tuple(link.lhs, link.rhs)):
+    if verdict.status == "refuted" and generics(sp.Tuple(link.lhs, link.rhs)):  # the text may restrict its process
         verdict = replace(verdict, status="undecided", suspect=verdict.repair is not None)
-    return (
-        verdict
-        if verdict or verdict.suspect or verdict.status == "refuted" or modelled is None or modelled
-        else modelled
-    )
+    is_explained = modelled is not None and not modelled and not (verdict or verdict.is_alarm)
+    return modelled if modelled is not None and is_explained else verdict
 
 
 def _by_the_text(link: Link, alarms: bool) -> Verdict:

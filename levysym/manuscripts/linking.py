@@ -88,29 +88,38 @@ class Linker:
         return link if self.stage is None else self._as_a_theorem(link, self.stage, choice)
 
     def _as_a_theorem(self, link: Link, stage: Stage, choice: Choice | None) -> Link:
-        """If its left side has a quantity with no model, the right one is held against the start of the chain."""
+        """With what the models need, if it has a quantity or a function that the text has defined."""
         context, statement = self.context, self.statement
-        ties = {name: tie for name, tie in context.ties.items() if tie is not None}
-        first = statement.sides[0].under(choice).value
-        is_open = any(tie is None and name in names_in(link.lhs) for name, tie in context.ties.items())
-        is_one_chain = all(sign.text in EQUALS for sign in statement.signs[: self.index + 1])
-        lhs = first if is_open and first is not None and is_one_chain else link.lhs
+        lhs = self._held_against(link, choice)
         reached = [lhs, link.rhs, *(own.value for own in context.relevant(lhs, link.rhs).values())]
+        annotated = {name for name, own in context.definitions.items() if own.is_annotation and name != X}
+        ties = {name: tie for name, tie in context.ties.items() if tie is not None and name not in annotated}
         names = names_in(sp.Tuple(*reached))
-        annotated = {name for name in names if name in context.definitions and context.definitions[name].is_annotation}
-        if not (names & ties.keys()) - annotated and not (X in names and stage.has_functions):
+        is_a_definition = self.is_naming and not names_in(link.lhs) & ties.keys()
+        if is_a_definition or not (names & ties.keys() or (X in names and stage.has_functions)):
             return link
         reached += [*context.conditions, stage.process, X]
         ties = {name: tie for name, tie in ties.items() if name in names_in(sp.Tuple(*reached))}
         reached += [reading.value for tie in ties.values() for reading in tie.readings]
-        definitions = {name: own.under(choice) for name, own in context.relevant(*reached).items()}
-        is_conditional = statement.holds_until is not None and not (
-            statement.range.conditions or stage.kinds or stage.conditions or statement.clauses
+        is_conditional = statement.holds_until is not None and not stage.is_in_a_known_case and not statement.clauses
+        theorem = Theorem(
+            lhs,
+            stage,
+            ties,
+            {name: own.under(choice) for name, own in context.relevant(*reached).items()},
+            frozenset(filter(self.ledger.is_of_this_passage, context.conditions)),
+            is_conditional,
         )
-        recent = frozenset(filter(self.ledger.is_of_this_passage, context.conditions))
-        notation = stage.notation if statement.notation.exponent is None else statement.notation
-        theorem = Theorem(lhs, stage, ties, definitions, recent, is_conditional and stage.process == X)
-        return replace(link, theorem=theorem, notation=notation)
+        return replace(
+            link, theorem=theorem, notation=stage.notation if link.notation.exponent is None else link.notation
+        )
+
+    def _held_against(self, link: Link, choice: Choice | None) -> sp.Expr:
+        """Its left side, or the start of its chain if that side has a quantity with no model."""
+        first = self.statement.sides[0].under(choice).value
+        is_open = any(name in self.context.ties and self.context.ties[name] is None for name in names_in(link.lhs))
+        is_one_chain = all(sign.text in EQUALS for sign in self.statement.signs[: self.index + 1])
+        return first if is_open and is_one_chain and first is not None else link.lhs
 
     def _is_a_further_row(self, premises: Sequence[Held]) -> bool:
         """Whether the equation above it has all its letters, and more than two."""

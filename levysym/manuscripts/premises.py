@@ -133,9 +133,7 @@ class _Walk:
             self.context.ties |= stage.ties
         for statement in statements:
             found += self._of_statement(statement, found)
-        found += [
-            Claim(own.place, "recognised", evidence=own.evidence) for own in (stage.recognitions if stage else ())
-        ]
+        found += [Claim(own.place, "recognised", evidence=own.evidence) for own in stage.recognitions] if stage else []
         listed = {claim.place for claim in found}
         evidence = first.reason or "no equation: the equals sign is a part of a limit, an event or a label"
         found += [
@@ -221,7 +219,7 @@ class _Walk:
         if (problem := left.problem or right.problem) and sign.text != r"\in":
             return replace(claim, evidence=f"not read: {problem}")
         stage = self.stages.get(statement.formula)
-        if stage is not None and i == 0 and any(own.position == left.items[0].position for own in stage.recognitions):
+        if stage is not None and i == 0 and left.items[0].position in stage.definitions:
             return replace(claim, evidence="a definition")
         is_naming = name is not None and start == 0
         if role is Role.ASSUMED and i == 0 and sign.text == "=" and (name is None or statement.holds_until is not None):

@@ -11,7 +11,7 @@ from levysym.tex.reading.choices import Choice, Weight
 def verdict_on(link: Link) -> Verdict:
     verdict = _with_both_signs(link) if Choice.LOWER_SIGN in link.others else judge(link)
     if (
-        _is_alarm(verdict)
+        verdict.is_alarm
         and link.reasons
         and (verdict.suspect or judge(replace(link, range=(*link.range, *link.reasons))).status != "refuted")
     ):
@@ -21,14 +21,10 @@ def verdict_on(link: Link) -> Verdict:
         may_prove = choice.weight is not Weight.EXCUSE and not (
             link.is_naming and choice in (Choice.CALLS, Choice.PRODUCTS)
         )
-        may_matter = _is_alarm(verdict) or (not verdict and may_prove and verdict.status != "unchecked")
+        may_matter = verdict.is_alarm or (not verdict and may_prove and verdict.status != "unchecked")
         if choice.weight is not Weight.BOTH and may_matter and (second := judge(other, alarms=False)):
             return _saved(link, verdict, choice, second)
     return verdict
-
-
-def _is_alarm(verdict: Verdict) -> bool:
-    return verdict.status == "refuted" or verdict.suspect
 
 
 def _saved(link: Link, verdict: Verdict, choice: Choice, second: Verdict) -> Verdict:

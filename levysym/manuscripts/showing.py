@@ -1,6 +1,7 @@
 """Opened formulas in the author's notation."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 
 import sympy as sp
@@ -11,8 +12,11 @@ from sympy.core.symbol import Str
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf, Occurs
 from levysym.chance.closing import as_a_call
+from levysym.manuscripts.theorems.calls import X
+from levysym.processes.exponent import RightInverse
+from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
 from levysym.proving.unknowns import Unknown
-from levysym.tex.notation import NO_NOTATION
+from levysym.tex.notation import NO_NOTATION, Notation
 from levysym.tex.reading.heads import RATE
 from levysym.tex.writer import latex
 
@@ -34,6 +38,22 @@ def spelled_out(expr: Basic) -> Basic:
     expr = as_a_call(expr, args[3:]) if isinstance(expr, Unknown) else with_args(expr, args)
     is_renamed = isinstance(expr, AppliedUndef) and _as_typed(expr.name) != expr.name
     return sp.Function(_as_typed(expr.name))(*expr.args) if is_renamed else expr
+
+
+def with_subscripts(expr: Basic, notation: Notation, letters: Collection[str]) -> Basic:
+    """With the rate as a subscript, for the right inverse and the scale functions that have these letters."""
+
+    def respelled(node: Basic) -> Basic:
+        if isinstance(node, RightInverse) and notation.right_inverse in letters:
+            return sp.Symbol(f"{notation.right_inverse}_{{{printed(node.q)}}}")
+        is_first = isinstance(node, ScaleW) and node.order >= 0 and not node.from_left
+        letter = notation.W if is_first else notation.Z if isinstance(node, ScaleZ) else None
+        if letter is None or letter not in letters:
+            return node
+        args = [node.point, *([node.theta] if isinstance(node, ScaleZTheta) else [])]
+        return sp.Function(f"{letter}{chr(39) * node.order if is_first else ''}_{{{printed(node.q)}}}")(*args)
+
+    return expr.replace(lambda part: isinstance(part, (RightInverse, ScaleW, ScaleZ)) and part.process == X, respelled)
 
 
 def _with_rate(name: str, rate: Expr) -> str:

@@ -6,19 +6,22 @@ from functools import cached_property
 from typing import Literal, TypeVar
 
 import sympy as sp
-from sympy import Basic, Expr
+from sympy import Expr
 
 from levysym.distributions.base import Distribution
 from levysym.errors import LevySymError
-from levysym.manuscripts.scenes.names import Name, Part, Spelling
+from levysym.manuscripts.scenes.names import Name, Part, Spelling, signed_terms, spelling_of
+from levysym.manuscripts.scenes.reach import FOR_EVER
 from levysym.manuscripts.theorems.calls import X
 from levysym.manuscripts.theorems.terms import Basis, Kind
 from levysym.processes.base import LevyProcess
 from levysym.processes.named import MG1, BrownianMotion
 
-FOR_EVER = 10**9
 GENERIC_JUMPS = Distribution("B")
 Role = Literal["exponent", "right_inverse", "W", "Z"]
+Slope = Literal[">", "<", "==", ">=", "<="]
+PathKind = Literal["path", "supremum", "infimum", "drawdown", "lower push", "upper push", "noise", "jumps"]
+QueueVariable = Literal["workload", "waiting time", "sojourn time", "service time"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +39,6 @@ class Driver(Fact):
 
     name: Spelling | None
     is_mirrored: bool | None  # whether its jumps point down
-    section: int
     is_a_queue: bool = False
 
 
@@ -85,7 +87,7 @@ class Restriction(Fact):
     """The driver is of one of these kinds, and meets the condition. With neither, it is restricted in an unknown way."""
 
     kinds: frozenset[Kind] = frozenset()
-    slope: Literal[">", "<", "==", ">=", "<="] | None = None  # of the exponent at 0, against 0
+    slope: Slope | None = None  # of the exponent at 0, against 0
     formulas: frozenset[int] | None = None  # to which it applies, if not to all
 
 
@@ -119,6 +121,7 @@ class Function(Named):
     role: Role | None
     value: Expr
     point: sp.Symbol | None = None
+    is_mirrored: bool | None = None  # the direction that the driver had when it was named
 
 
 @dataclass(frozen=True)
@@ -126,9 +129,26 @@ class Defined(Named):
     """A path, a time or a quantity that a formula defines. That is read where the name is used."""
 
     items: Part
-    kind: Literal["path", "rate of a path", "time", "quantity"]
+    kind: Literal["path", "increment", "time", "quantity"]
     time: sp.Symbol | None = None  # of a path; it is no part of the name
     section: int = 0
+
+    @property
+    def is_a_path(self) -> bool:
+        return self.kind in ("path", "increment")
+
+    def signed_names(self) -> Iterator[tuple[int, Spelling]]:
+        """The terms of its formula that are names, without their time."""
+        for sign, term in signed_terms(self.items):
+            if (name := spelling_of(term)) is not None:
+                yield sign, next((own for own, _ in name.without_time()), name) if self.time else name
+
+
+@dataclass(frozen=True)
+class Ruin(Named):
+    """The probability that the driver ever goes below 0 from a start, or that it `survives`."""
+
+    survives: bool
 
 
 @dataclass(frozen=True)
@@ -142,7 +162,7 @@ class Density(Named):
 class Described(Named):
     """A path that words describe. `levels` are those at which it is reflected."""
 
-    what: Literal["path", "supremum", "infimum", "drawdown", "lower push", "upper push", "noise", "jumps"]
+    what: PathKind
     levels: tuple[Expr, Expr] = (-sp.oo, sp.oo)
 
 
@@ -150,7 +170,7 @@ class Described(Named):
 class Variable(Named):
     """A random variable of a queue in steady state."""
 
-    what: Literal["workload", "waiting time", "sojourn time", "service time"]
+    what: QueueVariable
     capacity: Expr = sp.oo
 
 
@@ -216,6 +236,21 @@ class Scene:
         return (X, Basis.GUESS) if process is None else (process, min(basis, said.basis))
 
     @property
+    def is_brownian(self) -> bool:
+        form = self.of_the_driver.latest(Form)
+        return form is not None and not form.has_jumps
+
+    @property
+    def has_a_process(self) -> bool:
+        """One that the models know: with jumps in one direction, or with none."""
+        return self.driver is not None and (self.driver.is_mirrored is not None or self.is_brownian)
+
+    @property
+    def has_jobs(self) -> bool:
+        form = self.of_the_driver.latest(Form)
+        return form is not None and form.has_jumps and not self.is_mirrored
+
+    @property
     def is_mirrored(self) -> bool:
         return self.driver is None or self.driver.is_mirrored is not False
 
@@ -233,10 +268,17 @@ class Scene:
         except LevySymError:
             return None
 
+    @cached_property
+    def _by_letter(self) -> dict[str, list[Named]]:
+        found: dict[str, list[Named]] = {}
+        for fact in self.all(Named):
+            found.setdefault(fact.name.letter, []).append(fact)
+        return found
+
     def named(self, letter: str) -> list[Named]:
         """What the letter may stand for, the latest first."""
         found, has_plain_forms = list[Named](), True
-        for fact in (own for own in self.all(Named) if own.name.letter == letter):
+        for fact in self._by_letter.get(letter, ()):
             if isinstance(fact, Forgotten) and fact.name.spelling.is_bracketed:
                 break
             has_plain_forms &= not isinstance(fact, Forgotten)
@@ -246,7 +288,7 @@ class Scene:
     def meaning(self, use: Spelling) -> Named | None:
         """The latest that is spelled so, or else the one that fits. Two definitions that fit alike cancel out."""
         fitting = [fact for fact in self.named(use.letter) if fact.name.fits(use)]
-        if exact := [fact for fact in fitting if fact.name.is_spelled_as(use)]:
+        if exact := [fact for fact in fitting if fact.name.spelling == use]:
             return exact[0]
         closest = min((sum(slot is not None for slot in fact.name.slots) for fact in fitting), default=0)
         rivals = [fact for fact in fitting if sum(slot is not None for slot in fact.name.slots) == closest]
@@ -255,6 +297,3 @@ class Scene:
 
     def function(self, role: Role) -> Function | None:
         return next((f for f in self.all(Function) if f.role == role and f in self.named(f.name.letter)), None)
-
-    def condition_on_the_drift(self, restriction: Restriction) -> Basic:
-        return sp.Rel(X.exponent_at_zero(1), 0, restriction.slope)

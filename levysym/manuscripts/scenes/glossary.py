@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.errors import LevySymError
 from levysym.manuscripts.scenes.events import AT
-from levysym.manuscripts.scenes.facts import Defined, Density, Start
+from levysym.manuscripts.scenes.facts import Defined, Density, Ruin, Start
 from levysym.manuscripts.scenes.interpreting import Interpreter
 from levysym.manuscripts.scenes.lookup import Lookup, differential, head_at
 from levysym.manuscripts.scenes.names import Spelling
@@ -24,7 +24,7 @@ from levysym.tex.reading.grammar import by_the_grammar
 from levysym.tex.reading.groups import Cursor, Group, Item, mentions, spelled
 from levysym.tex.reading.heads import Head
 from levysym.tex.reading.reader import REFUSALS, Reader
-from levysym.tex.reading.spelling import EXPECTATIONS, Token
+from levysym.tex.reading.spelling import DOTS, EXPECTATIONS, Token
 from levysym.tex.reading.uses import is_letter
 
 MOST_TIES = 40  # of one formula
@@ -113,30 +113,47 @@ class Glossary:
             return
         name = quantity if isinstance(quantity, sp.Symbol) else quantity.func
         if name not in self.ties:
-            self.ties[name] = self.tie(reader, name, quantity.args, items)
+            self.ties[name] = None if mentions(items, DOTS) else self._readings(reader, name, quantity.args, items)
 
-    def tie(self, reader: Reader, name: Key, variables: Sequence[Basic], items: Sequence[Item]) -> Tie | None:
-        """Each convention on the start gives a reading. Those that the text suggests come first."""
+    def _readings(self, reader: Reader, name: Key, variables: Sequence[Basic], items: Sequence[Item]) -> Tie | None:
+        """Each convention on the start gives one. Those that the text suggests come first."""
         said = self.lookup.scene.of_the_driver.latest(Start)
-        starts = [said.value, sp.S.Zero] if said else [sp.S.Zero]
+        interpreters = (
+            self._interpreter(starts_the_path, start)
+            for start in ([said.value, sp.S.Zero] if said else [sp.S.Zero])
+            for starts_the_path in (False, True)
+        )
         found = dict[Basic, tuple[Reading, Interpreter]]()
-        for interpreter in (self._interpreter(own, start) for start in starts for own in (False, True)):
-            with suppress(LevySymError, *REFUSALS):
-                value, questions = interpreter.read(_quiet(reader), items), interpreter.questions
-                if value.has(Call) and not value.has(AppliedUndef):
-                    value = sp.Lambda(tuple(variables), value) if variables else value
-                    reading = Reading(value, tuple(questions.presumed), tuple(questions.needed), questions.avoids_kinks)
-                    found.setdefault(value, (reading, interpreter))
-            if not found:
+        for interpreter in interpreters:
+            if (reading := _reading(interpreter, _quiet(reader), variables, items)) is not None:
+                found.setdefault(reading.value, (reading, interpreter))
+            elif not found and (interpreter.starts_the_path or not interpreter.may_start_the_path):
                 return None
-        ordered = sorted(found.values(), key=lambda own: own[1].has_lone_extreme and not own[1].starts_the_path)
+        ordered = sorted(found.values(), key=lambda own: own[1].may_start_the_path and not own[1].starts_the_path)
         first = ordered[0][1]
-        basis = min(first.basis, first.basis if first.lookup.basis is None else first.lookup.basis)
+        basis = first.basis if first.lookup.basis is None else min(first.basis, first.lookup.basis)
         return Tie(name, spelled(items), tuple(reading for reading, _ in ordered), basis)
 
 
+def _reading(
+    interpreter: Interpreter, reader: Reader, variables: Sequence[Basic], items: Sequence[Item]
+) -> Reading | None:
+    with suppress(LevySymError, *REFUSALS):
+        value, asked = interpreter.read(reader, items), interpreter.questions
+        if value.has(Call) and not value.has(AppliedUndef):
+            return Reading(
+                sp.Lambda(tuple(variables), value) if variables else value,
+                tuple(asked.presumed),
+                tuple(asked.needed),
+                asked.avoids_kinks,
+                sp.S.Zero if asked.start is None else asked.start,
+                tuple(asked.points),
+            )
+    return None
+
+
 def _is_a_quantity(fact: object) -> bool:
-    return isinstance(fact, Density) or (isinstance(fact, Defined) and fact.kind == "quantity")
+    return isinstance(fact, (Density, Ruin)) or (isinstance(fact, Defined) and fact.kind == "quantity")
 
 
 def _marked(cursor: Cursor, length: int, use: Spelling) -> Cursor:

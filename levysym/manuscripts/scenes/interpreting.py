@@ -7,45 +7,44 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.manuscripts.scenes import passages
-from levysym.manuscripts.scenes.events import AT, PAID, SPENT, event, in_a_set, is_an_event
+from levysym.manuscripts.scenes import expectations, passages
+from levysym.manuscripts.scenes.events import AT, FINITE, SPENT, event, in_a_set, is_an_event
 from levysym.manuscripts.scenes.facts import (
     Defined,
     Density,
     Described,
     Epoch,
-    Measure,
     Named,
     Passage,
+    Ruin,
     Variable,
 )
 from levysym.manuscripts.scenes.lookup import Lookup, differential, head_at
-from levysym.manuscripts.scenes.means import JUST_BEFORE, STEADY, Averager, Times
-from levysym.manuscripts.scenes.names import Part, Spelling, Values, letters_in
-from levysym.manuscripts.scenes.operators import JUMPS, NOISE, PENDING, SELF, extreme, integral, refracted, sum_of_jumps
+from levysym.manuscripts.scenes.means import JUST_BEFORE, STEADY, Times
+from levysym.manuscripts.scenes.names import Part, Spelling, Values, letters_in, signed_terms
+from levysym.manuscripts.scenes.operators import JUMPS, NOISE, SELF, extreme, integral, refracted, sum_of_jumps
 from levysym.manuscripts.scenes.paths import (
     FREE,
     INFIMUM,
+    NOW,
     OF_PATHS,
+    ORIGIN,
     SUPREMUM,
     NotModelledError,
     Path,
-    position,
-    with_pushes,
+    Stopping,
 )
 from levysym.manuscripts.scenes.problems import Questions
 from levysym.manuscripts.scenes.steady import SERVICE
 from levysym.manuscripts.theorems.calls import DIFFERENTIAL
 from levysym.manuscripts.theorems.terms import Basis
 from levysym.tex.reading import probability
-from levysym.tex.reading.groups import BRACKETS, Cursor, Item, inside, spelled, split
+from levysym.tex.reading.groups import Cursor, Item, inside, spelled
 from levysym.tex.reading.heads import Head
 from levysym.tex.reading.reader import Reader, one_sided
 from levysym.tex.reading.uses import is_letter
 
 DEEPEST_DEFINITION = 8
-NOW = sp.Dummy("t")  # the time of a path that is written with none
-LONE_LEVEL = sp.Dummy("lone")
 
 
 @dataclass
@@ -59,26 +58,25 @@ class Interpreter:
     plain_start: Expr = sp.S.Zero  # under a P with no script
     times: Times = field(default_factory=Times)
     basis: Basis = Basis.FORMULAS
-    has_lone_extreme: bool = False
-    has_plain_measure: bool = False
+    may_start_the_path: bool = False  # whether that is the likelier meaning
     has_swapped: bool = False  # whether an integral over time was taken inside its expectation
     clocks: list[sp.Symbol] = field(default_factory=list)
     _now: Expr = NOW
     _values: Values = field(default_factory=dict)  # of slots, which reach into the definitions that they lead to
     _open: list[Defined] = field(default_factory=list)
-    _positions: list[Expr] = field(default_factory=list)  # of the paths that were named, at the time NOW
+    positions: list[Expr] = field(default_factory=list)  # of the paths that were named, at the time NOW
 
     def function(self, reader: Reader, head: Head) -> Callable[[Expr], Expr] | None:
         return self.lookup.function(reader, head)
 
     def primary(self, reader: Reader, cursor: Cursor) -> Basic | None:
         start, text = cursor.index, cursor.peek().text
-        if (
-            value := differential(reader, cursor, self.differentials) or self.lookup.primary(reader, cursor)
-        ) is not None:
+        if (value := differential(reader, cursor, self.differentials)) is not None:
+            return value
+        if (value := self.lookup.primary(reader, cursor)) is not None:
             return value
         if probability.starts_an_expectation(reader.on_trial(), cursor):
-            return self._expectation(reader, cursor)
+            return expectations.expectation(self, reader, cursor)
         if probability.starts_an_indicator(reader, cursor) or (text in ("1", "I") and is_an_event([cursor.peek(1)])):
             return _indicator(reader, cursor)
         if text in (r"\sup", r"\inf", r"\max", r"\min") and cursor.peek(1).text == "_":
@@ -115,10 +113,11 @@ class Interpreter:
         finally:
             self._now = earlier
 
-    def pushed(self, expr: Expr) -> Expr:
-        value = with_pushes(expr, LONE_LEVEL)
-        self.has_lone_extreme |= value.has(LONE_LEVEL)
-        return value
+    def rests_on(self, basis: Basis) -> None:
+        self.basis = min(self.basis, basis)
+
+    def averaged(self, body: Expr, origin: Expr) -> Expr:
+        return expectations.averaged(self, body, origin)
 
     def _named(self, reader: Reader, cursor: Cursor) -> Expr | None:
         if not is_letter(cursor.peek()) or (head := head_at(cursor)) is None:
@@ -139,7 +138,7 @@ class Interpreter:
             return self._of(fact, use, reader, self._now)
         for own, time in (*use.without_time(), *([] if use.args else [(use, None)])):
             fact, driver = scene.meaning(own), scene.driver
-            is_the_driver = driver is not None and driver.name is not None and str(driver.name) == str(own)
+            is_the_driver = driver is not None and driver.name is not None and driver.name == own
             if is_the_driver and (fact is None or not _is_a_path(fact) or fact.first <= driver.first):
                 return FREE(self._time(reader, time))
             if fact is not None and _is_a_path(fact):
@@ -156,11 +155,12 @@ class Interpreter:
         return STEADY if time == sp.oo else JUST_BEFORE(time) if side == "-" and time in self.times.stoppings else time
 
     def _of(self, fact: Named, use: Spelling, reader: Reader, time: Expr) -> Expr | None:
-        if not isinstance(fact, (Defined, Density, Described, Epoch, Passage, Variable)):
+        if not isinstance(fact, (Defined, Density, Described, Epoch, Passage, Ruin, Variable)):
             return None
         if isinstance(fact, Epoch) and fact.is_repeated:
             return None
-        self.basis, values = min(self.basis, fact.basis), fact.name.values(use, reader)
+        self.rests_on(fact.basis)
+        values = fact.name.values(use, reader)
         if isinstance(fact, Defined):
             return self._defined(fact, values, reader, time)
         if isinstance(fact, Density):
@@ -172,10 +172,13 @@ class Interpreter:
             return self.times.exponential(fact.rate.xreplace(values))
         if isinstance(fact, Passage):
             return passages.described(self, reader, fact, values)
+        if isinstance(fact, Ruin):
+            ruin = FINITE(self.times.of(Stopping(Path(), -1, sp.S.Zero)))
+            return self.averaged(1 - ruin if fact.survives else ruin, reader.value(use.args[0], 0))
         if isinstance(fact, Variable):
             return self._variable(fact)
         value = _described(fact, values, time)
-        self._positions += [_described(fact, values, NOW)]
+        self.positions += [_described(fact, values, NOW)]
         return value
 
     def _variable(self, fact: Variable) -> Expr:
@@ -189,40 +192,39 @@ class Interpreter:
         return parts[fact.what] / (1 if fact.what == "service time" else process.paths.speed)
 
     def _defined(self, fact: Defined, values: Values, reader: Reader, time: Expr) -> Expr:
-        driver = self.lookup.scene.driver
-        if fact in self._open and driver and driver.name and driver.name.letter in letters_in(fact.items):
-            return SELF(time)
+        if fact in self._open and self._names_the_driver(fact):
+            return ORIGIN if time == 0 else SELF(time)
         if len(self._open) > DEEPEST_DEFINITION:
             raise NotModelledError
         if fact.kind == "quantity" and fact.section != self.lookup.scene.section:
-            self.basis = min(self.basis, Basis.WORDS)
-        outer, t = self._values, sp.Dummy("t") if fact.kind.endswith("path") else self._now
+            self.rests_on(Basis.WORDS)
+        outer, t = self._values, sp.Dummy("t") if fact.is_a_path else self._now
         self._values = outer if fact.kind == "time" else {**outer, **values}
         self._open.append(fact)
         try:
             with self.at_time(t):
                 own = self.reader(reader, {**values, **({fact.time: t} if fact.time else {})})
-                value = (
-                    self._increments(own, fact.items, t) if fact.kind == "rate of a path" else own.value(fact.items, 0)
-                )
+                value = self._increments(own, fact.items, t) if fact.kind == "increment" else own.value(fact.items, 0)
         finally:
             self._values = outer
             self._open.pop()
-        if not fact.kind.endswith("path"):
+        if not fact.is_a_path:
             return value
-        if value.has(SELF) and not any(
-            driver and driver.name and driver.name.letter in letters_in(f.items) for f in self._open
-        ):
+        if value.has(SELF) and not any(map(self._names_the_driver, self._open)):
             value = refracted(value, t)
         if not value.has(*OF_PATHS, SELF, JUMPS, NOISE):
             raise NotModelledError
-        self._positions += [value.xreplace({t: NOW})]
+        self.positions += [value.xreplace({t: NOW})]
         return value.xreplace({t: time})
+
+    def _names_the_driver(self, fact: Defined) -> bool:
+        driver = self.lookup.scene.driver
+        return driver is not None and driver.name is not None and driver.name.letter in letters_in(fact.items)
 
     def _increments(self, reader: Reader, items: Part, t: sp.Symbol) -> Expr:
         """dX(t) + g dt as X(t) + ∫ g."""
         total, s = sp.S.Zero, sp.Dummy("s")
-        for sign, term in _signed_terms(items):
+        for sign, term in signed_terms(items):
             cut = max(i for i, item in enumerate(term) if item.text in ("d", r"\dd")) if len(term) > 1 else 0
             factor = reader.value(term[:cut], 0) if cut else sp.S.One
             moving = reader.value(term[cut + 1 :], 0)
@@ -230,83 +232,6 @@ class Interpreter:
                 raise NotModelledError
             total += sign * (SPENT(factor.xreplace({t: s}), s, t) if moving == t and factor.has(t) else factor * moving)
         return total
-
-    def _expectation(self, reader: Reader, cursor: Cursor) -> Expr:
-        name, start = cursor.advance().text, cursor.index
-        below, above, primes = cursor.scripts()
-        cursor.take(r"\!")
-        group = cursor.bracket((*BRACKETS, "{"))
-        if primes or (group is None and not is_letter(cursor.peek())):
-            raise NotModelledError
-        body = group.items if group else probability.bare_operand(reader, cursor)
-        body, *conditions = split(Cursor(body, start).items, "|", r"\mid")
-        origin, given = self._measure(reader, below, above, conditions)
-        self._positions = []
-
-        def mean(value: Expr) -> Expr:
-            chance = sp.Mul(*(event(reader, part) for part in given))
-            return self._mean(value * chance, origin) / (self._mean(chance, origin) if given else 1)
-
-        if name in ("P", r"\mathrm{P}"):
-            return mean(event(reader, body))
-        first, *events = split(body, ";", ",")
-        value = reader.value(first, 0) * sp.Mul(*(event(reader, part) for part in events))
-        if name in (r"\mathrm{V}", r"\mathrm{Var}"):
-            return mean(value**2) - mean(value) ** 2
-        if name not in ("E", r"\mathrm{E}"):
-            raise NotModelledError
-        return mean(value)
-
-    def _measure(
-        self, reader: Reader, below: Sequence[Item] | None, above: Sequence[Item] | None, conditions: list[list[Item]]
-    ) -> tuple[Expr | None, list[list[Item]]]:
-        """The start, and the events that are conditioned on."""
-        said = self.lookup.scene.latest(Measure)
-        is_raised = said is not None and said.is_raised
-        script, other = (above, below) if is_raised else (below, above)
-        if other or len(conditions) > 1 or spelled(script or ()) in (r"\pi", r"\nu", "Q", r"\mathbb{Q}"):
-            raise NotModelledError
-        origin, given = reader.value(script, 0) if script else None, []
-        self.basis = min(self.basis, Basis.WORDS) if script and said is None else self.basis
-        for part in split(conditions[0], ",") if conditions else ():
-            sides = split(part, "=")
-            left = reader.value(sides[0], 0) if len(sides) == 2 else sp.S.Zero
-            if left.has(FREE(sp.S.Zero)) and origin is None:
-                origin, self.starts_the_path = (
-                    reader.value(sides[1], 0),
-                    self.starts_the_path or left != FREE(sp.S.Zero),
-                )
-            else:
-                given.append(part)
-        self.has_plain_measure |= origin is None
-        return origin, given
-
-    def _mean(self, body: Expr, origin: Expr | None) -> Expr:
-        start = self.plain_start if origin is None else self._start_for(origin)
-        if body.has(JUMPS, NOISE, SELF) or not (
-            body.has(*OF_PATHS, SERVICE) or self.times.within(body) & self.times.stoppings.keys()
-        ):
-            raise NotModelledError
-        return PENDING(body, start) if body.has(*self.clocks) else self.averaged(body, start)
-
-    def averaged(self, body: Expr, start: Expr) -> Expr:
-        level = sp.S.Zero if self.starts_the_path else start
-        self.has_lone_extreme |= any(
-            with_pushes(own, LONE_LEVEL).has(LONE_LEVEL) and own.has(FREE) for own in self._positions
-        )
-        times = self.times.with_values({LONE_LEVEL: level})
-        value = Averager(self.questions, times, start, level).mean(body.xreplace({LONE_LEVEL: level}))
-        if value.has(*OF_PATHS, SPENT, PAID) or times.within(value) or any(own.is_Dummy for own in value.free_symbols):
-            raise NotModelledError
-        return value
-
-    def _start_for(self, origin: Expr) -> Expr:
-        """That of the driver."""
-        for own in reversed(self._positions) if self.starts_the_path else ():
-            if own.has(FREE):
-                _, sign, offset = position(with_pushes(own, sp.S.Zero), NOW)
-                return sign * (origin - offset)
-        return origin
 
 
 @dataclass(frozen=True)
@@ -321,19 +246,12 @@ class _Symbols:
 
 
 def _is_a_path(fact: Named) -> bool:
-    return isinstance(fact, Described) or (isinstance(fact, Defined) and fact.kind.endswith("path"))
+    return isinstance(fact, Described) or (isinstance(fact, Defined) and fact.is_a_path)
 
 
 def _with_and_without_a_power(use: Spelling) -> list[tuple[Spelling, int]]:
     raised = spelled(use.above[0]) if len(use.above) == 1 and not use.is_bracketed else ""
     return [(use, 1), *([(replace(use, above=()), int(raised))] if raised in ("2", "3", "4") else [])]
-
-
-def _signed_terms(items: Part) -> Iterator[tuple[int, Part]]:
-    cuts = [i for i, item in enumerate(items) if item.text in "+-" and i and items[i - 1].text not in "^_"]
-    for first, last in zip([0, *cuts], [*cuts, len(items)], strict=True):
-        has_sign = items[first].text in "+-"
-        yield -1 if items[first].text == "-" else 1, items[first + has_sign : last]
 
 
 def _indicator(reader: Reader, cursor: Cursor) -> Expr:

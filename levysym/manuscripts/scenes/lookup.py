@@ -100,7 +100,8 @@ class Lookup:
         }
         value = value.diff(fact.point, order) if order else value
         value = value.xreplace({**values, **({fact.point: _POINT} if has_point else {})})
-        self.basis = fact.basis if self.basis is None else min(fact.basis, self.basis)
+        basis = fact.basis if fact.is_mirrored in (None, self.scene.is_mirrored) else Basis.GUESS
+        self.basis = basis if self.basis is None else min(basis, self.basis)
         value = from_left(value, _POINT) if side == "-" else value
         return value ** int(raised) if raised.isdigit() else value, has_point, is_called
 

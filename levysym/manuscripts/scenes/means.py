@@ -295,6 +295,9 @@ class Averager:
         if self._is_random(pay, end) or (pay.has(OVERSHOOT) and path.barrier(side) == level):
             raise NotModelledError
         facts = Facts([*problem.order_of_levels, OVERSHOOT >= 0])
+        pay = pay.replace(
+            sp.Abs, lambda own: own if facts.nonnegative(own) else -own if facts.nonnegative(-own) else sp.Abs(own)
+        )
         pay = sp.powsimp(pay.replace(lambda part: part.func in STEPS, lambda step: _settled(step, facts)))
         if order == 0:
             return _paid_on_exit(problem, side, pay, rate)

@@ -1,7 +1,8 @@
 """A name as a definition spells it, with slots for the letters that may change: the b of τ_b⁺, the q of W⁽q⁾."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import sympy as sp
 from sympy import Expr
@@ -16,9 +17,9 @@ Part = tuple[Item, ...]
 Values = dict[sp.Symbol, Expr]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spelling:
-    """A letter with the parts of its scripts, and those of the brackets after it."""
+    """A letter with the parts of its scripts, and those of the brackets after it. Two are equal if they print alike."""
 
     letter: str
     primes: int = 0
@@ -44,10 +45,24 @@ class Spelling:
         return self.letter, self.primes, len(self.below), len(self.above), self.is_bracketed, len(self.args)
 
     @property
+    def is_a_capital(self) -> bool:
+        return self.letter.strip("}")[-1].isupper() and not self.letter[1:].isalpha()
+
+    @property
     def is_bare(self) -> bool:
         return not (self.parts or self.primes)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spelling) and self.latex == other.latex
+
+    def __hash__(self) -> int:
+        return hash(self.latex)
+
     def __str__(self) -> str:
+        return self.latex
+
+    @cached_property
+    def latex(self) -> str:
         below, above, args = (",".join(map(spelled, parts)) for parts in (self.below, self.above, self.args))
         above = f"({above})" if self.is_bracketed else above
         scripts = f"_{{{below}}}" * bool(below) + f"^{{{above}}}" * bool(above)
@@ -99,12 +114,17 @@ class Name:
         letters = (_symbol(reader, part) if own else None for part, own in zip(spelling.parts, is_slot, strict=True))
         return Name(spelling, tuple(letters))
 
+    @staticmethod
+    def literal(spelling: Spelling) -> "Name":
+        return Name(spelling, (None,) * len(spelling.parts))
+
+    def keeping(self, *letters: Expr) -> "Name":
+        """With slots for these letters alone."""
+        return Name(self.spelling, tuple(slot if slot in letters else None for slot in self.slots))
+
     @property
     def letter(self) -> str:
         return self.spelling.letter
-
-    def is_spelled_as(self, use: Spelling) -> bool:
-        return str(use) == str(self.spelling)
 
     def fits(self, use: Spelling) -> bool:
         """A raised number or sign is a power or a label, and fills no slot."""
@@ -137,3 +157,10 @@ def _symbol(reader: Reader, part: Part) -> sp.Symbol | None:
 
 def letters_in(items: Sequence[Item]) -> set[str]:
     return {token.text for token in leaves(items) if is_letter(token)}
+
+
+def signed_terms(items: Part) -> Iterator[tuple[int, Part]]:
+    cuts = [i for i, item in enumerate(items) if item.text in "+-" and i and items[i - 1].text not in "^_"]
+    for first, last in zip([0, *cuts], [*cuts, len(items)], strict=True):
+        has_sign = items[first].text in "+-"
+        yield -1 if items[first].text == "-" else 1, items[first + has_sign : last]

@@ -9,7 +9,7 @@ from sympy import Expr
 from levysym.manuscripts.scenes.events import AT_LEAST_ZERO, POSITIVE, STEPS, ZERO, event
 from levysym.manuscripts.scenes.facts import Epoch, Passage
 from levysym.manuscripts.scenes.names import Values, spelling_of
-from levysym.manuscripts.scenes.paths import FREE, NotModelledError, Stopping, position
+from levysym.manuscripts.scenes.paths import FREE, LONE_LEVEL, NotModelledError, Stopping, position, with_pushes
 from levysym.tex.reading.groups import Group, Item, spelled, split
 from levysym.tex.reading.reader import Reader
 from levysym.tex.reading.spelling import Token
@@ -48,7 +48,8 @@ def first_time(interpreter: "Interpreter", reader: Reader, group: Item) -> Expr:
     with interpreter.at_time(t):
         steps = _alternatives(inner, rule)
     counts_the_start = ">" not in [item.text for item in runs]
-    return sp.Min(*(interpreter.times.of(_stopping(interpreter, step, t, counts_the_start, checks)) for step in steps))
+    stoppings = [_stopping(interpreter, step, t, counts_the_start, checks) for step in steps]
+    return sp.Min(*map(interpreter.times.of, [own for own in stoppings if not own.never_comes] or stoppings))
 
 
 def _rate_of_checks(interpreter: "Interpreter", letter: Sequence[Item], bound: Sequence[Sequence[Item]]) -> Expr:
@@ -92,7 +93,7 @@ def _alternatives(reader: Reader, rule: Sequence[Item]) -> list[Expr]:
 
 
 def _stopping(interpreter: "Interpreter", step: Expr, t: sp.Symbol, counts_the_start: bool, checks: Expr) -> Stopping:
-    path, sign, offset = position(interpreter.pushed(step.args[0]), t)
+    path, sign, offset = position(with_pushes(step.args[0], LONE_LEVEL), t)
     level = sp.expand(-sign * offset)
     if step.func != ZERO:
         return Stopping(path, sign, level, step.func == POSITIVE, counts_the_start, checks)

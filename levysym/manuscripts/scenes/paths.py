@@ -17,6 +17,9 @@ PUSH = sp.Function("<push>")  # (drift, lower, upper, side, t), with the side 1 
 REFRACTION = sp.Function("<refraction>")  # (levels, drifts, t): what the drifts of the layers have added
 OF_PATHS = (FREE, SUPREMUM, INFIMUM, PUSH, REFRACTION)
 LEVEL = sp.Symbol("level", real=True)
+NOW = sp.Dummy("t")  # the time of a path that is written with none
+ORIGIN = sp.Dummy("origin")  # the value at time 0 that the definition of a path refers to
+LONE_LEVEL = sp.Dummy("lone")  # that of a reflection whose formula names none, as X − inf X does not
 
 
 class NotModelledError(ParseError):
@@ -67,6 +70,10 @@ class Stopping:
     counts_the_start: bool = True  # as t ≥ 0 does, and t > 0 does not
     checks: Expr = sp.S.Zero
     is_a_hit: bool = False  # whether the text asks for the level itself, which is a passage only from one side
+
+    @property
+    def never_comes(self) -> bool:
+        return self.is_strict and self.path.barrier(self.side) == self.level
 
 
 def path_in(expr: Basic, t: Expr) -> Path:

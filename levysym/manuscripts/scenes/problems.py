@@ -24,6 +24,7 @@ class Questions:
     presumed: list[Basic] = field(default_factory=list)
     needed: list[Basic] = field(default_factory=list)
     avoids_kinks: bool = False
+    points: list[Expr] = field(default_factory=list)  # at which a density is taken
     start: Expr | None = None  # of the latest question, with the levels that bound its path
     bounds: tuple[Expr, Expr] = (-sp.oo, sp.oo)
 
@@ -40,6 +41,7 @@ class Questions:
         low, high = self.bounds if sign > 0 else (-self.bounds[1], -self.bounds[0])
         self.presumed += [*([y > low] if low != -sp.oo else []), *([y < high] if high != sp.oo else [])]
         self.presumed += [] if self.start is None else [sp.Ne(y, sign * self.start)]
+        self.points.append(y)
         return low
 
 
@@ -63,7 +65,7 @@ class Problem:
             if stopping is not None and stopping.is_a_hit:
                 questions.needed += [side * (level - self.start) >= 0]
             if stopping is not None and not barrier.is_infinite:
-                if stopping.checks != 0 or (barrier == level and stopping.is_strict):
+                if stopping.checks != 0 or stopping.never_comes:
                     raise NotModelledError
                 questions.needed += [side * (barrier - level) >= 0]
             questions.avoids_kinks |= stopping is not None and not stopping.is_strict and self.path.is_reflected

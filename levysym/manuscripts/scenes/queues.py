@@ -3,7 +3,9 @@
 import re
 
 import sympy as sp
+from sympy import Expr
 
+from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.manuscripts.scenes import drivers
@@ -16,145 +18,123 @@ from levysym.manuscripts.scenes.facts import (
     Form,
     Function,
     JumpLaw,
+    QueueVariable,
     Variable,
 )
 from levysym.manuscripts.scenes.names import Name
 from levysym.manuscripts.scenes.notes import Notes
-from levysym.manuscripts.scenes.wording import name_in
-from levysym.manuscripts.theorems.terms import Basis
+from levysym.manuscripts.scenes.wording import SETS_UP, is_a_mention, name_in, process_in
+from levysym.manuscripts.theorems.terms import UNNAMED, Basis
 
-KENDALL = re.compile(
-    r"\b(?P<arrivals>[mgdeh]i?)(?P<batch>[^/ ]{0,10})/(?P<service>[^/ ]{1,10})/(?P<servers>[^/ ,.-]+)(?P<more>/\S+)?"
-)
+KENDALL = re.compile(r"\b(?P<arrivals>[mgdeh]i?[^/ ]{0,10})/(?P<service>[^/ ]{1,10})/(?P<servers>[^ ,.;:)-]+)")
 VARIANTS = (
     r"\b(?:lcfs|lifo|last[ -]come|priorit\w+|processor[ -]sharing|random order|shortest|srpt|vacations?|batch\w*|balk\w*"
-    r"|reneg\w+|retrial\w*|set-?up|impatien\w+|abandon\w*|feedback|tandem|network|\w-polic\w+|breakdowns?|failures?"
+    r"|reneg\w+|retrial\w*|set-?up|impatien\w+|abandon\w*|feedback|tandem|network|-polic\w+|breakdowns?|failures?"
     r"|disasters?|clearing|catastroph\w+|exceptional|two classes|multi-?class|polling|hysteretic|dependent (?:speed|rate))"
 )
+_LAWS: dict[str, Distribution] = {"m": Exponential(UNNAMED), "d": Deterministic(UNNAMED), "g": GENERIC_JUMPS}
 _STEADY = r"stationary|steady[ -]state|equilibrium|long[ -]run|limiting"
-_WORKLOAD = r"workload|virtual waiting time|(?:buffer|dam|storage) (?:content|level)|amount of work|content of the dam"
-_CAPACITY = r"(?:finite )?(?:buffer|capacity)(?: size| of size| of)?|dam of (?:size|capacity)"
+_WORKLOAD = r"workload|virtual waiting time|(?:buffer|dam|storage) (?:content|level)|amount of work|content"
+_NOUNS: dict[QueueVariable, str] = {
+    "workload": rf"(?:{_WORKLOAD})(?: process)?",
+    "waiting time": r"(?<!virtual )waiting time(?! in the system)(?: in the queue)?|queueing (?:time|delay)",
+    "sojourn time": r"(?:waiting |total )?time (?:spent )?in the system|sojourn time|response time|system time",
+    "service time": r"service (?:time|requirement)s?",
+}
+_AFTER_THE_NOUN = r"(?: in (?:the )?(?:steady[ -]state|equilibrium|stationarity))?(?: at time §)?"
+_A_FEATURE_OF = (
+    r"(?:mean|expected|average|moment of the|distribution of the|transform of the|residual|remaining) (?:[a-z-]+ )?"
+)
+_CAPACITY = r"(?:buffer|capacity)(?: size| of size| of)?|dam of (?:size|capacity)"
+_SERVICE_TIME = r"service (?:time|requirement)s?(?: of| equal to| is)?"
+_SPEED = r"(?:works|working|drains?|drained|emptied) at (?:a )?(?:constant )?(?:rate|speed)|\bspeed"
 
 
 def queue_in_words(notes: Notes) -> None:
+    """Any other queue, and any variant of the one at hand, ends the scene."""
     words, driver = notes.words, notes.scene.driver
-    found = [own.groupdict() for own in KENDALL.finditer(words.text)]
-    is_ours = [
-        own["arrivals"] == "m" and own["batch"][:1] in ("", "(") and own["servers"] == "1" and not own["more"]
-        for own in found
-    ]
-    kinds = {own["service"][:1] for own in found}
-    is_a_variant = words.says(VARIANTS) or not all(is_ours) or len(kinds) > 1 or not kinds <= set("mgd")
-    if driver is not None and driver.is_a_queue and is_a_variant:
-        notes.add(Driver(None, None, words.sentence.section), words.end_of_a_definition)
-    is_taken_up = (
-        words.says(drivers.SETS_UP) or words.says(r"\brate\b|^\W*(?:for|in) (?:the|an?)\b") or words.sentence.is_aside
-    )
-    if found and not is_a_variant and is_taken_up:
+    names = list(KENDALL.finditer(words.text))
+    kinds = {own["service"][0] for own in names}
+    is_ours = all(re.fullmatch(r"m(?:\(.*\))?", own["arrivals"]) and own["servers"] == "1" for own in names)
+    if words.says(VARIANTS) or not is_ours or len(kinds) > 1 or not kinds <= _LAWS.keys():
+        if driver is not None and driver.is_a_queue:
+            notes.add(Driver(None, None), words.extent.of_a_definition)
+    elif kinds and (words.says(rf"{SETS_UP}|\brate\b|^\W*(?:for|in) (?:the|an?)\b") or words.sentence.is_aside):
         _take_up(notes, kinds.pop())
     if (driver := notes.scene.driver) is not None and driver.is_a_queue:
         _service(notes)
-    if driver is not None and driver.is_mirrored is not None:
+    if notes.scene.has_a_process:
         _variables(notes)
 
 
 def _take_up(notes: Notes, kind: str) -> None:
-    """A queue of the same kind as the one at hand is that one."""
-    scene, words = notes.scene, notes.words
-    driver, law = scene.driver, scene.latest(JumpLaw)
-    if driver is not None and driver.name is not None and driver.is_mirrored is False:
+    """A queue of the same kind as the one at hand is that one. One of another kind has its arrival rate."""
+    scene, driver = notes.scene, notes.scene.driver
+    has_a_queue = driver is not None and driver.is_a_queue
+    is_an_instance = driver is not None and driver.name is not None and driver.is_mirrored is False
+    if (has_a_queue and type(scene.jump_law) is type(_LAWS[kind])) or (
+        is_an_instance and not notes.words.says(r"\brate\b")
+    ):
         return
-    own = {Exponential: "m", Deterministic: "d"}.get(type(law.law), "g") if law else ""
-    if driver is not None and driver.is_a_queue and own == kind and not words.says(r"\brate\b"):
-        return
-    rate = scene.latest(ArrivalRate) if driver is not None and driver.is_a_queue else None
-    drivers.declare(notes, None, False, Basis.WORDS)
-    last = notes.scene.driver.last
-    notes.add(Form(sp.S.NegativeOne), last)
-    notes.add(ArrivalRate(rate.value if rate else sp.Symbol("unnamed_rate")), last)
-    unnamed = sp.Symbol("unnamed_service")
-    notes.add(JumpLaw({"m": Exponential(unnamed), "d": Deterministic(unnamed), "g": GENERIC_JUMPS}[kind]), last)
+    rate = scene.latest(ArrivalRate) if has_a_queue else None
+    if not (has_a_queue or is_an_instance):
+        drivers.declare(notes, Driver(None, False, is_a_queue=True, basis=Basis.WORDS))
+    last = drivers.extent_of_its_kind(notes)
+    for fact in (Form(sp.S.NegativeOne, basis=Basis.WORDS), rate or ArrivalRate(UNNAMED), JumpLaw(_LAWS[kind])):
+        notes.add(fact, last)
 
 
 def _service(notes: Notes) -> None:
-    words, scene = notes.words, notes.scene
-    law, last = scene.jump_law, drivers.end_of_what_the_process_is(notes)
-    means = list(
-        words.values(
-            r"(?:mean |expected )?service (?:time|requirement)s?(?: of| equal to| is)?"
-            if isinstance(law, Deterministic)
-            else r"(?:mean|expected) service (?:time|requirement)s?(?: of| equal to| is)?"
-        )
-    )
+    words, law, last = notes.words, notes.scene.jump_law, drivers.extent_of_its_kind(notes)
+    means = words.values(_SERVICE_TIME if isinstance(law, Deterministic) else f"(?:mean|expected) {_SERVICE_TIME}")
     rates = [*words.values(r"service (?:rate|intensity)(?: is)?|served at rate"), *(1 / mean for mean in means)]
-    both = re.search(r"arrival and service rates (§) and (§)", words.text)
-    if both and None not in (values := [words.value(*both.span(i)) for i in (1, 2)]):
-        notes.add(ArrivalRate(values[0]), last)
-        rates.append(values[1])
+    if both := re.search(r"arrival and service rates (?:are )?(§) and (§)", words.text):
+        arrival, service = (words.value(*both.span(i)) for i in (1, 2))
+        notes.add(ArrivalRate(UNNAMED if arrival is None else arrival), last)
+        rates += [] if service is None else [service]
     if rates and isinstance(law, (Exponential, Deterministic)):
         notes.add(JumpLaw(Exponential(rates[0]) if isinstance(law, Exponential) else Deterministic(1 / rates[0])), last)
-    for speed in words.values(
-        r"(?:server|service) speed|(?:works|working|drains?) at (?:a )?(?:constant )?(?:rate|speed)|\bspeed"
-    ):
-        notes.add(Form(-speed), last)
-    for statement in (
-        words.named(r"laplace[ -–]+(?:stieltjes )?transform|\blst")
-        if words.says("service") and not words.says(f"waiting|{_WORKLOAD}|sojourn|busy")
-        else ()
-    ):
+    for speed in words.values(_SPEED):
+        notes.add(Form(-speed, basis=Basis.WORDS), last)
+    if words.says("service") and not words.says(f"waiting|{_WORKLOAD}|sojourn|busy"):
+        _transform_of_the_service(notes, last)
+
+
+def _transform_of_the_service(notes: Notes, last: int) -> None:
+    for statement in filter(is_a_mention, notes.words.named(r"laplace[ –-]+(?:stieltjes )?transform|\blst")):
         spelling = name_in(statement)
-        if (
-            spelling is not None
-            and not statement.signs
-            and len(spelling.args) == 1
-            and (name := Name.of(spelling, notes.reader())).slots[-1]
-        ):
-            notes.add(Function(name, None, law.lst(name.slots[-1]), name.slots[-1], basis=Basis.WORDS), last)
+        name = Name.of(spelling, notes.reader()) if spelling and len(spelling.args) == 1 else None
+        if name is not None and (point := name.slots[-1]) is not None:
+            notes.add(Function(name.keeping(point), None, GENERIC_JUMPS.lst(point), point, basis=Basis.WORDS), last)
 
 
 def _variables(notes: Notes) -> None:
-    words, driver = notes.words, notes.scene.driver
-    near = words.sentences[max(0, words.index - 1)].text + words.text
-    capacity = next(words.values(_CAPACITY), sp.oo)
-    if capacity == sp.oo and re.search(
-        r"finite (?:buffer|dam|capacity)|doubly|two-sided reflection|bounded workload", near
-    ):
+    words = notes.words
+    if (capacity := _capacity(notes)) is None or words.says(VARIANTS):
         return
-    in_the_system = r"(?:waiting |total )?time (?:spent )?in the system|sojourn time|response time|system time"
-    nouns = {
-        "workload": rf"(?:{_WORKLOAD})(?! process)",
-        "waiting time": r"(?<!virtual )waiting time(?! in the system)(?: in the queue)?|queueing (?:time|delay)",
-        "sojourn time": in_the_system,
-        "service time": r"(?:generic |typical )?service (?:time|requirement)s?",
-    }
-    for what, noun in nouns.items():
-        is_in_doubt = words.says(
-            rf"(?:mean|expected|average|distribution of the|transform of the|residual|remaining) (?:[a-z-]+ )?(?:{noun})"
-        )
-        for statement in (
-            words.named(noun)[:1] if driver and (driver.is_a_queue or what == "workload") and not is_in_doubt else ()
+    for what, noun in _NOUNS.items():
+        is_the_variable = not words.says(rf"{_A_FEATURE_OF}(?:{noun})") and (what == "workload" or notes.scene.has_jobs)
+        for statement in filter(
+            is_a_mention, words.named(f"(?:{noun}){_AFTER_THE_NOUN}")[:1] if is_the_variable else ()
         ):
-            spelling, timeless = name_in(statement), drivers.name_of_a_process(statement)
-            if (
-                spelling is None
-                or timeless is None
-                or statement.signs
-                or isinstance(notes.scene.meaning(timeless), Defined)
-            ):
+            spelling, timeless = name_in(statement), process_in(statement)
+            if spelling is None or timeless is None or not spelling.is_a_capital or isinstance(notes.scene.meaning(timeless), Defined):
                 continue
-            if str(spelling) != str(timeless):
-                _workload_process(notes, timeless, capacity) if what == "workload" else None
-            elif (what == "service time" and spelling.letter[-1].isupper() and not spelling.args) or (
-                what != "service time" and re.search(_STEADY, near) and not spelling.args
+            name, last = Name.literal(timeless), words.extent.of_a_definition
+            if what == "workload" and (spelling != timeless or not words.says(_STEADY)):
+                notes.add(Described(name, "path", (sp.S.Zero, capacity), basis=Basis.WORDS), last)
+            elif (
+                not spelling.args
+                and (what == "service time" or words.is_near(_STEADY, 3))
             ):
-                name = Name(spelling, (None,) * len(spelling.parts))
-                notes.add(Variable(name, what, capacity, basis=Basis.WORDS), words.end_of_a_definition)
-    for statement in words.named(rf"(?:{_WORKLOAD}) process")[:1]:
-        timeless = drivers.name_of_a_process(statement)
-        if timeless is not None and not isinstance(notes.scene.meaning(timeless), Defined) and not words.says(VARIANTS):
-            _workload_process(notes, timeless, capacity)
+                notes.add(Variable(name, what, capacity, basis=Basis.WORDS), last)
 
 
-def _workload_process(notes: Notes, spelling, capacity) -> None:
-    name = Name(spelling, (None,) * len(spelling.parts))
-    notes.add(Described(name, "path", (sp.S.Zero, capacity), basis=Basis.WORDS), notes.words.end_of_a_definition)
+def _capacity(notes: Notes) -> Expr | None:
+    """None if there is one that is not named."""
+    words = notes.words
+    if (capacity := next(words.values(_CAPACITY), None)) is not None:
+        return capacity
+    return (
+        None if words.is_near(r"finite (?:buffer|dam|capacity)|doubly|two-sided reflection|bounded work", 3) else sp.oo
+    )

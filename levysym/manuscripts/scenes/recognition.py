@@ -5,26 +5,24 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from levysym.errors import LevySymError
 from levysym.manuscripts.printed.text import Annotation, Formula, PrintedText
-from levysym.manuscripts.scenes.facts import Function, Parameter, Scene
+from levysym.manuscripts.scenes.facts import Fact, Scene
 from levysym.manuscripts.scenes.glossary import Glossary
 from levysym.manuscripts.scenes.lookup import Lookup, differentials_of_laws, head_at
 from levysym.manuscripts.scenes.queues import KENDALL
+from levysym.manuscripts.scenes.staging import stages
 from levysym.manuscripts.scenes.survey import survey
 from levysym.manuscripts.statements.document import document
 from levysym.manuscripts.statements.formulas import Setting, items_of
 from levysym.manuscripts.statements.sentences import Sentence, sentences
 from levysym.manuscripts.statements.statement import Document, Statement
-from levysym.manuscripts.theorems.terms import Recognition, Stage
-from levysym.tex.notation import NO_NOTATION, Notation
+from levysym.manuscripts.theorems.terms import Stage
+from levysym.tex.notation import NO_NOTATION
 from levysym.tex.reading.choices import Choices, Conventions
 from levysym.tex.reading.groups import Cursor
 from levysym.tex.reading.uses import Uses
 
-_SPEAKS_OF_A_PROCESS = re.compile(
-    rf"levy|spectrally|snlp|risk|surplus|ruin|queue|brownian motion with|{KENDALL.pattern}"
-)
+_SPEAKS_OF_A_PROCESS = re.compile(rf"levy|spectrally|snlp|risk|surplus|ruin|queue|claim|brownian|{KENDALL.pattern}")
 
 
 @dataclass(frozen=True)
@@ -42,33 +40,36 @@ def recognised(text: PrintedText) -> Recognised:
     statements, uses = defaultdict[int, list[Statement]](list), Uses()
     for statement in plain.statements:
         statements[statement.formula].append(statement)
-        for side in statement.sides * (len(statement.sides[0].items) > 1 or bool(statement.signs)):
+        for side in statement.sides if statement.signs else ():
             uses.count(side.items)
     notes = survey(found, statements, Setting(NO_NOTATION, uses, Conventions()))
     glossaries = dict(_glossaries(text, found, statements, notes.facts))
     if not glossaries:
         return Recognised(plain)
     again = document(text, glossaries)
-    stages = {n: _stage(glossary, n, notes.recognitions[n]) for n, glossary in glossaries.items() if n in statements}
-    return Recognised(again, stages)
+    return Recognised(again, dict(stages(glossaries, notes, statements)))
 
 
 def _glossaries(
-    text: PrintedText, found: Sequence[Sentence], statements: Mapping[int, Sequence[Statement]], facts: Sequence
+    text: PrintedText, found: Sequence[Sentence], statements: Mapping[int, Sequence[Statement]], facts: Sequence[Fact]
 ) -> Iterator[tuple[int, Glossary]]:
     """An annotation is read like the formula after it. A `let` overrules a function of the same name."""
     sentence_of = {number: index for index, sentence in enumerate(found) for number, _ in sentence.formulas}
-    overruled, waiting, index, scene = frozenset[str](), list[int](), -1, Scene(())
+    overruled, waiting, scene = frozenset[str](), list[int](), Scene(())
     for number, block in enumerate(text.blocks):
         if isinstance(block, Annotation) and block.name is not None:
             overruled |= _names_tied_by(block.name)
             waiting.append(number)
-        if number not in sentence_of:
+        if (index := sentence_of.get(number)) is None:
             continue
-        if sentence_of[number] != index:
-            index = sentence_of[number]
-            scene = Scene([fact for fact in facts if fact.first <= index <= fact.last], found[index].section)
-        if scene.driver is not None and (scene.driver.is_mirrored is not None or scene.process[0].is_generic is False):
+        in_force = tuple(fact for fact in facts if fact.first <= index <= fact.last)
+        is_the_same = len(in_force) == len(scene.facts) and all(
+            a is b for a, b in zip(in_force, scene.facts, strict=True)
+        )
+        scene = (
+            scene if is_the_same and scene.section == found[index].section else Scene(in_force, found[index].section)
+        )
+        if scene.has_a_process:
             letters = frozenset(
                 y for own in statements[number] for side in own.sides for y in differentials_of_laws(side.items)
             )
@@ -80,37 +81,3 @@ def _names_tied_by(formula: Formula) -> set[str]:
     printed = items_of(formula, Choices(Conventions()))
     head = None if isinstance(printed, str) else head_at(Cursor(printed.items, 0))
     return {head.name()} if head else set()
-
-
-def _stage(glossary: Glossary, formula: int, recognitions: Sequence[Recognition]) -> Stage:
-    scene, used = glossary.lookup.scene, glossary.lookup.basis
-    (process, basis), letters = scene.process, {own.letter: own.value for own in reversed(list(scene.all(Parameter)))}
-    own = [own for own in scene.restrictions if own.formulas is None or formula in own.formulas]
-    return Stage(
-        process,
-        scene.is_mirrored,
-        basis if used is None else min(basis, used),
-        _notation(scene),
-        glossary.ties,
-        has_functions=used is not None,
-        kinds=tuple(restriction.kinds for restriction in own if restriction.kinds),
-        conditions=tuple(scene.condition_on_the_drift(restriction) for restriction in own if restriction.slope),
-        is_unclear=any(not (restriction.kinds or restriction.slope) for restriction in own),
-        parameters={letter: value for letter, value in letters.items() if value is not None},
-        pinned=frozenset(letter for letter, value in letters.items() if value is None),
-        recognitions=tuple(recognitions),
-    )
-
-
-def _notation(scene: Scene) -> Notation:
-    """The text's letters, and usual ones for what it does not name."""
-    usual = {"exponent": r"\psi", "right_inverse": r"\Phi", "W": "W", "Z": "Z"}
-    own = {
-        role: fact.name.letter
-        for role in usual
-        if (fact := next((f for f in reversed(list(scene.all(Function))) if f.role == role), None))
-    }
-    try:
-        return Notation(**(usual | own))
-    except LevySymError:
-        return Notation(**usual)

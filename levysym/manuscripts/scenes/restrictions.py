@@ -1,13 +1,13 @@
 """Recognise what a text assumes of its process: its variation, its jumps and its mean drift."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
-from levysym.manuscripts.scenes.facts import Parameter, Restriction, Unrestricted
+from levysym.manuscripts.scenes.facts import Parameter, Restriction, Slope, Unrestricted
 from levysym.manuscripts.scenes.notes import Notes
-from levysym.manuscripts.scenes.wording import Words
 from levysym.manuscripts.statements.statement import Role, Statement
 from levysym.manuscripts.theorems.calls import X
 from levysym.manuscripts.theorems.terms import Kind
@@ -16,135 +16,129 @@ from levysym.processes.scale import ScaleW
 from levysym.tex.reading.groups import mentions, spelled
 
 _ASSUMES = (
-    r"\b(?:let|assum\w+|suppos\w+|throughout|restrict\w*|exclud\w+|impos\w+|requir\w+|provided|under|consider\w*"
-    r"|focus|only|case|if|when|whenever|for|so that)\b"
+    r"\b(?:let|assum(?:e|es|ed|ing)|suppos\w+|throughout|restrict\w*|exclud\w+|impos\w+|requir\w+|focus|consider)\b"
+    r"|^\W*assumption"
 )
-_STATES = r"\b(?:iff|if and only if|precisely (?:if|when)|exactly (?:if|when)|according (?:to|as)|whether)\b"
+_A_CONDITION = r"\b(?:if|when|whenever|provided|under|case|for|with|without)\b"
+_AN_EQUIVALENCE = r"\b(?:iff|if and only if|(?:precisely|exactly) (?:if|when)|according (?:to|as)|whether)\b"
 _LIFTS = (
-    r"\b(?:drop|remove|relax|lift|no longer|(?:do|does|need) not (?:assume|require|impose|hold)|without (?:assuming|the)"
-    r"|may (?:now )?(?:have|be)|allow\w*|arbitrary|no (?:further )?(?:assumption|restriction)|regardless|either)"
+    r"\b(?:drop|remove|relax|lift|no longer|(?:do|does|need) not (?:assume|require|impose)|without assuming|allow"
+    r"|may (?:now )?(?:have|be)|no (?:further )?(?:assumption|restriction)|is not (?:assumed|required|needed))"
 )
-_NEGATES = r"\b(?:not|no|exclud\w+|without|rul\w+ out|fails?|violated)\b(?:(?!\band\b)[^,;]){0,40}$"
-_PART = r"(?:gaussian|brownian|diffusion|diffusive) (?:component|part|coefficient|term)"
-KINDS = {
+_NEGATES = re.compile(r"\b(?:not|no|exclud\w+|without|rul\w+ out)\b(?:(?!\band\b)[^,;]){0,40}$")
+_FAILS = re.compile(r"[^,;]{0,30}\b(?:fails|is violated|does not hold|vanishes|is (?:absent|zero))")
+# For each wording, the kind that it means, and the one that its negation means.
+_KINDS = {
     r"(?:unbounded|infinite) variation": (Kind.UNBOUNDED, Kind.BOUNDED),
     r"\b(?:bounded|finite) variation": (Kind.BOUNDED, Kind.UNBOUNDED),
-    rf"{_PART}(?! §)": (Kind.GAUSSIAN, Kind.NOT_GAUSSIAN),
-    r"\batoms?\b": (None, Kind.SMOOTH),
+    r"(?:gaussian|brownian|diffusi\w+) (?:component|part|coefficient|term)(?! §)": (Kind.GAUSSIAN, Kind.NOT_GAUSSIAN),
+    r"\batoms?\b|fixed size": (None, Kind.SMOOTH),
     r"atomless|non-?atomic|diffuse\b|absolutely continuous|(?:has|have|admits?|with) an? (?:[\w-]+ ){0,2}density"
     r"|differentiable|\bsmooth|continuous (?:distribution|law|derivative)|completely monotone": (Kind.SMOOTH, None),
 }
-_PROFIT = r"net[ -]profit|(?:positive )?(?:safety|security) loading|positive loading|\bis stable|stability condition"
-_OF_THE_PROCESS = r"jump|levy measure|paths|variation|drift|moment|\bmean\b|regular|creep|tail"
+_PROFIT = (
+    r"net[ -]profit|(?:safety|security|positive) loading|(?:queue|system) is stable|stable queue|stability condition"
+)
+_DRIFTS = (
+    r"(?:drift\w*|tends?) to (?:(?P<up>\+? ?(?:plus )?(?:infinity|∞))|(?P<down>(?:minus |[-−] ?)(?:infinity|∞))|§)"
+)
+_MEAN = r"(?:(?P<up>positive)|(?P<down>negative)) (?:mean|drift)"
+_OF_THE_PROCESS = r"jump|levy measure|paths|variation|drift|moment|regular|creep"
+_NOT_MONOTONE = r"monotone|subordinator|decreasing|deterministic|pure"
+_CUTS = re.compile(r";|,? \b(?:while|whereas|but|otherwise)\b|, and\b| and (?=if|when|for|§ (?:if|when))")
+_OPPOSITE: dict[Slope, Slope] = {">": "<=", "<": ">="}
 
 
-def restrictions(notes: Notes) -> None:
-    words, scene = notes.words, notes.scene
-    if scene.driver is None:
+def restrictions(notes: Notes, is_understood: bool) -> None:
+    """`is_understood` says that the sentence has told which process it is about, so that no more need be suspected."""
+    words, driver = notes.words, notes.scene.driver
+    if driver is None:
         return
-    is_its_introduction = scene.driver.first == words.index
-    clauses = list(_clauses(words))
-    found = [(formulas, list(_in_clause(notes, text, formulas))) for text, formulas in clauses]
-    said = [own for _, restrictions in found for own in restrictions]
-    if (
-        words.says(_LIFTS)
-        and (said or words.says("assumption|restriction|condition|" + _OF_THE_PROCESS))
-        and not words.says(r"\beither\b.*\bor\b.*(?:density|atom|continuous)")
+    cuts = [0, *(found.start() for found in _CUTS.finditer(words.text)), len(words.text)]
+    clauses = {span: list(_in_a_clause(notes, *span)) for span in zip(cuts, cuts[1:], strict=False)}
+    said = [own for found in clauses.values() for own in found]
+    is_assumed = words.says(_ASSUMES) or driver.first == words.index
+    if words.says(_LIFTS) and (said or words.says("assumption|restriction")) and not words.says(_NOT_MONOTONE):
+        notes.add(Unrestricted(), words.extent.of_a_special_case)
+    elif words.says(_AN_EQUIVALENCE):
+        return
+    elif is_assumed and not words.extent.is_a_case:
+        is_unknown = words.says(r"\b(?:assum|suppos)") and words.says(_OF_THE_PROCESS) and not words.says(_NOT_MONOTONE)
+        unknown = [Restriction()] if is_unknown and not is_understood and driver.first != words.index else []
+        for restriction in _joined(notes, said) or unknown:
+            notes.add(restriction, words.extent.of_an_assumption)
+    elif sum(map(bool, clauses.values())) > 1 and sum(bool(_equations(words.at(*span))) for span in clauses) > 1:
+        for span, found in clauses.items():
+            formulas = frozenset(own.formula for own in words.at(*span))
+            for restriction in found or [Restriction()]:
+                notes.add(replace(restriction, formulas=formulas), words.index)
+    elif is_assumed or words.says(_A_CONDITION) or words.sentence.is_aside:
+        last = words.extent.of_an_assumption if is_assumed else words.extent.of_a_passage
+        for restriction in _joined(notes, said):
+            notes.add(restriction, words.extent.of_a_special_case if words.sentence.is_aside else last)
+
+
+def _equations(statements: Sequence[Statement]) -> list[Statement]:
+    return [own for own in statements if own.signs and own.restriction is None and own.role is Role.CLAIMED]
+
+
+def _joined(notes: Notes, said: Sequence[Restriction]) -> list[Restriction]:
+    """Kinds that "or" joins are one restriction."""
+    kinds = [own.kinds for own in said if own.kinds]
+    in_a_formula = any(token.word.strip() == "or" for own in notes.words.statements for token in own.sides[-1].items)
+    if len(kinds) < 2 or not (
+        notes.words.says(r"\bor\b") or in_a_formula or len(notes.words.statements) > len(notes.words.formulas)
     ):
-        notes.add(Unrestricted(), words.end_of_an_assumption) if not words.says(r"monotone|subordinator") else None
-        return
-    if words.says(_STATES) or not (words.says(_ASSUMES) or is_its_introduction):
-        return
-    last, kinds = words.end_of_an_assumption, [own.kinds for own in said if own.kinds]
-    is_a_choice = words.says(r"\bor\b") or any(
-        own.words_before is not None and _has_an_or(own) for own in words.statements
-    )
-    if len(kinds) > 1 and is_a_choice and not words.is_a_case:
-        said = [Restriction(frozenset().union(*kinds)), *(own for own in said if not own.kinds)]
-    elif words.is_a_case and sum(bool(own) for _, own in found) > 1:
-        for formulas, own in found:
-            numbers = frozenset(statement.formula for formula in formulas for statement in formula)
-            for restriction in own or [Restriction()]:
-                notes.add(Restriction(restriction.kinds, restriction.slope, numbers), words.index)
-        return
-    is_about_it = (
-        words.says(_OF_THE_PROCESS)
-        and words.says(r"\b(?:assum|suppos)")
-        and not words.says("monotone|subordinator|decreasing")
-    )
-    for restriction in said or [Restriction()] * (is_about_it and not is_its_introduction):
-        notes.add(restriction, last)
+        return list(said)
+    return [Restriction(frozenset().union(*kinds)), *(own for own in said if not own.kinds)]
 
 
-def _has_an_or(statement: Statement) -> bool:
-    return " or" in statement.words_before[-6:]
+def _in_a_clause(notes: Notes, start: int, end: int) -> Iterator[Restriction]:
+    text, statements = notes.words.text[start:end], notes.words.at(start, end)
 
+    def is_negated(found: re.Match[str]) -> bool:
+        return bool(_NEGATES.search(text[: found.start()]) or _FAILS.match(text, found.end()))
 
-def _clauses(words: Words) -> Iterator[tuple[str, list]]:
-    cuts = [
-        0,
-        *(
-            found.start()
-            for found in re.finditer(
-                r";|,? \b(?:while|whereas|but|otherwise)\b|, and\b| and (?=if|when|for|§ (?:if|when))", words.text
-            )
-        ),
-        len(words.text),
-    ]
-    for start, end in zip(cuts, cuts[1:], strict=False):
-        yield words.text[start:end], list(words.at(start, end))
-
-
-def _in_clause(notes: Notes, text: str, formulas: list) -> Iterator[Restriction]:
-    for pattern, (plain, negated) in KINDS.items():
+    for pattern, kinds in _KINDS.items():
         for found in re.finditer(pattern, text):
-            if (kind := negated if re.search(_NEGATES, text[: found.start()]) else plain) is not None:
+            if (kind := kinds[is_negated(found)]) is not None:
                 yield Restriction(frozenset({kind}))
-    rising = ">" if notes.scene.is_mirrored else "<"
-    falling = "<" if notes.scene.is_mirrored else ">"
-    if found := re.search(_PROFIT, text):
-        yield Restriction(
-            slope="<="
-            if re.search(_NEGATES, text[: found.start()]) or re.search(r"fails|not hold|violated", text)
-            else ">"
-        )
-    statements = [own for formula in formulas for own in formula]
-    ends = {
-        spelled(own.sides[-1].items).lstrip("+") for own in statements if not own.signs or own.signs[-1].text == r"\to"
-    }
-    if found := re.search(
-        r"(?:drifts?|drifting|tends?) to (?:(\+ ?|plus )?infinity|(minus infinity)|§)|(positive|negative) (?:mean|drift)",
-        text,
+    if profit := re.search(_PROFIT, text):
+        yield Restriction(slope="<=" if is_negated(profit) else ">")
+    drift = re.search(_DRIFTS, text) or re.search(_MEAN, text)
+    if (
+        drift
+        and not re.search(_NOT_MONOTONE + "|poisson", text)
+        and (is_up := _points_up(drift, statements)) is not None
     ):
-        is_up = bool(
-            found[3] == "positive"
-            or (found[0].endswith("infinity") and not found[2])
-            or (found[0].endswith("§") and r"\infty" in ends)
-        )
-        is_down = bool(found[3] == "negative" or found[2] or r"-\infty" in ends)
-        is_denied = bool(re.search(_NEGATES, text[: found.start()]))
-        if is_up != is_down and not re.search("monotone|subordinator|deterministic|pure", text):
-            slope = rising if is_up else falling
-            yield Restriction(slope={">": "<=", "<": ">="}[slope] if is_denied else slope)
+        slope: Slope = ">" if is_up == notes.scene.is_mirrored else "<"
+        yield Restriction(slope=_OPPOSITE[slope] if is_negated(drift) else slope)
     if "oscillat" in text:
         yield Restriction(slope="==")
     for statement in statements:
-        yield from _in_formula(notes, statement)
+        yield from _in_a_formula(notes, statement)
 
 
-def _in_formula(notes: Notes, statement: Statement) -> Iterator[Restriction]:
-    """σ > 0, W(0) = 0, ψ′(0+) = 0, W ∈ C¹ and Π(dx) ≪ dx."""
-    signs = [sign.text for sign in statement.signs]
-    if signs == [r"\ll"] or (signs == [r"\in"] and mentions(statement.sides[1].items, "C", r"\mathcal{C}")):
+def _points_up(found: re.Match[str], statements: Sequence[Statement]) -> bool | None:
+    if found["up"] or found["down"]:
+        return bool(found["up"])
+    ends = {spelled(own.sides[0].items).lstrip("+") for own in statements if not own.signs} & {r"\infty", r"-\infty"}
+    return ends == {r"\infty"} if len(ends) == 1 else None
+
+
+def _in_a_formula(notes: Notes, statement: Statement) -> Iterator[Restriction]:
+    """W ∈ C¹, Π(dx) ≪ dx, σ > 0, W(0) = 0 and ψ′(0+) = 0."""
+    sign, right = (statement.signs[0].text, statement.sides[1].items) if statement.signs else ("", ())
+    if sign == r"\ll" or (sign == r"\in" and mentions(right, "C", r"\mathcal{C}")):
         yield Restriction(frozenset({Kind.SMOOTH}))
-    if not signs or spelled(statement.sides[1].items) != "0" or (left := notes.value(statement.sides[0].items)) is None:
+    left = notes.value(statement.sides[0].items) if sign in (">", "=", r"\ne") and spelled(right) == "0" else None
+    if left is None:
         return
-    letters = {own.letter: own.value for own in notes.scene.all(Parameter) if own.value is not None}
-    is_gaussian = left.xreplace(letters).has(Gaussian) and left.is_Pow | left.is_Symbol
-    if is_gaussian and signs[0] in (">", "=", r"\ne"):
-        yield Restriction(frozenset({Kind.NOT_GAUSSIAN if signs[0] == "=" else Kind.GAUSSIAN}))
-    is_assumed = statement.role is Role.ASSUMED or signs[0] != "="
-    if left == ScaleW(sp.S.Zero, 0, False, X, 0) and is_assumed and signs[0] in (">", "="):
-        yield Restriction(frozenset({Kind.UNBOUNDED if signs[0] == "=" else Kind.BOUNDED}))
-    if left == X.exponent_at_zero(1) and signs[0] == "=" and is_assumed:
+    noises = {own.letter for own in notes.scene.all(Parameter) if own.value is not None and own.value.has(Gaussian)}
+    is_a_hypothesis = statement.role is Role.ASSUMED or sign != "="
+    if left.as_base_exp()[0] in noises:
+        yield Restriction(frozenset({Kind.NOT_GAUSSIAN if sign == "=" else Kind.GAUSSIAN}))
+    elif left == ScaleW(sp.S.Zero, 0, False, X, sp.S.Zero) and is_a_hypothesis:
+        yield Restriction(frozenset({Kind.UNBOUNDED if sign == "=" else Kind.BOUNDED}))
+    elif left == X.exponent_at_zero(1) and sign == "=" and is_a_hypothesis:
         yield Restriction(slope="==")

@@ -13,6 +13,7 @@ _ENDS = re.compile(r"[.?!]+[)\]*_\"'’”]*(?=\s+[^\sa-z]|\s*$)")
 _ABBREVIATION = re.compile(
     r"(?:\b(?:eqs?|eqn|cf|resp|vs|figs?|sec|thm|viz|al|no|pp?|prop|lem|cor|def|ex|ch|bzw|vgl)|\.\w)$", re.I
 )
+_EQUATION_NUMBER = re.compile(r" ?\(\d+(?:\.\d+)*[a-z]?\) ?")  # that is typed before its display
 _LISTS = ("enumerate", "itemize", "description", "compactenum", "inparaenum", "tasks", "parts")
 _WITHIN_SENTENCES = (
     *_LISTS,
@@ -109,6 +110,8 @@ class _Splitter:
     def prose(self, block: Prose) -> None:
         text = " ".join(f"|{_plain(block.text)}|".split())[1:-1]
         first = text.lstrip(" *_[(")[:1]
+        if _EQUATION_NUMBER.fullmatch(text) and not self.after_display:
+            return
         if (self.after_blank_line and not self.after_display) or (
             self.after_display and (first.isupper() or first.isdigit())
         ):

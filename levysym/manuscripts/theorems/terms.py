@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from levysym.manuscripts.context import Definition
 
 Key: TypeAlias = sp.Symbol | sp.FunctionClass
+UNNAMED = sp.Symbol("unnamed")  # a rate of a queue that the text has not given
 
 
 class Basis(IntEnum):
@@ -57,6 +58,8 @@ class Reading:
     presumed: tuple[Basic, ...] = ()  # what is taken for granted, such as a start between the levels
     needed: tuple[Basic, ...] = ()  # what the text must say, since the value is another one without it
     avoids_kinks: bool = False  # whether the value is open where a jump of a fixed size lands on a level
+    start: Expr = sp.S.Zero
+    points: tuple[Expr, ...] = ()  # at which it is a density
 
 
 @dataclass(frozen=True)
@@ -78,12 +81,9 @@ def let(latex: str, value: Basic) -> str:
 
 @dataclass(frozen=True)
 class Recognition:
-    """`position` is that of the first item of the statement that defines it, if one does."""
-
     annotation: str
     basis: Basis
     place: Place
-    position: int | None = None
 
     @property
     def evidence(self) -> str:
@@ -98,14 +98,19 @@ class Stage:
     is_mirrored: bool
     basis: Basis
     notation: Notation  # in which verdicts are printed
+    subscripts: frozenset[str] = frozenset()  # the letters whose rate is a subscript
     ties: Mapping[Key, Tie | None] = field(default_factory=dict)  # of its quantities; None for one that has none
     has_functions: bool = False  # whether it uses a function that the text has defined
     kinds: tuple[frozenset[Kind], ...] = ()  # the process is of one kind in each of these sets
     conditions: tuple[Basic, ...] = ()  # on its mean drift
     is_unclear: bool = False  # whether it may be restricted in a way that is not understood
+    may_be_special: bool = False  # whether its section speaks of particular processes
+    is_in_a_known_case: bool = False  # whether the words of this passage have been found to restrict the process
     parameters: Mapping[sp.Symbol, Expr] = field(default_factory=dict)  # letters for features of a generic process
+    cases: tuple[tuple[sp.Symbol, Expr], ...] = ()  # values that parameters were given a moment ago
     pinned: frozenset[sp.Symbol] = frozenset()  # letters with one value that no formula gives, as an optimal level
     recognitions: tuple[Recognition, ...] = ()  # that are made here
+    definitions: frozenset[int] = frozenset()  # where the first items of its statements stand that define something
 
 
 @dataclass(frozen=True)
