@@ -10,7 +10,9 @@ from sympy import Expr
 
 from levysym.algebra.delays import delays
 from levysym.algebra.facts import REAL, ZERO, Facts
+from levysym.algebra.fractions import is_rational, pole_factors
 from levysym.calculus import inverse_forms, inverse_values
+from levysym.calculus.abscissa import Monic, edges_of_roots, has_roots_below
 from levysym.calculus.node import Node, generics
 from levysym.errors import ParameterError
 from levysym.numerics.functions import Value
@@ -48,7 +50,16 @@ class Causal(Node):
     @property
     def poles(self) -> tuple[Expr, ...]:
         """The transform is analytic to the right of these points and of 0."""
-        return tuple(self.args[4])
+        raise NotImplementedError
+
+    @property
+    def listed_poles(self) -> tuple[Expr, ...]:
+        """The same, or none if the transform is rational, since then its denominator tells them."""
+        return self.poles
+
+    def converges_at(self, s: Expr, facts: Facts) -> bool:
+        """Whether its Laplace integral is known to converge at s. The transform has a value also where it does not."""
+        return all(facts.positive(s - edge) for edge in (sp.S.Zero, *self.poles))
 
     @property
     def formal_transform(self) -> Expr:
@@ -73,9 +84,8 @@ class Causal(Node):
     def derivative_in_parameter(self, symbol: sp.Symbol) -> Expr:
         # A moving delay moves a kink, which takes one order of smoothness.
         rougher = int(any(symbol in delay.free_symbols for delay in delays(self.transform, S)))
-        moved = Inverse(
-            self.point, self.order + rougher, self.from_left, self.transform.diff(symbol) / S**rougher, self.poles
-        )
+        transform = self.transform.diff(symbol) / S**rougher
+        moved = Inverse(self.point, self.order + rougher, self.from_left, transform, self.listed_poles)
         return moved + self.partial(0) * self.point.diff(symbol)
 
     def ball(self, scope: Scope) -> Value:
@@ -90,7 +100,7 @@ class Causal(Node):
     @cached_property
     def _to_invert(self) -> tuple[Expr, tuple[Expr, ...]]:
         """To build these, or to compare them with equal ones, costs more than a value from a table."""
-        return _interned((self.formal_transform, self.poles))
+        return _interned((self.formal_transform, self.listed_poles))
 
     def kinks(self, scope: Scope, horizon: fmpq) -> list[Value]:
         """The points up to the horizon at which it may not be smooth."""
@@ -128,6 +138,26 @@ class Inverse(Causal):
             return sp.S.Zero
         listed = sorted({pole for pole in poles if not (pole.is_Number and pole <= 0)}, key=sp.srepr)
         return super().__new__(cls, point, order, from_left, transform, sp.Tuple(*listed))
+
+    @property
+    def listed_poles(self) -> tuple[Expr, ...]:
+        return tuple(self.args[4])
+
+    @property
+    def _unlisted_factors(self) -> list[Monic]:
+        """The factors of the denominator, if the transform is rational and no pole is listed."""
+        if self.listed_poles or not is_rational(self.transform, S):
+            return []
+        return [factor for factor, _ in pole_factors(self.transform, S)]
+
+    @property
+    def poles(self) -> tuple[Expr, ...]:
+        return self.listed_poles or tuple(edge for factor in self._unlisted_factors for edge in edges_of_roots(factor))
+
+    def converges_at(self, s: Expr, facts: Facts) -> bool:
+        if not (factors := self._unlisted_factors):
+            return super().converges_at(s, facts)
+        return facts.positive(s) and all(has_roots_below(factor, s, facts) for factor in factors)
 
     @property
     def bound_symbols(self) -> list[sp.Symbol]:

@@ -256,8 +256,8 @@ def _single(f: Causal, degree: int, rate: Expr, node: Integral, facts: Facts) ->
         return primitive(high) - primitive(low)
     if slope < 0:
         return -primitive(low)
-    if not all(facts.positive(pole - edge) for edge in (sp.S.Zero, *f.poles)):
-        raise NoRuleError  # convergence is not known
+    if not f.converges_at(pole, facts):
+        raise NoRuleError
     shift = f.point - y
     whole = (-1) ** degree * (sp.exp(S * shift) * transform).diff(S, degree)
     return whole.subs(S, pole) - primitive(low)

@@ -8,6 +8,7 @@ from sympy import Expr
 
 from levysym.algebra.delays import delayed_denominators, delayed_pieces, delays, recurring, undelayed
 from levysym.algebra.fractions import is_rational, pole_factors, polynomials
+from levysym.calculus.abscissa import radii_of_roots
 from levysym.calculus.initial import initial_value
 from levysym.errors import LimitError
 from levysym.numerics.climbing import octave
@@ -102,13 +103,7 @@ def _factored(transform: Expr, s: sp.Symbol) -> tuple[tuple[Expr, ...], Expr, tu
 
 def _root_bounds(transform: Expr, s: sp.Symbol) -> list[Expr]:
     """Fujiwara's bound on the size of the poles, as the corner of a box around them."""
-    factors = [factor for factor, _ in _factored(transform, s)[2]]
-    return [
-        2 * (1 + sp.I) * sp.Abs(c, evaluate=False) ** sp.Rational(1, k)
-        for f in factors
-        for k, c in enumerate(reversed(f))
-        if k and c != 0
-    ]
+    return [(1 + sp.I) * radius for factor, _ in _factored(transform, s)[2] for radius in radii_of_roots(factor)]
 
 
 def _is_real(transform: Expr, s: sp.Symbol, scope: Scope) -> bool:

@@ -116,9 +116,12 @@ class Comparison:
         if self.lhs.is_infinite and self.rhs.is_infinite:
             return Outcome("agree", 99) if self.lhs == self.rhs else Outcome("differ", values=(self.lhs, self.rhs))
         finite = self._carefully(self.rhs if self.lhs.is_infinite else self.lhs, point, BITS)
-        if not finite.is_finite():
-            return Outcome("unknown")
         with working(BITS):
+            # The error of a quadrature is estimated, so a ball with no certain digit may stand for a divergent one.
+            if not (
+                finite.is_finite() and MARGIN * finite.rad() < max(finite.abs_lower(), arb(2) ** -LEAST_AGREEING_BITS)
+            ):
+                return Outcome("unknown")
             return Outcome(
                 "differ",
                 values=tuple(side if side.is_infinite else as_number(finite, 53) for side in (self.lhs, self.rhs)),

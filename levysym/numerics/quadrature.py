@@ -57,9 +57,12 @@ class Stretch:
                     # Rounding cannot tell the point from a singular end, as in u/(exp(u) − 1).
                     self._cut_error = max(self._cut_error, last / step) if level > 1 else arb(0)
                     break
-                last = value.abs_upper()
+                before, last = last, value.abs_upper()
                 if not value.is_finite() or abs(t) > FARTHEST_NODE:
                     return False
+                is_far = near_end and self.high is None and side > 0
+                if is_far and value.contains(0) and last > max(before, (self._sizes * step + elsewhere).upper()):
+                    return False  # a term that has outgrown the precision holds 0 too, and bounds no tail
                 self._total, self._sizes = self._total + value, (self._sizes + last).upper()
                 if near_end and (
                     value.abs_upper() <= tolerance() * 2**8 * (self._sizes * step + elsewhere) or value.contains(0)

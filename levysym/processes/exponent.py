@@ -10,6 +10,9 @@ from sympy import Expr
 from sympy.printing.str import StrPrinter
 
 from levysym.algebra.facts import ANY, NONNEGATIVE, POSITIVE, REAL, Facts
+from levysym.algebra.fractions import is_rational, pole_factors
+from levysym.algebra.normal import is_zero
+from levysym.calculus.abscissa import Monic
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.limits.nodes import on_half_line
@@ -154,6 +157,15 @@ class RightInverse(Root):
         from levysym.processes import asymptotics  # which is written in these nodes
 
         return asymptotics.right_inverse(self, near)
+
+    def bounds_roots_of(self, factor: Monic, facts: Facts) -> bool:
+        """Whether these are roots of φ − q, none of which lies to the right of ψ(q)."""
+        if generics(self.process) or not facts.nonnegative(self.q):
+            return False
+        transform = 1 / (written(self.process, 0) - self.q)
+        own = pole_factors(transform, S) if is_rational(transform, S) else ()
+        alike = (other for other, _ in own if len(other) == len(factor))
+        return any(all(is_zero(a - b, facts) for a, b in zip(factor, other, strict=True)) for other in alike)
 
     def _slope_at_zero(self, facts: Facts) -> Expr:
         return closed_form(Exponent(self.process, 0, 1), facts)

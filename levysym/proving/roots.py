@@ -17,7 +17,7 @@ from levysym.processes.scale import ScaleZ
 
 def with_ordered_roots(expr: Expr, facts: Facts) -> Facts:
     """ψ increases."""
-    scale = {pole for node in expr.atoms(Causal) for pole in node.poles if isinstance(pole, RightInverse)}
+    scale = {pole for node in expr.atoms(Causal) for pole in node.listed_poles if isinstance(pole, RightInverse)}
     scale |= {RightInverse(node.process, node.q) for node in expr.atoms(ScaleZ)}
     roots = sorted((r for r in expr.atoms(RightInverse) | scale if r.free_symbols <= expr.free_symbols), key=sp.srepr)
     pairs = ((a, b) for a, b in itertools.permutations(roots, 2) if a.process == b.process and facts.nonnegative(b.q))

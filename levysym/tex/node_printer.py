@@ -108,7 +108,7 @@ class NodePrinter(FunctionPrinter):
         s = _variable(node)
         beyond = [
             self.script(s),
-            *(plain(">" if i == 0 else ",") + self.script(pole) for i, pole in enumerate(node.poles)),
+            *(plain(">" if i == 0 else ",") + self.script(pole) for i, pole in enumerate(node.listed_poles)),
         ]
         head = scripts(plain(r"\mathcal{L}"), sum(beyond, start=EMPTY), plain("-1"))
         if not self.fits(head + plain("[]")):

@@ -51,7 +51,7 @@ def _in_parameters(node: Causal, near: "Expansion") -> Series:
         raise no_rule(node)
     if T in node.point.free_symbols and sign(start, near.facts) == 0 and node.order > 0:
         raise no_rule(node)
-    poles = [near.limit(pole) for pole in node.poles]
+    poles = [near.limit(pole) for pole in node.listed_poles]
     first = near.trimmed(near.of(node.transform)).terms[0][1]
     parameter = sp.Dummy(positive=True)
     falls = {_at_infinity(form, near).bound for form in (first, node.transform.xreplace({T: parameter}))}
