@@ -1,5 +1,7 @@
 """The habits of SymPy that the design works around. If one of these fails, its workaround may be dropped."""
 
+import inspect
+
 import sympy as sp
 
 x, y, c = sp.symbols("x y c")
@@ -11,7 +13,7 @@ def test_its_root_sum_does_not_move_with_a_parameter():
 
 def test_a_nested_integral_lets_a_bound_variable_out():
     inner = sp.Integral(sp.Piecewise((1, y < x), (2, True)), (y, 0, 1))
-    assert y in sp.Integral(1 + inner, (x, 0, 1)).free_symbols
+    assert y in inspect.unwrap(sp.piecewise_fold)(inner).free_symbols
 
 
 def test_a_positive_symbol_is_never_zero():

@@ -34,13 +34,21 @@ def _with_our_limits(doit: Callable[..., Expr]) -> Callable[..., Expr]:
     return ours_or_theirs
 
 
+def _keeps_its_cases(binder: Expr) -> bool:
+    """SymPy's own integrals and sums do so only if a condition holds their variable, which would come out free."""
+    if isinstance(binder, Node):
+        return bool(binder.bound_symbols and binder.has(sp.Piecewise))
+    conditions = (pair.cond for cases in binder.function.atoms(sp.Piecewise) for pair in cases.args)
+    return any(not condition.free_symbols.isdisjoint(binder.bound_symbols) for condition in conditions)
+
+
 def _outside_binders(fold: Callable[..., Basic]) -> Callable[..., Basic]:
-    """A `Piecewise` folds the cases in its conditions outwards, and would take a node's bound variable along."""
+    """A `Piecewise` folds the cases in its conditions outwards, and would take a bound variable along."""
 
     @wraps(fold)
     def folded(expr: Basic, evaluate: bool | None = True) -> Basic:
-        nodes = expr.atoms(Node) if isinstance(expr, Basic) else ()
-        hidden = {node: sp.Dummy() for node in nodes if node.bound_symbols and node.has(sp.Piecewise)}
+        nodes = expr.atoms(Node, expr_with_limits.ExprWithLimits) if isinstance(expr, Basic) else ()
+        hidden = {node: sp.Dummy() for node in nodes if _keeps_its_cases(node)}
         if not hidden:
             return fold(expr, evaluate)
         return fold(expr.xreplace(hidden), evaluate).xreplace({name: node for node, name in hidden.items()})
