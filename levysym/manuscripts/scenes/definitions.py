@@ -16,6 +16,7 @@ from levysym.manuscripts.statements.statement import Role, Statement
 from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.differentials import D
 from levysym.tex.reading.groups import Cursor, Item, mentions, spelled
+from levysym.tex.reading.probability import starts_an_expectation
 from levysym.tex.reading.spelling import EXPECTATIONS, WORD
 from levysym.tex.reading.uses import is_name
 
@@ -51,16 +52,21 @@ def other_meanings(notes: Notes) -> None:
 def definition_by_formula(notes: Notes, statement: Statement) -> None:
     """Its right side is kept as it is printed. A function that is given another formula is forgotten."""
     left, right = statement.sides[:2][:: -1 if statement.signs[0].text == "=:" else 1]
-    for choice in (None, *({Choice.LOWER_SIGN} & left.others.keys())):
-        if fact := _definition(notes, left.under(choice).items, tuple(Cursor(right.under(choice).items, 0).items)):
-            notes.add(fact, notes.words.extent.of_a_definition)
-            notes.defines(statement)
     name = name_in(statement)
     known = notes.scene.meaning(name) if name is not None and all(map(is_name, name.args)) else None
     is_a_cdf = mentions(right.items, r"\pi") and mentions(right.items, r"\int")
     is_set = statement.role is Role.DEFINED or re.search(r"\b(?:let|define|put|set|write) $", statement.words_before)
-    if isinstance(known, Function) and known.first < notes.words.index and (is_a_cdf or is_set):
+    is_a_mean = mentions(right.items, *MEASURES)
+    if (
+        isinstance(known, Function)
+        and known.first < notes.words.index
+        and (is_a_cdf or is_set or (is_a_mean and known.role in ("exponent", "right_inverse")))
+    ):
         notes.add(Forgotten(known.name), notes.words.extent.of_a_definition)
+    for choice in (None, *({Choice.LOWER_SIGN} & left.others.keys())):
+        if fact := _definition(notes, left.under(choice).items, tuple(Cursor(right.under(choice).items, 0).items)):
+            notes.add(fact, notes.words.extent.of_a_definition)
+            notes.defines(statement)
 
 
 def _definition(notes: Notes, left: Sequence[Item], right: Part) -> Defined | None:
@@ -72,11 +78,13 @@ def _definition(notes: Notes, left: Sequence[Item], right: Part) -> Defined | No
     name, kinds = Name.of(spelling, notes.reader(), free), {_kind_of(notes, letter) for letter in free}
     if right[0].text in (r"\inf", r"\min") and passages.is_a_set(right[1]):
         return Defined(name, right, "time")
-    if any(item.text in EXPECTATIONS for item in right) or right[0].text in MEASURES:
+    if isinstance(notes.scene.meaning(spelling), Function):
+        return None
+    if any(item.text in EXPECTATIONS for item in right) or starts_an_expectation(notes.reader(), Cursor(right, 0)):
         is_a_name = not spelling.primes and all(is_name(part) or part[0].text in D for part in spelling.args if part)
         return Defined(name, right, "quantity", section=notes.scene.section) if is_a_name else None
     timed = [(own, time) for own, time in spelling.without_time() if spelled(time) in TIMES]
-    if timed and _may_be_a_path(spelling, right) and not isinstance(notes.scene.meaning(spelling), Function):
+    if timed and _may_be_a_path(spelling, right):
         (timeless, time), *_ = timed
         name = Name.of(timeless, notes.reader(), free - set(TIMES))
         return Defined(name, right, "increment" if is_an_increment else "path", notes.reader().variable(time, 0))

@@ -24,7 +24,7 @@ from levysym.manuscripts.scenes.steady import SERVICE
 from levysym.manuscripts.theorems.terms import Basis
 from levysym.tex.reading.groups import BRACKETS, Cursor, Item, spelled, split
 from levysym.tex.reading.probability import bare_operand
-from levysym.tex.reading.reader import Reader
+from levysym.tex.reading.reader import Reader, term_length
 from levysym.tex.reading.uses import is_letter
 
 if TYPE_CHECKING:
@@ -37,12 +37,10 @@ def expectation(interpreter: "Interpreter", reader: Reader, cursor: Cursor) -> E
     name = cursor.advance().text.removeprefix(r"\mathrm").strip("{}")
     below, above, primes = cursor.scripts()
     cursor.take(r"\!")
-    group = cursor.bracket((*BRACKETS, "{"))
-    if primes or name not in ("P", "E", "V", "Var") or (group is None and not is_letter(cursor.peek())):
+    if primes or name not in ("P", "E", "V", "Var"):
         raise NotModelledError
-    body, *conditions = split(Cursor(group.items if group else bare_operand(reader, cursor), 0).items, "|", r"\mid")
-    if len(conditions) == 2:  # the bars of an absolute value
-        body, conditions = list(group.items if group else ()), []
+    operand = Cursor(_operand(reader, cursor), 0).items
+    body, *conditions = [operand] if sum(item.text == "|" for item in operand) == 2 else split(operand, "|", r"\mid")
     interpreter.positions.clear()
     origin, given = _start_among(interpreter, reader, conditions)
     origin = _script(interpreter, reader, below, above) if origin is None else origin
@@ -56,6 +54,18 @@ def expectation(interpreter: "Interpreter", reader: Reader, cursor: Cursor) -> E
         return _mean(interpreter, own * chance, origin) / (_mean(interpreter, chance, origin) if given else 1)
 
     return mean(value) if name in ("P", "E") else mean(value**2) - mean(value) ** 2
+
+
+def _operand(reader: Reader, cursor: Cursor) -> Sequence[Item]:
+    if group := cursor.bracket((*BRACKETS, "{")):
+        return group.items
+    if is_letter(cursor.peek()):
+        return bare_operand(reader, cursor)
+    start = cursor.index
+    if cursor.take(r"\int") is None:
+        raise NotModelledError
+    cursor.index += term_length(cursor.rest)
+    return cursor.since(start)
 
 
 def _script(
@@ -103,6 +113,7 @@ def averaged(interpreter: "Interpreter", body: Expr, origin: Expr) -> Expr:
     is_plain, origin = origin == ORIGIN, interpreter.plain_start if origin == ORIGIN else origin
     start = sp.S.Zero if sp.Tuple(*paths).has(ORIGIN) else origin
     if paths and not is_plain and start != 0:
+        interpreter.may_have_its_own_start = True
         _, sign, offset = position(with_pushes(paths[-1], LONE_LEVEL), NOW)
         interpreter.may_start_the_path |= paths[-1].has(*origin.free_symbols) or with_pushes(paths[-1], LONE_LEVEL).has(
             LONE_LEVEL

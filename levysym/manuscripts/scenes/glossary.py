@@ -59,9 +59,12 @@ class Glossary:
         return self._quantity(reader, cursor) if is_letter(cursor.peek()) else None
 
     def _expectation(self, reader: Reader, cursor: Cursor) -> Basic:
-        start = cursor.index
+        """That a model has it settles whether it is one."""
+        start, doubts = cursor.index, len(reader.doubts)
         value = by_the_grammar(reader, cursor)
         self._tie(reader, value, cursor.since(start))
+        if self.ties.get(value):
+            reader.doubts[doubts:] = [doubt for doubt in reader.doubts[doubts:] if "reaches" in doubt]
         return value
 
     def _over_time(self, reader: Reader, cursor: Cursor) -> Basic | None:
@@ -111,43 +114,39 @@ class Glossary:
     def _tie(self, reader: Reader, quantity: Basic, items: Sequence[Item]) -> None:
         if not isinstance(quantity, (sp.Symbol, AppliedUndef)) or len(self.ties) >= MOST_TIES:
             return
+
+        def value(interpreter: Interpreter) -> Basic:
+            found = interpreter.read(_quiet(reader), items)
+            return sp.Lambda(quantity.args, found) if quantity.args else found
+
         name = quantity if isinstance(quantity, sp.Symbol) else quantity.func
         if name not in self.ties:
-            self.ties[name] = None if mentions(items, DOTS) else self._readings(reader, name, quantity.args, items)
+            self.ties[name] = None if mentions(items, DOTS) else self.tie(name, spelled(items), value)
 
-    def _readings(self, reader: Reader, name: Key, variables: Sequence[Basic], items: Sequence[Item]) -> Tie | None:
-        """Each convention on the start gives one. Those that the text suggests come first."""
+    def tie(self, name: Key, latex: str, value: Callable[[Interpreter], Basic]) -> Tie | None:
+        """Each convention on the start gives a reading. Those that the text suggests come first."""
         said = self.lookup.scene.of_the_driver.latest(Start)
-        interpreters = (
-            self._interpreter(starts_the_path, start)
-            for start in ([said.value, sp.S.Zero] if said else [sp.S.Zero])
-            for starts_the_path in (False, True)
-        )
-        found = dict[Basic, tuple[Reading, Interpreter]]()
-        for interpreter in interpreters:
-            if (reading := _reading(interpreter, _quiet(reader), variables, items)) is not None:
-                found.setdefault(reading.value, (reading, interpreter))
-            elif not found and (interpreter.starts_the_path or not interpreter.may_start_the_path):
-                return None
-        ordered = sorted(found.values(), key=lambda own: own[1].may_start_the_path and not own[1].starts_the_path)
-        first = ordered[0][1]
+        found = list[tuple[Reading | None, Interpreter]]()
+        for start in [said.value, sp.S.Zero] if said else [sp.S.Zero]:
+            found.append((_reading(own := self._interpreter(False, start), value), own))
+            if own.may_have_its_own_start:
+                other = self._interpreter(True, start)
+                found.insert(0 if own.may_start_the_path else len(found), (_reading(other, value), other))
+        readings = {reading.value: reading for reading, _ in found if reading is not None}
+        first = next((own for reading, own in found if reading is not None), None)
+        if first is None:
+            return None
         basis = first.basis if first.lookup.basis is None else min(first.basis, first.lookup.basis)
-        return Tie(name, spelled(items), tuple(reading for reading, _ in ordered), basis)
+        return Tie(name, latex, tuple(readings.values()), basis)
 
 
-def _reading(
-    interpreter: Interpreter, reader: Reader, variables: Sequence[Basic], items: Sequence[Item]
-) -> Reading | None:
+def _reading(interpreter: Interpreter, read: Callable[[Interpreter], Basic]) -> Reading | None:
     with suppress(LevySymError, *REFUSALS):
-        value, asked = interpreter.read(reader, items), interpreter.questions
+        value, asked = read(interpreter), interpreter.questions
         if value.has(Call) and not value.has(AppliedUndef):
+            start = sp.S.Zero if asked.start is None else asked.start
             return Reading(
-                sp.Lambda(tuple(variables), value) if variables else value,
-                tuple(asked.presumed),
-                tuple(asked.needed),
-                asked.avoids_kinks,
-                sp.S.Zero if asked.start is None else asked.start,
-                tuple(asked.points),
+                value, tuple(asked.presumed), tuple(asked.needed), asked.avoids_kinks, start, tuple(asked.points)
             )
     return None
 

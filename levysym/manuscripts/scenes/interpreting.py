@@ -58,6 +58,7 @@ class Interpreter:
     plain_start: Expr = sp.S.Zero  # under a P with no script
     times: Times = field(default_factory=Times)
     basis: Basis = Basis.FORMULAS
+    may_have_its_own_start: bool = False  # whether that would make a difference
     may_start_the_path: bool = False  # whether that is the likelier meaning
     has_swapped: bool = False  # whether an integral over time was taken inside its expectation
     clocks: list[sp.Symbol] = field(default_factory=list)

@@ -61,7 +61,9 @@ class Lookup:
         if not has_point or not isinstance(group, Group):
             return value
         items, side = one_sided(Spelling.of(head, group).args[self._place(head, group)])
-        return _at(from_left(value, _POINT) if side == "-" else value, reader.value(items, group.end))
+        return _at(
+            from_left(value, _POINT) if side == "-" else value, reader.value(items, group.end), bool(reader.bound)
+        )
 
     def _place(self, head: Head, group: Group) -> int:
         """Which argument is the point."""
@@ -106,11 +108,11 @@ class Lookup:
         return value ** int(raised) if raised.isdigit() else value, has_point, is_called
 
 
-def _at(function: Expr, point: Expr) -> Expr:
-    """At a dy it is a measure, with its mass at 0."""
+def _at(function: Expr, point: Expr, is_in_an_integral: bool) -> Expr:
+    """At a dy it is a measure, with its mass at 0. An integral might spread that mass, so it is not read there."""
     if point.has(DIFFERENTIAL):
         steps = [own for own in point.atoms(AT) if point.coeff(DIFFERENTIAL * own) == 1]
-        if len(steps) != 1:
+        if len(steps) != 1 or is_in_an_integral:
             raise ParseError("A measure needs a plain differential.", 0)
         place = point.xreplace({DIFFERENTIAL: sp.S.One, steps[0]: steps[0].args[0]})
         mass = function.xreplace({_POINT: sp.S.Zero}) * UNIT_MASS if place.is_Symbol else 0

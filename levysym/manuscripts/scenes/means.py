@@ -169,11 +169,14 @@ class Averager:
         value, y = densities[0].args
         below = self.mean(term.xreplace({densities[0]: AT_LEAST_ZERO(sp.expand(y - value))}), clock)
         self.questions.avoids_kinks = True
+        self.questions.points.append(y)
         if self.times.within(value) & self.times.stoppings.keys():
-            return below.diff(y) * DIFFERENTIAL
-        leading = next(iter(value.atoms(FREE) or value.atoms(SUPREMUM, INFIMUM)), None)
-        sign = -1 if sp.expand(value).coeff(leading) == -1 else 1
-        is_held = self.questions.inside(y, sign) == 0 and with_pushes(value, self.lone_level).has(PUSH)
+            is_held = False
+        elif value.has(FREE):
+            sign = -1 if sp.expand(value).coeff(value.atoms(FREE).pop()) == -1 else 1
+            is_held = self.questions.inside(y, sign) == 0 and with_pushes(value, self.lone_level).has(PUSH)
+        else:
+            is_held = self.start == 0 and (value.func == SUPREMUM or (-value).func == INFIMUM)
         return below.diff(y) * DIFFERENTIAL + (below.xreplace({y: sp.S.Zero}) * UNIT_MASS if is_held else 0)
 
     def _paid(self, body: Expr, payment: Expr, t: sp.Symbol, end: Expr, power: Expr) -> Expr:

@@ -41,7 +41,6 @@ class Questions:
         low, high = self.bounds if sign > 0 else (-self.bounds[1], -self.bounds[0])
         self.presumed += [*([y > low] if low != -sp.oo else []), *([y < high] if high != sp.oo else [])]
         self.presumed += [] if self.start is None else [sp.Ne(y, sign * self.start)]
-        self.points.append(y)
         return low
 
 

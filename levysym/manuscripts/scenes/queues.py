@@ -118,15 +118,17 @@ def _variables(notes: Notes) -> None:
             is_a_mention, words.named(f"(?:{noun}){_AFTER_THE_NOUN}")[:1] if is_the_variable else ()
         ):
             spelling, timeless = name_in(statement), process_in(statement)
-            if spelling is None or timeless is None or not spelling.is_a_capital or isinstance(notes.scene.meaning(timeless), Defined):
+            if (
+                spelling is None
+                or timeless is None
+                or not spelling.is_a_capital
+                or isinstance(notes.scene.meaning(timeless), Defined)
+            ):
                 continue
             name, last = Name.literal(timeless), words.extent.of_a_definition
             if what == "workload" and (spelling != timeless or not words.says(_STEADY)):
                 notes.add(Described(name, "path", (sp.S.Zero, capacity), basis=Basis.WORDS), last)
-            elif (
-                not spelling.args
-                and (what == "service time" or words.is_near(_STEADY, 3))
-            ):
+            elif not spelling.args and (what == "service time" or words.is_near(_STEADY, 3)):
                 notes.add(Variable(name, what, capacity, basis=Basis.WORDS), last)
 
 

@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from levysym.manuscripts.printed.text import Annotation, Formula, PrintedText
 from levysym.manuscripts.scenes.facts import Fact, Scene
 from levysym.manuscripts.scenes.glossary import Glossary
+from levysym.manuscripts.scenes.laws import with_transforms
 from levysym.manuscripts.scenes.lookup import Lookup, differentials_of_laws, head_at
 from levysym.manuscripts.scenes.queues import KENDALL
 from levysym.manuscripts.scenes.staging import stages
@@ -47,6 +48,13 @@ def recognised(text: PrintedText) -> Recognised:
     if not glossaries:
         return Recognised(plain)
     again = document(text, glossaries)
+    entries = (
+        with_transforms(own, glossaries[own.formula], notes.reader())
+        if isinstance(own, Statement) and own.formula in glossaries
+        else own
+        for own in again.entries
+    )
+    again = replace(again, entries=tuple(entries))
     return Recognised(again, dict(stages(glossaries, notes, statements)))
 
 

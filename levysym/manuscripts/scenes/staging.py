@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Basic
 
 from levysym.errors import LevySymError
-from levysym.manuscripts.scenes.facts import Form, Function, JumpLaw, Parameter, Restriction, Scene, Special
+from levysym.manuscripts.scenes.facts import Form, Function, JumpLaw, Parameter, Restriction, Scene, Special, Start
 from levysym.manuscripts.scenes.forms import OTHER_KINDS
 from levysym.manuscripts.scenes.glossary import Glossary
 from levysym.manuscripts.scenes.notes import Notes
@@ -53,7 +53,7 @@ def stages(
             replace(
                 stage,
                 cases=tuple((letter, value) for at, letter, value in cases if 0 <= first.sentence - at <= 2 * PASSAGE),
-            may_be_special=sentences[first.sentence].section in particular,
+                may_be_special=sentences[first.sentence].section in particular,
                 recognitions=tuple(found),
                 definitions=frozenset(notes.definitions[number]),
             ),
@@ -66,7 +66,13 @@ def _stage(glossary: Glossary, first: Statement) -> Stage:
     letters = {own.letter: own.value for own in reversed(list(scene.all(Parameter)))}
     restrictions = [own for own in scene.restrictions if own.formulas is None or first.formula in own.formulas]
     known = [own for own in restrictions if own.kinds or own.slope]
-    cases = (*known, *scene.all(Form), *scene.all(JumpLaw), *(own for own in scene.all(Special) if own.process))
+    cases = (
+        *known,
+        *scene.all(Start),
+        *scene.all(Form),
+        *scene.all(JumpLaw),
+        *(own for own in scene.all(Special) if own.process),
+    )
     return Stage(
         process,
         scene.is_mirrored,

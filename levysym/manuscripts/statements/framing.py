@@ -18,6 +18,7 @@ _OPENS_WITH_HYPOTHESIS = re.compile(
     rf"{cues.IF} (?!and only if|that {FORMULA}|{FORMULA}(?! (?:is|are|has|have|follows|satisfies)\b))"
 )
 _OPENS_WITH_IF = re.compile(rf"\W*(?:if|falls|wenn|si|indien)\b(?! {cues.PERSON})")
+_WHERE = re.compile(r"[ ,]*(?:where|with):? *")
 _GIVEN_CASE = re.compile(r"\bunder (?:\w+ ){0,3}(?:assumption|hypothesis|condition)s?\b")
 
 
@@ -67,6 +68,7 @@ def _frames_in(
             role = _role_from_outside(sentences, index, blocks, after) or role
         earlier, later = sentence.formulas[max(0, k - LONGEST_CLAUSE) : k], _later(sentence, k, blocks)
         clauses = () if number in in_clauses else _clause(blocks[number], later, blocks, cues.EXPLAINS)
+        clauses += () if number in in_clauses else _displayed_clause(sentence, k + len(later), blocks)
         reasons = [n for n, own in earlier if cues.ENDS_IN_A_REASON.search(sentence.before(own)[-40:])]
         yield (
             number,
@@ -93,6 +95,14 @@ def _later(sentence: Sentence, k: int, blocks: Sequence[Block]) -> tuple[tuple[i
     pairs = itertools.pairwise(sentence.formulas[k : k + 1 + LONGEST_CLAUSE])
     found = ((number, sentence.text[start + 1 : end][:WINDOW]) for (_, start), (number, end) in pairs)
     return tuple(itertools.takewhile(lambda pair: not _is_displayed(blocks[pair[0]]), found))
+
+
+def _displayed_clause(sentence: Sentence, k: int, blocks: Sequence[Block]) -> tuple[int, ...]:
+    """The display that "where" joins to formula number k of the sentence."""
+    for (_, start), (number, end) in itertools.pairwise(sentence.formulas[k : k + 2]):
+        if _is_displayed(blocks[number]) and _WHERE.fullmatch(sentence.text[start + 1 : end]):
+            return (number,)
+    return ()
 
 
 def _holds(block: Block, *texts: str) -> bool:

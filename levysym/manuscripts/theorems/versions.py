@@ -203,8 +203,10 @@ class Version:
     @property
     def _claims_an_atom(self) -> bool:
         """A law that is printed with no mass at 0, or for values above 0 only, is about its density."""
-        points = [own for tie in self.ties for own in self._of(tie).points]
-        return self.model_and_printed[1].has(UNIT_MASS) and not any(map(Facts(self.own).positive, points))
+        readings = [self._of(tie) for tie in self.ties]
+        are_known = all(own.value.has(UNIT_MASS) or not own.value.has(DIFFERENTIAL) for own in readings)
+        is_above_zero = any(Facts(self.own).positive(point) for own in readings for point in own.points)
+        return self.model_and_printed[1].has(UNIT_MASS) and are_known and not is_above_zero
 
     @property
     def _vanishing(self) -> dict[Expr, Expr]:
