@@ -42,6 +42,7 @@ class Result:
     is_minor: bool = False  # a formula in running text with no verdict, or a range, which only the JSON lists
     cell: int | None = None  # of a notebook
     suspect: bool = False  # whether it is undecided, but would follow after one small edit
+    annotation: str = ""  # that it stands for, if it is something that was recognised in a manuscript
     repeats: str = ""  # the label of the erratum whose error this one inherits
     trusted: str = ""  # the identity that it restates, for which its status is "unchecked"
     subject: Any = field(default=None, repr=False)  # the left side of the link that is refuted, if it has a name

@@ -1,18 +1,23 @@
 """Run the stages on a project, and make a task of each claim."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from levysym.checking.claims import Result, Task
-from levysym.checking.verdict import WEAKEST_FIRST
+from levysym.checking.verdict import WEAKEST_FIRST, Verdict
+from levysym.manuscripts.modelled import with_theorems
 from levysym.manuscripts.premises import Claim, claims
 from levysym.manuscripts.printed.scanner import printed_text
 from levysym.manuscripts.readings import verdict_on
 from levysym.manuscripts.scenes.recognition import recognised
 from levysym.manuscripts.sources.projects import Project
+from levysym.manuscripts.stated import where
+from levysym.manuscripts.statements.document import document
 from levysym.manuscripts.statements.statement import Role
+from levysym.manuscripts.theorems.verdicts import SILENT
 
 
 @dataclass(frozen=True)
@@ -25,9 +30,9 @@ class Manuscript:
 
 def manuscript(project: Project) -> Manuscript:
     text, tasks = printed_text(project), list[Task]()
-    read = recognised(text)
-    for own in filter(None, claims(read.document, read.stages)):
-        last = next((claim for claim in reversed(own) if claim.link), own[-1])
+    plain = document(text)
+    for own in filter(None, with_theorems(claims(plain), recognised(text, plain))):
+        last = next((claim for claim in reversed(own) if claim.has_a_link), own[-1])
         for claim in own:
             confirms = claim is last and claim.statement is not None and claim.statement.is_known_erratum
             check = partial(_confirming, claim, own) if confirms else partial(result_of, claim)
@@ -42,10 +47,10 @@ def result_of(claim: Claim) -> Result:
     is_inline = statement is not None and not statement.is_displayed
     result = Result(place.file, place.line, claim.label, claim.status, claim.evidence, cell=place.cell)
     if statement is None:
-        return result
-    if claim.link is None:
+        return replace(result, annotation=claim.annotation)
+    if (link := claim.theorem or claim.link) is None:
         return replace(result, is_minor=claim.is_aside or (is_inline and not statement.reason))
-    verdict = verdict_on(claim.link)
+    verdict = _verdict_on(claim)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:
         return replace(result, status="unchecked", evidence=statement.role.value, is_minor=is_inline)
     if (
@@ -55,10 +60,42 @@ def result_of(claim: Claim) -> Result:
     ):
         return replace(result, is_minor=is_inline)
     result = replace(result, status=verdict.status, evidence=verdict.evidence, suspect=verdict.suspect)
-    result = replace(result, verdict=verdict, notation=claim.link.notation)
+    result = replace(result, verdict=verdict, notation=link.notation)
     if verdict.status == "refuted":
         return replace(result, failed=not statement.is_known_erratum, erratum="result" * statement.is_known_erratum)
     return replace(result, is_minor=is_inline and not (verdict or verdict.suspect))
+
+
+def _verdict_on(claim: Claim) -> Verdict:
+    """The models go first, since a wrong link may follow from the text. A slip is still reported only once."""
+    modelled = SILENT if claim.theorem is None else verdict_on(claim.theorem)
+    if claim.link is None:
+        return modelled
+    if (
+        modelled.status == "proved"
+        or (modelled and claim.link.is_naming)
+        or (modelled.is_alarm and claim.link.is_conclusion)
+    ):
+        return modelled
+    reasoned = verdict_on(claim.link)
+    if modelled.is_alarm and reasoned and (source := _wrong_premise(claim, reasoned)):
+        return replace(
+            modelled,
+            status="undecided",
+            suspect=False,
+            evidence=f"with the slip of {source}, it fails too: {modelled.evidence}",
+        )
+    if modelled.is_alarm:
+        return reasoned if reasoned.status == "refuted" and modelled.suspect else modelled
+    if modelled:
+        return reasoned if reasoned.status == "proved" else modelled
+    return modelled if reasoned.status == "undecided" and not reasoned.suspect and modelled.evidence else reasoned
+
+
+def _wrong_premise(claim: Claim, proof: Verdict) -> str:
+    """The place of one that the proof names, and that has an alarm of its own."""
+    named = (own for own in claim.earlier if re.search(rf"from {where(own.place)}\b", proof.evidence))
+    return next((where(own.place) for own in named if own.theorem and verdict_on(own.theorem).is_alarm), "")
 
 
 def _confirming(claim: Claim, formula: Sequence[Claim]) -> Result:
@@ -66,7 +103,7 @@ def _confirming(claim: Claim, formula: Sequence[Claim]) -> Result:
     result = result_of(claim)
     results = [
         result,
-        *(result_of(other) for other in formula if other is not claim and other.link and not result.erratum),
+        *(result_of(other) for other in formula if other is not claim and other.has_a_link and not result.erratum),
     ]
     weakest = min(results, key=lambda r: WEAKEST_FIRST.index(r.status))
     if weakest.erratum:

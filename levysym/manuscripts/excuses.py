@@ -34,14 +34,9 @@ def missing(attempt: Attempt) -> str:
     """What would make the sides comparable."""
     link = attempt.link
     left, right = map(unknown_values, attempt.sides)
-    is_annotated = link.theorem is None  # then its process is the likeliest thing that is missing
     lone = sorted(
         left ^ right,
-        key=lambda name: (
-            isinstance(name, Input) != is_annotated,
-            "[" not in str(name) and "(" not in str(name),
-            str(name),
-        ),
+        key=lambda name: (not isinstance(name, Input), "[" not in str(name) and "(" not in str(name), str(name)),
     )
     if not lone:
         return "the sides could not be compared"
@@ -57,7 +52,7 @@ def missing(attempt: Attempt) -> str:
             f"it is an equation for the unknown function {link.show(calls[0].func)}; "
             f"`levysym: let {link.show(calls[0].func(sp.Symbol('n')))} = ...` would supply that"
         )
-    shown = [link.show(name) for name in lone[:4] if not isinstance(name, Input)]
+    shown = [link.show(name) for name in lone[:4]]
     return (
         f"it rests on a relation for {', '.join(shown)} that the file does not give; "
         f"`levysym: let {shown[0]} = ...` or `levysym: given ...` would supply it"

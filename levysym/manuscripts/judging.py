@@ -7,7 +7,6 @@ import sympy as sp
 
 from levysym.algebra.normal import is_zero
 from levysym.algebra.work import budgeted
-from levysym.calculus.node import generics
 from levysym.checking.numbers import to_its_digits
 from levysym.checking.timing import within
 from levysym.checking.verdict import Verdict
@@ -31,30 +30,17 @@ class _Direct(NamedTuple):
 
 def judge(link: Link, alarms: bool = True) -> Verdict:
     """Without `alarms` it only seeks to show the link true."""
-    work = (16 if link.theorem is None else 24) * WORK
     try:
         late = Verdict("undecided", f"no verdict within the time limit of {Effort.seconds:g} seconds")
-        verdict = within(Effort.seconds, lambda: budgeted(work, lambda: _judged(link, alarms), SPENT), late)
+        verdict = within(Effort.seconds, lambda: budgeted(16 * WORK, lambda: _judged(link, alarms), SPENT), late)
     except REFUSALS as error:
         verdict = Verdict("undecided", f"the sides cannot be compared: {error}")
     return replace(verdict, lhs=link.lhs, rhs=link.rhs, sign=link.sign)
 
 
 def _judged(link: Link, alarms: bool) -> Verdict:
-    """The models go first, since a link may follow from a wrong premise."""
-    if (theorem := link.theorem) is None:
-        return _by_the_text(link, alarms)
-    modelled = budgeted(8 * WORK, lambda: verdict_by_models(link, theorem, alarms), SPENT)
-    if modelled is not None and (modelled.is_alarm or (modelled and theorem.lhs == link.lhs)):
-        return modelled
-    verdict = _by_the_text(link, alarms and (modelled is None or link.is_step))
-    if verdict.status == "refuted" and generics(sp.Tuple(link.lhs, link.rhs)):  # the text may restrict its process
-        verdict = replace(verdict, status="undecided", suspect=verdict.repair is not None)
-    is_explained = modelled is not None and not modelled and not (verdict or verdict.is_alarm)
-    return modelled if modelled is not None and is_explained else verdict
-
-
-def _by_the_text(link: Link, alarms: bool) -> Verdict:
+    if link.theorem is not None:
+        return verdict_by_models(link, link.theorem, alarms)
     link = _without_repeats(link)
     if link.modulus is not None and (verdict := _congruence(link)) is not None:
         return verdict

@@ -42,7 +42,8 @@ class Linker:
         left, right = self._sides
         choices = {*left.others, *right.others, *(c for d in link.definitions.values() for c in d.others)}
         readable = [c for c in Choice if c in choices and None not in (left.under(c).value, right.under(c).value)]
-        return replace(link, others={choice: self._in_one_reading(choice, premises) for choice in readable})
+        others = {choice: self._in_one_reading(choice, premises) for choice in readable}
+        return replace(link, others={c: own for c, own in others.items() if bool(own.theorem) == bool(link.theorem)})
 
     @property
     def _sides(self) -> tuple[Side, Side]:
@@ -76,7 +77,7 @@ class Linker:
             has_two_signs=(Choice.LOWER_SIGN in sides[0].others, Choice.LOWER_SIGN in sides[1].others),
             signs_may_swap=self.start > 0 and Choice.LOWER_SIGN not in statement.sides[0].others,
             sign=SIGNS.get(sign.text, "=="),
-            grounds=None if is_tied else self._grounds(left, right, own, premises),
+            grounds=None if is_tied or self.stage else self._grounds(left, right, own, premises),
             is_naming=self.is_naming,
             is_consequence=statement.follows_an_arrow
             or bool(cues.FOLLOWS.search(words))

@@ -30,6 +30,7 @@ NO_EQUATION = {
     IN_LAW: "an equality in law",
     **dict.fromkeys(ORDERS, "an inequality"),
 }
+A_DEFINITION = "a definition, of a function or a path that the models know"
 MOST_WAITING = 40  # conclusions of one theorem
 NO_PREMISES = (Role.ASKED, Role.DENIED, Role.POSSIBLE, Role.SHOWN)
 
@@ -46,6 +47,13 @@ class Claim:
     evidence: str = ""
     error: LevySymError | None = None
     is_aside: bool = False  # a condition, a case or a range, which only the JSON lists
+    theorem: Link | None = None  # the link once more, with what the text has defined read as the models' own
+    earlier: tuple["Claim", ...] = ()  # the latest before it that have one
+    annotation: str = ""  # that a recognition stands for
+
+    @property
+    def has_a_link(self) -> bool:
+        return self.link is not None or self.theorem is not None
 
 
 @dataclass
@@ -58,8 +66,8 @@ class _Conclusion:
 
 
 def claims(document: Document, stages: Mapping[int, Stage] | None = None) -> list[list[Claim]]:
-    """Those of one formula come together. `stages` has the process at each formula, by its number."""
-    walk, found = _Walk(Context(), Ledger(Opener.of(document)), stages or {}), list[list[Claim]]()
+    """Those of one formula come together. With `stages`, only the formulas that have one get links, for the models."""
+    walk, found = _Walk(Context(), Ledger(Opener.of(document)), stages), list[list[Claim]]()
     for _, group in itertools.groupby(document.entries, lambda e: e.formula if isinstance(e, Statement) else object()):
         entry, *others = group
         if isinstance(entry, Statement):
@@ -96,8 +104,11 @@ def _without_links(statement: Statement) -> Iterator[Claim]:
 class _Walk:
     context: Context
     ledger: Ledger
-    stages: Mapping[int, Stage]
+    stages: Mapping[int, Stage] | None
     waiting: list[_Conclusion] = field(default_factory=list)
+
+    def _stage_of(self, statement: Statement) -> Stage | None:
+        return None if self.stages is None else self.stages.get(statement.formula)
 
     def cross(self, boundary: Boundary) -> None:
         if boundary.kind == "heading":
@@ -129,11 +140,10 @@ class _Walk:
         self.conclude(first.sentence)
         self.context.arrive(first.sentence)
         self.ledger.sentence = first.sentence
-        if (stage := self.stages.get(first.formula)) is not None:
+        if (stage := self._stage_of(first)) is not None:
             self.context.ties |= stage.ties
         for statement in statements:
             found += self._of_statement(statement, found)
-        found += [Claim(own.place, "recognised", evidence=own.evidence) for own in stage.recognitions] if stage else []
         listed = {claim.place for claim in found}
         evidence = first.reason or "no equation: the equals sign is a part of a limit, an event or a label"
         found += [
@@ -160,8 +170,9 @@ class _Walk:
         for clause in statement.clauses:
             self._take_in(replace(clause, holds_until=STATEMENT_ONLY))  # it has its own turn later
         name = defining.defined_name(statement, self.context)
-        premises = self.ledger.in_force(statement, self.context)
-        signs = (self._of_sign(statement, i, name, premises) for i in range(len(statement.signs)))
+        premises = self.ledger.in_force(statement, self.context) if self.stages is None else []
+        linked = statement.signs if self.stages is None or statement.formula in self.stages else ()
+        signs = (self._of_sign(statement, i, name, premises) for i in range(len(linked)))
         found = [claim for claim in signs if claim is not None]
         is_needed_at_once = is_parameter(name) and str(name) not in defining.RUNNING_LETTERS
         if statement.is_conclusion and not is_needed_at_once and len(self.waiting) < MOST_WAITING:
@@ -218,9 +229,9 @@ class _Walk:
             return replace(claim, evidence="dots stand for steps that are left out")
         if (problem := left.problem or right.problem) and sign.text != r"\in":
             return replace(claim, evidence=f"not read: {problem}")
-        stage = self.stages.get(statement.formula)
+        stage = self._stage_of(statement)
         if stage is not None and i == 0 and left.items[0].position in stage.definitions:
-            return replace(claim, evidence="a definition")
+            return replace(claim, evidence=A_DEFINITION)
         is_naming = name is not None and start == 0
         if role is Role.ASSUMED and i == 0 and sign.text == "=" and (name is None or statement.holds_until is not None):
             return replace(claim, evidence=role.value, is_aside=statement.holds_until == STATEMENT_ONLY)

@@ -18,7 +18,7 @@ from levysym.reports.output import check_writable, replacing
 from levysym.reports.page import report_page
 
 JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed", "suspect")
-JSON_FIELDS_IF_SET = ("cell", "repeats", "trusted")
+JSON_FIELDS_IF_SET = ("cell", "repeats", "trusted", "annotation")
 
 
 def _as_json(result: Result) -> dict[str, object]:

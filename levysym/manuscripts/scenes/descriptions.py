@@ -158,7 +158,7 @@ def quantities_in_words(notes: Notes) -> None:
         if spelling and len(spelling.parts) == len(spelling.args) == 1 and notes.scene.meaning(spelling) is None:
             name = Name.of(spelling, notes.reader())
             notes.add(Ruin(name, survives=statement not in ruin, basis=Basis.WORDS), words.extent.of_a_special_case)
-    measures = [notes.scene.meaning(name) for own in words.statements if (name := name_in(own))]
+    measures = [notes.scene.meaning(own) for own in map(name_in, words.statements) if own is not None]
     for spelling in filter(None, map(name_in, filter(is_a_mention, words.named("density")))):
         for measure in (own for own in measures if isinstance(own, Defined) and own.kind == "quantity"):
             if spelling.args and measure.name.spelling.shape[1:] == spelling.shape[1:] and measure.name.slots[-1]:

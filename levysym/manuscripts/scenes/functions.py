@@ -119,8 +119,8 @@ def root_of(notes: Notes, sides: Sequence[Sequence[Item]]) -> Root | None:
 
 def _root(gap: Expr) -> Root | None:
     """Of ψ(θ) − δθ − q, or of minus that."""
-    node, *others = (*gap.atoms(Exponent), None)
-    if node is None or len(others) > 1 or not node.point.is_Symbol or node.order != 0:
+    nodes = gap.atoms(Exponent)
+    if len(nodes) != 1 or not (node := nodes.pop()).point.is_Symbol or node.order != 0:
         return None
     gap = sp.expand(gap * sp.expand(gap).coeff(node))
     drift = -gap.xreplace({node: sp.S.Zero}).coeff(node.point)

@@ -139,8 +139,11 @@ class Interpreter:
             return self._of(fact, use, reader, self._now)
         for own, time in (*use.without_time(), *([] if use.args else [(use, None)])):
             fact, driver = scene.meaning(own), scene.driver
-            is_the_driver = driver is not None and driver.name is not None and driver.name == own
-            if is_the_driver and (fact is None or not _is_a_path(fact) or fact.first <= driver.first):
+            if (
+                driver is not None
+                and driver.name == own
+                and (fact is None or not _is_a_path(fact) or fact.first <= driver.first)
+            ):
                 return FREE(self._time(reader, time))
             if fact is not None and _is_a_path(fact):
                 return self._of(fact, own, reader, self._time(reader, time))

@@ -1,6 +1,7 @@
 """An equality in law between two values of paths, as one between their transforms."""
 
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy import Expr
@@ -22,7 +23,7 @@ def with_transforms(statement: Statement, glossary: Glossary, reader: Reader) ->
         return statement
     names = [sp.Symbol(rf"\mathrm{{E}}[e^{{-\zeta({spelled(side.items)})}}]") for side in statement.sides]
 
-    def transform(interpreter: Interpreter, side: Side) -> Expr:
+    def transform(side: Side, interpreter: Interpreter) -> Expr:
         value = interpreter.read(reader, side.items)
         times = {own.args[-1] for own in value.atoms(*OF_PATHS)}
         if len(times) != 1 or value.has(POINT, RATE):
@@ -31,7 +32,7 @@ def with_transforms(statement: Statement, glossary: Glossary, reader: Reader) ->
         return interpreter.averaged(sp.exp(-POINT * value.xreplace(fixed)), ORIGIN)
 
     ties = [
-        glossary.tie(name, name.name, lambda interpreter, side=side: transform(interpreter, side))
+        glossary.tie(name, name.name, partial(transform, side))
         for name, side in zip(names, statement.sides, strict=True)
     ]
     if None in ties:

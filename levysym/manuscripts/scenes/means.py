@@ -143,7 +143,8 @@ class Averager:
             body, t, end = term.args
             return self.mean(body * _before(t, end), t)
         if clock is None and base.func == PAID and power.is_Integer and power > 0:
-            return self._paid(*base.args, power)
+            body, payment, t, end = base.args
+            return self._paid(body, payment, t, end, power)
         if clock is None and (pushed := self._as_paid(base)) is not None and power.is_Integer and power > 0:
             return self._paid(*pushed, power)
         if densities := list(term.atoms(WITHIN)):

@@ -109,9 +109,10 @@ def with_pushes(expr: Expr, lone_level: Expr) -> Expr:
     def bounded(part: sp.Max | sp.Min) -> Expr:
         outwards = 1 if isinstance(part, sp.Max) else -1
         for moving, fixed in (part.args, part.args[::-1]) if len(part.args) == 2 else ():
-            extreme = next(iter(moving.atoms(SUPREMUM, INFIMUM)), None)
-            sign = 0 if extreme is None or fixed.has(*OF_PATHS) else sp.expand(moving).coeff(extreme)
-            if sign != 0 and sign * outwards == (1 if extreme.func == SUPREMUM else -1):
+            if len(extremes := moving.atoms(SUPREMUM, INFIMUM)) != 1 or fixed.has(*OF_PATHS):
+                continue
+            sign = sp.expand(moving).coeff(extreme := extremes.pop())
+            if sign * outwards == (1 if extreme.func == SUPREMUM else -1):
                 shift = sp.expand(moving - sign * extreme)
                 return part if shift.has(*OF_PATHS) else shift + sign * push(extreme, sign * (fixed - shift))
         return part

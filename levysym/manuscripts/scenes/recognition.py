@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from levysym.manuscripts.printed.text import Annotation, Formula, PrintedText
 from levysym.manuscripts.scenes.facts import Fact, Scene
@@ -31,13 +31,14 @@ class Recognised:
     """`stages` go by the number of the formula, where there is a process."""
 
     document: Document
-    stages: Mapping[int, Stage] = field(default_factory=dict)
+    stages: Mapping[int, Stage]
 
 
-def recognised(text: PrintedText) -> Recognised:
-    plain, found = document(text), sentences(text.blocks)
+def recognised(text: PrintedText, plain: Document) -> Recognised | None:
+    """`plain` is the text as it reads with no glossary. None if it sets up no process."""
+    found = sentences(text.blocks)
     if not any(_SPEAKS_OF_A_PROCESS.search(sentence.text) for sentence in found):
-        return Recognised(plain)
+        return None
     statements, uses = defaultdict[int, list[Statement]](list), Uses()
     for statement in plain.statements:
         statements[statement.formula].append(statement)
@@ -46,7 +47,7 @@ def recognised(text: PrintedText) -> Recognised:
     notes = survey(found, statements, Setting(NO_NOTATION, uses, Conventions()))
     glossaries = dict(_glossaries(text, found, statements, notes.facts))
     if not glossaries:
-        return Recognised(plain)
+        return None
     again = document(text, glossaries)
     entries = (
         with_transforms(own, glossaries[own.formula], notes.reader())

@@ -110,7 +110,9 @@ def _functions(scene: Scene) -> dict[str, Function]:
 
 def _notation(functions: Mapping[str, Function]) -> Notation:
     """The text's letters, and usual ones for what it does not name."""
+    usual = {"exponent": r"\psi", "right_inverse": r"\Phi", "W": "W", "Z": "Z"}
+    exponent, inverse, W, Z = (functions[role].name.letter if role in functions else usual[role] for role in usual)
     try:
-        return replace(NAMED["fluctuation"], **{role: fact.name.letter for role, fact in functions.items()})
+        return Notation(exponent, inverse, W, Z)
     except LevySymError:
         return NAMED["fluctuation"]

@@ -54,7 +54,7 @@ def _under(law: Text, pay: Expr, variable: sp.Symbol) -> Expr:
         return ask("lst", -slope)
     if pay.as_base_exp()[0] == variable and (order := pay.as_base_exp()[1]).is_Integer and order > 0:
         return ask("mean") if order == 1 else ask("moment", order)
-    slope = pay.args[0].coeff(variable) if pay.func in STEPS else 0
+    slope = pay.args[0].coeff(variable) if pay.func in STEPS else sp.S.Zero
     if slope == 0 or (point := sp.expand(variable - pay.args[0] / slope)).has(variable):
         raise NotModelledError
     if pay.func == ZERO:
@@ -66,7 +66,7 @@ def _under(law: Text, pay: Expr, variable: sp.Symbol) -> Expr:
 
 def _of_the_sum(law: Text, pay: Expr, questions: Questions) -> Expr:
     """A step in the workload plus an exponential job."""
-    slope = pay.args[0].coeff(LEVEL) if pay.func in STEPS and pay.func != ZERO else 0
+    slope = pay.args[0].coeff(LEVEL) if pay.func in STEPS and pay.func != ZERO else sp.S.Zero
     if slope == 0 or pay.args[0].coeff(SERVICE) != slope or not isinstance(questions.service, Exponential):
         raise NotModelledError
     point, rate = sp.expand(LEVEL + SERVICE - pay.args[0] / slope), questions.service.args[0]

@@ -54,7 +54,7 @@ class Call(Expr):
 
 def answered(formula: Basic, process: Input) -> Basic:
     """With this process for X, and each question put to its model."""
-    calls = {call: call.asked(process) for call in _outermost(formula)}
+    calls: dict[Basic, Basic] = {call: call.asked(process) for call in _outermost(formula)}
     return formula.xreplace({X: process, **calls})
 
 

@@ -16,20 +16,24 @@ from levysym.manuscripts.theorems.deciding import decided
 from levysym.manuscripts.theorems.terms import Basis, Theorem
 from levysym.manuscripts.theorems.versions import Version, versions
 
+SILENT = Verdict("undecided", "")
 
-def verdict_by_models(link: Link, theorem: Theorem, alarms: bool) -> Verdict | None:
-    """None if the link has a quantity that no model gives."""
+
+def verdict_by_models(link: Link, theorem: Theorem, alarms: bool) -> Verdict:
+    """It has no evidence if the link has a quantity that no model gives."""
     failures = dict[Version, Verdict]()
     for version in versions(link, theorem):
         if not version.is_understood or version.lacks_what_is_needed:
-            return None
+            return SILENT
         verdict = _in_general(version) or decided(version)
+        if verdict and theorem.lhs != link.lhs:
+            return SILENT  # the chain ends well, which says nothing of this link
         if verdict:
             return _at_its_edges(version, verdict) if alarms else verdict
         failures[version] = verdict
     if open_ := [verdict for verdict in failures.values() if verdict.status != "refuted"]:
         return open_[0]
-    return alarm(min(failures, key=misfit)) if alarms else Verdict("undecided", "the models do not show it")
+    return alarm(min(failures, key=misfit)) if alarms else SILENT
 
 
 def _in_general(version: Version) -> Verdict | None:
