@@ -47,18 +47,18 @@ def result_of(claim: Claim) -> Result:
     is_inline = statement is not None and not statement.is_displayed
     result = Result(place.file, place.line, claim.label, claim.status, claim.evidence, cell=place.cell)
     if statement is None:
-        return replace(result, annotation=claim.annotation)
+        return replace(result, annotation=claim.annotation, is_minor=bool(claim.annotation))
     if (link := claim.theorem or claim.link) is None:
         return replace(result, is_minor=claim.is_aside or (is_inline and not statement.reason))
-    verdict = _verdict_on(claim)
+    modelled = SILENT if claim.theorem is None else verdict_on(claim.theorem)
+    verdict = _joined(claim, modelled)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:
         return replace(result, status="unchecked", evidence=statement.role.value, is_minor=is_inline)
-    if (
-        claim.evidence
-        and verdict.status == "undecided"
-        and not (verdict.suspect or verdict.evidence.startswith("with "))
-    ):
-        return replace(result, is_minor=is_inline)
+    has_more_to_say = (
+        verdict.suspect or verdict.evidence.startswith("with ") or (verdict is modelled and verdict.evidence)
+    )
+    if verdict.status == "undecided" and not has_more_to_say and (claim.evidence or not verdict.evidence):
+        return replace(result, evidence=claim.evidence or "no model has it", is_minor=is_inline)
     result = replace(result, status=verdict.status, evidence=verdict.evidence, suspect=verdict.suspect)
     result = replace(result, verdict=verdict, notation=link.notation)
     if verdict.status == "refuted":
@@ -66,25 +66,16 @@ def result_of(claim: Claim) -> Result:
     return replace(result, is_minor=is_inline and not (verdict or verdict.suspect))
 
 
-def _verdict_on(claim: Claim) -> Verdict:
+def _joined(claim: Claim, modelled: Verdict) -> Verdict:
     """The models go first, since a wrong link may follow from the text. A slip is still reported only once."""
-    modelled = SILENT if claim.theorem is None else verdict_on(claim.theorem)
-    if claim.link is None:
+    if claim.link is None or modelled.status == "proved":
         return modelled
-    if (
-        modelled.status == "proved"
-        or (modelled and claim.link.is_naming)
-        or (modelled.is_alarm and claim.link.is_conclusion)
-    ):
+    if claim.link.is_conclusion if modelled.is_alarm else modelled and claim.link.is_naming:
         return modelled
     reasoned = verdict_on(claim.link)
     if modelled.is_alarm and reasoned and (source := _wrong_premise(claim, reasoned)):
-        return replace(
-            modelled,
-            status="undecided",
-            suspect=False,
-            evidence=f"with the slip of {source}, it fails too: {modelled.evidence}",
-        )
+        evidence = f"with the slip of {source}, it fails too: {modelled.evidence}"
+        return replace(modelled, status="undecided", suspect=False, evidence=evidence)
     if modelled.is_alarm:
         return reasoned if reasoned.status == "refuted" and modelled.suspect else modelled
     if modelled:

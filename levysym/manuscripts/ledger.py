@@ -67,6 +67,7 @@ class Ledger:
     _asides: list[tuple[bool, int]] = field(default_factory=list)  # for each open environment: its first sentence
     _fresh_until: dict[Basic, int] = field(default_factory=dict)  # the last sentence of each condition
     _ranges: dict[Basic, int] = field(default_factory=dict)  # the latest sentence in which it was one
+    stated_at: dict[Basic, int] = field(default_factory=dict)  # the latest sentence of each condition
     _turned_at: int = 0  # the first sentence after the last run-in heading
     sentence: int = 0  # that of the latest formula
 
@@ -212,6 +213,7 @@ class Ledger:
     def note_conditions(self, conditions: Sequence[Basic]) -> None:
         """One that is the range of an equation holds in that sentence and the next."""
         for condition in conditions:
+            self.stated_at[condition] = self.sentence
             is_a_range = self._ranges.get(condition) == self.sentence
             self._fresh_until[condition] = self.sentence + (1 if is_a_range else SENTENCES_A_STEP * PASSAGE)
 

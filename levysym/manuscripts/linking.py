@@ -111,8 +111,17 @@ class Linker:
             frozenset(filter(self.ledger.is_of_this_passage, context.conditions)),
             is_conditional,
         )
+        of_the_process = {X, *context.ties}
+        outdated = [
+            own
+            for own in link.conditions
+            if names_in(own) & of_the_process and self.ledger.stated_at.get(own, stage.since) < stage.since
+        ]
         return replace(
-            link, theorem=theorem, notation=stage.notation if link.notation.exponent is None else link.notation
+            link,
+            theorem=theorem,
+            conditions=tuple(own for own in link.conditions if own not in outdated),
+            notation=stage.notation if link.notation.exponent is None else link.notation,
         )
 
     def _held_against(self, link: Link, choice: Choice | None) -> sp.Expr:

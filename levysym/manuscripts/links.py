@@ -23,7 +23,7 @@ from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
 from levysym.manuscripts.coverage import Known
 from levysym.manuscripts.grounds import Grounds
-from levysym.manuscripts.showing import spelled_out, with_subscripts
+from levysym.manuscripts.showing import as_the_text_spells, spelled_out
 from levysym.manuscripts.theorems.terms import Theorem
 from levysym.proving.rewriting import Rewriter
 from levysym.tex.notation import Notation
@@ -73,7 +73,7 @@ class Link:
         if isinstance(expr, Input):
             return "the process"
         formula = spelled_out(expr if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_")))
-        formula = with_subscripts(formula, self.notation, self.theorem.stage.subscripts) if self.theorem else formula
+        formula = as_the_text_spells(formula, self.theorem.stage) if self.theorem else formula
         return "$" + latex(formula, self.notation).replace("\\!", "").replace("\n", " ") + "$"
 
 

@@ -1,7 +1,6 @@
 """Opened formulas in the author's notation."""
 
 import re
-from collections.abc import Collection
 from functools import lru_cache
 
 import sympy as sp
@@ -11,12 +10,14 @@ from sympy.core.symbol import Str
 
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf, Occurs
+from levysym.calculus.node import generics
 from levysym.chance.closing import as_a_call
 from levysym.manuscripts.theorems.calls import X
-from levysym.processes.exponent import RightInverse
+from levysym.manuscripts.theorems.terms import Stage
+from levysym.processes.exponent import Exponent, Gaussian, RightInverse
 from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
 from levysym.proving.unknowns import Unknown
-from levysym.tex.notation import NO_NOTATION, Notation
+from levysym.tex.notation import NO_NOTATION
 from levysym.tex.reading.heads import RATE
 from levysym.tex.writer import latex
 
@@ -40,20 +41,31 @@ def spelled_out(expr: Basic) -> Basic:
     return sp.Function(_as_typed(expr.name))(*expr.args) if is_renamed else expr
 
 
-def with_subscripts(expr: Basic, notation: Notation, letters: Collection[str]) -> Basic:
-    """With the rate as a subscript, for the right inverse and the scale functions that have these letters."""
+def as_the_text_spells(expr: Basic, stage: Stage) -> Basic:
+    """With the text's own names for the right inverses, the scale functions and the variance."""
+    squares = {value**2: letter**2 for letter, value in stage.parameters.items() if isinstance(value**2, Gaussian)}
 
-    def respelled(node: Basic) -> Basic:
-        if isinstance(node, RightInverse) and notation.right_inverse in letters:
-            return sp.Symbol(f"{notation.right_inverse}_{{{printed(node.q)}}}")
-        is_first = isinstance(node, ScaleW) and node.order >= 0 and not node.from_left
-        letter = notation.W if is_first else notation.Z if isinstance(node, ScaleZ) else None
-        if letter is None or letter not in letters:
+    def respelled(node: RightInverse | ScaleW | ScaleZ) -> Basic:
+        role = "W" if isinstance(node, ScaleW) else "Z" if isinstance(node, ScaleZ) else "right_inverse"
+        letter, has_a_subscript = stage.spellings.get((role, str(node.process)), ("", False))
+        is_usual = node.process == X and not has_a_subscript
+        if not letter or is_usual or (isinstance(node, ScaleW) and (node.order < 0 or node.from_left)):
             return node
-        args = [node.point, *([node.theta] if isinstance(node, ScaleZTheta) else [])]
-        return sp.Function(f"{letter}{chr(39) * node.order if is_first else ''}_{{{printed(node.q)}}}")(*args)
+        rate = printed(node.q)
+        if isinstance(node, RightInverse):
+            return sp.Symbol(f"{letter}_{{{rate}}}" if has_a_subscript else f"{letter}({rate})")
+        primes = r"\prime" * node.order if isinstance(node, ScaleW) else ""
+        scripts = f"_{{{rate}}}" + f"^{{{primes}}}" * bool(primes) if has_a_subscript else f"^{{({rate}){primes}}}"
+        return sp.Function(letter + scripts)(node.point, *([node.theta] if isinstance(node, ScaleZTheta) else []))
 
-    return expr.replace(lambda part: isinstance(part, (RightInverse, ScaleW, ScaleZ)) and part.process == X, respelled)
+    concrete = {
+        node.process: X for node in expr.atoms(Exponent, RightInverse, ScaleW, ScaleZ) if not generics(node.process)
+    }
+    return (
+        expr.xreplace(concrete)
+        .xreplace(squares)
+        .replace(lambda part: isinstance(part, (RightInverse, ScaleW, ScaleZ)), respelled)
+    )
 
 
 def _with_rate(name: str, rate: Expr) -> str:

@@ -50,6 +50,8 @@ def show(run: Run) -> None:
         console.print(_claims(title, results))
         if note := run.notes.get(title):
             console.print(Text(printable(note), "dim"))
+    for result in (result for _, result in run.outcomes if result.annotation):
+        console.print(Text(printable(f"{place(result)}: {result.evidence}"), "dim"), soft_wrap=True)
     for result in findings(run.results):
         words = Text(printable(f"{place(result)}: {result.label}: "))
         words.append(heading(result), "bold red" if result.failed else COLOURS[heading(result)]).append(

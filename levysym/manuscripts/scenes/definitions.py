@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import sympy as sp
 
 from levysym.manuscripts.scenes import passages
 from levysym.manuscripts.scenes.drivers import MEASURES
-from levysym.manuscripts.scenes.facts import Defined, Described, Forgotten, Function, Parameter
+from levysym.manuscripts.scenes.facts import Defined, Described, Driver, Forgotten, Function, Parameter
 from levysym.manuscripts.scenes.names import Name, Part, Spelling, letters_in, spelling_of
 from levysym.manuscripts.scenes.notes import Notes
 from levysym.manuscripts.scenes.wording import TIMES, is_a_mention, name_in, process_in
@@ -26,8 +25,12 @@ _SOMETHING_ELSE = (
     r"|number|constant|utility|payoff|reward)\b"
 )
 _RENAMES = r"\b(?:let|now|denot\w+|from here|henceforth|where|here|this (?:sub)?section|stands? for)\b"
+_IS_NOW = r"(?:is|be|denotes?|stands? for)(?: now| instead)? (?:an?|the) "
 _THE_SAME = r"scale function|exponent|right[ -]inverse|as (?:above|before|in)|defined (?:in|by|above)"
-_STILL_THE_DRIVER = r"levy|spectrally|snlp|risk|surplus|brownian|poisson|stable|jumps|as (?:above|before)"
+_STILL_THE_DRIVER = (
+    r"levy|spectrally|snlp|risk|surplus|reserve|brownian|poisson|stable|jumps|as (?:above|before)|martingale"
+    r"|markov process|subordinator|input|same|sum of|difference|(?:an?|the) (?:driving |underlying |free )?process"
+)
 _ONE_VALUE = r"(?:optimal|root|solution|maximi[sz]er|minimi[sz]er|adjustment coefficient)(?: [a-z]+){0,2}?"
 _IS_FIXED_BY = r"(?:solves?|satisf|such that|(?:be|is) (?:such|chosen|determined|optimal)|maximi|minimi)"
 
@@ -45,8 +48,10 @@ def other_meanings(notes: Notes) -> None:
         )
         if scene.named(name.letter) and is_a_rival and not words.says(_THE_SAME):
             notes.add(Forgotten(Name.literal(name)), words.extent.of_a_definition)
-        if scene.driver and scene.driver.name == name and statement in introduced and not words.says(_STILL_THE_DRIVER):
-            notes.add(replace(scene.driver, name=None, is_mirrored=None), words.extent.of_a_definition)
+    recast = words.subjects(_IS_NOW) if not words.extent.is_a_case else []
+    is_recast = scene.driver and any(process_in(own) == scene.driver.name for own in filter(is_a_mention, recast))
+    if scene.driver and scene.driver.name and is_recast and not words.says(_STILL_THE_DRIVER):
+        notes.add(Driver(None, None), words.extent.of_a_definition)
 
 
 def definition_by_formula(notes: Notes, statement: Statement) -> None:
@@ -87,7 +92,8 @@ def _definition(notes: Notes, left: Sequence[Item], right: Part) -> Defined | No
     if timed and _may_be_a_path(spelling, right):
         (timeless, time), *_ = timed
         name = Name.of(timeless, notes.reader(), free - set(TIMES))
-        return Defined(name, right, "increment" if is_an_increment else "path", notes.reader().variable(time, 0))
+        t = notes.reader().variable(time, 0)
+        return Defined(name, right, "increment" if is_an_increment else "path", t, notes.scene.section)
     if "time" in kinds and mentions(right, r"\wedge", r"\min") and not spelling.args:
         return Defined(name, right, "time")
     is_timeless = not (
@@ -117,4 +123,7 @@ def letters_with_one_value(notes: Notes) -> None:
     for statement in (*by_formula, *filter(is_a_mention, (*words.named(_ONE_VALUE), *words.subjects(_IS_FIXED_BY)))):
         letter, name = statement.sides[0].value, process_in(statement)
         if isinstance(letter, sp.Symbol) and name is not None and notes.scene.meaning(name) is None:
-            notes.add(Parameter(letter, None), words.extent.of_a_definition)
+            notes.add(
+                Parameter(letter, None),
+                words.extent.of_a_definition if statement.signs else words.extent.of_a_special_case,
+            )

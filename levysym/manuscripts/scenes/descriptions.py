@@ -23,14 +23,18 @@ _CHECKS = r"(?:arrival|jump|observation|inspection|review|decision) (?:times|epo
 _RUNNING = r"(?:its |the )?(?:running |past |previous )?"
 _BOTH_LEVELS = rf"reflected(?: both)?(?: from below)? at ({VALUE}),? and(?: from above)?(?: at)?(?: level)? ({VALUE})"
 _HELD = rf"reflect(?:ed|ion of §) (?:from below )?(?:at|in) (?:{_RUNNING}(?:infimum|minimum)|0|zero|the origin)"
-_BARRIER = r"(?:barrier strategy|dividend barrier)(?: \w+){0,2}?(?: at| with)?(?: the)?(?: level| barrier)?|reflected from above at"
+_BARRIER = (
+    r"(?:barrier strategy|dividend barrier)(?: \w+){0,2}?(?: at| with)?(?: the)?(?: level| barrier)?"
+    r"|reflected from above at"
+)
 _OTHER_CONTROLS = (
     r"parisian|poisson(?:ian)? (?:obs|dec|insp)|periodic|\btax|refract|threshold|interest|invest|reinsur|impuls"
 )
 _PASSAGE = r"(?:first[ -])?(?:passage|crossing) time|first time"
 _BEYOND = (
-    rf"(?:{_PASSAGE})(?: §)?(?: (?:of|that|when|at which))?(?: (?P<path>§))?(?: (?:goes|passes|is|gets|drops|falls|rises))?"
-    rf"(?: strictly)? (?P<way>above|over|exceeds|below|under)(?: the)?(?: level)? (?P<level>{VALUE})(?! and (?:above|below))"
+    rf"(?:{_PASSAGE})(?: §)?(?: (?:of|that|when|at which))?(?: (?P<path>§))?"
+    r"(?: (?:goes|passes|is|gets|drops|falls|rises))?(?: strictly)? (?P<way>above|over|exceeds|below|under)"
+    rf"(?: the)?(?: level)? (?P<level>{VALUE})(?! and (?:above|below))"
 )
 _RUIN = r"(?:(?:ultimate|eventual|infinite[ -]time) )?ruin"
 

@@ -16,12 +16,16 @@ LONGEST_HEADING = 60  # in characters
 MEASURES = (*EXPECTATIONS, "P", "E")
 _NO = r"(?:no|without(?: any)?|not have(?: any)?|never has)"
 _DOWN, _UP = r"(?:negative|downwards?|down)", r"(?:positive|upwards?|up)"
-_ONLY = r"(?:{0} {1} jumps|only {2} jumps|jumps (?:only {2}|{2} only)|{2} jumps only|only jumps {2}|jumps are (?:all |always |only ){2})"
+_ONLY = (
+    r"(?:{0} {1} jumps|only {2} jumps|jumps (?:only {2}|{2} only)|{2} jumps only|only jumps {2}"
+    r"|jumps are (?:all |always |only ){2})"
+)
 JUMPS_DOWN = r"spectrally[ -]negative|\bsnlp\b|" + _ONLY.format(_NO, _UP, _DOWN)
 JUMPS_UP = r"spectrally[ -]positive|\bsplp\b|" + _ONLY.format(_NO, _DOWN, _UP)
 BOTH_WAYS = (
-    r"two-sided jumps|jumps (?:in|of) (?:both|either)|both \w+ and \w+ jumps|\w+ as well as \w+ jumps|double[ -]exponential"
-    r"|\bkou\b|markov[ -](?:additive|modulated)|regime[ -]switching|not (?:\w+ )?spectrally|renewal risk|sparre"
+    r"two-sided jumps|jumps (?:in|of) (?:both|either)|both \w+ and \w+ jumps|\w+ as well as \w+ jumps"
+    r"|double[ -]exponential|\bkou\b"
+    r"|markov[ -](?:additive|modulated)|regime[ -]switching|not (?:\w+ )?spectrally|renewal risk|sparre"
     rf"|(?:also|allow\w*|add) (?:\w+ ){{0,2}}(?:{_UP}|{_DOWN}) jumps|jumps? both"
 )
 _PROCESS = r"(?<!reflected )(?<!dual )(?:levy|risk|input|netput) process(?:es)?|snlp|splp"
@@ -42,7 +46,8 @@ def driver_in_words(notes: Notes) -> None:
         return
     name = None if subject is None else process_in(subject)
     is_the_driver = driver is not None and name in (None, driver.name)
-    if words.says(BOTH_WAYS) and words.says(SETS_UP) and not words.says(r"\b(?:see|cf|e\.g)\b"):
+    has_both = words.says(BOTH_WAYS) or (not (is_down or is_up) and words.says("upward") and words.says("downward"))
+    if has_both and words.says(SETS_UP) and not words.says(r"\b(?:see|cf|e\.g)\b"):
         if is_the_driver:
             notes.add(Driver(None, None), words.extent.of_a_definition)
     elif is_down != is_up:
@@ -112,7 +117,7 @@ def amend(notes: Notes, driver: Driver) -> None:
 
 
 def extent_of_its_kind(notes: Notes) -> int:
-    """What is said of a process in the paragraph that introduces it lasts as it does. Anything later is a special case."""
+    """What the paragraph that introduces a process says of it lasts as it does. Anything later is a special case."""
     driver, words = notes.scene.driver, notes.words
     is_new = driver is not None and words.sentences[driver.first].paragraph == words.sentence.paragraph
     return driver.last if driver and is_new and not words.extent.is_a_case else words.extent.of_a_special_case

@@ -40,7 +40,8 @@ def expectation(interpreter: "Interpreter", reader: Reader, cursor: Cursor) -> E
     if primes or name not in ("P", "E", "V", "Var"):
         raise NotModelledError
     operand = Cursor(_operand(reader, cursor), 0).items
-    body, *conditions = [operand] if sum(item.text == "|" for item in operand) == 2 else split(operand, "|", r"\mid")
+    has_absolute_values = sum(item.text == "|" for item in operand) % 2 == 0
+    body, *conditions = split(operand, r"\mid") if has_absolute_values else split(operand, "|", r"\mid")
     interpreter.positions.clear()
     origin, given = _start_among(interpreter, reader, conditions)
     origin = _script(interpreter, reader, below, above) if origin is None else origin

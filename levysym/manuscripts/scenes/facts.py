@@ -84,7 +84,7 @@ class Measure(Fact):
 
 @dataclass(frozen=True)
 class Restriction(Fact):
-    """The driver is of one of these kinds, and meets the condition. With neither, it is restricted in an unknown way."""
+    """The driver is of one of these kinds, or has this slope. With neither, it is restricted in an unknown way."""
 
     kinds: frozenset[Kind] = frozenset()
     slope: Slope | None = None  # of the exponent at 0, against 0
@@ -94,6 +94,14 @@ class Restriction(Fact):
 @dataclass(frozen=True)
 class Unrestricted(Fact):
     """The earlier restrictions end."""
+
+
+@dataclass(frozen=True)
+class Unexplained(Fact):
+    """Words that may change the model. Those that describe a queue leave what formulas define alone."""
+
+    words: str
+    is_about_a_queue: bool = False
 
 
 @dataclass(frozen=True)
@@ -285,9 +293,13 @@ class Scene:
             found += [fact] * (has_plain_forms or (fact.name.spelling.is_bracketed and not isinstance(fact, Forgotten)))
         return found
 
-    def meaning(self, use: Spelling) -> Named | None:
-        """The latest that is spelled so, or else the one that fits. Two definitions that fit alike cancel out."""
-        fitting = [fact for fact in self.named(use.letter) if fact.name.fits(use)]
+    def meaning(self, use: Spelling, has_a_time: bool = False) -> Named | None:
+        """The latest that is spelled so, or else the one that fits. Two definitions that fit alike cancel out.
+
+        With a time it is a path, though its letter alone may stand for the steady state.
+        """
+        named = (fact for fact in self.named(use.letter) if not (has_a_time and isinstance(fact, Variable)))
+        fitting = [fact for fact in named if fact.name.fits(use)]
         if exact := [fact for fact in fitting if fact.name.spelling == use]:
             return exact[0]
         closest = min((sum(slot is not None for slot in fact.name.slots) for fact in fitting), default=0)
@@ -295,5 +307,7 @@ class Scene:
         spellings = {str(fact.name.spelling) for fact in rivals if isinstance(fact, (Defined, Passage))}
         return rivals[0] if rivals and len(spellings) < 2 else None
 
-    def function(self, role: Role) -> Function | None:
-        return next((f for f in self.all(Function) if f.role == role and f in self.named(f.name.letter)), None)
+    def function(self, role: Role, process: LevyProcess | None = None) -> Function | None:
+        """The latest with this role, of this process or of any."""
+        own = (fact for fact in self.all(Function) if fact.role == role and fact in self.named(fact.name.letter))
+        return next((fact for fact in own if process is None or fact.value.process == process), None)

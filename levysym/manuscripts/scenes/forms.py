@@ -40,7 +40,13 @@ OTHER_KINDS = (
     r"brownian|wiener|compound poisson|cramer|classical (?:risk|model)|stable (?:levy )?process|-stable|gamma process"
     r"|meromorphic|inverse gaussian|tempered|phase-type|erlang|hyper-?exponential|pareto|jump[ -]diffusion"
     r"|poisson process .*minus|exponential(?:ly distributed)? (?:claim|jump)"
-    r"|(?:claim|jump)s?(?: sizes| amounts)? (?:are|is|have|follow) (?:an? |of )?(?:exp|determ|const|fixed|unif|gamma|size)"
+    r"|(?:claim|jump)s?(?: sizes| amounts)? (?:are|is|have|follow) (?:an? |of )?"
+    r"(?:exp|determ|const|fixed|unif|gamma|size)"
+)
+_RENEWAL = (
+    r"renewal (?:process|model|risk)"
+    r"|(?:times between|inter-?(?:arrival|claim|occurrence))(?!(?:(?! and the )[^,;])*exponential)"
+    r"|(?:non|in)-?homogeneous|cox process|hawkes|mixed poisson"
 )
 _OF_JUMPS = r"\b(?:claims?|jumps?|service|jobs?|sizes|amounts)\b"
 _OF_CHECKS = r"observ|inspect|monitor|\bcheck|review|decision|independent poisson"
@@ -124,7 +130,7 @@ def _parts(value: Expr, t: sp.Symbol) -> tuple[Expr, Form, int] | None:
 
 
 def parameters_in_words(notes: Notes) -> bool:
-    """The rate and the law of the jumps, and a driver that words give with its parameters. Whether it says which it is."""
+    """The rate and the law of the jumps, and a driver with its parameters. Whether that tells which process it is."""
     words, last = notes.words, drivers.extent_of_its_kind(notes)
     form, law = _form_in_words(notes), _law_of_jumps(notes)
     rate = None if words.says(_OF_CHECKS) and not words.says("claim") else next(words.values(_ARRIVALS), None)
@@ -206,12 +212,14 @@ def _form_in_words(notes: Notes) -> Form | None:
     )
 
 
-def other_process(notes: Notes) -> None:
+def other_process(notes: Notes, is_understood: bool) -> None:
     """The text takes up a special process that is not understood. Nothing is refuted for that."""
     words, driver = notes.words, notes.scene.driver
     is_taken_up = words.says(rf"{SETS_UP}|^\W*example|\bcase\b") or words.extent.is_a_case or words.sentence.is_aside
     is_a_remark = words.says(r"\b(?:such as|e\.g|includ\w+|special cases|see)\b")
-    if driver is None or not words.says(OTHER_KINDS) or not is_taken_up or is_a_remark:
+    if driver is not None and words.says(_RENEWAL) and (is_taken_up or is_understood) and not is_a_remark:
+        notes.add(Driver(None, None), words.extent.of_a_special_case)
+    if driver is None or is_understood or not words.says(OTHER_KINDS) or not is_taken_up or is_a_remark:
         return
     names = [process_in(own) for own in words.named(f"{OTHER_KINDS}|process|motion")]
     is_generic = notes.scene.process[0] == X
@@ -220,7 +228,7 @@ def other_process(notes: Notes) -> None:
 
 
 def other_formula(notes: Notes, statement: Statement) -> None:
-    """A formula for the driver that is not understood makes it a special one, unless it is the general decomposition."""
+    """A formula for the driver that is not understood makes it special, unless it is the general decomposition."""
     is_general = notes.words.says(r"decompos|levy.ito|general") or mentions(statement.sides[1].items, r"\iint")
     if not is_a_mention(statement) and not is_general and not re.search(r"\bfor\b", statement.words_after[:6]):
         notes.add(Special(None), notes.words.extent.of_a_special_case)

@@ -1,6 +1,7 @@
 """Recognise the exponent, its right inverse and the scale functions by what the words call them."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -9,11 +10,14 @@ from levysym.manuscripts.scenes.facts import Function, Role
 from levysym.manuscripts.scenes.functions import abbreviation, inverse, root_of
 from levysym.manuscripts.scenes.names import Name, Spelling
 from levysym.manuscripts.scenes.notes import Notes
-from levysym.manuscripts.scenes.wording import is_a_mention, name_in
+from levysym.manuscripts.scenes.paths import NOW, NotModelledError, position
+from levysym.manuscripts.scenes.wording import LIST, is_a_mention, name_in
 from levysym.manuscripts.statements.statement import Statement
 from levysym.manuscripts.theorems.calls import X
 from levysym.manuscripts.theorems.terms import Basis
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
+from levysym.processes.named import Drift
 from levysym.processes.scale import ScaleW, ScaleZ
 from levysym.tex.reading.groups import spelled
 from levysym.tex.reading.spelling import Token
@@ -65,27 +69,53 @@ def _largest_root(notes: Notes) -> None:
 
 
 def _right_inverse(notes: Notes) -> None:
-    for statement in (
-        notes.words.named(r"right[ -]inverse(?: function)?")[:1] if notes.scene.function("exponent") else ()
-    ):
+    words, exponent = notes.words, notes.scene.function("exponent")
+    if exponent is None:
+        return
+    is_of_the_exponent = any(
+        (own := name_in(other)) and own.letter == exponent.name.letter for other in words.statements
+    )
+    noun = r"(?:right[ -])?inverse(?: function)?" if is_of_the_exponent else r"right[ -]inverse(?: function)?"
+    for statement in words.named(noun)[:1]:
         name = _with_an_argument(notes, statement, "q", keeps_a_script=True)
         if name is not None and (rate := name.slots[-1]) is not None and not _is_known(notes, name.spelling):
             notes.name(Function(name, "right_inverse", RightInverse(X, rate), rate, basis=Basis.WORDS), statement)
 
 
 def _scale_functions(notes: Notes) -> None:
-    """Words do not say which of the two is meant, so the usual letter has to."""
+    """Words do not say which of the two is meant, so the usual letter has to, in any font."""
+    process = _owner(notes) if notes.words.says("scale function") else None
+    if process is None:
+        return
     for statement in notes.words.named("scale functions?"):
         name = _with_an_argument(notes, statement, "x")
-        role: Role = "Z" if name is not None and name.letter == "Z" else "W"
-        if name is None or name.letter != role or notes.scene.function(role) is not None:
+        role: Role = "Z" if name is not None and "Z" in name.letter else "W"
+        if name is None or role not in name.letter or _is_known(notes, name.spelling):
             continue
-        *rates, point = name.slots
+        has_one = notes.scene.function(role, process) is not None
+        *rates, point = name.slots[len(name.spelling.below) :] if name.spelling.above else name.slots
         has_no_rate = not rates and role == "W" and not notes.words.says("-scale")
-        if point is not None and (has_no_rate or (len(rates) == 1 and rates[0] is not None)):
+        if point is not None and not has_one and (has_no_rate or (len(rates) == 1 and rates[0] is not None)):
             rate = rates[0] if rates else sp.S.Zero
-            value = ScaleZ(point, X, rate) if role == "Z" else ScaleW(point, 0, False, X, rate)
-            notes.name(Function(name, role, value, point, basis=Basis.WORDS), statement)
+            value = ScaleZ(point, process, rate) if role == "Z" else ScaleW(point, 0, False, process, rate)
+            notes.name(Function(name.keeping(point, rate), role, value, point, basis=Basis.WORDS), statement)
+
+
+def _owner(notes: Notes) -> LevyProcess | None:
+    """The process whose scale functions the sentence speaks of: the driver, perhaps with another drift."""
+    words = notes.words
+    found = re.search(
+        rf"scale functions?(?: {LIST})? (?:of|for|associated (?:with|to)) (?:the (?:\w+ )?process )?(§)", words.text
+    )
+    if found is None:
+        return None if words.says(r"under §|tilt|measure") else X
+    for statement in words.at(*found.span(1))[:1]:
+        value, t = notes.value(statement.sides[0].items, opens_paths=True), sp.Symbol("t")
+        with suppress(NotModelledError):
+            path, _, _ = position(sp.S.Zero if value is None else value.xreplace({NOW: t}), t)
+            drift = path.drifts[0] * (-1 if notes.scene.is_mirrored else 1)
+            return None if path.is_reflected or path.levels else X if drift == 0 else X + Drift(drift)
+    return None
 
 
 def _abbreviation(notes: Notes) -> None:

@@ -85,7 +85,7 @@ def _exponent(notes: Notes, statement: Statement) -> Function | None:
 
 
 def _possible_drivers(notes: Notes, statement: Statement, letters: set[str]) -> list[Driver]:
-    """The exponent may give the driver its name. It gives the direction to a Brownian motion, or if it is written out."""
+    """The exponent may name the driver. It gives the direction to a Brownian motion, or if it is written out."""
     driver, capitals = notes.scene.driver, sorted(own for own in letters if own.isupper() and own != "E")
     if driver is not None and driver.name is None and driver.is_mirrored is not None and len(capitals) == 1:
         driver = replace(driver, name=Spelling(capitals[0]))

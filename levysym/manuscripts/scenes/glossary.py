@@ -14,6 +14,7 @@ from levysym.manuscripts.scenes.facts import Defined, Density, Ruin, Start
 from levysym.manuscripts.scenes.interpreting import Interpreter
 from levysym.manuscripts.scenes.lookup import Lookup, differential, head_at
 from levysym.manuscripts.scenes.names import Spelling
+from levysym.manuscripts.scenes.paths import LEVEL
 from levysym.manuscripts.scenes.problems import Questions
 from levysym.manuscripts.theorems.calls import Call
 from levysym.manuscripts.theorems.terms import Key, Reading, Tie
@@ -143,12 +144,17 @@ class Glossary:
 def _reading(interpreter: Interpreter, read: Callable[[Interpreter], Basic]) -> Reading | None:
     with suppress(LevySymError, *REFUSALS):
         value, asked = read(interpreter), interpreter.questions
-        if value.has(Call) and not value.has(AppliedUndef):
+        if value.has(Call) and all(_is_a_pay(own) for own in value.atoms(AppliedUndef)):
             start = sp.S.Zero if asked.start is None else asked.start
             return Reading(
                 value, tuple(asked.presumed), tuple(asked.needed), asked.avoids_kinks, start, tuple(asked.points)
             )
     return None
+
+
+def _is_a_pay(call: AppliedUndef) -> bool:
+    """A function of the level, as in the integral of f(U)."""
+    return call.args == (LEVEL,) and call.name in ("f", "g", "h")
 
 
 def _is_a_quantity(fact: object) -> bool:

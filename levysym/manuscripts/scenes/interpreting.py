@@ -138,15 +138,12 @@ class Interpreter:
         if fact is not None and not _is_a_path(fact):
             return self._of(fact, use, reader, self._now)
         for own, time in (*use.without_time(), *([] if use.args else [(use, None)])):
-            fact, driver = scene.meaning(own), scene.driver
-            if (
-                driver is not None
-                and driver.name == own
-                and (fact is None or not _is_a_path(fact) or fact.first <= driver.first)
-            ):
+            fact, driver = scene.meaning(own, has_a_time=True), scene.driver
+            path = fact if fact is not None and _is_a_path(fact) else None
+            if driver is not None and driver.name == own and (path is None or path.first <= driver.first):
                 return FREE(self._time(reader, time))
-            if fact is not None and _is_a_path(fact):
-                return self._of(fact, own, reader, self._time(reader, time))
+            if path is not None:
+                return self._of(path, own, reader, self._time(reader, time))
         return None
 
     def _time(self, reader: Reader, items: Part | None) -> Expr:
@@ -180,15 +177,17 @@ class Interpreter:
             ruin = FINITE(self.times.of(Stopping(Path(), -1, sp.S.Zero)))
             return self.averaged(1 - ruin if fact.survives else ruin, reader.value(use.args[0], 0))
         if isinstance(fact, Variable):
-            return self._variable(fact)
+            return self._variable(fact, reader)
         value = _described(fact, values, time)
         self.positions += [_described(fact, values, NOW)]
         return value
 
-    def _variable(self, fact: Variable) -> Expr:
+    def _variable(self, fact: Variable, reader: Reader) -> Expr:
         workload = Path(lower=sp.S.Zero, upper=fact.capacity).at(STEADY)
         if fact.what == "workload":
-            return workload
+            path = self.lookup.scene.meaning(fact.name.spelling, has_a_time=True)
+            is_defined = isinstance(path, Defined) and path.is_a_path and path.section == self.lookup.scene.section
+            return self._defined(path, {}, reader, STEADY) if isinstance(path, Defined) and is_defined else workload
         process = self.lookup.scene.process[0]
         if not process.paths.is_compound_poisson or fact.capacity != sp.oo:
             raise NotModelledError

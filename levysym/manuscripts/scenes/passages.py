@@ -56,10 +56,10 @@ def _rate_of_checks(interpreter: "Interpreter", letter: Sequence[Item], bound: S
     """0 if all times count."""
     for items in (letter, *bound):
         spelling = spelling_of(items)
-        facts = interpreter.lookup.scene.named(spelling.letter) if spelling else []
-        if checks := next((fact for fact in facts if isinstance(fact, Epoch) and fact.is_repeated), None):
-            if spelling and (spelling.below or spelling.args or items is not letter):
-                return checks.rate
+        is_an_epoch = spelling is not None and bool(spelling.parts or items is not letter)
+        for fact in interpreter.lookup.scene.named(spelling.letter) if spelling and is_an_epoch else ():
+            if isinstance(fact, Epoch) and fact.is_repeated:
+                return fact.rate
     return sp.S.Zero
 
 

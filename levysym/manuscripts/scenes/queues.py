@@ -24,13 +24,15 @@ from levysym.manuscripts.scenes.facts import (
 from levysym.manuscripts.scenes.names import Name
 from levysym.manuscripts.scenes.notes import Notes
 from levysym.manuscripts.scenes.wording import SETS_UP, is_a_mention, name_in, process_in
+from levysym.manuscripts.statements.statement import Statement
 from levysym.manuscripts.theorems.terms import UNNAMED, Basis
 
 KENDALL = re.compile(r"\b(?P<arrivals>[mgdeh]i?[^/ ]{0,10})/(?P<service>[^/ ]{1,10})/(?P<servers>[^ ,.;:)-]+)")
 VARIANTS = (
-    r"\b(?:lcfs|lifo|last[ -]come|priorit\w+|processor[ -]sharing|random order|shortest|srpt|vacations?|batch\w*|balk\w*"
-    r"|reneg\w+|retrial\w*|set-?up|impatien\w+|abandon\w*|feedback|tandem|network|-polic\w+|breakdowns?|failures?"
-    r"|disasters?|clearing|catastroph\w+|exceptional|two classes|multi-?class|polling|hysteretic|dependent (?:speed|rate))"
+    r"\b(?:lcfs|lifo|last[ -]come|priorit\w+|processor[ -]sharing|random order|shortest|srpt|vacations?|batch\w*"
+    r"|balk\w*|reneg\w+|retrial\w*|set-?up|impatien\w+|abandon\w*|feedback|tandem|network|-polic\w+|breakdowns?"
+    r"|failures?|disasters?|clearing|catastroph\w+|exceptional|two classes|multi-?class|polling|hysteretic"
+    r"|dependent (?:speed|rate))"
 )
 _LAWS: dict[str, Distribution] = {"m": Exponential(UNNAMED), "d": Deterministic(UNNAMED), "g": GENERIC_JUMPS}
 _STEADY = r"stationary|steady[ -]state|equilibrium|long[ -]run|limiting"
@@ -44,6 +46,10 @@ _NOUNS: dict[QueueVariable, str] = {
 _AFTER_THE_NOUN = r"(?: in (?:the )?(?:steady[ -]state|equilibrium|stationarity))?(?: at time §)?"
 _A_FEATURE_OF = (
     r"(?:mean|expected|average|moment of the|distribution of the|transform of the|residual|remaining) (?:[a-z-]+ )?"
+)
+_QUALIFIED = (
+    r"(?: §)?,?(?: (?:of|for|seen by)\b[^,§]{0,30}?)?"
+    r" (?:who|that (?:finds?|has)|given (?:that|§)|condition|class|type|just|after|until)"
 )
 _CAPACITY = r"(?:buffer|capacity)(?: size| of size| of)?|dam of (?:size|capacity)"
 _SERVICE_TIME = r"service (?:time|requirement)s?(?: of| equal to| is)?"
@@ -113,23 +119,23 @@ def _variables(notes: Notes) -> None:
     if (capacity := _capacity(notes)) is None or words.says(VARIANTS):
         return
     for what, noun in _NOUNS.items():
-        is_the_variable = not words.says(rf"{_A_FEATURE_OF}(?:{noun})") and (what == "workload" or notes.scene.has_jobs)
-        for statement in filter(
-            is_a_mention, words.named(f"(?:{noun}){_AFTER_THE_NOUN}")[:1] if is_the_variable else ()
-        ):
-            spelling, timeless = name_in(statement), process_in(statement)
-            if (
-                spelling is None
-                or timeless is None
-                or not spelling.is_a_capital
-                or isinstance(notes.scene.meaning(timeless), Defined)
-            ):
-                continue
-            name, last = Name.literal(timeless), words.extent.of_a_definition
-            if what == "workload" and (spelling != timeless or not words.says(_STEADY)):
-                notes.add(Described(name, "path", (sp.S.Zero, capacity), basis=Basis.WORDS), last)
-            elif not spelling.args and (what == "service time" or words.is_near(_STEADY, 3)):
-                notes.add(Variable(name, what, capacity, basis=Basis.WORDS), last)
+        is_another = words.says(rf"{_A_FEATURE_OF}(?:{noun})|(?:{noun}){_QUALIFIED}")
+        if not is_another and (what == "workload" or notes.scene.has_jobs):
+            for statement in filter(is_a_mention, words.named(f"(?:{noun}){_AFTER_THE_NOUN}")):
+                _variable(notes, statement, what, capacity)
+
+
+def _variable(notes: Notes, statement: Statement, what: QueueVariable, capacity: Expr) -> None:
+    """A workload is a path if it has a time, or if nothing says that it is in steady state."""
+    words, spelling, timeless = notes.words, name_in(statement), process_in(statement)
+    if spelling is None or timeless is None or not spelling.is_a_capital or timeless.args:
+        return
+    name, last = Name.literal(timeless), words.extent.of_a_definition
+    if what == "workload" and (spelling != timeless or not words.says(_STEADY)):
+        if not isinstance(notes.scene.meaning(timeless, has_a_time=True), Defined):
+            notes.add(Described(name, "path", (sp.S.Zero, capacity), basis=Basis.WORDS), last)
+    elif spelling == timeless and (what == "service time" or words.is_near(_STEADY, 3)):
+        notes.add(Variable(name, what, capacity, basis=Basis.WORDS), last)
 
 
 def _capacity(notes: Notes) -> Expr | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from levysym.manuscripts.printed.text import Annotation, Formula, PrintedText
@@ -16,7 +16,7 @@ from levysym.manuscripts.scenes.survey import survey
 from levysym.manuscripts.statements.document import document
 from levysym.manuscripts.statements.formulas import Setting, items_of
 from levysym.manuscripts.statements.sentences import Sentence, sentences
-from levysym.manuscripts.statements.statement import Document, Statement
+from levysym.manuscripts.statements.statement import Document, Instruction, Statement
 from levysym.manuscripts.theorems.terms import Stage
 from levysym.tex.notation import NO_NOTATION
 from levysym.tex.reading.choices import Choices, Conventions
@@ -32,6 +32,7 @@ class Recognised:
 
     document: Document
     stages: Mapping[int, Stage]
+    pasted: frozenset[int]  # the lines of the annotations that only confirm a recognition, which the document lacks
 
 
 def recognised(text: PrintedText, plain: Document) -> Recognised | None:
@@ -45,29 +46,42 @@ def recognised(text: PrintedText, plain: Document) -> Recognised | None:
         for side in statement.sides if statement.signs else ():
             uses.count(side.items)
     notes = survey(found, statements, Setting(NO_NOTATION, uses, Conventions()))
-    glossaries = dict(_glossaries(text, found, statements, notes.facts))
+    functions = {own.annotation for _, own in notes.shown.values()}
+    glossaries = dict(_glossaries(text, found, statements, notes.facts, functions))
     if not glossaries:
         return None
     again = document(text, glossaries)
-    entries = (
+    entries = [
         with_transforms(own, glossaries[own.formula], notes.reader())
         if isinstance(own, Statement) and own.formula in glossaries
         else own
         for own in again.entries
-    )
-    again = replace(again, entries=tuple(entries))
-    return Recognised(again, dict(stages(glossaries, notes, statements)))
+    ]
+    instructions = [own for own in entries if isinstance(own, Instruction)]
+    staged = dict(stages(glossaries, notes, statements, {_plain(own.text) for own in instructions}))
+    shown = {_plain(own.annotation) for stage in staged.values() for own in stage.recognitions}
+    pasted = [own for own in instructions if _plain(own.text) in shown]
+    again = replace(again, entries=tuple(own for own in entries if not any(own is other for other in pasted)))
+    return Recognised(again, staged, frozenset(own.place.line for own in pasted))
+
+
+def _plain(annotation: str) -> str:
+    return " ".join(annotation.split())
 
 
 def _glossaries(
-    text: PrintedText, found: Sequence[Sentence], statements: Mapping[int, Sequence[Statement]], facts: Sequence[Fact]
+    text: PrintedText,
+    found: Sequence[Sentence],
+    statements: Mapping[int, Sequence[Statement]],
+    facts: Sequence[Fact],
+    recognised: Collection[str],
 ) -> Iterator[tuple[int, Glossary]]:
-    """An annotation is read like the formula after it. A `let` overrules a function of the same name."""
+    """An annotation is read like the formula after it. A `let` overrules a function that it does not confirm."""
     sentence_of = {number: index for index, sentence in enumerate(found) for number, _ in sentence.formulas}
     overruled, waiting, scene = frozenset[str](), list[int](), Scene(())
     for number, block in enumerate(text.blocks):
         if isinstance(block, Annotation) and block.name is not None:
-            overruled |= _names_tied_by(block.name)
+            overruled |= set() if _plain(block.text) in recognised else _names_tied_by(block.name)
             waiting.append(number)
         if (index := sentence_of.get(number)) is None:
             continue

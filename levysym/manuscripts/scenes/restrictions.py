@@ -78,6 +78,11 @@ def restrictions(notes: Notes, is_understood: bool) -> None:
             notes.add(restriction, words.extent.of_a_special_case if words.sentence.is_aside else last)
 
 
+def restricts(notes: Notes, start: int, end: int) -> bool:
+    """Whether this stretch of the sentence says something of the process that is understood."""
+    return any(_in_a_clause(notes, start, end))
+
+
 def _equations(statements: Sequence[Statement]) -> list[Statement]:
     return [own for own in statements if own.signs and own.restriction is None and own.role is Role.CLAIMED]
 

@@ -1,20 +1,30 @@
 """What the judge needs to know of the scene at each formula, and what is shown to the author."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
 from sympy import Basic
 
 from levysym.errors import LevySymError
-from levysym.manuscripts.scenes.facts import Form, Function, JumpLaw, Parameter, Restriction, Scene, Special, Start
+from levysym.manuscripts.scenes.facts import (
+    Form,
+    Function,
+    JumpLaw,
+    Parameter,
+    Restriction,
+    Scene,
+    Special,
+    Start,
+    Unexplained,
+)
 from levysym.manuscripts.scenes.forms import OTHER_KINDS
 from levysym.manuscripts.scenes.glossary import Glossary
 from levysym.manuscripts.scenes.notes import Notes
 from levysym.manuscripts.statements.statement import Role, Statement
 from levysym.manuscripts.theorems.calls import X, as_annotation
-from levysym.manuscripts.theorems.terms import UNNAMED, Recognition, Stage
+from levysym.manuscripts.theorems.terms import UNNAMED, Basis, Recognition, Stage
 from levysym.processes.base import LevyProcess
 from levysym.tex.notation import NAMED, Notation
 
@@ -23,41 +33,56 @@ _PARTICULAR = re.compile(rf"{OTHER_KINDS}|\bexample|special case|in particular")
 
 
 def stages(
-    glossaries: Mapping[int, Glossary], notes: Notes, statements: Mapping[int, Sequence[Statement]]
+    glossaries: Mapping[int, Glossary],
+    notes: Notes,
+    statements: Mapping[int, Sequence[Statement]],
+    annotations: Collection[str],
 ) -> Iterator[tuple[int, Stage]]:
-    """Each annotation is shown once, where it first holds."""
+    """Each recognition is shown once, where it first holds. One that is among the `annotations` is firm."""
     sentences, shown, process = notes.words.sentences, set[str](), X
     particular = {own.section for own in sentences if _PARTICULAR.search(own.text)}
-    cases = [
-        (own.sentence, own.sides[0].value, own.sides[1].value)
-        for formula in statements.values()
-        for own in formula
-        if own.role is Role.ASSUMED and len(own.equations) == 1 and isinstance(own.sides[0].value, sp.Symbol)
-    ]
+    cases = [own for formula in statements.values() for own in formula if _sets_a_parameter(own)]
     for number, glossary in glossaries.items():
         if not statements.get(number):
             continue
         first = statements[number][0]
-        stage = _stage(glossary, first)
-        found = [own for formula, own in notes.shown.values() if formula == number]
+        stage = _confirmed(_stage(glossary, first), annotations)
+        ties = (Recognition(tie.annotation(), tie.basis, first.place, tie.name) for tie in stage.ties.values() if tie)
+        found = [
+            *(own for formula, own in notes.shown.values() if formula == number),
+            *(own for own in ties if own.annotation not in shown),
+        ]
         if stage.process not in (process, X) and not stage.process.has(UNNAMED):
-            found.append(
-                Recognition(f"X = {as_annotation(stage.process)}", glossary.lookup.scene.process[1], first.place)
-            )
+            found.insert(0, Recognition(_naming(stage.process), glossary.lookup.scene.process[1], first.place))
         process = stage.process
-        found += [Recognition(tie.annotation(), tie.basis, first.place) for tie in filter(None, stage.ties.values())]
-        found = [own for own in found if own.annotation not in shown or own.annotation.startswith("X")]
         shown.update(own.annotation for own in found)
-        yield (
-            number,
-            replace(
-                stage,
-                cases=tuple((letter, value) for at, letter, value in cases if 0 <= first.sentence - at <= 2 * PASSAGE),
-                may_be_special=sentences[first.sentence].section in particular,
-                recognitions=tuple(found),
-                definitions=frozenset(notes.definitions[number]),
-            ),
+        recent = (own for own in cases if 0 <= first.sentence - own.sentence <= 2 * PASSAGE)
+        stage = replace(
+            stage,
+            cases=tuple((own.sides[0].value, own.sides[1].value) for own in recent),
+            may_be_special=sentences[first.sentence].section in particular,
+            recognitions=tuple(found),
+            definitions=frozenset(notes.definitions[number]),
         )
+        yield number, stage
+
+
+def _sets_a_parameter(statement: Statement) -> bool:
+    is_a_hypothesis = statement.role is Role.ASSUMED and len(statement.equations) == 1
+    return is_a_hypothesis and isinstance(statement.sides[0].value, sp.Symbol)
+
+
+def _naming(process: LevyProcess) -> str:
+    return f"X = {as_annotation(process)}"
+
+
+def _confirmed(stage: Stage, annotations: Collection[str]) -> Stage:
+    ties = {
+        name: replace(tie, basis=Basis.FORMULAS) if tie and tie.annotation() in annotations else tie
+        for name, tie in stage.ties.items()
+    }
+    is_named = _naming(stage.process) in annotations and stage.basis is Basis.WORDS and not stage.has_functions
+    return replace(stage, ties=ties, basis=Basis.FORMULAS if is_named else stage.basis)
 
 
 def _stage(glossary: Glossary, first: Statement) -> Stage:
@@ -73,16 +98,20 @@ def _stage(glossary: Glossary, first: Statement) -> Stage:
         *scene.all(JumpLaw),
         *(own for own in scene.all(Special) if own.process),
     )
+    doubts = list(scene.of_the_driver.all(Unexplained))
     return Stage(
         process,
         scene.is_mirrored,
         basis if used is None else min(basis, used),
         _notation(functions),
-        subscripts=frozenset(own.name.letter for own in functions.values() if own.name.spelling.below),
+        spellings={key: (own.name.letter, bool(own.name.spelling.below)) for key, own in functions.items()},
         ties=glossary.ties,
         has_functions=used is not None,
         kinds=tuple(own.kinds for own in known if own.kinds),
         conditions=tuple(_on_the_drift(own) for own in known if own.slope),
+        unexplained=next((own.words for own in doubts if not own.is_about_a_queue), ""),
+        unexplained_of_a_queue=next((own.words for own in doubts if own.is_about_a_queue), ""),
+        since=scene.driver.first if scene.driver else 0,
         is_unclear=len(known) < len(restrictions),
         is_in_a_known_case=any(own.first >= first.sentence - PASSAGE for own in cases),
         parameters={letter: value for letter, value in letters.items() if value is not None},
@@ -94,24 +123,19 @@ def _on_the_drift(restriction: Restriction) -> Basic:
     return sp.Rel(X.exponent_at_zero(1), 0, restriction.slope)
 
 
-def _functions(scene: Scene) -> dict[str, Function]:
-    """For each role the first name of the driver's own function."""
-    own = (
-        fact
-        for fact in scene.all(Function)
-        if fact in scene.named(fact.name.letter) and fact.value.atoms(LevyProcess) == {X}
-    )
-    return {
-        fact.role: fact
-        for fact in own
-        if fact.role and len(fact.value.free_symbols) == (1 if fact.role in ("exponent", "right_inverse") else 2)
-    }
+def _functions(scene: Scene) -> dict[tuple[str, str], Function]:
+    """By its role and its process, the latest of the fullest names of each function."""
+    named = [fact for fact in scene.all(Function) if fact.role and fact in scene.named(fact.name.letter)]
+    named.sort(key=lambda own: (own.is_mirrored == scene.is_mirrored, len(own.name.spelling.parts), own.first))
+    return {(str(fact.role), str(getattr(fact.value, "process", X))): fact for fact in named}
 
 
-def _notation(functions: Mapping[str, Function]) -> Notation:
+def _notation(functions: Mapping[tuple[str, str], Function]) -> Notation:
     """The text's letters, and usual ones for what it does not name."""
     usual = {"exponent": r"\psi", "right_inverse": r"\Phi", "W": "W", "Z": "Z"}
-    exponent, inverse, W, Z = (functions[role].name.letter if role in functions else usual[role] for role in usual)
+    exponent, inverse, W, Z = (
+        own.name.letter if (own := functions.get((role, str(X)))) else usual[role] for role in usual
+    )
     try:
         return Notation(exponent, inverse, W, Z)
     except LevySymError:

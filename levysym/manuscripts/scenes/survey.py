@@ -11,6 +11,7 @@ from levysym.manuscripts.scenes.functions import function_by_formula
 from levysym.manuscripts.scenes.notes import Notes
 from levysym.manuscripts.scenes.queues import queue_in_words
 from levysym.manuscripts.scenes.restrictions import restrictions
+from levysym.manuscripts.scenes.unexplained import unexplained
 from levysym.manuscripts.scenes.wording import Words, process_in
 from levysym.manuscripts.statements.formulas import Setting
 from levysym.manuscripts.statements.sentences import Sentence
@@ -52,9 +53,9 @@ def _of_a_sentence(notes: Notes) -> None:
         descriptions.passages_in_words(notes)
         descriptions.quantities_in_words(notes)
         definitions.letters_with_one_value(notes)
-    if not is_understood:
-        forms.other_process(notes)
+    forms.other_process(notes, is_understood)
     restrictions(notes, is_understood)
+    unexplained(notes, is_understood)
 
 
 def _may_define(statement: Statement) -> bool:

@@ -95,7 +95,8 @@ class Words:
             rf"(?:(?:(?:denoted|written|given|defined) )?(?:by|as) )?(?P<who>{LIST})",
             rf"(?<!of )(?<!at )(?P<who>{LIST}),? {_IS} (?:now |called )?{_ARTICLE} {_ADJECTIVES}{noun}",
             rf"\b(?:write|writing|use) (?P<who>{LIST}) for {_ARTICLE} {_ADJECTIVES}{noun}",
-            rf"(?:\bby|\band|,) (?P<who>§)(?:,? called)? {_ARTICLE} {_ADJECTIVES}{noun}",
+            rf"(?:\band|,) (?P<who>§)(?:,? called)? {_ARTICLE} {_ADJECTIVES}{noun}",
+            rf"\bby (?P<who>{LIST}) {_ARTICLE} {_ADJECTIVES}{noun}",
         )
         spans = sorted({found.span("who") for pattern in patterns for found in re.finditer(pattern, self.text)})
         return [own for span in spans for own in self.at(*span) if name_in(own)]

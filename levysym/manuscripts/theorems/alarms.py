@@ -9,12 +9,14 @@ from levysym.calculus.node import Node, generics
 from levysym.checking.verdict import Verdict
 from levysym.checking.verify import judged
 from levysym.manuscripts.stated import A_ROOT
+from levysym.manuscripts.statements.sentences import FORMULA
 from levysym.manuscripts.theorems.calls import X
 from levysym.manuscripts.theorems.deciding import EFFORT, decided, grounds
 from levysym.manuscripts.theorems.terms import UNNAMED, Basis
 from levysym.manuscripts.theorems.versions import Version
 from levysym.processes.exponent import Root
 
+_MIRRORED = "; the text's process is -X"
 LIGHT_PROCESSES = 6  # the first of the panel, which have every variation and each sign of the drift
 _SOLVED = re.compile(
     r"\b(?:solv|solution|satisf|roots?\b|zeros?\b|such that|condition|equation|iff|only if|optimal|chosen)"
@@ -29,29 +31,36 @@ def misfit(version: Version) -> int:
 
 def alarm(version: Version) -> Verdict:
     if (reason := _silence(version)) is not None:
-        return Verdict("undecided", grounds(version) + reason)
+        return _undecided(version, reason)
     verdict = decided(version, repairs=True)
     if verdict.status != "refuted":
         return Verdict("undecided", verdict.evidence)
+    is_infinite = verdict.values is not None and any(own.is_infinite for own in verdict.values)
+    if is_infinite and "fails only" not in verdict.evidence + _with_a_net_profit(version):
+        return _undecided(version, "one side diverges for some values; `levysym: given ...` would say for which")
     strangers = _strangers(version)
     if strangers and not _swaps_them(verdict, version, strangers):
         shown = ", ".join(map(version.link.show, strangers))
-        return Verdict(
-            "undecided", f"{grounds(version)}the model has no {shown}; `levysym: let ...` would say what that is"
-        )
+        return _undecided(version, f"the model has no {shown}; `levysym: let ...` would say what that is")
     basis = Basis.GUESS if strangers or not _fails_whatever_is_assumed(version) else version.basis
-    basis = min(basis, Basis.WORDS) if _lacks_the_process(version) else basis
-    verdict = replace(verdict, evidence=verdict.evidence + _with_a_net_profit(version))
+    basis = min(basis, Basis.WORDS) if is_infinite or _lacks_the_process(version) else basis
+    verdict = replace(
+        verdict, evidence=verdict.evidence + _with_a_net_profit(version) + _MIRRORED * version.statement.is_mirrored
+    )
     if basis is Basis.FORMULAS:
         return verdict
     if basis is Basis.GUESS and verdict.repair is None:
-        return Verdict("undecided", f"{verdict.evidence}; but the text may mean another process or quantity")
+        return Verdict("undecided", f"the text may mean another process or quantity, but {verdict.evidence}")
     return replace(
         verdict,
         status="undecided",
         suspect=True,
         evidence=f"{verdict.evidence}; not all of this is defined by formulas",
     )
+
+
+def _undecided(version: Version, reason: str) -> Verdict:
+    return Verdict("undecided", f"{reason}; it fails {grounds(version).removesuffix(': ') or 'for the model'}")
 
 
 def _strangers(version: Version) -> list[sp.Symbol]:
@@ -77,6 +86,9 @@ def _silence(version: Version) -> str | None:
     """Why a link may be right that fails for the model."""
     link, stage, (model, printed) = version.link, version.theorem.stage, version.model_and_printed
     is_tied = bool(version.ties) or any(own.is_annotation for own in version.used)
+    is_by_words = {stage.basis, *(own.basis for own in version.ties)} != {Basis.FORMULAS}
+    if words := stage.unexplained or (stage.unexplained_of_a_queue if is_by_words else ""):
+        return f'the words "{words.replace(FORMULA, "…"):.80}" may change the model'
     if pinned := [own for own in sp.ordered(version.sides.free_symbols) if own in stage.pinned or "^" in own.name]:
         return f"it fails for some {link.show(pinned[0])}, but the text may mean one value of that"
     if reaches := [doubt for doubt in link.doubts if "reaches" in doubt]:
@@ -86,14 +98,20 @@ def _silence(version: Version) -> str | None:
             return f"it holds for {link.show(sp.Eq(letter, value))}, which may be the case that is meant"
     if version.concrete.has(UNNAMED):
         return "the text does not name the rates of its queue; `levysym: X = ...` would"
-    is_one_sided = bool(generics(version.statement.lhs)) != bool(generics(version.statement.rhs))
-    if is_one_sided and (not is_tied or (stage.may_be_special and _lacks_the_process(version))):
+    has_a_stranger_input = generics(version.statement.rhs) and not generics(version.statement.lhs) and not is_tied
+    if has_a_stranger_input or (
+        _lacks_the_process(version) and stage.may_be_special and not _fails_by_its_variation(version)
+    ):
         return "only one side depends on the process; `levysym: X = ...` would say which is meant"
     if any(own.name[0].isupper() for own in model.free_symbols - printed.free_symbols):
         return "a capital letter in it may be random"
     if not (is_tied or link.is_step) and _may_be_solved(version):
         return "it is no identity, so it is taken as an equation to be solved"
     return None
+
+
+def _fails_by_its_variation(version: Version) -> bool:
+    return bool(re.search("fails only for (?:un)?bounded variation", decided(version).evidence))
 
 
 def _may_be_solved(version: Version) -> bool:

@@ -14,6 +14,7 @@ from levysym.manuscripts.links import WORK
 from levysym.manuscripts.theorems.calls import X, as_annotation
 from levysym.manuscripts.theorems.terms import Basis
 from levysym.manuscripts.theorems.versions import Version
+from levysym.processes.exponent import Gaussian
 from levysym.tex.reading.reader import REFUSALS
 
 EFFORT = Effort(2 * WORK)
@@ -58,8 +59,8 @@ def _domain(version: Version) -> str:
     """Without what the other conditions imply, and what the parameters of a concrete process say better."""
     known = [letter > 0 for letter in version.letters if not Facts(version.conditions).negative(letter)]
     shown = list[str]()
-    for condition in version.conditions:
-        if not Facts(known).holds(condition) and condition.atoms(Input) <= {X}:
+    for condition in sorted(version.conditions, key=lambda own: not isinstance(own, (sp.Lt, sp.Gt))):
+        if not Facts(known).holds(condition) and condition.atoms(Input) <= {X} and not condition.has(Gaussian):
             known.append(condition)
             shown.append(version.link.show(condition))
     kinds = (" or ".join(sorted(kind.value for kind in own)) for own in dict.fromkeys(version.kinds))

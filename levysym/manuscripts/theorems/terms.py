@@ -84,10 +84,11 @@ class Recognition:
     annotation: str
     basis: Basis
     place: Place
+    quantity: Key | None = None  # that it ties
 
     @property
     def evidence(self) -> str:
-        return f"{'its definition makes' if self.basis is Basis.FORMULAS else 'words make'} it `{self.annotation}`"
+        return f"recognised{' from words' * (self.basis is not Basis.FORMULAS)} as `levysym: {self.annotation}`"
 
 
 @dataclass(frozen=True)
@@ -98,13 +99,17 @@ class Stage:
     is_mirrored: bool
     basis: Basis
     notation: Notation  # in which verdicts are printed
-    subscripts: frozenset[str] = frozenset()  # the letters whose rate is a subscript
+    # For a role and the name of a process: the letter of that function, and whether its rate is a subscript.
+    spellings: Mapping[tuple[str, str], tuple[str, bool]] = field(default_factory=dict)
     ties: Mapping[Key, Tie | None] = field(default_factory=dict)  # of its quantities; None for one that has none
     has_functions: bool = False  # whether it uses a function that the text has defined
     kinds: tuple[frozenset[Kind], ...] = ()  # the process is of one kind in each of these sets
     conditions: tuple[Basic, ...] = ()  # on its mean drift
     is_unclear: bool = False  # whether it may be restricted in a way that is not understood
     may_be_special: bool = False  # whether its section speaks of particular processes
+    unexplained: str = ""  # words that may change the model, and are not understood
+    unexplained_of_a_queue: str = ""  # those that can change only what words have defined
+    since: int = 0  # the sentence that introduces the process
     is_in_a_known_case: bool = False  # whether the words of this passage have been found to restrict the process
     parameters: Mapping[sp.Symbol, Expr] = field(default_factory=dict)  # letters for features of a generic process
     cases: tuple[tuple[sp.Symbol, Expr], ...] = ()  # values that parameters were given a moment ago

@@ -1,4 +1,4 @@
-"""The verdict of the models on a link. It is false only if it is so in each version, for a process that the text admits."""
+"""The verdict of the models on a link. It is false only if it is so in each version."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,9 +20,12 @@ SILENT = Verdict("undecided", "")
 
 
 def verdict_by_models(link: Link, theorem: Theorem, alarms: bool) -> Verdict:
-    """It has no evidence if the link has a quantity that no model gives."""
+    """It has no evidence if the models have nothing to say."""
     failures = dict[Version, Verdict]()
     for version in versions(link, theorem):
+        if version.unknowns and version.ties and not version.model_and_printed[0].has(*version.unknowns):
+            unknown = link.show(version.unknowns[0])
+            return Verdict("undecided", f"the text does not define {unknown} for a model; `levysym: let ...` would")
         if not version.is_understood or version.lacks_what_is_needed:
             return SILENT
         verdict = _in_general(version) or decided(version)

@@ -28,6 +28,7 @@ from levysym.processes.scale import ScaleW, ScaleZ
 from levysym.tex.reading.reader import REFUSALS
 
 LARGEST_THEOREM = 600  # in operations, with its definitions put in
+TRIAL_POINT, TRIAL_RATE = sp.Dummy("y"), sp.Symbol("zeta")
 _TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "=="}
 
 
@@ -54,11 +55,19 @@ class Version:
     def _of(self, tie: Tie) -> Reading:
         return tie.readings[min(self.reading, len(tie.readings) - 1)]
 
+    @cached_property
+    def _paid_functions(self) -> set[sp.FunctionClass]:
+        """The f of a mean of f(U). A formula that is linear in f holds if it does for each exponential."""
+        calls = (call for tie in self.theorem.ties.values() for call in self._of(tie).value.atoms(AppliedUndef))
+        return {call.func for call in calls}
+
     def _put(self, expr: Basic) -> tuple[Basic, list[Definition]]:
         value, used = substituted(expr, self._meanings, self.link.known)
         features = {
             s: own for s, own in self.theorem.stage.parameters.items() if generics(own) <= generics(self.process)
         }
+        for function in self._paid_functions:
+            value = value.replace(function, sp.Lambda(TRIAL_POINT, sp.exp(-TRIAL_RATE * TRIAL_POINT)))
         return with_our_nodes(value).xreplace(features).xreplace(dict(self.pins)), used
 
     @cached_property
@@ -103,12 +112,14 @@ class Version:
         return list(sp.ordered({own for tie in self.ties for own in self._of(tie).start.free_symbols} & self.letters))
 
     @cached_property
+    def unknowns(self) -> list[Basic]:
+        """The quantities in it that have no model."""
+        opaque = (own for own in self.letters if set(own.name) & set("[("))
+        return list(sp.ordered({*opaque, *self.sides.atoms(AppliedUndef)}))
+
+    @property
     def is_understood(self) -> bool:
-        """Whether every quantity in it has a model."""
-        has_unknowns = self.sides.has(AppliedUndef, sp.nan, sp.zoo) or any(
-            set(s.name) & set("[(") for s in self.letters
-        )
-        return not has_unknowns and size(self.sides) < LARGEST_THEOREM
+        return not (self.unknowns or self.sides.has(sp.nan, sp.zoo)) and size(self.sides) < LARGEST_THEOREM
 
     @cached_property
     def basis(self) -> Basis:
@@ -126,9 +137,14 @@ class Version:
     @cached_property
     def presumed(self) -> list[Basic]:
         found = (own for tie in self.ties for own in self._at_its_calls(tie, self._of(tie).presumed))
-        return [
-            own.gts < own.lts if own == self.overstepped else own for own in dict.fromkeys(found) if own.is_Relational
-        ]
+        kept = (own for own in dict.fromkeys(found) if own.is_Relational and not self._has_cases_for(own))
+        return [own.gts < own.lts if own == self.overstepped else own for own in kept]
+
+    def _has_cases_for(self, condition: sp.Rel) -> bool:
+        """Whether the printed formula speaks of both sides of this border."""
+        gap = condition.lhs - condition.rhs
+        borders = (own.lhs - own.rhs for own in self.model_and_printed[1].atoms(sp.Rel))
+        return not isinstance(condition, sp.Ne) and any(own in (gap, -gap) for own in borders)
 
     @cached_property
     def wanted(self) -> list[Basic]:
@@ -154,7 +170,7 @@ class Version:
     @cached_property
     def stated(self) -> list[Basic]:
         """The conditions of the text. One from earlier is left out if it goes against what is wanted."""
-        earlier = self._about_it(self.link.conditions)
+        earlier = [own for own in self._about_it(self.link.conditions) if not self._has_cases_for(own)]
         recent = self._about_it([own for own in self.link.conditions if own in self.theorem.recent])
         kept = _consistent([*self.own, *(recent if self.takes_recent_first else ()), *self.wanted, *earlier])
         return [own for own in kept if own in (*self.own, *earlier)]
@@ -192,6 +208,7 @@ class Version:
         with noting() as premises:
             left, right = answered(self.typed(sides), process).xreplace(self._vanishing)
         usual = [*assumptions.usual_conditions(right), *_convergence(sp.Tuple(left, right))]
+        usual += [] if right.has(sp.oo) else _finiteness(left, process)
         given = _consistent(
             [*map(self.typed, self.conditions), *process.conditions, *conditions_noted(premises), *usual]
         )
@@ -233,6 +250,20 @@ def _convergence(expr: Basic) -> list[Basic]:
         theta, y = -sp.expand(exponent).coeff(integral.variable), integral.variable
         nodes = [own for own in sp.ordered(integral.body.atoms(ScaleW, ScaleZ)) if own.point.coeff(y) == 1]
         found += [theta > RightInverse(own.process, own.q) for own in nodes if theta.is_Symbol]
+    return found
+
+
+def _finiteness(model: Expr, process: LevyProcess) -> list[Basic]:
+    """A transform is meant where it is finite. No sign of the mean drift is taken for granted."""
+    found = list[Basic]()
+    for first, second in (own.args for own in sp.ordered(model.atoms(sp.Piecewise)) if len(own.args) == 2):
+        if first.expr.is_infinite != second.expr.is_infinite and (first.expr.is_infinite or second.expr.is_infinite):
+            condition = ~first.cond if first.expr.is_infinite else first.cond
+            found += [
+                own
+                for own in sp.And.make_args(condition)
+                if own.is_Relational and own.free_symbols - process.free_symbols
+            ]
     return found
 
 

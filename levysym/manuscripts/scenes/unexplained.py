@@ -1,0 +1,78 @@
+"""Notice words that may change the model in a way that nothing here understands. Under them there is no alarm.
+
+No list of such changes could be complete. So the lists here are of the words that are known to be harmless.
+"""
+
+import re
+
+from levysym.manuscripts.scenes.facts import Unexplained
+from levysym.manuscripts.scenes.notes import Notes
+from levysym.manuscripts.scenes.restrictions import restricts
+from levysym.manuscripts.statements import cues
+
+_OPENS = (
+    rf"{cues.IF}|\bin the limit\b|\b(?P<lasts>suppos\w+|assum(?:e|ing))\b|^\W*(?:for|under|with|as|on)\b(?=[^,§]*,)"
+)
+_HYPOTHESIS = re.compile(rf"(?:{_OPENS})(?P<clause>(?:(?!\b(?:then|we|one|it follows|so that|let|where)\b)[^,;:.])*)")
+_SMALL_WORDS = """
+    a an the and or that this these those it its is are be been has have hold holds of in on at to for from with by as
+    not no all any every each some also again now only both further furthermore moreover addition throughout always
+    here there which whose such so s ref above before below previous same following given fixed first next our we
+"""
+_OF_PARAMETERS = """
+    section paper chapter sequel theorem lemma proposition corollary assumption assumptions condition conditions
+    hypotheses notation setting standing usual general arbitrary loss without generality simplicity convenience brevity
+    ease later use example instance positive negative nonnegative non strictly real number numbers constant constants
+    finite integer integers level levels point points value values rate rates parameter parameters function functions
+    bounded measurable borel mean moment moments second exists exist monotone paths path subordinator decreasing
+    increasing nondecreasing pure drift deterministic trivial trivialities filtration satisfies independent process
+    levy spectrally initial capital surplus reserve start starts started starting discount zero stable stationary
+    steady state proof only completeness reference consequence result check usual
+"""
+_OF_QUEUES = """
+    customer customers job jobs server servers system queue work arrive arrives arriving arrival arrivals according
+    poisson service services time times exponential exponentially distributed distribution identically iid i d single
+    one who serves served serving order come fcfs fifo discipline load traffic intensity utilisation utilization offered
+    room infinite unlimited buffer waiting wait waits workload amount unit speed brings bring requirement requirements
+    busy idle empty probability fraction long run average expected see sees pasta little law input fed net m g
+"""
+HARMLESS = frozenset(f"{_SMALL_WORDS} {_OF_PARAMETERS}".split())
+HARMLESS_IN_QUEUES = HARMLESS | frozenset(_OF_QUEUES.split())
+_OPERATES = r"\b(?:servers?|machines?|clerks?|customers?|jobs?|arrivals?|work|system|queue|buffer)\b"
+_ABOUT_THE_TEXT = (
+    r"\b(?:we|let|denotes?|follows|formula|gives?|yields?|proof|shows?|hence|thus|therefore|recall|note)\b"
+)
+
+
+def unexplained(notes: Notes, is_understood: bool) -> None:
+    """`is_understood` says that the sentence has told which process it is about."""
+    words, driver = notes.words, notes.scene.driver
+    if driver is None or is_understood or driver.first == words.index:
+        return
+    for found in _HYPOTHESIS.finditer(words.text):
+        is_an_equivalence = words.text[: found.start()].endswith(("if and only ", "even "))
+        is_a_limit = found[0].startswith("in the limit")
+        if (
+            (is_a_limit or _has_more(found["clause"], HARMLESS))
+            and not is_an_equivalence
+            and not restricts(notes, *found.span())
+        ):
+            lasts = found["lasts"] and not words.extent.is_a_case
+            notes.add(
+                Unexplained(found[0].strip()), words.extent.of_a_special_case if lasts else words.extent.of_a_passage
+            )
+    is_by_words = driver.is_a_queue or not notes.scene.is_mirrored
+    has_told_something = bool(notes.facts) and notes.facts[-1].first == words.index and not words.says("poisson")
+    is_a_description = words.says(_OPERATES) and not words.says(_ABOUT_THE_TEXT) and not words.sentence.is_aside
+    has_a_claim = any(own.is_displayed for own in words.statements)
+    if (
+        is_by_words
+        and is_a_description
+        and not (has_told_something or has_a_claim)
+        and _has_more(words.text, HARMLESS_IN_QUEUES)
+    ):
+        notes.add(Unexplained(words.text.strip(), is_about_a_queue=True), words.extent.of_a_special_case)
+
+
+def _has_more(text: str, harmless: frozenset[str]) -> bool:
+    return not harmless.issuperset(re.findall(r"[a-z]{2,}", text))
