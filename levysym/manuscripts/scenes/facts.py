@@ -301,7 +301,7 @@ class Scene:
         named = (fact for fact in self.named(use.letter) if not (has_a_time and isinstance(fact, Variable)))
         fitting = [fact for fact in named if fact.name.fits(use)]
         if exact := [fact for fact in fitting if fact.name.spelling == use]:
-            return exact[0]
+            return max(exact, key=lambda fact: (fact.first, isinstance(fact, Variable)))
         closest = min((sum(slot is not None for slot in fact.name.slots) for fact in fitting), default=0)
         rivals = [fact for fact in fitting if sum(slot is not None for slot in fact.name.slots) == closest]
         spellings = {str(fact.name.spelling) for fact in rivals if isinstance(fact, (Defined, Passage))}

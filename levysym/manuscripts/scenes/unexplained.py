@@ -49,29 +49,35 @@ def unexplained(notes: Notes, is_understood: bool) -> None:
     words, driver = notes.words, notes.scene.driver
     if driver is None or is_understood or driver.first == words.index:
         return
+    if _describes_the_queue(notes) and _has_more(words.text, HARMLESS_IN_QUEUES):
+        notes.add(Unexplained(words.text.strip(), is_about_a_queue=True), words.extent.of_a_special_case)
     for found in _HYPOTHESIS.finditer(words.text):
-        is_an_equivalence = words.text[: found.start()].endswith(("if and only ", "even "))
-        is_a_limit = found[0].startswith("in the limit")
-        if (
-            (is_a_limit or _has_more(found["clause"], HARMLESS))
-            and not is_an_equivalence
-            and not restricts(notes, *found.span())
-        ):
+        if _is_unexplained(notes, found):
             lasts = found["lasts"] and not words.extent.is_a_case
-            notes.add(
-                Unexplained(found[0].strip()), words.extent.of_a_special_case if lasts else words.extent.of_a_passage
-            )
-    is_by_words = driver.is_a_queue or not notes.scene.is_mirrored
+            last = words.extent.of_a_special_case if lasts else words.extent.of_a_passage
+            notes.add(Unexplained(found[0].strip()), last)
+
+
+def _is_unexplained(notes: Notes, hypothesis: re.Match[str]) -> bool:
+    """A number that stands alone in it is the value of something that is named in words."""
+    words = notes.words
+    if words.text[: hypothesis.start()].endswith(("if and only ", "even ")):
+        return False
+    if not (hypothesis[0].startswith("in the limit") or _has_more(hypothesis["clause"], HARMLESS)):
+        return False
+    mentions = (own for own in words.at(*hypothesis.span()) if not own.signs)
+    has_a_number = any(own.sides[0].items[0].text[:1].isdigit() for own in mentions if own.sides[0].items)
+    return has_a_number or not restricts(notes, *hypothesis.span())
+
+
+def _describes_the_queue(notes: Notes) -> bool:
+    """Whether the sentence says how the queue works, and nothing was learnt from it."""
+    words, driver = notes.words, notes.scene.driver
+    is_by_words = driver is not None and (driver.is_a_queue or not notes.scene.is_mirrored)
     has_told_something = bool(notes.facts) and notes.facts[-1].first == words.index and not words.says("poisson")
     is_a_description = words.says(_OPERATES) and not words.says(_ABOUT_THE_TEXT) and not words.sentence.is_aside
     has_a_claim = any(own.is_displayed for own in words.statements)
-    if (
-        is_by_words
-        and is_a_description
-        and not (has_told_something or has_a_claim)
-        and _has_more(words.text, HARMLESS_IN_QUEUES)
-    ):
-        notes.add(Unexplained(words.text.strip(), is_about_a_queue=True), words.extent.of_a_special_case)
+    return is_by_words and is_a_description and not (has_told_something or has_a_claim)
 
 
 def _has_more(text: str, harmless: frozenset[str]) -> bool:

@@ -81,9 +81,14 @@ class Words:
 
     def subjects(self, predicate: str) -> list[Statement]:
         """Those that these words follow."""
-        return [
-            own for found in re.finditer(rf"({LIST}),? (?:{predicate})", self.text) for own in self.at(*found.span(1))
-        ]
+        found = re.finditer(rf"(?P<who>{LIST}),? (?:{predicate})", self.text)
+        return [own for match in found for own in self.at(*self._who(match))]
+
+    def _who(self, found: re.Match[str]) -> tuple[int, int]:
+        """In "fed by X and Q is the workload", only Q is."""
+        start, end = found.span("who")
+        is_singular = start == found.start() and re.match(r" (?:is|denotes)\b", self.text[end:])
+        return (end - 1 if is_singular and self.text[:end].endswith(f"and {FORMULA}") else start), end
 
     def named(self, noun: str) -> list[Statement]:
         """The statements that start with a name to which the noun is given."""
@@ -98,7 +103,7 @@ class Words:
             rf"(?:\band|,) (?P<who>§)(?:,? called)? {_ARTICLE} {_ADJECTIVES}{noun}",
             rf"\bby (?P<who>{LIST}) {_ARTICLE} {_ADJECTIVES}{noun}",
         )
-        spans = sorted({found.span("who") for pattern in patterns for found in re.finditer(pattern, self.text)})
+        spans = sorted({self._who(found) for pattern in patterns for found in re.finditer(pattern, self.text)})
         return [own for span in spans for own in self.at(*span) if name_in(own)]
 
     def values(self, before: str) -> Iterator[Expr]:

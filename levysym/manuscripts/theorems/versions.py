@@ -234,10 +234,11 @@ class Version:
 
 
 def _consistent(conditions: Sequence[Basic]) -> list[Basic]:
-    """Each that does not contradict those before it."""
+    """Each that leaves room beside those before it: x <= b after x >= b would leave only the border."""
     kept = list[Basic]()
     for condition in dict.fromkeys(conditions):
-        if condition not in (sp.true, sp.false) and not Facts([*kept, condition]).contradictory:
+        inner = condition.gts > condition.lts if isinstance(condition, (sp.Le, sp.Ge)) else condition
+        if condition not in (sp.true, sp.false) and not Facts([*kept, inner]).contradictory:
             kept.append(condition)
     return kept
 
