@@ -89,7 +89,7 @@ def _definition(notes: Notes, left: Sequence[Item], right: Part) -> Defined | No
         is_a_name = not spelling.primes and all(is_name(part) or part[0].text in D for part in spelling.args if part)
         return Defined(name, right, "quantity", section=notes.scene.section) if is_a_name else None
     timed = [(own, time) for own, time in spelling.without_time() if spelled(time) in TIMES]
-    if timed and _may_be_a_path(spelling, right):
+    if timed and _may_be_a_path(spelling, right, names_a_path="path" in kinds):
         (timeless, time), *_ = timed
         name = Name.of(timeless, notes.reader(), free - set(TIMES))
         t = notes.reader().variable(time, 0)
@@ -102,10 +102,10 @@ def _definition(notes: Notes, left: Sequence[Item], right: Part) -> Defined | No
     return Defined(Name.literal(spelling), right, "path") if "path" in kinds and is_timeless else None
 
 
-def _may_be_a_path(spelling: Spelling, items: Part) -> bool:
+def _may_be_a_path(spelling: Spelling, items: Part, names_a_path: bool) -> bool:
     has_a_process = mentions(items, r"\sum") or any(letter.strip("}")[-1].isupper() for letter in letters_in(items))
     is_itself = (other := spelling_of(items)) is not None and other.letter == spelling.letter
-    return has_a_process and not is_itself and spelling.letter not in tuple("fghuvw")
+    return (names_a_path or has_a_process) and not is_itself and spelling.letter not in tuple("fghuvw")
 
 
 def _kind_of(notes: Notes, letter: str) -> str:

@@ -47,9 +47,10 @@ _AFTER_THE_NOUN = r"(?: in (?:the )?(?:steady[ -]state|equilibrium|stationarity)
 _A_FEATURE_OF = (
     r"(?:mean|expected|average|moment of the|distribution of the|transform of the|residual|remaining) (?:[a-z-]+ )?"
 )
+_HAS_THE_LAW_OF = rf"(?:has|have) the (?:{_STEADY}) (?:distribution|law) of the "
 _QUALIFIED = (
     r"(?: §)?,?(?: (?:of|for|seen by)\b[^,§]{0,30}?)?"
-    r" (?:who|that (?:finds?|has)|given (?:that|§)|condition|class|type|just|after|until)"
+    r" (?:whom?\b|that (?:finds?|has)|given (?:that|§)|condition|class|type|just|after|until)"
 )
 _CAPACITY = r"(?:buffer|capacity)(?: size| of size| of)?|dam of (?:size|capacity)"
 _SERVICE_TIME = r"service (?:time|requirement)s?(?: of| equal to| is)?"
@@ -119,9 +120,11 @@ def _variables(notes: Notes) -> None:
     if (capacity := _capacity(notes)) is None or words.says(VARIANTS):
         return
     for what, noun in _NOUNS.items():
+        has_its_law = words.subjects(rf"{_HAS_THE_LAW_OF}(?:{noun})(?!{_QUALIFIED})")
         is_another = words.says(rf"{_A_FEATURE_OF}(?:{noun})|(?:{noun}){_QUALIFIED}")
-        if not is_another and (what == "workload" or notes.scene.has_jobs):
-            for statement in filter(is_a_mention, words.named(f"(?:{noun}){_AFTER_THE_NOUN}")):
+        named = has_its_law or ([] if is_another else words.named(f"(?:{noun}){_AFTER_THE_NOUN}"))
+        if what == "workload" or notes.scene.has_jobs:
+            for statement in filter(is_a_mention, named):
                 _variable(notes, statement, what, capacity)
 
 

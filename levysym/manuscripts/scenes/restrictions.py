@@ -45,6 +45,7 @@ _DRIFTS = (
 _MEAN = r"(?:(?P<up>positive)|(?P<down>negative)) (?:mean|drift)"
 _OF_THE_PROCESS = r"jump|levy measure|paths|variation|drift|moment|regular|creep"
 _NOT_MONOTONE = r"monotone|subordinator|decreasing|deterministic|pure"
+_TENDS_ELSEWHERE = r"poisson|\b(?:letting|level|barrier|threshold|capacity|rate|time)\b[^,]* tend"
 _CUTS = re.compile(r";|,? \b(?:while|whereas|but|otherwise)\b|, and\b| and (?=if|when|for|§ (?:if|when))")
 _OPPOSITE: dict[Slope, Slope] = {">": "<=", "<": ">="}
 
@@ -113,7 +114,7 @@ def _in_a_clause(notes: Notes, start: int, end: int) -> Iterator[Restriction]:
     drift = re.search(_DRIFTS, text) or re.search(_MEAN, text)
     if (
         drift
-        and not re.search(_NOT_MONOTONE + "|poisson", text)
+        and not re.search(f"{_NOT_MONOTONE}|{_TENDS_ELSEWHERE}", text)
         and (is_up := _points_up(drift, statements)) is not None
     ):
         slope: Slope = ">" if is_up == notes.scene.is_mirrored else "<"

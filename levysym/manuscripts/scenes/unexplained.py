@@ -13,7 +13,11 @@ from levysym.manuscripts.statements import cues
 _OPENS = (
     rf"{cues.IF}|\bin the limit\b|\b(?P<lasts>suppos\w+|assum(?:e|ing))\b|^\W*(?:for|under|with|as|on)\b(?=[^,§]*,)"
 )
-_HYPOTHESIS = re.compile(rf"(?:{_OPENS})(?P<clause>(?:(?!\b(?:then|we|one|it follows|so that|let|where)\b)[^,;:.])*)")
+_CLOSES = r"\b(?:then|we|one (?:has|gets|obtains|finds|sees|can|may)|it follows|so that|let|where)\b"
+_HYPOTHESIS = re.compile(rf"(?:{_OPENS})(?P<clause>(?:(?!{_CLOSES})[^,;:.])*)")
+_LABEL = re.compile(r"\([a-z]{1,3}\d*\)|\).*")  # such as (AC); also what follows a hypothesis in brackets
+_AMOUNT = re.compile(r"\b(?:hundred|per ?cent|twice|thrice|half|double)\b|\d ?%")
+_CONCLUDES = re.compile(r"\W*(?:then|in (?:this|that) case)\b")
 _SMALL_WORDS = """
     a an the and or that this these those it its is are be been has have hold holds of in on at to for from with by as
     not no all any every each some also again now only both further furthermore moreover addition throughout always
@@ -27,7 +31,8 @@ _OF_PARAMETERS = """
     bounded measurable borel mean moment moments second exists exist monotone paths path subordinator decreasing
     increasing nondecreasing pure drift deterministic trivial trivialities filtration satisfies independent process
     levy spectrally initial capital surplus reserve start starts started starting discount zero stable stationary
-    steady state proof only completeness reference consequence result check usual
+    steady state proof only completeness reference consequence result check regularity technical satisfied
+    random variable variables
 """
 _OF_QUEUES = """
     customer customers job jobs server servers system queue work arrive arrives arriving arrival arrivals according
@@ -51,6 +56,8 @@ def unexplained(notes: Notes, is_understood: bool) -> None:
         return
     if _describes_the_queue(notes) and _has_more(words.text, HARMLESS_IN_QUEUES):
         notes.add(Unexplained(words.text.strip(), is_about_a_queue=True), words.extent.of_a_special_case)
+    if _is_a_premise_in_words(notes) and _has_more(words.text, HARMLESS) and not restricts(notes, 0, len(words.text)):
+        notes.add(Unexplained(words.text.strip()), max(words.index + 1, words.extent.of_a_passage))
     for found in _HYPOTHESIS.finditer(words.text):
         if _is_unexplained(notes, found):
             lasts = found["lasts"] and not words.extent.is_a_case
@@ -63,11 +70,19 @@ def _is_unexplained(notes: Notes, hypothesis: re.Match[str]) -> bool:
     words = notes.words
     if words.text[: hypothesis.start()].endswith(("if and only ", "even ")):
         return False
-    if not (hypothesis[0].startswith("in the limit") or _has_more(hypothesis["clause"], HARMLESS)):
+    if not (hypothesis[0].startswith("in the limit") or _has_more(_LABEL.sub("", hypothesis["clause"]), HARMLESS)):
         return False
     mentions = (own for own in words.at(*hypothesis.span()) if not own.signs)
     has_a_number = any(own.sides[0].items[0].text[:1].isdigit() for own in mentions if own.sides[0].items)
-    return has_a_number or not restricts(notes, *hypothesis.span())
+    return has_a_number or bool(_AMOUNT.search(hypothesis[0])) or not restricts(notes, *hypothesis.span())
+
+
+def _is_a_premise_in_words(notes: Notes) -> bool:
+    """As the first sentence is in "Measure money in mean claims. Then ..."."""
+    words = notes.words
+    following = words.sentences[words.index + 1 : words.index + 2]
+    is_concluded_from = any(_CONCLUDES.match(own.text) for own in following)
+    return is_concluded_from and not words.formulas and not _HYPOTHESIS.search(words.text)
 
 
 def _describes_the_queue(notes: Notes) -> bool:

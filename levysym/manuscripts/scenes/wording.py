@@ -30,6 +30,7 @@ _NAME_OF_A_QUEUE = re.compile(r"[MGDEH]I?(?:[_^(][^/]{1,12})?(?:/[^/=]{1,10}){2,
 _ARTICLE = r"(?:the|its|an?|their|this)"
 _ADJECTIVES = r"(?:(?!(?:of|in|for|with|and|to|that|at|by|on) )(?:[\w()-]+|§ ?-),? ){0,4}?(?:§ ?- ?)?"
 _IS = r"(?:is|be|are|denotes?|stands? for|represents?|to (?:denote|stand for|be)|we (?:denote|mean))"
+_GOES_ON = rf" (?:{_ARTICLE}|is|be|denotes?|for {_ARTICLE}) "  # a name with a noun of its own, as in ", L the number"
 
 
 @dataclass(frozen=True)
@@ -96,8 +97,8 @@ class Words:
             return []
         noun = rf"(?:{noun})\b"
         patterns = (
-            rf"{noun}(?: of (?:the \w+(?: \w+)?|\S+))?,? \(?(?:(?:is|are|which is) )?"
-            rf"(?:(?:(?:denoted|written|given|defined) )?(?:by|as) )?(?P<who>{LIST})",
+            rf"{noun}(?: of (?:the \w+(?: \w+)?|\S+))?(?:,(?! §{_GOES_ON}))? \(?(?:(?:is|are|which is) )?"
+            rf"(?:(?:(?:denoted|written|given|defined) )?(?:by|as) )?(?P<who>§(?:,? (?:and )?§(?!{_GOES_ON}))*)",
             rf"(?<!of )(?<!at )(?P<who>{LIST}),? {_IS} (?:now |called )?{_ARTICLE} {_ADJECTIVES}{noun}",
             rf"\b(?:write|writing|use) (?P<who>{LIST}) for {_ARTICLE} {_ADJECTIVES}{noun}",
             rf"(?:\band|,) (?P<who>§)(?:,? called)? {_ARTICLE} {_ADJECTIVES}{noun}",
