@@ -26,7 +26,7 @@ def outcomes(name, folder):
             yield line, mark[1], got
 
 
-@pytest.mark.parametrize("name", ["kinds.tex", "premises.tex", "reading.tex", "reasoning.tex"])
+@pytest.mark.parametrize("name", sorted(own.name for own in Path(__file__).with_name("marked").iterdir()))
 def test_each_line_gets_its_due(tmp_path, name):
     found = list(outcomes(name, tmp_path))
     assert len(found) > 30

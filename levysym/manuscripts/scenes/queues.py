@@ -63,12 +63,14 @@ def queue_in_words(notes: Notes) -> None:
     names = list(KENDALL.finditer(words.text))
     kinds = {own["service"][0] for own in names}
     is_ours = all(re.fullmatch(r"m(?:\(.*\))?", own["arrivals"]) and own["servers"] == "1" for own in names)
+    is_taken_up = False
     if words.says(VARIANTS) or not is_ours or len(kinds) > 1 or not kinds <= _LAWS.keys():
         if driver is not None and driver.is_a_queue:
             notes.add(Driver(None, None), words.extent.of_a_definition)
     elif kinds and (words.says(rf"{SETS_UP}|\brate\b|^\W*(?:for|in) (?:the|an?)\b") or words.sentence.is_aside):
-        _take_up(notes, kinds.pop())
-    if (driver := notes.scene.driver) is not None and driver.is_a_queue:
+        _take_up(notes, *kinds)
+        is_taken_up = True
+    if (driver := notes.scene.driver) is not None and (driver.is_a_queue or is_taken_up):
         _service(notes)
     if notes.scene.has_a_process:
         _variables(notes)
