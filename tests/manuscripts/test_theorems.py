@@ -78,3 +78,11 @@ def test_a_failure_for_some_processes_names_them(check):
 def test_a_class_that_the_text_excludes_raises_no_alarm(check):
     claim, _ = check(PROCESS + r"Suppose that $X$ has unbounded variation. For $b>0$, \[ P_0(T_b<S) = 0. \]")
     assert claim["status"] in ("proved", "supported")
+
+
+def test_an_exponent_may_be_of_the_increment_of_a_surplus(check):
+    surplus = r"""
+The surplus is $R_t=u+ct-\sum_{i=1}^{N_t}C_i$, where $N$ is a Poisson process with rate $\lambda$ and the claims $C_i$
+are i.i.d. Let $k(s)=\log E[e^{s(R_1-u)}]$. Then \[ k(0) = 0. \]
+"""
+    assert "let $k(s)$ = X.exponent(s)" in check(surplus)[1]

@@ -32,6 +32,7 @@ _STILL_THE_DRIVER = (
     r"|markov process|subordinator|input|same|sum of|difference|(?:an?|the) (?:driving |underlying |free )?process"
 )
 _ONE_VALUE = r"(?:optimal|root|solution|maximi[sz]er|minimi[sz]er|adjustment coefficient)(?: [a-z]+){0,2}?"
+_AT_ONE_VALUE = r"\W*(?:at|for) (?:[a-z]+ ){0,3}(§) (?:where|(?:for|at) which)\b"
 _IS_FIXED_BY = r"(?:solves?|satisf|such that|(?:be|is) (?:such|chosen|determined|optimal)|maximi|minimi)"
 
 
@@ -120,7 +121,9 @@ def letters_with_one_value(notes: Notes) -> None:
     words = notes.words
     extremes = (r"\sup", r"\inf", r"\arg", r"\max", r"\min", WORD)
     by_formula = [own for own in words.statements if own.signs and mentions(own.sides[1].items[:1], *extremes)]
-    for statement in (*by_formula, *filter(is_a_mention, (*words.named(_ONE_VALUE), *words.subjects(_IS_FIXED_BY)))):
+    by_words = [*words.named(_ONE_VALUE), *words.subjects(_IS_FIXED_BY)]
+    by_words += words.at(*found.span(1)) if (found := re.match(_AT_ONE_VALUE, words.text)) else []
+    for statement in (*by_formula, *filter(is_a_mention, by_words)):
         letter, name = statement.sides[0].value, process_in(statement)
         if isinstance(letter, sp.Symbol) and name is not None and notes.scene.meaning(name) is None:
             notes.add(

@@ -113,12 +113,12 @@ def averaged(interpreter: "Interpreter", body: Expr, origin: Expr) -> Expr:
     paths = [own for own in interpreter.positions if own.has(FREE)]
     is_plain, origin = origin == ORIGIN, interpreter.plain_start if origin == ORIGIN else origin
     start = sp.S.Zero if sp.Tuple(*paths).has(ORIGIN) else origin
-    if paths and not is_plain and start != 0:
+    has_a_named_start = not is_plain and bool(paths) and _has_a_named_start(paths[-1])
+    if paths and not is_plain and (start != 0 or has_a_named_start):
         interpreter.may_have_its_own_start = True
-        _, sign, offset = position(with_pushes(paths[-1], LONE_LEVEL), NOW)
-        interpreter.may_start_the_path |= paths[-1].has(*origin.free_symbols) or with_pushes(paths[-1], LONE_LEVEL).has(
-            LONE_LEVEL
-        )
+        pushed = with_pushes(paths[-1], LONE_LEVEL)
+        _, sign, offset = position(pushed, NOW)
+        interpreter.may_start_the_path |= has_a_named_start or pushed.has(LONE_LEVEL, *origin.free_symbols)
         start = sign * (origin - offset.xreplace({LONE_LEVEL: sp.S.Zero})) if interpreter.starts_the_path else start
     values = {LONE_LEVEL: sp.S.Zero if interpreter.starts_the_path else start, ORIGIN: origin}
     times = interpreter.times.with_values(values)
@@ -126,3 +126,12 @@ def averaged(interpreter: "Interpreter", body: Expr, origin: Expr) -> Expr:
     if value.has(*OF_PATHS, SPENT, PAID) or any(own.is_Dummy for own in value.free_symbols):
         raise NotModelledError
     return value
+
+
+def _has_a_named_start(path: Expr) -> bool:
+    """As x + X_t + L_t has. The script of a measure may then be a value of that letter."""
+    try:
+        offset = position(with_pushes(path, LONE_LEVEL), NOW)[2]
+    except NotModelledError:
+        return False
+    return offset.is_Symbol and not offset.is_Dummy

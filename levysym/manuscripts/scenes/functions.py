@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from levysym.algebra.normal import is_zero
 from levysym.manuscripts.scenes import drivers
 from levysym.manuscripts.scenes.exponents import process_with
-from levysym.manuscripts.scenes.facts import Driver, Function, Role
+from levysym.manuscripts.scenes.facts import Driver, Function, Role, Start
 from levysym.manuscripts.scenes.lookup import head_at
 from levysym.manuscripts.scenes.names import Name, Spelling, letters_in
 from levysym.manuscripts.scenes.notes import Notes
@@ -77,11 +77,18 @@ def _exponent(notes: Notes, statement: Statement) -> Function | None:
             if (point := name.slots[-1]) is None or any(name.slots[:-1]):
                 continue
             fact = Function(name, "exponent", Exponent(X, point, 0), point)
-            if _agree(notes.value(averaged, fact, driver, opens_paths=True), notes.value(other, fact), point):
+            mean = notes.value(averaged, fact, driver, opens_paths=True)
+            if mean is not None and _agree(_from_zero(notes, mean), notes.value(other, fact), point):
                 if driver != notes.scene.driver:
                     drivers.amend(notes, driver)
                 return fact
     return None
+
+
+def _from_zero(notes: Notes, mean: Expr) -> Expr:
+    """The mean was taken from 0, so that is the u of log E exp(θ(X₁ − u))."""
+    start = notes.scene.latest(Start)
+    return mean if start is None else mean.xreplace(dict.fromkeys(start.value.free_symbols, sp.S.Zero))
 
 
 def _possible_drivers(notes: Notes, statement: Statement, letters: set[str]) -> list[Driver]:
@@ -102,9 +109,9 @@ def _possible_drivers(notes: Notes, statement: Statement, letters: set[str]) -> 
     return [] if driver.is_mirrored is None else [driver]
 
 
-def _agree(averaged: Expr | None, named: Expr | None, point: sp.Symbol) -> bool:
+def _agree(averaged: Expr, named: Expr | None, point: sp.Symbol) -> bool:
     own, value = Call.of("X.exponent({})", point), sp.Dummy(real=True)
-    if averaged is None or named is None or not averaged.has(own):
+    if named is None or not averaged.has(own):
         return False
     gap = (averaged - named).xreplace({own: value, Exponent(X, point, 0): value})
     gap = gap.xreplace({symbol: sp.Dummy(positive=True) for symbol in gap.free_symbols - {value}})

@@ -32,7 +32,7 @@ _OF_PARAMETERS = """
     increasing nondecreasing pure drift deterministic trivial trivialities filtration satisfies independent process
     levy spectrally initial capital surplus reserve start starts started starting discount zero stable stationary
     steady state proof only completeness reference consequence result check regularity technical satisfied
-    random variable variables
+    random variable variables variance input
 """
 _OF_QUEUES = """
     customer customers job jobs server servers system queue work arrive arrives arriving arrival arrivals according
