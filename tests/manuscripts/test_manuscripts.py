@@ -140,10 +140,10 @@ def test_the_exit_status_of_annotations(tmp_path, text, status):
     assert run("check", tmp_path / "paper.tex").exit_code == status
 
 
-def test_the_shipped_example_has_one_slip():
+def test_the_annotated_example_has_one_slip():
     (slip,) = (claim for claim in claims_of(ROOT / "examples/note.tex") if claim["failed"])
     assert slip["line"] == 26
-    assert slip["evidence"] in (ROOT / "README.md").read_text(encoding="utf-8").replace("\n  ", " ")
+    assert slip["evidence"].endswith(r"0.500000 and the right side is 0.166667; holds if the term $\rho$ changes sign")
 
 
 @pytest.mark.parametrize(
