@@ -86,3 +86,11 @@ The surplus is $R_t=u+ct-\sum_{i=1}^{N_t}C_i$, where $N$ is a Poisson process wi
 are i.i.d. Let $k(s)=\log E[e^{s(R_1-u)}]$. Then \[ k(0) = 0. \]
 """
     assert "let $k(s)$ = X.exponent(s)" in check(surplus)[1]
+
+
+def test_a_parameter_beside_a_brownian_motion_is_not_one(check):
+    surplus = r"""
+Let $X_t=\mu t+\sigma B_t$, where $B$ is a standard Brownian motion, $\mu>0$ and $\sigma>0$. It starts at $x$ under
+$P_x$. Put $T=\inf\{t>0:X_t<0\}$. For $x>0$, \[ P_x(T<\infty)=e^{-2\mu x/\sigma^2}. \]
+"""
+    assert check(surplus)[0]["status"] in ("proved", "supported")

@@ -34,6 +34,7 @@ from levysym.manuscripts.theorems.calls import X
 from levysym.manuscripts.theorems.terms import Basis
 from levysym.processes.exponent import Gaussian
 from levysym.tex.reading.groups import mentions, spelled
+from levysym.tex.reading.spelling import DEFINES, EQUALS
 
 OTHER_LAWS = r"erlang|phase-type|hyper-?exponential|pareto|gamma|mixture|mixed|uniform|stable|weibull|lognormal"
 OTHER_KINDS = (
@@ -72,7 +73,8 @@ def parts_in_words(notes: Notes) -> None:
     noises = [own for own in words.named("brownian motion|wiener process") if not words.says("with (?:a )?drift")]
     for statement in (*noises, *words.named("compound poisson process")):
         name = process_in(statement)
-        if name is not None and is_a_mention(statement) and not (driver and driver.name == name):
+        is_a_number = bool(statement.signs) and statement.signs[0].text not in (*EQUALS, *DEFINES)  # as in μ > 0
+        if name is not None and is_a_mention(statement) and not is_a_number and not (driver and driver.name == name):
             what = Described(Name.literal(name), "noise" if statement in noises else "jumps")
             notes.add(what, words.extent.of_a_definition)
 
