@@ -89,7 +89,7 @@ class Field:
         self._root_degree: dict[Expr, int] = {}
         for atom in filter(_is_root, atoms):
             self._root_degree[atom.base] = math.lcm(self._root_degree.get(atom.base, 1), atom.exp.q)
-        basis, powers = _exponent_basis([sp.S.One if e is sp.E else e.exp for e in exponentials])
+        basis, powers = exponent_basis([sp.S.One if e is sp.E else e.exp for e in exponentials])
         plain = [atom for atom in atoms if not _is_exponential(atom) and not _is_root(atom)]
         # An outer root is listed before the roots in its radicand, and so is reduced first.
         radicands = sorted(self._root_degree, key=lambda base: -sp.count_ops(base))
@@ -255,7 +255,7 @@ def _repeated(expr: Expr) -> tuple[Expr, int]:
     return (expr.base**rest, int(times)) if times.is_Integer and times != 1 and abs(times) < FINEST_SHARE else (expr, 1)
 
 
-def _exponent_basis(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]:
+def exponent_basis(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]:
     """Exponents for the generators, and the whole multiples of them that add up to each given one.
 
     Exponents such as x and 1.000001·x would need huge multiples, so they are treated as unrelated.
@@ -270,7 +270,7 @@ def _exponent_basis(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]
         if _are_small(_lattice([*related, exponent])[1]):
             related.append(exponent)
     others = [exponent for exponent in exponents if exponent not in related]
-    (basis, multiples), (more, further) = _lattice(related), _exponent_basis(others)
+    (basis, multiples), (more, further) = _lattice(related), exponent_basis(others)
     rows = {exponent: row + [0] * len(more) for exponent, row in zip(related, multiples, strict=True)}
     rows |= {exponent: [0] * len(basis) + row for exponent, row in zip(others, further, strict=True)}
     return basis + more, [rows[exponent] for exponent in exponents]

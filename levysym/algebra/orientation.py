@@ -16,6 +16,11 @@ def is_upright(total: Expr, facts: Facts = NO_FACTS) -> bool | None:
     """
     if facts.nonnegative(total) != facts.nonnegative(-total):
         return facts.nonnegative(total)
+    return looks_upright(total)
+
+
+def looks_upright(total: Expr) -> bool | None:
+    """The same, judged by the letters and signs alone."""
     terms = sp.Add.make_args(total)
     if (shared := _shared_sign(terms)) is not None:
         return shared

@@ -163,6 +163,10 @@ def simplify(expr: Number, given: Given = ()) -> Expr:
     1/(a + b)
     """
     facts = consistent(*conditions_from(given))
+    return guarded(shortened(written_out(expr, facts), facts))
+
+
+def written_out(expr: Number, facts: Facts) -> Expr:
+    """A user's formula, with each node that has a closed form or a finite sum in its place."""
     formula = closed_form(with_our_nodes(unguarded(exact(expr, "The formula", infinite=True))), facts)
-    formula = formula.replace(lambda e: isinstance(e, (ScaleW, ScaleZ)), lambda e: e.written_out())
-    return guarded(shortened(formula, facts))
+    return formula.replace(lambda e: isinstance(e, (ScaleW, ScaleZ)), lambda e: e.written_out())

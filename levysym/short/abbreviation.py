@@ -9,9 +9,15 @@ from levysym.algebra.digits import long_integers
 from levysym.algebra.facts import Facts
 from levysym.algebra.inputs import Number, conditions_from, premises_from
 from levysym.calculus.closed_form import guarded
-from levysym.processes.forms import Given, consistent, simplify
+from levysym.processes.forms import Given, consistent, written_out
+from levysym.short.draft import Draft
 from levysym.short.letters import lettered, spellings
+from levysym.short.radicals import with_radicals_merged
 from levysym.short.repeats import opened, with_repeats_named
+from levysym.short.search import searched
+from levysym.short.signs import turner
+
+WORK = 900
 
 
 @long_integers()
@@ -19,7 +25,7 @@ def abbreviate(expr: Number, given: Given = ()) -> tuple[Expr, dict[sp.Symbol, E
     """The short form in named constants, and the formula of each name, which may use earlier names."""
     premises = premises_from(given)
     facts = consistent(*conditions_from(premises))
-    (form,), names = abbreviated_together([simplify(expr, premises)], facts, spellings(premises))
+    (form,), names = abbreviated_together([written_out(expr, facts)], facts, spellings(premises))
     return guarded(form), names
 
 
@@ -28,6 +34,11 @@ def abbreviated_together(
     exprs: Iterable[Basic], facts: Facts, taken: Iterable[str] = ()
 ) -> tuple[list[Basic], dict[sp.Symbol, Expr]]:
     """Several formulas or relations in one set of names, none of which is `taken`. No node is closed."""
-    formulas = tuple(exprs)
-    draft = with_repeats_named(opened(formulas))
+    formulas, facts = tuple(exprs), Facts(facts.conditions)
+    draft = searched(with_radicals_merged(opened(formulas), facts), facts, WORK)
+    draft = _upright(with_repeats_named(_upright(draft, facts)), facts)
     return lettered(draft, {*taken, *spellings([*formulas, *facts.conditions])})
+
+
+def _upright(draft: Draft, facts: Facts) -> Draft:
+    return draft.mapped(turner(facts))

@@ -1,0 +1,244 @@
+"""Formulas as rational functions of letters: symbols, roots, exponentials, and whatever else is no arithmetic.
+
+The arithmetic at the top of a formula, or inside a root, a function, a node or a case, is a *slot*. Each slot is
+shortened and checked on its own.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+
+import sympy as sp
+from flint import fmpq
+from sympy import Basic, Expr
+
+from levysym.algebra.facts import Facts
+from levysym.algebra.field import Ratio, exponent_basis
+from levysym.algebra.names import plain_name
+from levysym.errors import LimitError
+from levysym.short.ring import Effort, Ring, length
+from levysym.short.trees import bound_in, distinct, operations, parts, symbols_of, with_parts
+
+MOST_LETTERS = 80
+MOST_EXPONENTIALS = 60
+MOST_NAMED_RADICALS = 4
+LEVELS = frozenset("x y z t u a b h l m K L M B T".split())  # what the rate in an exponent is usually multiplied by
+NOT_FINITE = (sp.oo, -sp.oo, sp.nan, sp.zoo)
+
+
+def is_arithmetic(expr: Basic) -> bool:
+    return bool(expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational) or isinstance(expr, sp.exp))
+
+
+def _is_radical(expr: Basic) -> bool:
+    return bool(expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_Integer)
+
+
+def _operands(expr: Basic) -> tuple[Basic, ...]:
+    return expr.args if is_arithmetic(expr) and not _is_radical(expr) else ()
+
+
+def _radical(power: Expr) -> Expr:
+    return sp.Pow(power.base, sp.Rational(1, power.exp.q), evaluate=False)
+
+
+def _atom(expr: Basic) -> Basic | None:
+    """What gets a letter for this part, unless it is an exponential."""
+    if _is_radical(expr):
+        return _radical(expr)
+    is_atom = isinstance(expr, Expr) and not (is_arithmetic(expr) or expr.is_Rational or expr is sp.E)
+    return expr if is_atom and expr not in NOT_FINITE else None
+
+
+def divisors_in(expr: Expr) -> list[Expr]:
+    """What the arithmetic divides by, also in exponents and under roots."""
+    powers = (part for part in distinct([expr], lambda e: e.args if is_arithmetic(e) else ()) if part.is_Pow)
+    return [_radical(p) if _is_radical(p) else p.base for p in powers if p.exp.is_Rational and p.exp.p < 0]
+
+
+class Skeleton:
+    """The generators of `ring` stand for the atoms, then for exponentials, then for the names of roots."""
+
+    def __init__(self, formulas: Iterable[Basic], facts: Facts, effort: Effort) -> None:
+        self.formulas, self.facts = tuple(formulas), facts
+        self.parts = distinct(self.formulas, parts)
+        self.bound = bound_in(self.formulas)
+        outermost = (p for whole in self.parts if not _operands(whole) for p in parts(whole))
+        self.outermost = [e for e in dict.fromkeys((*self.formulas, *outermost)) if is_arithmetic(e)]
+        operands = distinct(self.outermost, _operands)
+        atoms = dict.fromkeys(atom for part in operands if (atom := _atom(part)) is not None)
+        self.atoms: list[Expr] = sorted(atoms, key=lambda atom: (0, atom.name) if atom.is_Symbol else (1, ""))
+        growths = [part for part in operands if isinstance(part, sp.exp) or part is sp.E]
+        if len(self.atoms) > MOST_LETTERS or len(growths) > MOST_EXPONENTIALS:
+            raise LimitError("The formula has too many different parts to be shortened by algebra.")
+        self.exponents = [sp.S.One if growth is sp.E else growth.exp for growth in growths]
+        self.basis, multiples = _basis(self.exponents, effort)
+        self.growths = range(len(self.atoms), len(self.atoms) + len(self.basis))
+        self.surds = [i for i, atom in enumerate(self.atoms) if self._may_give_roots(atom)][:MOST_NAMED_RADICALS]
+        self.ring = Ring(self.growths.stop + 2 * len(self.surds), effort)
+        self.index = {atom: i for i, atom in enumerate(self.atoms)}
+        self.multiples = dict(zip(growths, multiples, strict=True))
+        self.tokens: list[Expr] = [
+            atom if atom.is_Symbol else sp.Dummy(f"atom {i:03}", dummy_index=0) for i, atom in enumerate(self.atoms)
+        ]
+        self.meanings = {token: atom for token, atom in zip(self.tokens, self.atoms, strict=True) if token != atom}
+        # Terms are collected by these, and the other letters make up their weights.
+        self.special = frozenset(self.growths) | {i for i, atom in enumerate(self.atoms) if _is_special(atom)}
+        self.levels = frozenset(i for i in range(len(self.atoms)) if self.letter(i) in LEVELS or self.is_bound(i))
+        self.plain = Values(self, {})
+
+    def _may_give_roots(self, atom: Expr) -> bool:
+        is_square_root = atom.is_Pow and atom.exp == sp.S.Half
+        return bool(is_square_root and not symbols_of(atom) & self.bound and operations(atom) < 150)
+
+    def letter(self, index: int) -> str:
+        """The name of a symbol without its index, as `lambda` for lam1."""
+        is_symbol = index < len(self.atoms) and self.atoms[index].is_Symbol
+        return plain_name(self.atoms[index].name).partition("_")[0] if is_symbol else ""
+
+    def is_bound(self, index: int) -> bool:
+        return index < len(self.atoms) and bool(symbols_of(self.atoms[index]) & self.bound)
+
+    def spare(self, surd: int) -> tuple[int, int]:
+        """The generators for the two roots of this surd."""
+        first = self.growths.stop + 2 * self.surds.index(surd)
+        return first, first + 1
+
+    @cached_property
+    def slots(self) -> list[Expr]:
+        """Of arithmetic that is too large, the operands are taken instead."""
+        found, waiting = dict[Expr, None](), list(reversed(self.outermost))
+        while waiting:
+            expr = waiting.pop()
+            if self.plain.of(expr) is not None:
+                found[expr] = None
+            else:
+                waiting += filter(is_arithmetic, reversed(expr.args))
+        return list(found)
+
+    @cached_property
+    def sums(self) -> list[Expr]:
+        """Those that the input writes, inner ones first."""
+        return [part for part in distinct(self.slots, _operands) if part.is_Add]
+
+    @cached_property
+    def divisors(self) -> list[Expr]:
+        return list(dict.fromkeys(divisor for slot in self.slots for divisor in divisors_in(slot)))
+
+    def surds_in(self, slot: Expr) -> set[int]:
+        atoms = map(_atom, distinct([slot], _operands))
+        return {self.index[atom] for atom in atoms if atom in self.index}.intersection(self.surds)
+
+    def expr(self, value: Ratio) -> Expr:
+        """In tokens, multiplied out."""
+        top, bottom = (
+            sp.Add(
+                *(
+                    sp.Mul(rational(term.number), *(self.tokens[i] ** n for i, n in term.powers))
+                    for term in self.ring.terms(polynomial)
+                )
+            )
+            for polynomial in (value.top, value.bottom)
+        )
+        return top / bottom
+
+    def assembler(self, forms: Mapping[Expr, Expr], choose: Callable[[Expr, Expr], Expr]) -> Callable[[Basic], Basic]:
+        """What writes a formula with `choose(new, old)` for each slot that has a new form, which is in tokens."""
+        done: dict[Basic, Basic] = {}
+
+        def written(expr: Basic) -> Basic:
+            if expr not in done:
+                if expr in self.meanings:
+                    done[expr] = written(self.meanings[expr])
+                else:
+                    done[expr] = old = rebuilt(expr)
+                    if expr in forms:
+                        done[expr] = choose(filled(forms[expr]), old)
+            return done[expr]
+
+        def rebuilt(expr: Basic) -> Basic:
+            new = with_parts(expr, [written(part) for part in parts(expr)])
+            is_parted = _is_radical(expr) and sum(map(_is_radical, sp.Mul.make_args(new))) > 1
+            return expr if is_parted else new
+
+        def filled(form: Basic) -> Basic:
+            if form in self.meanings:
+                new = rebuilt(self.meanings[form])
+                return new.base**new.exp if _is_radical(new) else new
+            return with_parts(form, [filled(part) for part in parts(form)])
+
+        return lambda expr: filled(expr) if symbols_of(expr) & self.meanings.keys() else written(expr)
+
+
+class Values:
+    """The value of each arithmetic part, when some generators are replaced by rational functions of the others."""
+
+    def __init__(self, skeleton: Skeleton, replaced: Mapping[int, Ratio]) -> None:
+        self.skeleton, self.ring, self.replaced = skeleton, skeleton.ring, replaced
+        self._known: dict[Basic, Ratio | None] = {}
+
+    def generator(self, index: int) -> Ratio:
+        return self.replaced[index] if index in self.replaced else self.ring.generator(index)
+
+    def of(self, expr: Basic) -> Ratio | None:
+        """It is None if the part is too large, is not finite, or has atoms that no formula has."""
+        if expr not in self._known:
+            try:
+                self._known[expr] = self._computed(expr)
+            except (LimitError, ZeroDivisionError):
+                self.ring.effort.spend(0)
+                self._known[expr] = None
+        return self._known[expr]
+
+    def _computed(self, expr: Basic) -> Ratio | None:
+        ring, skeleton = self.ring, self.skeleton
+        if expr.is_Rational:
+            return ring.number(fmpq(expr.p, expr.q))
+        if expr in skeleton.multiples:
+            powers = zip(skeleton.growths, skeleton.multiples[expr], strict=True)
+            return self._folded(ring.multiply, (ring.power(ring.generator(i), n) for i, n in powers if n), 1)
+        if (atom := _atom(expr)) in skeleton.index:
+            return ring.power(self.generator(skeleton.index[atom]), expr.exp.p if _is_radical(expr) else 1)
+        if expr.is_Pow and expr.exp.is_Integer:
+            return None if (base := self.of(expr.base)) is None else ring.power(base, int(expr.exp))
+        if expr.is_Add or expr.is_Mul:
+            return self._folded(ring.add if expr.is_Add else ring.multiply, map(self.of, expr.args), int(expr.is_Mul))
+        return None
+
+    def _folded(
+        self, step: Callable[[Ratio, Ratio], Ratio], values: Iterator[Ratio | None], start: int
+    ) -> Ratio | None:
+        result = None
+        for value in values:
+            if value is None:
+                return None
+            result = value if result is None else step(result, value)
+        return self.ring.number(start) if result is None else result
+
+    def weight(self, exprs: Iterable[Expr]) -> int:
+        return sum(length(value) for value in map(self.of, exprs) if value is not None)
+
+
+def _basis(exponents: list[Expr], effort: Effort) -> tuple[list[Expr], list[list[int]]]:
+    size = sum(map(operations, exponents))
+    effort.spend(size / 5)
+    if not any(map(_may_swell, exponents)):
+        try:
+            return exponent_basis(exponents)
+        except ZeroDivisionError:
+            pass
+    return exponents, [[int(i == j) for j in range(len(exponents))] for i in range(len(exponents))]
+
+
+def _may_swell(exponent: Expr) -> bool:
+    """Whether it could have very many terms when multiplied out."""
+    powers = (part for part in distinct([exponent]) if part.is_Pow and part.base.is_Add and part.exp.is_Rational)
+    return operations(exponent) > 200 or any(abs(power.exp) > 4 for power in powers)
+
+
+def _is_special(atom: Expr) -> bool:
+    """A function of something, unlike a constant such as E B or φ′(0)."""
+    return bool(atom.args and not _is_radical(atom) and symbols_of(atom))
+
+
+def rational(number: fmpq) -> Expr:
+    return sp.Rational(int(number.p), int(number.q))
