@@ -159,10 +159,25 @@ class Integral(Ranged):
         return Integral(body.xreplace({y: -y}), y, -middle, sp.oo) + Integral(body, y, middle, high)
 
 
+class Summable(Node):
+    """A node that knows some series in which it is a factor of the terms."""
+
+    def summed(self, weight: Expr, index: sp.Symbol, first: Expr) -> Expr | None:
+        """The sum of weight·self over the index from `first` on, or None if it is to stay a series."""
+        raise NotImplementedError
+
+
 class Sum(Ranged):
     """The sum of the body over whole numbers. It is 0 on an empty range."""
 
     name = "k"
+
+    def __new__(cls, body: Expr, variable: sp.Symbol, low: Expr | int, high: Expr | int) -> Expr:
+        node = super().__new__(cls, body, variable, low, high)
+        for factor in sp.Mul.make_args(node.body) if cls is Sum and high == sp.oo else ():
+            if isinstance(factor, Summable) and (value := factor.summed(body / factor, variable, node.low)) is not None:
+                return value
+        return node
 
     def signs(self, facts: Facts) -> Iterable[int]:
         signs = self.within(facts).signs(self.body)

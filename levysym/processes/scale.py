@@ -20,6 +20,7 @@ from levysym.numerics.scope import Scope
 from levysym.processes.asymptotics import far_scale_function
 from levysym.processes.exponent import Exponent, RightInverse, name_of, upright
 from levysym.processes.paths import Activity, Variation
+from levysym.processes.series import pollaczek_khinchine
 
 if TYPE_CHECKING:
     from levysym.calculus.limits.expansion import Expansion
@@ -100,10 +101,7 @@ class ScaleW(Causal):
         if not process.paths.is_compound_poisson:
             return self
         if generics(process):
-            # 1/(c·s − (c·s − φ + q)) as a geometric series.
-            k, ratio = fresh("k", self), sp.expand_mul(speed * S - Exponent(process, S, 0) + self.q) / (speed * S)
-            is_plain = self.order == 0 and not self.from_left
-            return Sum(inverse(ratio**k / S, self.point), k, 0, sp.oo) / speed if is_plain else self
+            return pollaczek_khinchine(self) or self
         atoms = process.jump_atoms()
         is_fixed = len(atoms) == 1 and atoms[0][1] == rate
         return self._finite_sums(atoms[0][0], rate, speed) if is_fixed and abs(self.order) <= 1 else self
@@ -124,7 +122,17 @@ class ScaleW(Causal):
         return Sum((-rate * elapsed) ** k / sp.factorial(k) * sp.exp(total * elapsed), k, 0, last) / speed
 
     def doit(self, **hints: object) -> Expr:
-        return self.written_out()
+        written, paths = self.written_out(), self.process.paths
+        if (
+            written != self
+            or not (generics(self.process) and paths.is_compound_poisson)
+            or self.order
+            or self.from_left
+        ):
+            return written
+        # 1/(c·s − (c·s − φ + q)) as a geometric series.
+        k, rest = fresh("k", self), sp.expand_mul(paths.speed * S - Exponent(self.process, S, 0) + self.q)
+        return Sum(inverse((rest / (paths.speed * S)) ** k / S, self.point), k, 0, sp.oo) / paths.speed
 
     def _sympystr(self, printer: StrPrinter) -> str:
         marks = "'" * self.order if self.order >= 0 else "_integral" * -self.order

@@ -12,6 +12,7 @@ from sympy import Expr
 
 from levysym.algebra.divisors import NoRuleError, OpenSignError, divisors, require_thin_zeros, zero_factors
 from levysym.algebra.facts import Facts
+from levysym.algebra.inputs import conditions_from
 from levysym.algebra.normal import by_cases, decided, is_zero, normal, with_args
 from levysym.algebra.special import special_forms
 from levysym.algebra.tidy import size
@@ -21,8 +22,9 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral, Product, Ranged, Sum
 from levysym.calculus.integration import integrated
 from levysym.calculus.limit import Limit
-from levysym.calculus.node import Node, fresh
+from levysym.calculus.node import Input, Node, fresh
 from levysym.processes.scale import ScaleZ
+from levysym.processes.series import ResidualPower
 from levysym.proving import leftovers, sums
 from levysym.proving.cases import without_equations
 from levysym.proving.exchange import exchanged
@@ -59,6 +61,15 @@ def _written_out(node: Sum, facts: Facts) -> Expr:
     return result
 
 
+def _as_a_scale_function(node: Sum, facts: Facts) -> Expr:
+    for power in sp.Mul.make_args(node.body) if node.high == sp.oo else ():
+        if isinstance(power, ResidualPower):
+            value = power.as_scale_function(node.body / power, node.variable, node.low)
+            if value is not None and all(map(facts.holds, conditions_from(value.atoms(Input)))):
+                return value
+    raise NoRuleError
+
+
 def _forwards(rule: Rule, node: Sum, facts: Facts) -> Expr:
     sums.require_forwards(node, facts)
     return rule(node, facts)
@@ -72,6 +83,7 @@ RULES: dict[type, dict[str, Rule]] = {
     },
     Sum: {
         "write out a finite sum or product": _written_out,
+        "sum the Pollaczek–Khinchine series": _as_a_scale_function,
         "split a range where the formula changes": partial(_forwards, split_at_an_edge),
         "sum a classical series, or telescope by Gosper's certificate": partial(_forwards, sums.hypergeometric_sum),
         "mirror a range": partial(_forwards, sums.mirrored),

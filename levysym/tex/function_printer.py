@@ -7,12 +7,15 @@ from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from levysym.errors import ParameterError
+from levysym.tex.law_names import CLAIMED
 from levysym.tex.layout import EMPTY, Box, Flow, fraction, joined, plain, scripts, separated
 from levysym.tex.notation import ELEMENTARY, OPERATORS
-from levysym.tex.printer import MARGIN, Printer, is_negative
+from levysym.tex.printer import MARGIN, Printer
+from levysym.tex.signs import signed
 from levysym.tex.text import name_in_math
 
 RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
+MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 FUNCTION_NAMES = {f: "\\" + n for n, f in ELEMENTARY.items()} | {
     f: rf"\operatorname{{{n}}}" for n, f in OPERATORS.items()
 }
@@ -31,8 +34,9 @@ class FunctionPrinter(Printer):
         name = name_in_math(expr.name)
         is_reserved = self.notation.role(name.split("_")[0]) or name in (r"\gamma", r"\Gamma")
         looks_called = (len(expr.args) > 1 or expr.args[0].is_Symbol) and not is_reserved
-        # A negative space tells the reader that this is no product.
-        return self.call(plain(name if name in self.notation.functions or looks_called else name + r"\!"), *expr.args)
+        is_plain = name in self.notation.functions or (looks_called and not CLAIMED.fullmatch(name))
+        # A negative space tells the reader that this is no product, and no function of a generic law.
+        return self.call(plain(name if is_plain else name + r"\!"), *expr.args)
 
     def _Abs(self, expr: Expr) -> Flow:
         return self.fence(self.flow(expr.args[0]), r"\lvert", r"\rvert")
@@ -65,6 +69,9 @@ class FunctionPrinter(Printer):
         return self.fence([self.box(expr.variables[0]), plain(r"\mapsto"), *self.flow(expr.expr)])
 
     def _Relational(self, expr: Any) -> Flow:
+        sides = [signed(side, may_gain_a_minus=False) for side in expr.args if isinstance(side, Expr)]
+        if len(sides) == 2 and all(side.is_negative for side in sides):
+            expr = sp.Rel(sides[0].size, sides[1].size, MIRRORED[expr.rel_op], evaluate=False)
         sign = plain(RELATIONS[expr.rel_op])
         return [*self.flow(expr.lhs), self.gap(sign, sign, -1), *self.flow(expr.rhs)]
 
@@ -101,7 +108,7 @@ class FunctionPrinter(Printer):
             self.gap(Box(" ", 0.3), EMPTY, 3),
             *(
                 self.fence(self.flow(body))
-                if body.is_Add or is_negative(body) or isinstance(body, sp.Piecewise)
+                if body.is_Add or signed(body, may_gain_a_minus=False).is_negative or isinstance(body, sp.Piecewise)
                 else self.flow(body)
             ),
         ]

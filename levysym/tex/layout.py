@@ -8,13 +8,13 @@ SCRIPT = 0.8  # the width of an index, as a share of the normal size
 INDENT = 2.0
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|[^{}^_\s]")
 _BY_WIDTH = {
-    0.2: r"\mathrm \mathit \operatorname \text \textit \mathsf \mathtt \mathcal \mathbb \!",
+    0.2: r"\mathrm \mathit \operatorname \text \textit \mathsf \mathtt \mathcal \mathbb \! \tilde \hat \overline",
     0.6: r"\Bigl \Bigr \left \right \, ' \prime",
     0.88: "( ) [ ] | , . ! 1 2 3 4 5 6 7 8 9 0",
     1.85: r"W M m \infty \quad",
     2.2: r"+ - \times \star \wedge \vee",
     2.4: r"= < > \le \ge \ne \to \in",
-    3.4: r"\sum \prod \int \exp \log \min \max \lim \sin \cos \tan \cot",
+    3.4: r"\sum \prod \int \exp \log \min \max \inf \lim \sin \cos \tan \cot",
     5.2: r"\sinh \cosh \tanh \coth \arcsin \arccos \arctan",
 }
 _WIDTHS = {token: width for width, tokens in _BY_WIDTH.items() for token in tokens.split()}
@@ -44,6 +44,7 @@ class Break:
 
 Flow = list[Box | Break]
 EMPTY = Box("", 0)
+THIN = Box(r"\,", 0.6)
 
 
 def plain(code: str) -> Box:

@@ -14,7 +14,7 @@ from levysym.algebra.shorten import shortened
 from levysym.algebra.tidy import size
 from levysym.errors import ParameterError
 from levysym.tex.plain_terms import in_plain_terms
-from levysym.tex.printer import is_negative
+from levysym.tex.signs import is_negative
 from levysym.tex.text import name_in_math
 
 SMALLEST_NAMED = 3  # in operations

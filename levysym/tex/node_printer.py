@@ -1,4 +1,4 @@
-"""The LaTeX of named functions, processes and distributions."""
+"""The LaTeX of the named functions of processes, and of inverse transforms."""
 
 import sympy as sp
 from sympy import Expr
@@ -6,18 +6,18 @@ from sympy import Expr
 from levysym.algebra.fractions import pole_factors, polynomials
 from levysym.calculus.causal import Inverse, RootSum, S
 from levysym.calculus.node import Input, Node
-from levysym.distributions.nodes import Cumulative, Transform
+from levysym.models.times.epochs import AtTime
 from levysym.processes.base import LevyProcess
-from levysym.processes.exponent import Exponent, RightInverse
+from levysym.processes.exponent import DecayRate, Exponent, Gaussian, RightInverse
 from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
-from levysym.tex.function_printer import FunctionPrinter
+from levysym.tex.law_printer import LawPrinter
 from levysym.tex.layout import EMPTY, Box, Flow, plain, scripts, separated
 from levysym.tex.text import name_in_math, subscript
 
-CALLS = (ScaleW, ScaleZ, Exponent, RightInverse, Transform, Cumulative)
+CALLS = (ScaleW, ScaleZ, Exponent, RightInverse, DecayRate)
 
 
-class NodePrinter(FunctionPrinter):
+class NodePrinter(LawPrinter):
     def is_call(self, expr: Expr) -> bool:
         return super().is_call(expr) or isinstance(expr, CALLS)
 
@@ -25,10 +25,7 @@ class NodePrinter(FunctionPrinter):
         return super().is_open(expr) or (isinstance(expr, RootSum) and _simple_roots(expr) is not None)
 
     def _Basic(self, expr: sp.Basic) -> Flow:
-        """Whatever has no usual notation is written as its name with its arguments."""
-        if not isinstance(expr, (Node, Input)):
-            return [plain(name_in_math(str(expr)))]
-        return self.call(plain(rf"\operatorname{{{type(expr).__name__}}}"), *expr.args)
+        return self.by_its_class(expr) if isinstance(expr, (Node, Input)) else [plain(name_in_math(str(expr)))]
 
     def _Input(self, expr: Input) -> Flow:
         if not expr.is_generic:
@@ -57,15 +54,10 @@ class NodePrinter(FunctionPrinter):
     def _rate(self, q: Expr) -> str:
         return f"({self.script(q).code})"
 
-    def _argument(self, point: Expr, from_left: bool) -> Flow:
-        if not from_left:
-            return self.fence(self.flow(point))
-        return self.fence([*(self.fence(self.flow(point)) if point.is_Add else self.flow(point)), plain("-")])
-
     def _ScaleW(self, node: ScaleW) -> Flow:
         head = self._head(self.notation.W, node.process, self._rate(node.q) if node.q != 0 else "", max(0, node.order))
         return (
-            self._Basic(node) if head is None or node.order < 0 else [head, *self._argument(node.point, node.from_left)]
+            self._Basic(node) if head is None or node.order < 0 else [head, *self.argument(node.point, node.from_left)]
         )
 
     def _ScaleZ(self, node: ScaleZ) -> Flow:
@@ -84,18 +76,21 @@ class NodePrinter(FunctionPrinter):
         head = self._head(self.notation.right_inverse, node.process)
         return self._Basic(node) if head is None else self.call(head, node.q)
 
-    def _Transform(self, node: Transform) -> Flow:
-        return self.call(
-            scripts(plain(r"\mathsf{L}"), self.script(node.law)) + plain("'" * int(node.order)), node.point
-        )
+    def _DecayRate(self, node: DecayRate) -> Flow:
+        head = scripts(plain(r"\gamma"), self.script(node.process))
+        return self.call(head, node.q) if self.fits(head + plain("()")) else self._Basic(node)
 
-    def _Cumulative(self, node: Cumulative) -> Flow:
-        if node.order < 1:
+    def _Gaussian(self, node: Gaussian) -> Flow:
+        return [scripts(plain(r"\sigma"), self.script(node.args[0]), plain("2"))]
+
+    def _TricomiU(self, node: Expr) -> Flow:
+        return self.call(plain(r"\operatorname{U}"), *node.args)
+
+    def _AtTime(self, node: AtTime) -> Flow:
+        if type(node) is not AtTime:  # it says also which limit is meant on a kink
             return self._Basic(node)
-        return [
-            scripts(plain(r"\mathsf{F}"), self.script(node.law)) + plain("'" * (node.order - 1)),
-            *self._argument(node.point, node.from_left),
-        ]
+        index = self.script(node.variable) + plain(r"\to") + self.script(node.time)
+        return [scripts(plain(r"\mathcal{L}"), index, plain("-1")), *self.fence(self.flow(node.transform), "[", "]")]
 
     def _MittagLeffler(self, node: Expr) -> Flow:
         return self.call(
@@ -103,8 +98,10 @@ class NodePrinter(FunctionPrinter):
         )
 
     def _Inverse(self, node: Inverse) -> Flow:
+        if (tail := self._levy_tail(node)) is not None:
+            return [tail, *self.argument(node.point, node.from_left)]
         if (convolved := self._convolved(node)) is not None:
-            return [*self.fence(convolved), *self._argument(node.point, node.from_left)]
+            return [*self.fence(convolved), *self.argument(node.point, node.from_left)]
         s = _variable(node)
         beyond = [
             self.script(s),
@@ -119,7 +116,15 @@ class NodePrinter(FunctionPrinter):
                 node.args[4],
             )
         body = self.fence(self.flow(node.formal_transform.xreplace({S: s})), "[", "]")
-        return [head, *body, self.gap(deeper=50), *self._argument(node.point, node.from_left)]
+        return [head, *body, self.gap(deeper=50), *self.argument(node.point, node.from_left)]
+
+    def _levy_tail(self, node: Inverse) -> Box | None:
+        """Π̄ or a derivative of it, if the transform is that of the rate of larger jumps of a generic process."""
+        for phi in node.transform.atoms(Exponent):
+            weight, power = (node.formal_transform / phi).as_coeff_exponent(S)
+            if phi.process.is_generic and phi.args[1:] == (S, 0) and weight == -1 and power in (-1, 0, 1):
+                return self._head(r"\overline{\Pi}", phi.process, primes=int(power) + 1)
+        return None
 
     def _convolved(self, node: Inverse) -> Flow | None:
         """W ⋆ … ⋆ W, with perhaps one Z, if the transform is the product of theirs."""

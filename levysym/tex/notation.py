@@ -28,6 +28,8 @@ OPERATORS = {
     loggamma asinh acosh atanh re im conjugate RisingFactorial
     """.split()
 }
+STAR = "*"
+TRANSFORM_MARKS = (r"\tilde", r"\widetilde", r"\hat", r"\widehat", r"\check", STAR)
 # The letters that are functions unless the formula also uses them as numbers.
 USUALLY_CALLED = re.compile(r"[fghFGH]|\\(?:bar|hat|tilde)\{[A-Z]\}")
 
@@ -35,6 +37,8 @@ USUALLY_CALLED = re.compile(r"[fghFGH]|\\(?:bar|hat|tilde)\{[A-Z]\}")
 @dataclass(frozen=True)
 class Notation:
     r"""The letters of the exponent, its right inverse and the scale functions, and further letters that are functions.
+
+    `transform` marks the transform of a generic law: an accent such as `\hat`, or `*` for B^*.
 
     >>> Notation(exponent=r"\kappa", right_inverse=r"\Phi", functions=("F", "g")).exponent
     '\\kappa'
@@ -45,6 +49,7 @@ class Notation:
     W: str | None = "W"
     Z: str | None = "Z"
     functions: tuple[str, ...] = ()
+    transform: str | None = r"\tilde"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "functions", tuple(self.functions))
@@ -56,8 +61,17 @@ class Notation:
         for letter in letters:
             if not isinstance(letter, str) or not _is_letter(letter):
                 raise ParameterError(rf"A notation takes letters such as W, \phi or \mathcal{{W}}, not {letter!r:.40}.")
+        if self.transform is not None and self.transform not in TRANSFORM_MARKS:
+            raise ParameterError(
+                f"transform is {self.transform!r:.40}, but it must be one of {', '.join(TRANSFORM_MARKS)}."
+            )
         if len(set(letters)) < len(letters):
             raise ParameterError(f"A notation needs a different letter for each function, not {', '.join(letters)}.")
+
+    @property
+    def normal_cdf(self) -> str:
+        """The letter of the standard normal distribution function: Φ, unless that is taken."""
+        return "N" if self.role(r"\Phi") or r"\Phi" in self.functions else r"\Phi"
 
     def role(self, letter: str) -> str | None:
         """Which named function a letter stands for."""

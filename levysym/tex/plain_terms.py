@@ -10,14 +10,17 @@ from sympy import Expr
 from levysym.algebra.names import plain_name
 from levysym.algebra.normal import with_args
 from levysym.calculus import integral
-from levysym.calculus.causal import S
+from levysym.calculus.causal import Causal, S
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Guarded, Named, Slope
 from levysym.calculus.removable import Continued
+from levysym.distributions.nodes import Cumulative
 from levysym.processes.scale import ScaleW
-from levysym.tex.printer import is_negative
+from levysym.processes.series import ConvolutionPower, pollaczek_khinchine
+from levysym.tex.law_terms import in_terms_of_laws
 
 SPARE_LETTERS = {"y": "y z u v w t", "z": "z y u v w t", "k": "k n j i", "j": "j i k n", "q": "q p r", "t": "t u v s"}
+SPARE_LETTERS |= {"n": "n k j i", "x": "x y z u v w"}
 
 
 def in_plain_terms(expr: Any, taken: set[str]) -> Any:
@@ -28,11 +31,10 @@ def in_plain_terms(expr: Any, taken: set[str]) -> Any:
         return in_plain_terms(expr.args[0], taken)
     if isinstance(expr, Continued):
         return in_plain_terms(expr.unfolded(), taken)
-    if isinstance(expr, ScaleW) and expr.order < 0:
-        y, n = sp.Dummy("y"), -expr.order - 1
-        return in_plain_terms(
-            integral.Integral((expr.point - y) ** n / sp.factorial(n) * expr.at(y, 0), y, 0, expr.point), taken
-        )
+    if isinstance(expr, (ScaleW, Cumulative, ConvolutionPower)) and (integrated := _as_an_integral(expr)) is not None:
+        return in_plain_terms(integrated, taken)
+    if isinstance(expr, ScaleW) and (series := pollaczek_khinchine(expr)) is not None:
+        return in_plain_terms(series, taken)
     if any(s.is_Dummy for s in getattr(expr, "bound_symbols", ())) and (ours := integral.as_our_node(expr)) is not None:
         return in_plain_terms(ours, taken)  # the name of a Dummy may be that of a free symbol
     for old in getattr(expr, "bound_symbols", ()):
@@ -56,24 +58,19 @@ def in_plain_terms(expr: Any, taken: set[str]) -> Any:
         return sp.Subs(sp.Derivative(args[0], args[1]), args[1], args[2])
     if expr.is_Mul and tuple(args) != expr.args:
         factors = [factor for arg in args for factor in sp.Mul.make_args(arg)]
-        return _with_positive_sums(sp.Mul(*factors, evaluate=any(arg.is_Mul for arg in args) or expr.has(Named)))
-    return _with_positive_sums(with_args(expr, args))
+        return sp.Mul(*factors, evaluate=any(arg.is_Mul for arg in args) or expr.has(Named))
+    rebuilt = with_args(expr, args)
+    spelled = in_terms_of_laws(rebuilt)
+    return in_plain_terms(spelled, taken) if spelled is not rebuilt and isinstance(rebuilt, Causal) else spelled
 
 
-def _with_positive_sums(expr: Any) -> Any:
-    """−x·(a + b), and not x·(−a − b)."""
-    if not expr.is_Mul:
-        return expr
-    number, factors = sp.S.One, []
-    for factor in expr.args:
-        base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
-        if base.is_Add and power.is_Integer and all(map(is_negative, base.args)):
-            number, factor = number * (-1) ** power, (-base) ** power
-        if factor.is_Number:
-            number *= factor
-        else:
-            factors.append(factor)
-    return expr if set(factors) <= set(expr.args) else sp.Mul(*[number] * (number != 1), *factors, evaluate=False)
+def _as_an_integral(node: Causal) -> Expr | None:
+    """A repeated integral of W or of a distribution function, as one integral."""
+    own_order = 0 if isinstance(node, ScaleW) else 1
+    if node.order >= own_order:
+        return None
+    y, n = sp.Dummy("y"), own_order - node.order - 1
+    return integral.Integral((node.point - y) ** n / sp.factorial(n) * node.at(y, own_order), y, 0, node.point)
 
 
 def _letters(name: str) -> Iterator[str]:

@@ -1,7 +1,8 @@
 """Sums, products and powers as flows of boxes. What does not fit a line is written in a form that can be broken."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -25,6 +26,9 @@ from levysym.tex.layout import (
     separated,
 )
 from levysym.tex.notation import USUALLY_CALLED, Notation
+from levysym.tex.ordering import term_order, with_the_rate_first
+from levysym.tex.quotients import sides_of, with_merged_roots, with_whole_terms
+from levysym.tex.signs import Signed, is_negative, signed
 from levysym.tex.text import name_in_math
 
 CONSTANTS = {
@@ -45,13 +49,15 @@ TIMES = plain(r"\times")
 class Printer:
     def __init__(self, notation: Notation, width: float) -> None:
         self.notation, self.width, self.in_script, self.depth = notation, width, False, 0
+        self.in_exponent = False
         self._boxes: dict[Any, Box] = {}
 
     def box(self, expr: Any) -> Box:
         """On one line, however long."""
-        if (expr, self.in_script) not in self._boxes:
-            self._boxes[expr, self.in_script] = flat(self._with(math.inf, lambda: self._parts(expr)))
-        return self._boxes[expr, self.in_script]
+        key = expr, self.in_script, self.in_exponent
+        if key not in self._boxes:
+            self._boxes[key] = flat(self._with(math.inf, lambda: self._parts(expr)))
+        return self._boxes[key]
 
     def flow(self, expr: Any) -> Flow:
         if self.fits(box := self.box(expr)):
@@ -97,7 +103,7 @@ class Printer:
 
     def factor(self, expr: Expr) -> Flow:
         """As one of several factors."""
-        needs = expr.is_Add or expr.could_extract_minus_sign() and not expr.is_Pow or self.is_open(expr)
+        needs = expr.is_Add or is_negative(expr) or self.is_open(expr)
         return self.fence(self.flow(expr)) if needs else self.flow(expr)
 
     def is_open(self, expr: Expr) -> bool:
@@ -134,54 +140,63 @@ class Printer:
         return [plain(r"-\infty")]
 
     def _Add(self, expr: Expr) -> Flow:
-        terms = sorted(expr.args, key=_term_order)
-        first = next((term for term in terms if not is_negative(term)), terms[0])
+        given = sorted(expr.args, key=term_order)
+        terms = [signed(term) for term in given]
+        if all(term.is_negative for term in terms):
+            terms = [signed(term, may_gain_a_minus=False) for term in given[:1]] + terms[1:]
+        first = next((i for i, term in enumerate(terms) if not term.is_negative), 0)
         parts: Flow = []
-        for term in (first, *(term for term in terms if term is not first)):
-            sign = plain("-") if is_negative(term) else plain("+") if parts else EMPTY
-            size = _negated(term) if is_negative(term) else term
-            parts += [self.gap(sign, sign) if parts else sign, *self._after_a_sign(size)]
+        for term in (terms[first], *terms[:first], *terms[first + 1 :]):
+            sign = plain("-") if term.is_negative else plain("+") if parts else EMPTY
+            parts += [self.gap(sign, sign) if parts else sign, *self._after_a_sign(term.size)]
         return parts
 
     def _Mul(self, expr: Expr) -> Flow:
-        if is_negative(expr):
-            return self._negative(_negated(expr))
-        top: list[Expr] = []
-        bottom: list[Expr] = []
-        after: list[Expr] = []
-        for part in sorted(sp.Mul.make_args(expr), key=self._factor_order):
-            if part.is_Rational:
-                top += [sp.Integer(part.p)] * (part.p != 1)
-                bottom += [sp.Integer(part.q)] * (part.q != 1)
-            elif part.is_Pow and is_negative(part.exp) and part.exp.is_Rational:
-                bottom.append(sp.Pow(part.base, -part.exp, evaluate=False) if part.exp != -1 else part.base)
-            else:
-                (after if self._stands_apart(part) else top).append(part)
+        term = signed(expr, may_gain_a_minus=False)
+        if term.is_negative:
+            return [plain("-"), *self._after_a_sign(term.size)]
+        if term.size.is_Add:
+            return self.flow(term.size)
+        top, bottom = map(self._in_order, with_merged_roots(*sides_of(list(sp.Mul.make_args(term.size)))))
+        after = [part for part in top if self._stands_apart(part)]
+        top = [part for part in top if part not in after]
         if not bottom:
             return self.product(top + after)
-        if all(isinstance(part, sp.exp) for part in after) and not top:
-            top, after = after, []
-        return self._quotient(top, bottom, after)
+        if top or not after:
+            return self._quotient(top, bottom, after)
+        return self._reciprocal_times(after, bottom)
 
-    def _negative(self, size: Expr) -> Flow:
-        """A difference among the factors takes up the sign, as in (1 − ρ)·x."""
-        differences = (f for f in size.args if f.is_Add and len(f.args) == 2 and sum(map(is_negative, f.args)) == 1)
-        if size.is_Mul and (turned := next(differences, None)) is not None:
-            return self.flow(sp.Mul(*(-f if f is turned else f for f in size.args), evaluate=False))
-        return [plain("-"), *self._after_a_sign(size)]
+    def _reciprocal_times(self, factors: list[Expr], divisors: list[Expr]) -> Flow:
+        """B/A where that fits. Only before a large operator is a plain 1/A the usual way."""
+        is_plain = all(part.as_base_exp()[0].is_Atom for part in divisors)
+        if is_plain and any(isinstance(part, sp.Integral) or self.is_open(part) for part in factors):
+            return self._quotient([], divisors, factors)
+        top, bottom = factors, divisors
+        if len(factors) == 1 and factors[0].is_Add:
+            total, multiple = with_whole_terms(factors[0])
+            number = sp.Mul(multiple, *(part for part in divisors if part.is_Integer))
+            top, bottom = [total], [*[number] * (number != 1), *(part for part in divisors if not part.is_Integer)]
+        has_cases = any(part.has(sp.Piecewise) for part in factors)
+        if all(isinstance(part, sp.exp) for part in top) or (self.fits(self._bar(top, bottom)) and not has_cases):
+            return self._quotient(top, bottom, [])
+        return self._quotient([], divisors, factors)
+
+    def _bar(self, top: list[Expr], bottom: list[Expr]) -> Box:
+        above, below = (self._with(math.inf, partial(self.product, side, alone=True)) for side in (top, bottom))
+        return fraction(flat(above), flat(below))
 
     def _after_a_sign(self, term: Expr) -> Flow:
         return self.fence(self.flow(term)) if term.is_Add or isinstance(term, sp.Piecewise) else self.flow(term)
 
     def _quotient(self, top: list[Expr], bottom: list[Expr], after: list[Expr]) -> Flow:
         """With a slash in a script, with a bar if that fits, and else with the power −1."""
-        above, below = (self._with(math.inf, partial(self.product, side, alone=True)) for side in (top, bottom))
         if self.in_script:
+            below = self._with(math.inf, partial(self.product, bottom, alone=True))
             divisor = self.fence(below) if len(bottom) > 1 or bottom[0].is_Add else below
-            return [flat([*self.product(top + after), plain("/"), *divisor])]
+            return [flat([*self.product(top + after, closed=True), plain("/"), *divisor])]
         times = self.gap(EMPTY, TIMES, 1)
         rest: Flow = [times, *self.product(after)] if after else []
-        if self.fits(box := fraction(flat(above), flat(below))):
+        if self.fits(box := self._bar(top, bottom)):
             return [box, *rest]
         first: Flow = [*self.product(top, closed=True), times] if top else []
         return [*first, *self.fence(self.product(bottom, alone=True)), Box("^{-1}", 1.9), *rest]
@@ -193,8 +208,21 @@ class Printer:
         return (
             isinstance(expr, (sp.exp, sp.Integral))
             or self.is_open(expr)
+            or self.ends_a_product(expr)
             or (expr.is_Add and self.box(expr).tall and self.box(expr).width > 14)
         )
+
+    def _in_order(self, factors: list[Expr]) -> list[Expr]:
+        ordered = sorted(factors, key=self._factor_order)
+        return with_the_rate_first(ordered) if self.in_exponent else ordered
+
+    def is_operator(self, expr: Expr) -> bool:
+        """Whether it is written as an operator with no brackets, like E B."""
+        return False
+
+    def ends_a_product(self, expr: Expr) -> bool:
+        """Whether it follows even the exponentials."""
+        return False
 
     def _factor_order(self, expr: Expr) -> tuple[Any, ...]:
         """Numbers, constants, letters and plain sums come first, and exponentials and large operators last."""
@@ -204,10 +232,12 @@ class Printer:
             base.is_number and not base.args,
             base.is_Symbol,
             base.is_Add and not base.has(sp.Function),
+            self.is_operator(expr),
         ]
-        late = [self.is_open(expr), isinstance(expr, sp.Integral), isinstance(expr, sp.exp)]
+        late = [self.is_open(expr), isinstance(expr, sp.Integral), self.ends_a_product(expr), isinstance(expr, sp.exp)]
         code = self.box(base).code if base is not expr or not expr.is_Rational else ""
-        return late, [*map(bool, early), True].index(True), not code.startswith("\\"), code
+        is_a_long_root = expr.is_Pow and expr.exp == sp.S.Half and base.is_Mul
+        return late, is_a_long_root, [*map(bool, early), True].index(True), not code.startswith("\\"), code
 
     def product(self, factors: Sequence[Expr], alone: bool = False, closed: bool = False) -> Flow:
         """With `alone`, a single sum needs no brackets. With `closed`, more factors will follow."""
@@ -218,11 +248,11 @@ class Printer:
             last = i == len(factors) - 1 and not closed and self.is_open(part) and not isinstance(part, sp.Piecewise)
             inner = self.flow(part) if last else self.factor(part)
             if parts:
-                parts.append(self.gap(self._between(factors[i - 1], flat(parts).code, flat(inner).code), TIMES, 1))
+                parts.append(self.gap(self.between(factors[i - 1], flat(parts).code, flat(inner).code), TIMES, 1))
             parts += inner
         return parts
 
-    def _between(self, previous: Expr, before: str, after: str) -> Box:
+    def between(self, previous: Expr, before: str, after: str) -> Box:
         opens = after.startswith(("(", r"\left(", r"\Bigl("))
         could_be_called = previous.is_Symbol or (previous.is_Pow and previous.base.is_Symbol)
         name = self.box(previous.as_base_exp()[0]).code.split("_")[0] if could_be_called else ""
@@ -238,6 +268,8 @@ class Printer:
         base, exponent = expr.args
         if exponent.is_Rational and exponent.is_negative:
             return self._Mul(expr)
+        if (term := signed(expr, may_gain_a_minus=False)) != Signed(False, expr):
+            return self.flow(term.whole)
         if exponent == sp.S.Half and self.fits(
             root := Box(rf"\sqrt{{{self.box(base).code}}}", self.box(base).width + 1.9, self.box(base).tall)
         ):
@@ -257,36 +289,15 @@ class Printer:
     def is_call(self, expr: Expr) -> bool:
         return isinstance(expr, AppliedUndef)
 
+    @contextmanager
+    def _raising(self) -> Iterator[None]:
+        before, self.in_exponent = self.in_exponent, True
+        yield
+        self.in_exponent = before
+
     def _exp(self, expr: Expr) -> Flow:
-        raised = scripts(plain("e"), None, self.script(expr.exp))
-        return (
-            [raised]
-            if raised.width < 24 and self.fits(raised) and not raised.tall
-            else self.call(plain(r"\exp"), expr.exp)
-        )
-
-
-def is_negative(expr: Expr) -> bool:
-    first = expr.args[0] if expr.is_Mul else expr
-    return bool(first.is_Number and first.is_extended_negative)
-
-
-def _negated(expr: Expr) -> Expr:
-    """Without its sign, and with nothing multiplied out."""
-    if not expr.is_Mul:
-        return -expr
-    rest = [*([-expr.args[0]] if expr.args[0] != -1 else []), *expr.args[1:]]
-    return rest[0] if len(rest) == 1 else sp.Mul(*rest, evaluate=False)
-
-
-def _term_order(term: Expr) -> tuple[Any, ...]:
-    """Constants first, then low degrees, then terms with functions."""
-    factors = sp.Mul.make_args(term)
-    special = sum(1 for f in factors if not f.as_base_exp()[0].is_Atom or isinstance(f, sp.exp))
-    degree = sum(f.as_base_exp()[1] for f in factors if f.as_base_exp()[0].is_Symbol and f.as_base_exp()[1].is_Rational)
-    return (
-        bool(special),
-        not term.is_Number,
-        abs(degree),
-        str(term.as_coeff_Mul()[1]) if not special else sp.count_ops(term),
-    )
+        exponent = signed(expr.exp).whole
+        with self._raising():
+            raised = scripts(plain("e"), None, self.script(exponent))
+            is_short = raised.width < 24 and self.fits(raised) and not raised.tall
+            return [raised] if is_short else self.call(plain(r"\exp"), exponent)

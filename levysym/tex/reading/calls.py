@@ -60,6 +60,15 @@ def _a_bound_letter(question: Question) -> bool | None:
     return False if question.head.key in question.reader.bound and not question.head.primes else None
 
 
+def _defined_as_a_number(question: Question) -> bool | None:
+    """By a closing "where". The letters of the notation are functions even so, as in ψ = ψ(q)."""
+    head, reader = question.head, question.reader
+    is_a_function = (
+        head.primes or head.has_label or head.role(reader.notation) or head.letter in reader.notation.functions
+    )
+    return False if head.key in reader.numbers and not is_a_function else None
+
+
 def _a_power_of_a_number(question: Question) -> bool | None:
     head = question.head
     is_power = head.above and not head.has_label and not head.role(question.reader.notation)
@@ -131,6 +140,7 @@ RULES: tuple[Callable[[Question], bool | None], ...] = (
     _several_arguments,
     _the_constant_e,
     _a_bound_letter,
+    _defined_as_a_number,
     _a_power_of_a_number,
     _a_known_function,
     _called_elsewhere_with_its_label,

@@ -91,7 +91,8 @@ def _font(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
     content = source.run("}", "&", "\\\\", r"\right") if token.text in fonts.SWITCHES else source.argument()
     typed = "".join(" " if piece.text in THIN_SPACES else piece.text for piece in source.pieces[start : source.index])
     font = fonts.SWITCHES.get(token.text) or fonts.FONTS[token.text]
-    return fonts.in_font(font, content, token.position, typed.strip("{} ").replace("\\ ", " ")) if content else []
+    tokens = fonts.in_font(font, content, token.position, typed.strip("{} ").replace("\\ ", " ")) if content else []
+    return [replace(tokens[0], font=font)] if len(tokens) == 1 else tokens
 
 
 def _named_argument(source: Tokenizer, token: Token, before: Tokens) -> Tokens:

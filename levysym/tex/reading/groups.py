@@ -36,7 +36,7 @@ class Group:
     closer: str
     end: int
     is_number = False
-    space = ""
+    space = font = ""
 
 
 Item = Token | Group

@@ -10,13 +10,12 @@ from levysym.errors import LimitError, ParameterError, ParseError
 from levysym.tex.expanding.expander import expanded
 from levysym.tex.expanding.pieces import OMISSION, SURE, UNSURE, Piece, Source, one_by_one
 from levysym.tex.notation import notation_from
-from levysym.tex.reading.cases import trimmed
 from levysym.tex.reading.choices import Choice, Choices
+from levysym.tex.reading.clauses import with_clauses
 from levysym.tex.reading.grammar import reader_for
-from levysym.tex.reading.groups import Item, spelled
+from levysym.tex.reading.groups import spelled
 from levysym.tex.reading.mathematics import mathematics
-from levysym.tex.reading.reader import Reader
-from levysym.tex.reading.spelling import TEXT
+from levysym.tex.reading.own import OwnSpellings
 from levysym.tex.reading.uses import Uses
 
 LONGEST_FORMULA = 200_000  # in characters
@@ -54,7 +53,8 @@ def parse_latex(text: str, notation: Any = None, symbols: Iterable[sp.Symbol] = 
         for choice in _OPEN_CHOICES.keys() & choices.met.keys():
             raise ParseError(_OPEN_CHOICES[choice], choices.met[choice])
         reader = reader_for(items, notation_from(notation), Uses().count(items), symbol, choices, is_strict=True)
-        return _with_clauses(reader, items, len(pieces))
+        reader.glossary = OwnSpellings()
+        return with_clauses(reader, items, len(pieces))
     except ParseError as error:
         index = error.position or 0
         raise ParseError(error.reason, pieces[index].offset if index < len(pieces) else len(text)) from None
@@ -70,18 +70,6 @@ def _refuse_unknown_parts(pieces: Sequence[Piece]) -> None:
         if kind in (OMISSION, UNSURE, SURE):
             reason = detail if kind == OMISSION else f"the test of {detail} cannot be decided"
             raise ParseError(f"{reason[0].upper()}{reason[1:]}.", index)
-
-
-def _with_clauses(reader: Reader, items: Sequence[Item], end: int) -> sp.Basic:
-    cuts = [i for i, item in enumerate(items) if item.text == TEXT and item.word in ("where ", "and ")]
-    cuts = cuts if cuts and items[cuts[0]].word == "where " else []
-    parts = [trimmed(items[a + 1 : b], ",") for a, b in zip([-1, *cuts], [*cuts, len(items)], strict=True)]
-    formula, *clauses = (reader.safely(part, end, reader.grammar.statement) for part in (parts if cuts else [items]))
-    for clause in reversed(clauses):
-        if not isinstance(clause, sp.Eq) or not clause.lhs.is_Symbol:
-            raise ParseError("After 'where', a name must be set equal to a formula.", items[cuts[0]].position)
-        formula = formula.xreplace({clause.lhs: clause.rhs})
-    return formula
 
 
 def _spelling(name: str) -> str:

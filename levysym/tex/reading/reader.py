@@ -86,6 +86,7 @@ class Reader:
     depth: int = 0
     meanings: Meanings | None = None  # where they are noted, if they are wanted
     glossary: Glossary | None = None
+    numbers: frozenset[str] = frozenset()  # the letters, with their indices, that a closing clause defines
 
     def doubt(self, message: str, position: int) -> None:
         if self.is_strict:

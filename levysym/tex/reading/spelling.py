@@ -1,6 +1,6 @@
 """The one spelling of each symbol of mathematics, and the token that carries it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from levysym.algebra.names import LETTERS
 
@@ -109,6 +109,7 @@ class Token:
     word: str = ""  # the content of \text, \operatorname and their kin
     space: str = ""
     last: int = 0  # the position of its last piece, if it has several
+    font: str = field(default="", compare=False)  # that it is typed in, where this hardly shows in print
 
     @property
     def end(self) -> int:

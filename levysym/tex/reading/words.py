@@ -27,7 +27,7 @@ def words(source: Tokenizer, token: Token, before: Tokens) -> Tokens:
         return source.argument()
     if token.text == r"\textit" and content == content.strip() and not re.search(r"(?<!\\)\$", content):
         escaped = content.replace(r"\textasciicircum{}", "^").replace(r"\textbar{}", "|")
-        return [Token(NAME, token.position, LatexNodes2Text().latex_to_text(escaped) or "?")]
+        return [Token(NAME, token.position, LatexNodes2Text().latex_to_text(escaped) or "?", font="textit")]
     if not any(piece.text in ("$", r"\(") for piece in source.pieces[start:end]):
         return [Token(WORD if token.text == WORD else TEXT, token.position, _as_prose(content))]
     source.index = start
