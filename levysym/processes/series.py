@@ -68,9 +68,9 @@ class ResidualPower(ConvolutionPower, Summable):
 
     def summed(self, weight: Expr, index: sp.Symbol, first: Expr) -> Expr | None:
         """The series is a scale function again as soon as the law is concrete, even one with an infinite mean."""
-        return None if generics(self.law) else self.as_scale_function(weight, index, first)
+        return None if generics(self.law) else self.summed_as_scale_function(weight, index, first)
 
-    def as_scale_function(self, weight: Expr, index: sp.Symbol, first: Expr) -> Expr | None:
+    def summed_as_scale_function(self, weight: Expr, index: sp.Symbol, first: Expr) -> Expr | None:
         """The sum of weight·self from `first` on, if the weight is a polynomial times a geometric term."""
         from levysym.processes.named import MG1  # which is written in the scale functions
         from levysym.processes.scale import ScaleW
@@ -100,6 +100,21 @@ def _geometric_part(weight: Expr, index: sp.Symbol) -> tuple[Expr, Expr]:
         else:
             ratio, rest = ratio * base**slope, rest * base ** power.xreplace({index: 0})
     return ratio, rest
+
+
+def as_scale_function(expr: sp.Basic) -> Expr | None:
+    """The inverse of `pollaczek_khinchine`, for one sum."""
+    for power in sp.Mul.make_args(expr.body) if type(expr) is Sum and expr.high == sp.oo else ():
+        if isinstance(power, ResidualPower):
+            return power.summed_as_scale_function(expr.body / power, expr.variable, expr.low)
+    return None
+
+
+def with_scale_functions(formula: Expr) -> Expr:
+    """With each such series as the scale function that it is, whose limits are known."""
+    if not formula.has(ResidualPower):
+        return formula
+    return formula.replace(lambda part: as_scale_function(part) is not None, as_scale_function)
 
 
 def pollaczek_khinchine(scale: "ScaleW") -> Expr | None:

@@ -24,7 +24,7 @@ from levysym.calculus.integration import integrated
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Input, Node, fresh
 from levysym.processes.scale import ScaleZ
-from levysym.processes.series import ResidualPower
+from levysym.processes.series import as_scale_function
 from levysym.proving import leftovers, sums
 from levysym.proving.cases import without_equations
 from levysym.proving.exchange import exchanged
@@ -62,12 +62,10 @@ def _written_out(node: Sum, facts: Facts) -> Expr:
 
 
 def _as_a_scale_function(node: Sum, facts: Facts) -> Expr:
-    for power in sp.Mul.make_args(node.body) if node.high == sp.oo else ():
-        if isinstance(power, ResidualPower):
-            value = power.as_scale_function(node.body / power, node.variable, node.low)
-            if value is not None and all(map(facts.holds, conditions_from(value.atoms(Input)))):
-                return value
-    raise NoRuleError
+    value = as_scale_function(node)
+    if value is None or not all(map(facts.holds, conditions_from(value.atoms(Input)))):
+        raise NoRuleError
+    return value
 
 
 def _forwards(rule: Rule, node: Sum, facts: Facts) -> Expr:

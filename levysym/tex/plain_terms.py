@@ -16,7 +16,7 @@ from levysym.calculus.node import Guarded, Named, Slope
 from levysym.calculus.removable import Continued
 from levysym.distributions.nodes import Cumulative
 from levysym.processes.scale import ScaleW
-from levysym.processes.series import ConvolutionPower, pollaczek_khinchine
+from levysym.processes.series import ConvolutionPower, as_scale_function, pollaczek_khinchine
 from levysym.tex.law_terms import in_terms_of_laws
 
 SPARE_LETTERS = {"y": "y z u v w t", "z": "z y u v w t", "k": "k n j i", "j": "j i k n", "q": "q p r", "t": "t u v s"}
@@ -33,8 +33,14 @@ def in_plain_terms(expr: Any, taken: set[str]) -> Any:
         return in_plain_terms(expr.unfolded(), taken)
     if isinstance(expr, (ScaleW, Cumulative, ConvolutionPower)) and (integrated := _as_an_integral(expr)) is not None:
         return in_plain_terms(integrated, taken)
+    if isinstance(expr, integral.Sum) and any(power.order < 1 for power in expr.atoms(ConvolutionPower)):
+        return in_plain_terms(scale, taken) if (scale := as_scale_function(expr)) is not None else _in_parts(expr, taken)
     if isinstance(expr, ScaleW) and (series := pollaczek_khinchine(expr)) is not None:
         return in_plain_terms(series, taken)
+    return _in_parts(expr, taken)
+
+
+def _in_parts(expr: Any, taken: set[str]) -> Any:
     if any(s.is_Dummy for s in getattr(expr, "bound_symbols", ())) and (ours := integral.as_our_node(expr)) is not None:
         return in_plain_terms(ours, taken)  # the name of a Dummy may be that of a free symbol
     for old in getattr(expr, "bound_symbols", ()):

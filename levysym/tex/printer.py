@@ -163,7 +163,7 @@ class Printer:
         if not bottom:
             return self.product(top + after)
         if top or not after:
-            return self._quotient(top, bottom, after)
+            return self._quotient(*with_whole_terms(top, bottom), after)
         return self._reciprocal_times(after, bottom)
 
     def _reciprocal_times(self, factors: list[Expr], divisors: list[Expr]) -> Flow:
@@ -171,11 +171,7 @@ class Printer:
         is_plain = all(part.as_base_exp()[0].is_Atom for part in divisors)
         if is_plain and any(isinstance(part, sp.Integral) or self.is_open(part) for part in factors):
             return self._quotient([], divisors, factors)
-        top, bottom = factors, divisors
-        if len(factors) == 1 and factors[0].is_Add:
-            total, multiple = with_whole_terms(factors[0])
-            number = sp.Mul(multiple, *(part for part in divisors if part.is_Integer))
-            top, bottom = [total], [*[number] * (number != 1), *(part for part in divisors if not part.is_Integer)]
+        top, bottom = with_whole_terms(factors, divisors)
         has_cases = any(part.has(sp.Piecewise) for part in factors)
         if all(isinstance(part, sp.exp) for part in top) or (self.fits(self._bar(top, bottom)) and not has_cases):
             return self._quotient(top, bottom, [])

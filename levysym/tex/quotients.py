@@ -26,11 +26,16 @@ def sides_of(factors: list[Expr]) -> Sides:
     return top, bottom
 
 
-def with_whole_terms(total: Expr) -> tuple[Expr, Expr]:
-    """A sum without the numbers that divide its terms, and their common multiple."""
-    numbers = (term.as_coeff_Mul(rational=True)[0] for term in total.args)
-    multiple = sp.Integer(math.lcm(*(number.q for number in numbers)))
-    return sp.Add(*(product([multiple, *sp.Mul.make_args(term)]) for term in total.args), evaluate=False), multiple
+def with_whole_terms(top: list[Expr], bottom: list[Expr]) -> Sides:
+    """(a/2 + b)/c as (a + 2b)/(2c)."""
+    if len(top) != 1 or not top[0].is_Add:
+        return top, bottom
+    multiple = sp.Integer(math.lcm(*(term.as_coeff_Mul(rational=True)[0].q for term in top[0].args)))
+    if multiple == 1:
+        return top, bottom
+    total = sp.Add(*(product([multiple, *sp.Mul.make_args(term)]) for term in top[0].args), evaluate=False)
+    number = sp.Mul(multiple, *(part for part in bottom if part.is_Integer))
+    return [total], [number, *(part for part in bottom if not part.is_Integer)]
 
 
 def with_merged_roots(top: list[Expr], bottom: list[Expr]) -> Sides:

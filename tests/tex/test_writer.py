@@ -18,7 +18,7 @@ lam, mu, rho = sp.symbols("lam mu rho")
     [
         (sp.exp(-alpha * x), r"e^{-\alpha x}"),
         (X.W(x, q).diff(x), r"W_1^{(q)\prime}(x)"),
-        (sp.exp(x * (-alpha - q)), r"e^{-x(\alpha+q)}"),
+        (sp.exp(x * (-alpha - q)), r"e^{-(q+\alpha)x}"),
         (1 - rho, r"1-\rho"),
         (lam / (mu - lam), r"\frac{\lambda}{\mu-\lambda}"),
         (sp.Integral(X.W(q), (q, 0, x)), r"\int_0^x W_1(q)\,\mathrm{d}q"),
