@@ -23,6 +23,7 @@ from levysym.processes.decay import has_decay_rate
 from levysym.processes.divergence import require_convergence, with_divergence
 from levysym.processes.exponent import DecayRate, Exponent, RightInverse, upright
 from levysym.processes.scale import ScaleW, ScaleZ
+from levysym.processes.series import with_scale_functions
 
 # Conditions, and models or laws that stand for theirs.
 Given: TypeAlias = Boolean | Input | Iterable[Boolean | Input]
@@ -46,7 +47,7 @@ def specialize(expr: Number | Input, cases: Mapping[sp.Basic, Number | Input], g
     facts = _facts_in(case, premises)
     if isinstance(expr, Input):
         return case.rebuilt(expr)
-    formula = with_our_nodes(unguarded(exact(expr, "The formula", infinite=True)))
+    formula = with_scale_functions(with_our_nodes(unguarded(exact(expr, "The formula", infinite=True))))
     case.require_declared_signs(formula.free_symbols)
     _require_existence(formula, case.finite)
     inputs = (part for part in sp.ordered(formula.atoms(Input)) if part.free_symbols)

@@ -34,7 +34,9 @@ def in_plain_terms(expr: Any, taken: set[str]) -> Any:
     if isinstance(expr, (ScaleW, Cumulative, ConvolutionPower)) and (integrated := _as_an_integral(expr)) is not None:
         return in_plain_terms(integrated, taken)
     if isinstance(expr, integral.Sum) and any(power.order < 1 for power in expr.atoms(ConvolutionPower)):
-        return in_plain_terms(scale, taken) if (scale := as_scale_function(expr)) is not None else _in_parts(expr, taken)
+        return (
+            in_plain_terms(scale, taken) if (scale := as_scale_function(expr)) is not None else _in_parts(expr, taken)
+        )
     if isinstance(expr, ScaleW) and (series := pollaczek_khinchine(expr)) is not None:
         return in_plain_terms(series, taken)
     return _in_parts(expr, taken)

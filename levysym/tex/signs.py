@@ -82,7 +82,9 @@ def _is_a_reversed_sum(factor: Expr) -> bool:
     if not added or len(added) == len(terms) or size(total) > LARGEST_TURNED:
         return not added
     shown = sp.Add(*(term.whole for term in terms), evaluate=False)
-    shown = shown.xreplace({part: sp.Dummy("c", dummy_index=i) for i, part in enumerate(sp.ordered(shown.atoms(*_COSTLY)))})
+    shown = shown.xreplace(
+        {part: sp.Dummy("c", dummy_index=i) for i, part in enumerate(sp.ordered(shown.atoms(*_COSTLY)))}
+    )
     # ρ − 1 and λ − μ are turned, but not n − 1, exp(x) − 1 or λ − μ + q.
     return is_upright(shown) is False and (all(map(_is_small, added)) or NO_FACTS.nonnegative(-shown))
 
