@@ -185,7 +185,7 @@ class Printer:
         return self.fence(self.flow(term)) if term.is_Add or isinstance(term, sp.Piecewise) else self.flow(term)
 
     def _quotient(self, top: list[Expr], bottom: list[Expr], after: list[Expr]) -> Flow:
-        """With a slash in a script, with a bar if that fits, and else with the power −1."""
+        """With a slash in a script. Else with a bar under all that fits over it, or with the power −1."""
         if self.in_script:
             below = self._with(math.inf, partial(self.product, bottom, alone=True))
             divisor = self.fence(below) if len(bottom) > 1 or bottom[0].is_Add else below
@@ -194,8 +194,11 @@ class Printer:
         rest: Flow = [times, *self.product(after)] if after else []
         if self.fits(box := self._bar(top, bottom)):
             return [box, *rest]
-        first: Flow = [*self.product(top, closed=True), times] if top else []
-        return [*first, *self.fence(self.product(bottom, alone=True)), Box("^{-1}", 1.9), *rest]
+        if self.fits(reciprocal := self._bar([], bottom)):
+            return [reciprocal, times, *self.product(top + after)]
+        divisor, first = self.fence(self.product(bottom, alone=True)), self.product(top, closed=True) if top else []
+        first += [self.gap(self.between(top[-1], flat(first).code, flat(divisor).code), TIMES, 1)] if top else []
+        return [*first, *divisor, Box("^{-1}", 1.9), *rest]
 
     _Rational = _Mul
 
