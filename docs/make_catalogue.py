@@ -33,7 +33,7 @@ simulated with Erlang claims.
 """
 LONGEST = 700  # characters of LaTeX
 LONGEST_UNNAMED = 150
-OPEN_FORMS = (r"\operatorname{MG1}", r"\operatorname{Drift}", r"\operatorname{StableProcess}", r"\mathcal{L}")
+OPEN_FORMS = (r"\mathrm{M/", r"\mathsf{t}", r"\mathrm{Stable}", r"\mathrm{BM}", r"\mathcal{L}")
 
 
 @cache

@@ -10,6 +10,7 @@ from levysym.errors import ParameterError
 from levysym.tex.law_names import CLAIMED
 from levysym.tex.layout import EMPTY, Box, Flow, fraction, joined, plain, scripts, separated
 from levysym.tex.notation import ELEMENTARY, OPERATORS
+from levysym.tex.ordering import with_the_variable_first
 from levysym.tex.printer import MARGIN, Printer
 from levysym.tex.signs import signed
 from levysym.tex.text import name_in_math
@@ -66,7 +67,10 @@ class FunctionPrinter(Printer):
         return self.fence(self.listed(expr.args), r"\langle", r"\rangle")
 
     def _Lambda(self, expr: sp.Lambda) -> Flow:
-        return self.fence([self.box(expr.variables[0]), plain(r"\mapsto"), *self.flow(expr.expr)])
+        return self.fence(self.mapping(expr))
+
+    def mapping(self, function: sp.Lambda) -> Flow:
+        return [self.box(function.variables[0]), plain(r"\mapsto"), *self.flow(function.expr)]
 
     def _Relational(self, expr: Any) -> Flow:
         sides = [signed(side, may_gain_a_minus=False) for side in expr.args if isinstance(side, Expr)]
@@ -89,7 +93,7 @@ class FunctionPrinter(Printer):
         room, rows = self.width - (4 if self.depth == 0 else MARGIN + 6), []
         conditions = [
             Box(r"\text{otherwise}", 8) if c == sp.true else Box(r"\text{if }", 2) + self.block(c, room - 5, "[t]")
-            for _, c in expr.args
+            for c in (with_the_variable_first(branch.cond) for branch in expr.args)
         ]
         beside = room - max(c.width for c in conditions) - 3
         if beside >= min(NARROWEST_CASE, max(self.box(value).width for value, _ in expr.args)):

@@ -14,6 +14,8 @@ from levysym.tex.layout import EMPTY, THIN, Box, Flow, plain, scripts
 from levysym.tex.normal_terms import NormalCdf, with_normal_cdf
 from levysym.tex.notation import NO_NOTATION, STAR
 
+EXPECTATION = r"\mathrm{E}"
+
 
 class LawPrinter(FunctionPrinter):
     def block(self, expr: sp.Basic, width: float, position: str = "", ending: str = "") -> Box:
@@ -30,9 +32,11 @@ class LawPrinter(FunctionPrinter):
         return isinstance(expr, NormalCdf)
 
     def between(self, previous: Expr, before: str, after: str) -> Box:
-        """E B must not seem to take in the next factor."""
+        """E B is set off, and must not seem to take in the next factor."""
         if isinstance(previous, Moment):
             return plain(r"\cdot") if after.startswith(("(", r"\left(", r"\Bigl(")) or after[:1].isdigit() else THIN
+        if after.startswith(EXPECTATION) and not previous.is_Number and not previous.is_Add:
+            return THIN
         return super().between(previous, before, after)
 
     def by_its_class(self, expr: sp.Basic) -> Flow:
@@ -52,7 +56,7 @@ class LawPrinter(FunctionPrinter):
         name = self._name(node.law)
         gap = THIN if len(node.law.args[0].name.rstrip("_0123456789")) > 1 else EMPTY
         power = None if node.order == 1 else self.script(node.order)
-        return [plain(r"\mathrm{E}") + gap + scripts(plain(name.code()), None, power)]
+        return [plain(EXPECTATION) + gap + scripts(plain(name.code()), None, power)]
 
     def _Transform(self, node: Transform) -> Flow:
         mark, order = self.notation.transform, int(node.order)
@@ -85,6 +89,10 @@ class LawPrinter(FunctionPrinter):
             return self._of_one_draw(node, "F" if node.order == 1 else "f", node.order - 2)
         times = self.script(node.times)
         count = times if node.times.is_Atom else plain("(") + times + plain(")")
+        if is_residual and node.order > 1:  # it has no atoms, so that the density of a sum is the convolved density
+            above = plain(STAR) + count + plain(r"\prime" * (node.order - 2))
+            head = scripts(plain("f"), plain(self._name(node.law, True).code()), above)
+            return [head, *self.argument(node.point, node.from_left)]
         above = plain(STAR) + count + plain(r"\prime" * (node.order - 1))
         head = scripts(plain(self._name(node.law, is_residual).code()), None, above)
         return [head, *self.argument(node.point, node.from_left)]

@@ -6,18 +6,18 @@ from sympy import Expr
 from levysym.algebra.fractions import pole_factors, polynomials
 from levysym.calculus.causal import Inverse, RootSum, S
 from levysym.calculus.node import Input, Node
-from levysym.models.times.epochs import AtTime
-from levysym.processes.base import LevyProcess
+from levysym.models.queue.kinks_in_time import KinkedAtTime
+from levysym.models.times.epochs import InTime
 from levysym.processes.exponent import DecayRate, Exponent, Gaussian, RightInverse
 from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
-from levysym.tex.law_printer import LawPrinter
-from levysym.tex.layout import EMPTY, Box, Flow, plain, scripts, separated
+from levysym.tex.input_printer import InputPrinter
+from levysym.tex.layout import EMPTY, THIN, Box, Flow, fenced, plain, scripts, separated
 from levysym.tex.text import name_in_math, subscript
 
 CALLS = (ScaleW, ScaleZ, Exponent, RightInverse, DecayRate)
 
 
-class NodePrinter(LawPrinter):
+class NodePrinter(InputPrinter):
     def is_call(self, expr: Expr) -> bool:
         return super().is_call(expr) or isinstance(expr, CALLS)
 
@@ -25,21 +25,7 @@ class NodePrinter(LawPrinter):
         return super().is_open(expr) or (isinstance(expr, RootSum) and _simple_roots(expr) is not None)
 
     def _Basic(self, expr: sp.Basic) -> Flow:
-        return self.by_its_class(expr) if isinstance(expr, (Node, Input)) else [plain(name_in_math(str(expr)))]
-
-    def _Input(self, expr: Input) -> Flow:
-        if not expr.is_generic:
-            return self._Basic(expr)
-        name = expr.args[0].name
-        if isinstance(expr, LevyProcess):
-            return [plain(r"\mathsf{X}" + subscript(name))]
-        return [plain(r"\mathsf{B}" + subscript("" if name == "B" else name))]
-
-    def _ProcessSum(self, expr: Input) -> Flow:
-        return separated(map(self.flow, expr.args), self.gap(plain("+"), plain("+")))
-
-    def _Mirrored(self, expr: Input) -> Flow:
-        return [plain("-"), *self.fence(self.flow(expr.args[0]))]
+        return self.by_its_class(expr) if isinstance(expr, Node) else [plain(name_in_math(str(expr)))]
 
     def _head(self, letter: str | None, owner: Input, above: str = "", primes: int = 0) -> Box | None:
         """The letter with its index, or None if the notation has no letter or the owner is too long for an index."""
@@ -86,11 +72,18 @@ class NodePrinter(LawPrinter):
     def _TricomiU(self, node: Expr) -> Flow:
         return self.call(plain(r"\operatorname{U}"), *node.args)
 
-    def _AtTime(self, node: AtTime) -> Flow:
-        if type(node) is not AtTime:  # it says also which limit is meant on a kink
+    def _InTime(self, node: InTime) -> Flow:
+        """An epoch stands as its law. Where there are kinks, the side is marked, and the process that makes them."""
+        index = self.script(node.variable) + plain(r"\to")
+        if isinstance(node, KinkedAtTime):
+            time = self.script(node.time) if node.time.is_Atom else fenced(self.script(node.time))
+            index += time + plain("-;" if node.from_left else "+;") + THIN + self.script(node.process)
+        else:
+            index += self.script(node.time)
+        head = scripts(plain(r"\mathcal{L}"), index, plain("-1"))
+        if not self.fits(head + plain("[]")):
             return self._Basic(node)
-        index = self.script(node.variable) + plain(r"\to") + self.script(node.time)
-        return [scripts(plain(r"\mathcal{L}"), index, plain("-1")), *self.fence(self.flow(node.transform), "[", "]")]
+        return [head, *self.fence(self.flow(node.transform), "[", "]")]
 
     def _MittagLeffler(self, node: Expr) -> Flow:
         return self.call(

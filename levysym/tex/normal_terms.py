@@ -26,17 +26,23 @@ def normal_cdf(u: Expr) -> Expr:
 
 
 def with_normal_cdf(formula: sp.Basic) -> sp.Basic:
-    """In Φ, if an argument has a factor √2 or 1/√t, or if its Gaussian density stands in the formula too."""
-    arguments = [call.args[0] for call in formula.atoms(sp.erf, sp.erfc)]
-    return _rewritten(formula) if any(_is_normal(z, formula) for z in arguments) else formula
+    """In Φ, if an argument has a factor √2 or 1/√t, or if the formula has a normal density or a ratio of two."""
+    arguments = [call.args[0] for call in formula.atoms(sp.erf, sp.erfc) if size(call) <= LARGEST_EXPANDED]
+    return _rewritten(formula) if any(map(_is_scaled, arguments)) or _has_a_density(arguments, formula) else formula
 
 
-def _is_normal(z: Expr, formula: sp.Basic) -> bool:
-    if size(z) > LARGEST_EXPANDED:
+def _is_scaled(z: Expr) -> bool:
+    factors = sp.Mul.make_args(sp.factor_terms(sp.together(z)))
+    return sp.sqrt(2) in factors or any(factor.is_Pow and factor.exp == -sp.S.Half for factor in factors)
+
+
+def _has_a_density(arguments: list[Expr], formula: sp.Basic) -> bool:
+    """Reflection gives the ratio, as in Φ(t + x) − exp(−2tx)·Φ(t − x)."""
+    if not 0 < len(arguments) <= MOST_COMBINED:
         return False
-    factors = sp.Mul.make_args(sp.factor_terms(z))
-    is_scaled = sp.sqrt(2) in factors or any(factor.is_Pow and factor.exp == -sp.S.Half for factor in factors)
-    return is_scaled or sp.exp(-(z**2)) in formula.atoms(sp.exp)
+    powers = [-(z**2) for z in arguments] + [y**2 - z**2 for y, z in itertools.permutations(arguments, 2)]
+    present = {sp.expand(call.exp) for call in formula.atoms(sp.exp) if size(call) <= LARGEST_EXPANDED}
+    return any(sp.expand(power) in present for power in powers)
 
 
 def _rewritten(expr: sp.Basic) -> sp.Basic:

@@ -25,6 +25,12 @@ def term_order(term: Expr) -> tuple[bool, bool, Expr, int, str | int]:
     return False, not term.is_Number, _degree(powers), _rank(term, _IN_A_SUM), name
 
 
+def is_in_one_letter(terms: list[Expr]) -> bool:
+    """Whether they make a polynomial with numbers for coefficients, which may as well be written from the top."""
+    bases = {term.as_coeff_Mul()[1].as_base_exp()[0] for term in terms if not term.is_Number}
+    return len(bases) == 1 and bases.pop().is_Symbol
+
+
 def _degree(powers: list[tuple[Expr, Expr]]) -> Expr:
     return abs(sp.Add(*(power for base, power in powers if base.is_Symbol and power.is_Rational)))
 
@@ -46,3 +52,11 @@ def _lateness(factor: Expr) -> int:
     if not (factor.as_base_exp()[0].is_Symbol or factor.is_Add):
         return 0
     return min(_rank(term, _IN_AN_EXPONENT) for term in sp.Add.make_args(factor))
+
+
+def with_the_variable_first(condition: sp.Basic) -> sp.Basic:
+    """x ≥ K, and not K ≤ x."""
+    if not condition.is_Relational or not all(isinstance(side, Expr) for side in condition.args):
+        return condition
+    is_turned = condition.rhs.is_Symbol and _rank(condition.rhs, _IN_A_SUM) > _rank(condition.lhs, _IN_A_SUM)
+    return condition.reversed if is_turned else condition

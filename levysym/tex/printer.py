@@ -26,8 +26,8 @@ from levysym.tex.layout import (
     separated,
 )
 from levysym.tex.notation import USUALLY_CALLED, Notation
-from levysym.tex.ordering import term_order, with_the_rate_first
-from levysym.tex.quotients import sides_of, with_merged_roots, with_whole_terms
+from levysym.tex.ordering import is_in_one_letter, term_order, with_the_rate_first
+from levysym.tex.quotients import sides_of, with_merged_roots, with_number_taken_in, with_whole_terms
 from levysym.tex.signs import Signed, is_negative, signed
 from levysym.tex.text import name_in_math
 
@@ -144,6 +144,8 @@ class Printer:
         terms = [signed(term) for term in given]
         if all(term.is_negative for term in terms):
             terms = [signed(term, may_gain_a_minus=False) for term in given[:1]] + terms[1:]
+        if terms[0].is_negative and not terms[-1].is_negative and is_in_one_letter(given):
+            terms.reverse()
         first = next((i for i, term in enumerate(terms) if not term.is_negative), 0)
         parts: Flow = []
         for term in (terms[first], *terms[:first], *terms[first + 1 :]):
@@ -157,7 +159,8 @@ class Printer:
             return [plain("-"), *self._after_a_sign(term.size)]
         if term.size.is_Add:
             return self.flow(term.size)
-        top, bottom = map(self._in_order, with_merged_roots(*sides_of(list(sp.Mul.make_args(term.size)))))
+        sides = with_merged_roots(*sides_of(list(sp.Mul.make_args(term.size))))
+        top, bottom = (self._in_order(with_number_taken_in(side) if len(side) > 2 else side) for side in sides)
         after = [part for part in top if self._stands_apart(part)]
         top = [part for part in top if part not in after]
         if not bottom:

@@ -10,6 +10,7 @@ from levysym.algebra.facts import NO_FACTS
 from levysym.algebra.names import plain_name
 from levysym.algebra.orientation import is_upright
 from levysym.algebra.tidy import size
+from levysym.calculus.node import Node
 from levysym.distributions.nodes import Cumulative, Transform
 
 LARGEST_TURNED = 200  # in operations
@@ -43,7 +44,7 @@ def product(factors: list[Expr]) -> Expr:
 
 @lru_cache(maxsize=20_000)
 def signed(term: Expr, may_gain_a_minus: bool = True) -> Signed:
-    """(λ − μ)·x as −(μ − λ)·x. A term that stands first had better keep one difference than gain a minus.
+    """(λ − μ)·x as −(μ − λ)·x. A term that stands first had better turn one difference than have a minus.
 
     >>> lam, mu = sp.symbols("lam mu")
     >>> signed(-lam / (lam - mu))
@@ -54,7 +55,10 @@ def signed(term: Expr, may_gain_a_minus: bool = True) -> Signed:
         return Signed(False, term)
     turned = [i for i, factor in enumerate(factors) if _is_a_reversed_sum(factor)]
     odd = [i for i in turned if _as_power(factors[i])[1] % 2]
-    if len(odd) % 2 and not was_negative and not may_gain_a_minus:
+    has_a_minus = was_negative != bool(len(odd) % 2)
+    if has_a_minus and not may_gain_a_minus and (free := [i for i, f in enumerate(factors) if _may_be_turned(f)][:1]):
+        turned, odd = turned + free, odd + free
+    elif has_a_minus and not may_gain_a_minus and not was_negative:
         kept = [i for i in odd if not all(map(is_negative, _as_power(factors[i])[0].args))][:1]
         turned, odd = ([i for i in places if i not in kept] for places in (turned, odd))
     for i in turned:
@@ -87,6 +91,17 @@ def _is_a_reversed_sum(factor: Expr) -> bool:
     )
     # ρ − 1 and λ − μ are turned, but not n − 1, exp(x) − 1 or λ − μ + q.
     return is_upright(shown) is False and (all(map(_is_small, added)) or NO_FACTS.nonnegative(-shown))
+
+
+def _may_be_turned(factor: Expr) -> bool:
+    """Whether it is a difference with no usual direction, which can take in a minus. x − a is left as it is."""
+    total, power = _as_power(factor)
+    if not total.is_Add or power % 2 == 0 or size(total) > LARGEST_TURNED or _is_a_reversed_sum(factor):
+        return False
+    if _is_a_reversed_sum(_opposite(total)):
+        return False
+    subtracted = sum(signed(term).is_negative for term in total.args)
+    return 2 * subtracted > len(total.args) or (2 * subtracted == len(total.args) and total.has(sp.Function, Node))
 
 
 def _is_small(term: Expr) -> bool:

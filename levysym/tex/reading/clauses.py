@@ -12,6 +12,7 @@ from levysym.errors import LevySymError, ParseError
 from levysym.tex.reading.cases import trimmed
 from levysym.tex.reading.groups import Cursor, Item
 from levysym.tex.reading.heads import take_head
+from levysym.tex.reading.inputs import argument, is_abbreviated
 from levysym.tex.reading.reader import REFUSALS, Reader
 from levysym.tex.reading.spelling import DEFINES, TEXT
 from levysym.tex.reading.uses import is_letter
@@ -22,7 +23,7 @@ _NEEDS_A_NAME = "After 'where', a name must be set equal to a formula."
 def with_clauses(reader: Reader, items: Sequence[Item], end: int) -> Basic:
     where = next((i for i, item in enumerate(items) if _word(item) == "where"), None)
     if where is None:
-        return reader.safely(items, end, reader.grammar.statement)
+        return reader.safely(items, end, _whole_input if is_abbreviated(items) else reader.grammar.statement)
     position = items[where].position
     clauses = [_sides(clause, position) for clause in _clauses(items[where + 1 :])]
     reader = replace(reader, numbers=frozenset(take_head(Cursor(name, end)).key for name, _ in clauses))
@@ -40,6 +41,11 @@ def with_clauses(reader: Reader, items: Sequence[Item], end: int) -> Basic:
         raise
     except REFUSALS as error:
         raise ParseError(f"With its names put in, the formula has no meaning: {error!s:.120}", position) from None
+
+
+def _whole_input(reader: Reader, cursor: Cursor) -> Basic:
+    items, cursor.index = cursor.rest, len(cursor.items)
+    return argument(reader, items, cursor.end)
 
 
 def _word(item: Item) -> str:

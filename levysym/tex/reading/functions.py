@@ -13,7 +13,7 @@ from levysym.models import catalogue  # noqa: F401  (it defines the classes that
 from levysym.processes import tilted  # noqa: F401  (likewise)
 from levysym.processes.base import FromExponent
 from levysym.tex.notation import ELEMENTARY, OPERATORS
-from levysym.tex.reading import dots
+from levysym.tex.reading import dots, inputs
 from levysym.tex.reading.derivatives import derivative
 from levysym.tex.reading.groups import BRACKETS, Cursor, Group, spelled, split
 from levysym.tex.reading.letters import letter
@@ -112,7 +112,7 @@ def _instance(reader: Reader, cursor: Cursor) -> Basic:
     name = cursor.advance().word
     if (group := cursor.bracket()) is None:
         raise unexpected(cursor.peek())
-    args = [reader.statement(part, group.end) for part in split(group.items, ",")]
+    args = [inputs.argument(reader, part, group.end) for part in split(group.items, ",")]
     if name == "Inverse" and len(args) == 5 and isinstance(args[3], sp.Lambda):
         point, order, from_left, transform, poles = args
         return Inverse(point, order, from_left, transform(S), poles)

@@ -16,10 +16,10 @@ from levysym.errors import ParseError
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
+from levysym.tex.reading import inputs
 from levysym.tex.reading.groups import Cursor, Group, Item, leaves, mentions, split
 from levysym.tex.reading.heads import Head, indexed, take_head
 from levysym.tex.reading.reader import SIGNS, Reader, unexpected
-from levysym.tex.reading.spelling import WORD
 from levysym.tex.reading.uses import STARS, is_letter
 
 OfOneVariable = Callable[[Expr], Expr]
@@ -31,8 +31,8 @@ def index_name(index: Sequence[Item] | None) -> str:
 
 
 def _owner(reader: Reader, index: Sequence[Item], position: int) -> Basic:
-    if mentions(index, WORD, r"\mathsf{X}", r"\mathsf{B}"):
-        if not isinstance(owner := reader.read(index, position), Input):
+    if inputs.names_an_input(index):
+        if not isinstance(owner := inputs.argument(reader, index, position), Input):
             raise ParseError("A process or a distribution is needed here.", position)
         return owner
     if mentions(index, *reader.bound):

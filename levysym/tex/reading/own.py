@@ -5,9 +5,8 @@ says they are.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -16,17 +15,17 @@ from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import fresh
 from levysym.calculus.special import TricomiU
 from levysym.distributions.base import Distribution
-from levysym.distributions.nodes import Cumulative, Quantile, Transform
+from levysym.distributions.nodes import Quantile, Transform
 from levysym.errors import ParseError
-from levysym.models.times.epochs import AtTime
+from levysym.models.queue.kinks_in_time import KinkedAtTime
+from levysym.models.times.epochs import AtEpoch, AtTime
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import DecayRate, Gaussian
-from levysym.processes.series import ConvolutionPower, ResidualPower
-from levysym.tex.law_names import RESIDUAL, plain_letters
 from levysym.tex.normal_terms import normal_cdf
 from levysym.tex.notation import STAR
-from levysym.tex.reading.groups import Cursor, Group, Item, mentions, spelled, split
+from levysym.tex.reading.groups import Cursor, spelled, split
 from levysym.tex.reading.heads import Head, take_head
+from levysym.tex.reading.inputs import argument, lettered_law, lone_law, names_an_input
 from levysym.tex.reading.named import OfOneVariable, index_name
 from levysym.tex.reading.powers import power
 from levysym.tex.reading.reader import Reader, one_sided
@@ -34,40 +33,6 @@ from levysym.tex.reading.series import starts_an_inverse_transform
 from levysym.tex.reading.spelling import NAME, SPELLING, WORD
 
 _POINT = sp.Dummy("t", dummy_index=0)
-
-
-class Law(NamedTuple):
-    law: Distribution
-    is_residual: bool
-
-    def power(self, point: Expr, order: int, from_left: bool, times: Expr) -> Expr:
-        if times == 1 and not self.is_residual:
-            return Cumulative(point, order, from_left, self.law)
-        return (ResidualPower if self.is_residual else ConvolutionPower)(point, order, from_left, self.law, times)
-
-
-def _law(reader: Reader, letter: Sequence[Item], index: Sequence[Item] | None) -> Law | None:
-    """The inverse of `law_name`."""
-    if len(letter) != 1 or any(isinstance(item, Group) for item in (*letter, *(index or ()))):
-        return None
-    is_marked = letter[0].text == NAME
-    if not is_marked and letter[0].text not in plain_letters(reader.notation):
-        return None
-    name = letter[0].word if is_marked else letter[0].text
-    indices = [spelled(part) for part in split(index, ",")] if index else []
-    if letter[0].font == "textit":
-        name += f"_{indices.pop(0)}" if name.isalpha() and indices else ""
-    elif indices and indices[0].isdigit():
-        name += indices.pop(0)
-    return Law(Distribution(name), bool(indices)) if indices in ([], [RESIDUAL]) else None
-
-
-def _law_in_an_index(reader: Reader, index: Sequence[Item] | None) -> Law | None:
-    cursor = Cursor(index or (), 0)
-    if not cursor.peek().text:
-        return None
-    letter, (below, above, primes) = cursor.advance(), cursor.scripts()
-    return None if above or primes or cursor.peek().text else _law(reader, [letter], below)
 
 
 def _point(reader: Reader, cursor: Cursor) -> tuple[Expr, bool] | None:
@@ -83,7 +48,7 @@ def _moment(reader: Reader, cursor: Cursor) -> Expr | None:
     if cursor.advance().font != "mathrm" or not cursor.peek().text:
         return None
     letter, (below, above, primes) = cursor.advance(), cursor.scripts()
-    found, order = _law(reader, [letter], below), spelled(above) if above else "1"
+    found, order = lettered_law(reader, [letter], below), spelled(above) if above else "1"
     if found is None or found.is_residual or primes or not re.fullmatch("[1-9][0-9]?", order) or cursor.bracket():
         return None
     return found.law.open_moment(int(order))
@@ -94,12 +59,12 @@ def _accented(reader: Reader, cursor: Cursor) -> Expr | None:
     accent, letter = cursor.advance().text, cursor.argument()
     below, above, primes = cursor.scripts()
     mark = reader.notation.transform
-    found = _law(reader, letter, below) if mark and accent == SPELLING.get(mark, mark) else None
+    found = lettered_law(reader, letter, below) if mark and accent == SPELLING.get(mark, mark) else None
     if above:
         return None
     if found and not found.is_residual and (at := _point(reader, cursor)):
         return Transform(found.law, at[0], primes)
-    found = _law_in_an_index(reader, below) if accent == r"\bar" and spelled(letter) == "F" else None
+    found = lone_law(reader, below) if accent == r"\bar" and spelled(letter) == "F" else None
     if found and (at := _point(reader, cursor)):
         return int(not primes) - found.power(at[0], primes + 1, at[1], sp.S.One)
     is_levy_tail = accent == r"\bar" and spelled(letter) == r"\Pi" and r"\bar{\Pi}" not in reader.notation.functions
@@ -110,17 +75,20 @@ def _accented(reader: Reader, cursor: Cursor) -> Expr | None:
 
 
 def _distribution_function(reader: Reader, cursor: Cursor) -> Expr | None:
+    """F or f of a law, or a convolution power of the density of a residual law."""
     head = take_head(cursor)
-    found = None if head.above else _law_in_an_index(reader, head.below)
-    if found is None or (at := _point(reader, cursor)) is None:
+    found, above = lone_law(reader, head.below), head.above or ()
+    is_a_power = len(above) > 1 and above[0].text == STAR and head.letter == "f"
+    if found is None or (above and not (is_a_power and found.is_residual)) or (at := _point(reader, cursor)) is None:
         return None
-    return found.power(at[0], head.primes + (1 if head.letter == "F" else 2), at[1], sp.S.One)
+    times = reader.value(above[1:], head.position) if above else sp.S.One
+    return found.power(at[0], head.primes + (1 if head.letter == "F" else 2), at[1], times)
 
 
 def _starred(reader: Reader, cursor: Cursor) -> Expr | None:
     """A convolution power, or the transform in a notation that marks it by a star."""
     letter, (below, above, primes) = cursor.advance(), cursor.scripts()
-    found = _law(reader, [letter], below) if above and above[0].text == STAR else None
+    found = lettered_law(reader, [letter], below) if above and above[0].text == STAR else None
     if found is None or not above:
         return None
     is_a_transform = len(above) == 1
@@ -144,9 +112,9 @@ def _normal(reader: Reader, cursor: Cursor) -> Expr | None:
 def _of_a_process(reader: Reader, cursor: Cursor) -> Expr | None:
     """σ² or γ(q), with a process for an index."""
     head, process = take_head(cursor), None
-    if mentions(head.below or (), r"\mathsf{X}", WORD) and not head.primes:
+    if names_an_input(head.below or ()) and not head.primes:
         with suppress(ParseError):
-            process = reader.on_trial().read(head.below or (), head.position)
+            process = argument(reader.on_trial(), head.below or (), head.position)
     if not isinstance(process, LevyProcess):
         return None
     if head.letter == r"\sigma":
@@ -161,16 +129,24 @@ def _tricomi(reader: Reader, cursor: Cursor) -> Expr | None:
 
 
 def _at_a_time(reader: Reader, cursor: Cursor) -> Expr | None:
+    """At a time, in the mean over an epoch with a law, or on one side of a time, for the process after a semicolon."""
     if not starts_an_inverse_transform(reader, cursor):
         return None
     head = take_head(cursor)
-    ends, body = split(head.below or (), r"\to"), cursor.bracket("[")
-    if len(ends) != 2 or body is None:
+    index, *process = split(head.below or (), ";")
+    ends, body = split(index, r"\to"), cursor.bracket("[")
+    if len(ends) != 2 or body is None or len(process) > 1:
         return None
-    time, letter = reader.value(ends[1], head.position), reader.variable(ends[0], head.position)
+    items, side = one_sided(ends[1]) if process else (ends[1], "")
+    time, letter = argument(reader, items, head.position), reader.variable(ends[0], head.position)
     transform = with_our_nodes(reader.value(body.items, body.end))
     q = fresh("q", time, transform, complex=True)
-    return AtTime(transform.xreplace({letter: q}), q, time)
+    transform, kinked = transform.xreplace({letter: q}), [argument(reader, part, head.position) for part in process]
+    if isinstance(time, Distribution) and not kinked:
+        return AtEpoch(transform, q, time)
+    if not isinstance(time, Expr) or not all(isinstance(part, LevyProcess) for part in kinked):
+        raise ParseError("After the arrow a time is needed, and after a semicolon a process.", head.position)
+    return KinkedAtTime(transform, q, time, *kinked, side == "-") if kinked else AtTime(transform, q, time)
 
 
 def _quantile(reader: Reader, cursor: Cursor) -> Expr | None:
@@ -217,6 +193,6 @@ class OwnSpellings:
     def function(self, reader: Reader, head: Head) -> OfOneVariable | None:
         """So that dF_B(x) is the measure of the law that F_B(x) is the distribution function of."""
         is_plain = head.letter in ("F", "f") and not head.above
-        if not is_plain or (found := _law_in_an_index(reader, head.below)) is None:
+        if not is_plain or (found := lone_law(reader, head.below)) is None:
             return None
         return lambda x: found.power(x, head.primes + (1 if head.letter == "F" else 2), False, sp.S.One)
