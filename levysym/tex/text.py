@@ -36,6 +36,8 @@ _MATH_COMMANDS = (
         """
     prime ast star le ge leq geq ne neq in mid infty to frac int sum max min sup inf wedge vee cdot mathrm
     cap cup setminus emptyset left right exp log ln sqrt dots lim prod binom partial sin cos lfloor rfloor lvert rvert
+    uparrow downarrow nearrow searrow leftarrow rightarrow dagger ddagger circ bullet diamond sharp flat natural top bot
+    perp pm mp times oplus otimes sim approx subset subseteq notin langle rangle lceil rceil ldots cdots nabla
     """.split()
     )
 )

@@ -150,7 +150,7 @@ def _instance(reader: Reader, name: str, parts: list[list[Item]], end: int) -> I
             return _with_exponent(*args)
         return _KINDS[name](*args)
     except TypeError:
-        raise ParseError(f"{name} cannot take {len(args)} parameters.", end) from None
+        raise ParseError(f"{name} cannot take {len(args)} parameter{'s' * (len(args) != 1)}.", end) from None
 
 
 def _with_exponent(exponent: Basic) -> LevyProcess:
