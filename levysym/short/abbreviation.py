@@ -15,9 +15,9 @@ from levysym.short.letters import lettered, spellings
 from levysym.short.radicals import with_radicals_merged
 from levysym.short.repeats import opened, with_repeats_named
 from levysym.short.search import searched
-from levysym.short.signs import turner
+from levysym.short.signs import upright
 
-WORK = 900
+WORK = 800
 
 
 @long_integers()
@@ -36,9 +36,5 @@ def abbreviated_together(
     """Several formulas or relations in one set of names, none of which is `taken`. No node is closed."""
     formulas, facts = tuple(exprs), Facts(facts.conditions)
     draft = searched(with_radicals_merged(opened(formulas), facts), facts, WORK)
-    draft = _upright(with_repeats_named(_upright(draft, facts)), facts)
+    draft = upright(with_repeats_named(upright(draft, facts)), facts)
     return lettered(draft, {*taken, *spellings([*formulas, *facts.conditions])})
-
-
-def _upright(draft: Draft, facts: Facts) -> Draft:
-    return draft.mapped(turner(facts))

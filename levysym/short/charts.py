@@ -27,6 +27,7 @@ from levysym.short.trees import operations
 NEW_DIVISOR, MAY_VANISH = 0.6, 8
 LONGEST_HINT = 12  # in terms
 MOST_HINTS = 60
+EXPONENT = 1.5  # the weight of its size
 
 
 class Root(NamedTuple):
@@ -111,9 +112,14 @@ class Chart:
 
     @cached_property
     def written_growths(self) -> list[Factored]:
-        """The exponentials of the input."""
-        values = (self.values.of(growth) for growth in self.skeleton.multiples)
-        return [self.ring.factored(value) for value in values if value]
+        """The exponentials of the input, after those of one level each and their reciprocals."""
+        indices = self.skeleton.growths
+
+        def growth(row: list[int], sign: int) -> Factored:
+            return Factored(fmpq(1), tuple((i, sign * n) for i, n in zip(indices, row, strict=True) if n))
+
+        apart = [growth(row, sign) for row in self.skeleton.shares for sign in (1, -1)]
+        return apart + [growth(row, 1) for row in self.skeleton.multiples.values()]
 
     @cached_property
     def aliases(self) -> list[tuple[Expr, Factored]]:
@@ -162,10 +168,11 @@ class Chart:
                     result += 1 + (abs(n) > 1) / 2 + (min(inner, 1) if factor in known else inner)
             return result
 
-        for expr in (*self.skeleton.slots, *self.skeleton.exponents):
+        for expr in (*self.skeleton.specimens, *self.skeleton.exponents):
             if (value := self.values.of(expr)) is None:
                 return float("inf")
-            total += size(ring.factored(value), 1) if expr not in self.radicands else 0
+            if expr not in self.radicands:
+                total += size(ring.factored(value), 1) * (EXPONENT if expr in self.skeleton.exponents else 1)
         return total + sum(root.oddity for root in self.roots)
 
     @cached_property

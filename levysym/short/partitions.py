@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 
 from flint import fmpq, fmpq_mpoly
 
-from levysym.short.ring import ONE, Factored, Ring, letters_in
+from levysym.short.ring import ONE, Factored, Ring
 from levysym.short.skeleton import Skeleton
 
 Partition = list[Factored]
@@ -146,7 +146,3 @@ def _divided(skeleton: Skeleton, value: Factored, top: int, bottom: int) -> Iter
     plain = [q for q in quotients if not any(ring.letters[factor] & skeleton.special for factor in q.factors)]
     for quotient in {q.key: q for q in plain}.values():
         yield [quotient, ring.total([value, Factored(-quotient.number, quotient.powers)])]
-
-
-def letters_of(ring: Ring, value: Factored) -> frozenset[int]:
-    return letters_in(*(ring.polynomials[factor] for factor in value.factors))

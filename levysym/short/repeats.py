@@ -1,6 +1,7 @@
 """Names for the parts that repeat, and for the constants of a `Where`."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -10,6 +11,7 @@ from levysym.calculus.node import Guarded, Named
 from levysym.calculus.where import Where
 from levysym.processes.exponent import DecayRate, RightInverse
 from levysym.short.draft import Draft, Name, Role
+from levysym.short.skeleton import LEVELS, letter_of
 from levysym.short.trees import (
     bound_in,
     distinct,
@@ -24,6 +26,7 @@ from levysym.short.trees import (
 
 SMALLEST_PART = 3  # in operations
 LEAST_GAIN = 4
+USES_OF_A_RATE = 4
 LONGEST_INLINED = 40  # of a constant that is used once
 
 
@@ -74,7 +77,7 @@ def without_idle_names(draft: Draft) -> Draft:
 
 def _pays(size: int, uses: int) -> bool:
     gain = (uses - 1) * size
-    return gain >= LEAST_GAIN if size >= SMALLEST_PART else size > 1 and gain >= 2 * LEAST_GAIN
+    return gain >= (LEAST_GAIN if size >= SMALLEST_PART else 2 * LEAST_GAIN)
 
 
 def with_repeats_named(draft: Draft) -> Draft:
@@ -97,14 +100,16 @@ class _Repeats:
         self._sums: dict[Expr, tuple[Expr, Expr]] = {}
         self._written: dict[Basic, Basic] = {}
         bound, counts, chosen = bound_in(draft.formulas), Counter(map(self._core, draft.formulas)), []
+        rates = {self._core(rate) for rate in _rates(draft)}
         for expr in reversed(distinct(list(counts), lambda e: map(self._core, parts(e)))):
-            if _pays(operations(expr), counts[expr]) and _may_be_named(expr) and not symbols_of(expr) & bound:
+            is_worth = _pays(operations(expr), counts[expr]) or (expr in rates and counts[expr] >= USES_OF_A_RATE)
+            if is_worth and _may_be_named(expr) and not symbols_of(expr) & bound:
                 chosen.append(expr)
                 counts[expr] = 1
             for part in parts(expr):
                 counts[self._core(part)] += counts[expr]
         first = len(draft.names)
-        self.names = {e: Name.of(_role(e), f"repeat {first + i:05}") for i, e in enumerate(reversed(chosen))}
+        self.names = {e: Name.of(_role(e, rates), f"repeat {first + i:05}") for i, e in enumerate(reversed(chosen))}
 
     def _split(self, expr: Basic) -> tuple[Expr, Basic]:
         """A number and the rest, which is the same for a sum and its negative."""
@@ -136,7 +141,18 @@ def _may_be_named(expr: Basic) -> bool:
     return not all(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0 for factor in factors)
 
 
-def _role(expr: Expr) -> Role:
+def _rates(draft: Draft) -> Iterator[Expr]:
+    """The sums that multiply a level in an exponent."""
+    for exponent in (part.exp for part in distinct(draft.formulas, parts) if isinstance(part, sp.exp)):
+        factors = sp.Mul.make_args(exponent)
+        constants = [f for f in factors if LEVELS.isdisjoint(map(letter_of, symbols_of(f))) and not f.is_Rational]
+        if len(constants) == 1 and constants[0].is_Add and symbols_of(constants[0]) < symbols_of(exponent):
+            yield constants[0]
+
+
+def _role(expr: Expr, rates: set[Basic]) -> Role:
+    if expr in rates:
+        return Role.DECAY
     if isinstance(expr, (RightInverse, DecayRate)):
         return Role.GROWTH if isinstance(expr, RightInverse) else Role.DECAY
     return Role.RADICAL if expr.is_Pow and expr.exp == sp.S.Half else Role.PART

@@ -1,6 +1,7 @@
 """Polynomials in FLINT, as products of numbered irreducible factors, and the count of the work on them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -16,12 +17,25 @@ class Effort:
     """The work that is left, in units of about a millisecond. No cache outlives it, so each run counts the same."""
 
     def __init__(self, units: float) -> None:
-        self.left = units
+        self.left, self._kept = units, 0.0
+
+    def charge(self, units: float) -> None:
+        """For work that is done already."""
+        self.left -= units
 
     def spend(self, units: float) -> None:
         self.left -= units
-        if self.left < 0:
+        if self.left < self._kept:
             raise LimitError("The search for a short form has used up its work.")
+
+    @contextmanager
+    def keeping(self, units: float) -> Iterator[None]:
+        """Work stops early, so that this much is left for later."""
+        before, self._kept = self._kept, self._kept + units
+        try:
+            yield
+        finally:
+            self._kept = before
 
 
 class Factored(NamedTuple):
@@ -32,10 +46,14 @@ class Factored(NamedTuple):
 
     def times(self, other: "Factored", n: int = 1) -> "Factored":
         """The product with the n-th power of the other."""
+        number = self.number if other.number == ONE.number else self.number * other.number**n
+        if not other.powers:
+            return Factored(number, self.powers)
         powers = dict(self.powers)
         for factor, k in other.powers:
-            powers[factor] = powers.get(factor, 0) + n * k
-        return Factored(self.number * other.number**n, tuple(sorted(pair for pair in powers.items() if pair[1])))
+            if total := powers.pop(factor, 0) + n * k:
+                powers[factor] = total
+        return Factored(number, tuple(sorted(powers.items())))
 
     def over(self, other: "Factored") -> "Factored":
         return self.times(other, -1)
@@ -51,7 +69,8 @@ class Factored(NamedTuple):
     @property
     def key(self) -> tuple[object, ...]:
         """The same for a value and its negative."""
-        return abs(self.number.p), self.number.q, self.powers
+        size = abs(self.number)
+        return self.powers if size == ONE.number else (size.p, size.q, self.powers)
 
 
 ONE = Factored(fmpq(1))

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 
 from levysym.algebra.facts import POSITIVE
 from levysym.algebra.field import Ratio
@@ -17,23 +17,31 @@ from levysym.short.trees import replaced
 
 MOST_PAIRS = 3
 RATES = frozenset({"lambda", "mu", "q"})  # a root of φ = q is seldom divided by one of these
-BARE_ROOT, GUESSED, DIVIDED_BY_A_RATE = 2.5, 0.3, 1.5  # oddities
+BARE_ROOT, GUESSED, SCALED = 2.5, 0.3, 2.2  # oddities
 
 
 def choices(survey: Survey, surd: int) -> list[tuple[Root, ...]]:
     """Each is one root, or a root and its conjugate."""
     ring = survey.ring
-    seen = _distinct([*_in_exponents(survey, surd), *_poles(survey, surd)])[:MOST_PAIRS]
+    rates = list(_in_exponents(survey, surd))
+    seen = _distinct([*rates, *_poles(survey, surd)])[:MOST_PAIRS]
     has_symbols = bool(letters_in(survey.radicands[surd].top))
     found: list[tuple[Root, ...]] = []
     for u, v, oddity in seen or _distinct(list(_suggested(survey, surd))):
         first, second = _pair(survey, surd, u, v, oddity)
-        found += [(first,), (second,)] + [(first, second)] * bool(seen)
+        found += [(first, second)] * bool(seen) + [(first,), (second,)] * (not _are_both_rates(u, v, rates))
     if has_symbols and len(survey.radicands[surd].top) > 1:
         root = ring.generator(surd)
         name, index = Name.of(Role.RADICAL, str(surd)), survey.skeleton.spare(surd)[0]
         found.append((Root(name, index, surd, root, _is_positive(survey, root), BARE_ROOT),))
     return found
+
+
+def _are_both_rates(u: Ratio, v: Ratio, rates: list[tuple[Ratio, Ratio, float]]) -> bool:
+    """Whether the exponents have u + v·√D, and its conjugate or the difference of the two."""
+    has_first, has_second = (any(not (a * v - b * w) for a, b, _ in rates) for w in (u, -u))
+    has_difference = any(not a for a, _, _ in rates)
+    return has_first + has_second + has_difference > 1
 
 
 def _distinct(found: list[tuple[Ratio, Ratio, float]]) -> list[tuple[Ratio, Ratio, float]]:
@@ -105,13 +113,23 @@ def _suggested(survey: Survey, surd: int) -> Iterator[tuple[Ratio, Ratio, float]
         terms = ring.terms(radicand.top)
         roots = ((_square_root(term), other) for term, other in itertools.permutations(terms))
         readings = [(ring.ratio(root).top, ring.ratio(other).top) for root, other in roots if root is not None]
-    for square, rest in readings:
-        factored = ring.factors_of(rest)
+    rests = [ring.factors_of(rest) for _, rest in readings]
+    leading = {factor for rest in rests for factor, n in rest.powers if _may_lead(survey, factor, n, readings[0][0])}
+    for (square, _), factored in zip(readings, rests, strict=True):
         two = Factored(fmpq(2 if factored.number.p % 4 == 0 else 1))
         for a in (ONE, *(factored.only([factor]) for factor in factored.factors)):
             is_rate = any(survey.skeleton.letter(factor) in RATES for factor in a.factors)
             v = ring.ratio(ONE.over(a.times(two)))
-            yield ring.lift(square) * v, v, GUESSED + DIVIDED_BY_A_RATE * is_rate + GUESSED * (factored.number < 0)
+            is_scaled = is_rate or (bool(leading) and leading.isdisjoint(a.factors))
+            yield ring.lift(square) * v, v, GUESSED + SCALED * is_scaled + GUESSED * (factored.number < 0)
+
+
+def _may_lead(survey: Survey, factor: int, power: int, square: fmpq_mpoly) -> bool:
+    """Whether it is a variance, or the speed c of cμ − λ − q. That is what a root of φ = q is divided by."""
+    letters = survey.ring.letters[factor]
+    if any(survey.skeleton.letter(letter) in RATES for letter in letters):
+        return False
+    return power == 2 or any(letters & {*t.factors} and len(t.factors) > 1 for t in survey.ring.terms(square))
 
 
 def _pair(survey: Survey, surd: int, u: Ratio, v: Ratio, oddity: float) -> list[Root]:

@@ -1,5 +1,6 @@
 """Try charts and names, and keep the shortest draft that is shown to be equal."""
 
+import itertools
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,18 +15,20 @@ from levysym.short import roots
 from levysym.short.charts import Chart, Root
 from levysym.short.constants import constants
 from levysym.short.draft import Draft, Name, Role
+from levysym.short.price import price
 from levysym.short.repeats import with_repeats_named
 from levysym.short.ring import Effort
 from levysym.short.shapes import Shaper
 from levysym.short.skeleton import Skeleton
 from levysym.short.soundness import is_sound
 from levysym.short.survey import Survey
-from levysym.short.trees import distinct, operations, symbols_of
+from levysym.short.trees import distinct, operations, symbols_of, unsigned
 
 MOST_PARTS = 3000  # of formulas on which algebra is tried
+LARGEST_IN_ROOTS = 900  # in operations
 MOST_CHARTS = 5  # that are shaped
 MOST_CHECKS = 8
-SHORT = 6  # in operations
+CLOSE_BEHIND = 3  # in price
 FAILURES = (LimitError, ZeroDivisionError)
 
 
@@ -55,66 +58,82 @@ class _Search:
         self.survey = Survey(self.skeleton)
         self.plain = Chart(self.skeleton, ())
         self.attempts: list[Attempt] = []
-        self._shapers: dict[tuple[Name, ...], tuple[Shaper, dict[Expr, Expr]]] = {}
+        self._shapers: dict[tuple[Name, ...], Shaper] = {}
         self._checked: dict[tuple[Basic, ...], bool] = {}
 
     def best(self) -> Draft:
-        self._try(self.plain, {})
-        with suppress(*FAILURES):
-            for chart in self._charts():
-                self._try(chart, {})
-        with suppress(*FAILURES):
-            self._try_constants()
+        self.attempts.append(self._assembled(self.plain, {}, {}))
+        is_hard = self.skeleton.is_large and bool(self.survey.radicands)
+        with suppress(*FAILURES), self.effort.keeping(self.units / 10 * is_hard):
+            for place, chart in enumerate(self._charts() if self.start.size <= LARGEST_IN_ROOTS else ()):
+                if not place or self.effort.left > self.units / 3:
+                    self._try(chart, {})
+        if not is_hard:
+            with self.effort.keeping(self.units / 4 * self.skeleton.is_large):
+                self._try(self.plain, {})
+        if self.skeleton.is_large and min(self.attempts, key=_cost).cost > self.attempts[0].cost / 2:
+            self._try_pieces()
+        if self.has_names:
+            with suppress(*FAILURES):
+                self._try_constants()
         return self._first_sound()
+
+    def _try_pieces(self) -> None:
+        """What is too large to be shaped as a whole still has short parts."""
+        forms = _shapes(Shaper(self.plain, {}, 0), self.skeleton.pieces)
+        self.attempts.append(self._assembled(self.plain, forms, {}))
 
     def _charts(self) -> list[Chart]:
         """The few that look best, after the roots of one surd and then of the next have been put in."""
         if not self.survey.radicands:
             return []
-        beam, floor = [Chart(self.skeleton, self.survey.notable)], self.effort.left - self.units / 3
+        is_large = self.skeleton.is_large
+        beam, floor = [Chart(self.skeleton, self.survey.notable)], self.effort.left - self.units / (5 if is_large else 3)
         for place, surd in enumerate(self.survey.radicands):
             sized: list[tuple[float, Chart]] = []
             share = (self.effort.left - floor) / (len(self.survey.radicands) - place)
             stop, choices = self.effort.left - share, roots.choices(self.survey, surd)
-            for start in beam[:2]:
-                for choice in choices:
-                    with suppress(*FAILURES):
-                        for chart in start.with_roots(choice) if self.effort.left > stop else ():
+            for choice, start in itertools.product(choices, beam[:2]):
+                with suppress(*FAILURES):
+                    for chart in start.with_roots(choice) if self.effort.left > stop else ():
+                        if self.effort.left > stop:
                             sized.append((chart.rough_size() + 3 * len(chart.roots), chart))
             beam = _varied([chart for size, chart in sorted(sized, key=lambda pair: pair[0]) if size < 1e9]) or beam
         return [chart for chart in beam[:MOST_CHARTS] if chart.roots]
 
     def _try_constants(self) -> None:
-        """Add them one by one to the best chart, and keep those that pay."""
-        if not self.attempts or not self.has_names:
-            return
-        best, kept = min(self.attempts, key=_cost), dict[Name, Ratio]()
-        for name, value in constants(self.survey).items():
-            attempt = self._try(best.chart, kept | {name: value})
-            if attempt is not None and attempt.cost < best.cost:
-                best, kept = attempt, kept | {name: value}
+        """Add them one by one to the best charts, and keep those that pay."""
+        found = constants(self.survey)
+        ranked = sorted(self.attempts[1:], key=_cost)
+        for best in (attempt for attempt in ranked[:MOST_CHARTS] if attempt.cost < ranked[0].cost + CLOSE_BEHIND):
+            kept: dict[Name, Ratio] = {}
+            for name, value in found.items():
+                attempt = self._try(best.chart, kept | {name: value})
+                if attempt is not None and attempt.cost < best.cost:
+                    best, kept = attempt, kept | {name: value}
 
     def _try(self, chart: Chart, named: Mapping[Name, Ratio]) -> Attempt | None:
         try:
-            shaper, forms = self._in_plain_letters(named)
+            self.effort.spend(0)
+            forms, shaper = dict[Expr, Expr](), self._in_plain_letters(named)
             if chart.roots:
-                own = Shaper(chart, {name: chart.converted(value) for name, value in named.items()}, self.units / 8)
-                forms = forms | _shapes(own, chart.slots)
-            bare = self._in_plain_letters({})[0]
-            definitions = {name: bare.shape(value).expr() for name, value in named.items()}
+                with self.effort.keeping(self.units / 20):  # for the definitions
+                    names = {name: chart.converted(value) for name, value in named.items()}
+                    forms = _shapes(Shaper(chart, names, self.units / 8), chart.slots)
+                if not forms:
+                    return None
+            forms |= _shapes(shaper, [slot for slot in self.skeleton.slots if slot not in chart.slots])
+            definitions = {name: self._in_plain_letters({}).shape(value).expr() for name, value in named.items()}
             used = frozenset().union(*map(symbols_of, forms.values()))
             definitions |= self._definitions([root for root in chart.roots if root.name in used], shaper)
-            self.attempts.append(attempt := self._assembled(chart, forms, definitions))
-            self.effort.spend(attempt.draft.size / 4)
         except FAILURES:
             return None
+        self.attempts.append(attempt := self._assembled(chart, forms, definitions))
         return attempt
 
-    def _in_plain_letters(self, named: Mapping[Name, Ratio]) -> tuple[Shaper, dict[Expr, Expr]]:
+    def _in_plain_letters(self, named: Mapping[Name, Ratio]) -> Shaper:
         if (key := tuple(named)) not in self._shapers:
-            share = self.units / (16 if self.survey.radicands else 4)
-            shaper = Shaper(self.plain, named, share)
-            self._shapers[key] = shaper, _shapes(shaper, self.skeleton.slots)
+            self._shapers[key] = Shaper(self.plain, named, self.units / (12 if self.survey.radicands else 5))
         return self._shapers[key]
 
     def _definitions(self, used: list[Root], shaper: Shaper) -> dict[Name, Expr]:
@@ -138,15 +157,16 @@ class _Search:
             yield shaper.shape(self.survey.split(root.value * other.value, root.surd)[0]).expr() / other.name
 
     def _assembled(self, chart: Chart, forms: dict[Expr, Expr], definitions: dict[Name, Expr]) -> Attempt:
-        written = self.skeleton.assembler(forms, lambda new, old: new if operations(new) <= operations(old) else old)
+        written = self.skeleton.assembler(forms, lambda new, old: new if unsigned(new) <= unsigned(old) + 1 else old)
         own = {name: written(value) for name, value in definitions.items()}
         draft = self.start.with_formulas(map(written, self.start.formulas), own)
+        self.effort.charge(len(distinct(draft.formulas)) / 2)
         if not self.has_names:
             draft = draft.without(own)
             return Attempt(chart, forms, definitions, draft, draft.size)
         draft = draft.without(name for name in own if name in draft.forms and draft.uses()[name] == 1)
         oddity = sum(root.oddity for root in chart.roots if root.name in draft.names)
-        return Attempt(chart, forms, definitions, draft, _price(with_repeats_named(draft)) + oddity)
+        return Attempt(chart, forms, definitions, draft, price(with_repeats_named(draft)) + oddity)
 
     def _first_sound(self) -> Draft:
         """A slot that fails the check goes back to its old form, and the attempt is ranked again."""
@@ -175,6 +195,7 @@ def _shapes(shaper: Shaper, slots: list[Expr]) -> dict[Expr, Expr]:
     forms = {}
     for slot in sorted(slots, key=operations):
         with suppress(*FAILURES):
+            shaper.ring.effort.spend(0.5)
             if (value := shaper.chart.values.of(slot)) is not None:
                 forms[slot] = shaper.shape(value).expr()
     return forms
@@ -192,19 +213,3 @@ def _cost(attempt: Attempt) -> float:
     return attempt.cost
 
 
-def _price(draft: Draft) -> float:
-    """The size, and what each name asks of the reader. A load or a root is welcome, unless the formula is short."""
-    uses, size = draft.uses(), draft.size
-    in_sums = {term.as_coeff_Mul()[1] for part in distinct(draft.forms) if part.is_Add for term in part.args}
-    price = float(size)
-    for name, value in draft.names.items():
-        is_root = any(part.is_Pow and part.exp == sp.S.Half for part in distinct([value]))
-        if name.role is Role.LOAD:
-            price += -1.2 if uses[name] > 1 else -0.5 if size > SHORT or name in in_sums else 0.5
-        elif name.role is Role.DRIFT:
-            price += -0.5 if uses[name] > 1 and size > SHORT else 0.5
-        elif name.role in (Role.DECAY, Role.GROWTH):
-            price += -1.5 if is_root and size > SHORT else 0.5 if operations(value) > 1 else 1.5
-        else:
-            price += 1.5
-    return price

@@ -4,7 +4,9 @@ A value is a product of irreducible factors. Each factor has a few *spellings*: 
 factors, as 1 − ρ is (μ − λ)/μ. A name is one more spelling, and so is a parameter that the chart has eliminated.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import fmpq
@@ -18,7 +20,10 @@ from levysym.short.partitions import Partition
 from levysym.short.ring import ONE, Factored
 from levysym.short.terms import UNIT, Growth, Letter, Piece, Sum, Term
 
+NAME_BONUS = 0.2  # of two equally short shapes, the one with the name is taken
 BEAM = 4
+LEAST_SHARE = 15  # of the work, for each value
+WHEN_HURRIED = 2  # ways to split a quotient
 MOST_SPELLINGS = 7
 MOST_SCALES = 3
 MOST_PARTITIONS = 3
@@ -35,15 +40,15 @@ class Shaper:
 
     def __init__(self, chart: Chart, names: Mapping[Expr, Ratio], share: float) -> None:
         self.chart, self.skeleton, self.ring = chart, chart.skeleton, chart.ring
-        self._floor = self.ring.effort.left - share
+        self._share, self._floor = share, 0.0
         self._products: dict[tuple[object, ...], Term] = {}
         self._growths: dict[tuple[tuple[int, int], ...], Growth] = {}
         self._spellings: dict[int, list[Spelling]] = {}
         self._partitions: dict[int, list[Partition]] = {}
         self._ready: dict[int | None, list[Spelling]] = {}
-        aliases = [*((name, self.ring.factored(value)) for name, value in names.items()), *chart.aliases]
-        for symbol, value in aliases:
-            self._ready.setdefault(self._lead(value), []).append(Spelling(Letter(symbol), value))
+        aliases = [(Letter(name, -NAME_BONUS), self.ring.factored(value)) for name, value in names.items()]
+        for letter, value in [*aliases, *((Letter(symbol), value) for symbol, value in chart.aliases)]:
+            self._ready.setdefault(self._lead(value), []).append(Spelling(letter, value))
         for (first, second, sign), value in chart.binomials:
             piece = Sum.of([UNIT.times(Letter(first), 1), Term(fmpq(sign)).times(Letter(second), 1)])
             self._ready.setdefault(self._lead(value), []).append(Spelling(piece, value))
@@ -62,14 +67,20 @@ class Shaper:
         """The best of the product and of the sums that split the denominator."""
         if not value:
             return Term(fmpq(0))
-        whole = self.ring.factored(value)
-        best = self.product(whole)
+        self._floor = self.ring.effort.left - self._share
         try:
-            for outside, terms in () if self._is_hurried else partitions.of_a_quotient(self.skeleton, whole):
+            return self._best_shape(self.ring.factored(value))
+        finally:
+            self._share = max(self.ring.effort.left - self._floor, LEAST_SHARE)
+
+    def _best_shape(self, whole: Factored) -> Term:
+        best = self.product(whole)
+        with suppress(LimitError, ZeroDivisionError):
+            for outside, terms in itertools.islice(
+                partitions.of_a_quotient(self.skeleton, whole), WHEN_HURRIED if self._is_hurried else None
+            ):
                 if len(terms) > 1 and sum(map(self.ring.rough_size, terms)) < 4 * best.cost + 8:
                     best = min([best, *self._as_sums(outside, terms)], key=_cost)
-        except (LimitError, ZeroDivisionError):
-            self.ring.effort.spend(0)
         return best
 
     def _as_sums(self, outside: Factored, terms: Partition) -> Iterator[Term]:

@@ -1,31 +1,31 @@
 """Turn each difference the way that a person writes it: μ − λ, 1 − ρ and exp(−(μ − λ)x)."""
 
-from collections.abc import Callable, Iterable
-
 import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.algebra.facts import Facts
 from levysym.algebra.orientation import is_upright, looks_upright
+from levysym.short.draft import Draft
+from levysym.short.samples import Samples
 from levysym.short.trees import is_subtracted, negated, operations, parts, product, with_parts
 
-LARGEST_DECIDED = 16  # in operations; the facts are not asked about a larger sum
-MOST_QUESTIONS = 60
+LARGEST_DECIDED = 8  # in operations; the facts are not asked about a larger sum
+MOST_QUESTIONS = 20
 
 
-def turner(facts: Facts, real: Iterable[sp.Symbol] = ()) -> Callable[[Basic], Basic]:
-    """What rewrites a formula. Only signs move, so it stays equal whatever the facts are.
+def upright(draft: Draft, facts: Facts) -> Draft:
+    """Only signs move, so it stays equal whatever the facts are.
 
     >>> lam, mu, x = sp.symbols("lam mu x")
-    >>> turner(Facts())(sp.exp(x * (lam - mu)) * lam / (lam - mu) + 1)
-    -lam*exp(-x*(-lam + mu))/(-lam + mu) + 1
+    >>> upright(Draft((sp.exp(x * (lam - mu)) * lam / (lam - mu) + 1,)), Facts()).forms
+    (-lam*exp(-x*(-lam + mu))/(-lam + mu) + 1,)
     """
-    return _Turner(facts).standing
+    return draft.mapped(_Turner(Samples(draft.forms, draft.names, facts), facts).standing)
 
 
 class _Turner:
-    def __init__(self, facts: Facts) -> None:
-        self._facts, self._questions = facts, 0
+    def __init__(self, samples: Samples, facts: Facts) -> None:
+        self._samples, self._facts, self._questions = samples, facts, 0
         self._done: dict[Basic, Basic] = {}
         self._answers: dict[Expr, bool | None] = {}
 
@@ -59,11 +59,16 @@ class _Turner:
 
     def _answer(self, total: Expr) -> bool | None:
         if total not in self._answers:
-            is_asked = operations(total) <= LARGEST_DECIDED and self._questions < MOST_QUESTIONS
-            self._questions += is_asked
-            self._answers[total] = answer = is_upright(total, self._facts) if is_asked else looks_upright(total)
+            self._answers[total] = answer = self._decided(total)
             self._answers[negated(total)] = None if answer is None else not answer
         return self._answers[total]
+
+    def _decided(self, total: Expr) -> bool | None:
+        if sign := self._samples.sign(total):
+            return sign > 0
+        is_asked = sign is None and operations(total) <= LARGEST_DECIDED and self._questions < MOST_QUESTIONS
+        self._questions += is_asked
+        return is_upright(total, self._facts) if is_asked else looks_upright(total)
 
 
 def _base(factor: Expr) -> Expr:

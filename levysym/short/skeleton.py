@@ -15,12 +15,15 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.field import Ratio, exponent_basis
 from levysym.algebra.names import plain_name
 from levysym.errors import LimitError
-from levysym.short.ring import Effort, Ring, length
-from levysym.short.trees import bound_in, distinct, operations, parts, symbols_of, with_parts
+from levysym.short.ring import Effort, Ring
+from levysym.short.trees import bound_in, distinct, may_swell, operations, parts, symbols_of, with_parts
 
 MOST_LETTERS = 80
 MOST_EXPONENTIALS = 60
 MOST_NAMED_RADICALS = 4
+MOST_SHARES = 4
+LARGE, LARGEST_PIECE = 330, 70  # in operations
+MOST_SPECIMENS = 6
 LEVELS = frozenset("x y z t u a b h l m K L M B T".split())  # what the rate in an exponent is usually multiplied by
 NOT_FINITE = (sp.oo, -sp.oo, sp.nan, sp.zoo)
 
@@ -71,12 +74,14 @@ class Skeleton:
         if len(self.atoms) > MOST_LETTERS or len(growths) > MOST_EXPONENTIALS:
             raise LimitError("The formula has too many different parts to be shortened by algebra.")
         self.exponents = [sp.S.One if growth is sp.E else growth.exp for growth in growths]
-        self.basis, multiples = _basis(self.exponents, effort)
+        shares = _by_levels(self.exponents)
+        self.basis, multiples = _basis(self.exponents + shares, effort)
+        self.shares = multiples[len(growths) :]
         self.growths = range(len(self.atoms), len(self.atoms) + len(self.basis))
         self.surds = [i for i, atom in enumerate(self.atoms) if self._may_give_roots(atom)][:MOST_NAMED_RADICALS]
         self.ring = Ring(self.growths.stop + 2 * len(self.surds), effort)
         self.index = {atom: i for i, atom in enumerate(self.atoms)}
-        self.multiples = dict(zip(growths, multiples, strict=True))
+        self.multiples = dict(zip(growths, multiples, strict=False))
         self.tokens: list[Expr] = [
             atom if atom.is_Symbol else sp.Dummy(f"atom {i:03}", dummy_index=0) for i, atom in enumerate(self.atoms)
         ]
@@ -91,9 +96,7 @@ class Skeleton:
         return bool(is_square_root and not symbols_of(atom) & self.bound and operations(atom) < 150)
 
     def letter(self, index: int) -> str:
-        """The name of a symbol without its index, as `lambda` for lam1."""
-        is_symbol = index < len(self.atoms) and self.atoms[index].is_Symbol
-        return plain_name(self.atoms[index].name).partition("_")[0] if is_symbol else ""
+        return letter_of(self.atoms[index]) if index < len(self.atoms) else ""
 
     def is_bound(self, index: int) -> bool:
         return index < len(self.atoms) and bool(symbols_of(self.atoms[index]) & self.bound)
@@ -119,6 +122,28 @@ class Skeleton:
     def sums(self) -> list[Expr]:
         """Those that the input writes, inner ones first."""
         return [part for part in distinct(self.slots, _operands) if part.is_Add]
+
+    @cached_property
+    def is_large(self) -> bool:
+        return sum(map(operations, self.outermost)) > LARGE
+
+    @cached_property
+    def pieces(self) -> list[Expr]:
+        """The largest parts of the arithmetic that are short."""
+
+        def below(expr: Basic) -> tuple[Basic, ...]:
+            return _operands(expr) if operations(expr) > LARGEST_PIECE else ()
+
+        short = (part for part in distinct(self.outermost, below) if 1 < operations(part) <= LARGEST_PIECE)
+        return [part for part in short if _operands(part)]
+
+    @cached_property
+    def specimens(self) -> list[Expr]:
+        """What charts are compared on: the slots or, if they are large, some of their short sums."""
+        if not self.is_large:
+            return self.slots
+        short = [total for total in self.sums if operations(total) <= LARGEST_PIECE and self.surds_in(total)]
+        return sorted(short, key=operations)[-MOST_SPECIMENS:]
 
     @cached_property
     def divisors(self) -> list[Expr]:
@@ -214,25 +239,34 @@ class Values:
             result = value if result is None else step(result, value)
         return self.ring.number(start) if result is None else result
 
-    def weight(self, exprs: Iterable[Expr]) -> int:
-        return sum(length(value) for value in map(self.of, exprs) if value is not None)
+
+def _by_levels(exponents: list[Expr]) -> list[Expr]:
+    """γb and −γx for γ(b − x), where γ is a root. A short form may have their exponentials apart."""
+    shares: dict[Expr, None] = {}
+    for exponent in exponents:
+        levels = sorted((s for s in symbols_of(exponent) if letter_of(s) in LEVELS), key=lambda s: s.name)
+        if len(levels) > 1 and not may_swell(exponent) and any(map(_is_radical, distinct([exponent]))):
+            for level in levels:
+                share = exponent.xreplace({other: sp.S.Zero for other in levels if other != level})
+                if share != 0 and not share.has(*NOT_FINITE):
+                    shares[share] = None
+    return list(shares)[:MOST_SHARES]
+
+
+def letter_of(atom: Basic) -> str:
+    """The name of a symbol without its index, as `lambda` for lam1."""
+    return plain_name(atom.name).partition("_")[0] if atom.is_Symbol else ""
 
 
 def _basis(exponents: list[Expr], effort: Effort) -> tuple[list[Expr], list[list[int]]]:
     size = sum(map(operations, exponents))
     effort.spend(size / 5)
-    if not any(map(_may_swell, exponents)):
+    if not any(map(may_swell, exponents)):
         try:
             return exponent_basis(exponents)
         except ZeroDivisionError:
             pass
     return exponents, [[int(i == j) for j in range(len(exponents))] for i in range(len(exponents))]
-
-
-def _may_swell(exponent: Expr) -> bool:
-    """Whether it could have very many terms when multiplied out."""
-    powers = (part for part in distinct([exponent]) if part.is_Pow and part.base.is_Add and part.exp.is_Rational)
-    return operations(exponent) > 200 or any(abs(power.exp) > 4 for power in powers)
 
 
 def _is_special(atom: Expr) -> bool:

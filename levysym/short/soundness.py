@@ -13,6 +13,7 @@ from levysym.short.skeleton import divisors_in
 from levysym.short.trees import distinct, operations, symbols_of
 
 LARGEST_SIGNED = 60  # in operations
+LONGEST_SIGNED = 8  # in terms
 
 
 def is_sound(new: Expr, old: Expr, meanings: Mapping[Expr, Expr], positive: frozenset[Expr], facts: Facts) -> bool:
@@ -56,9 +57,15 @@ def _is_nonzero(expr: Expr, facts: Facts) -> bool:
 def _follows(field: Field, divisor: fmpq_mpoly, nonzero: list[fmpq_mpoly], facts: Facts) -> bool:
     """Whether a multiple of the divisor is a product of things that do not vanish."""
 
+    known: dict[str, bool] = {}
+
+    def is_safe(factor: fmpq_mpoly) -> bool:
+        if (key := str(factor)) not in known:
+            known[key] = len(factor) <= LONGEST_SIGNED and _is_nonzero(field.expanded(factor), facts)
+        return known[key]
+
     def doubt(quotient: Ratio) -> int:
-        factors = quotient.bottom.factor()[1]
-        return sum(n * p.total_degree() for p, n in factors if not _is_nonzero(field.expanded(p), facts))
+        return sum(n * p.total_degree() for p, n in quotient.bottom.factor()[1] if not is_safe(p))
 
     def times(quotient: Ratio, polynomial: fmpq_mpoly) -> Ratio:
         return field.rationalised(field.reduced(quotient * field.lift(polynomial)))

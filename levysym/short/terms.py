@@ -1,21 +1,25 @@
 """The shapes that the search compares: light trees of sums and products, which know their cost in operations."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpq
-from sympy import Expr
+from sympy import Basic, Expr
 
 from levysym.short.skeleton import rational
 from levysym.short.trees import product
 
-FRACTION_IN_A_SUM = 0.15  # breaks ties against fractions within fractions
+FRACTION_IN_A_SUM = 0.15  # breaks ties
+# What a fraction costs the reader if it stands above the bar of another, by its denominator; and how much more below.
+OVER_LETTERS, OVER_A_SUM, BELOW_THE_BAR = 0.4, 0.8, 2.2
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Letter:
     symbol: Expr
     cost: float = 0
+    height: float = 0
 
     def expr(self) -> Expr:
         return self.symbol
@@ -25,6 +29,7 @@ class Letter:
 class Growth:
     exponent: "Term"
     cost: float
+    height: float = 0
 
     def expr(self) -> Expr:
         return sp.exp(self.exponent.expr())
@@ -34,10 +39,12 @@ class Growth:
 class Sum:
     terms: tuple["Term", ...]
     cost: float
+    height: float
 
     @staticmethod
     def of(terms: list["Term"]) -> "Sum":
-        return Sum(tuple(terms), sum(t.cost + FRACTION_IN_A_SUM * t.is_fraction for t in terms) + len(terms) - 1)
+        cost = sum(term.cost + FRACTION_IN_A_SUM * bool(term.height) for term in terms) + len(terms) - 1
+        return Sum(tuple(terms), cost, max(term.height for term in terms))
 
     def expr(self) -> Expr:
         return sp.Add(*(term.expr() for term in self.terms))
@@ -46,36 +53,64 @@ class Sum:
 Piece = Letter | Growth | Sum
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Term:
+class Term(NamedTuple):
     """A number times powers of pieces. Signs cost nothing, since `signs.py` turns them afterwards."""
 
     number: fmpq
     factors: tuple[tuple[Piece, int], ...] = ()
     inner: float = 0  # of the factors, each with its sign of multiplication or division
+    has_top: bool = False  # among the factors
+    height: float = 0  # what it would cost within another fraction
+    stacked: float = 0  # the heights of the factors above the bar
 
     @property
     def cost(self) -> float:
-        has_number = abs(self.number.p) != 1
-        has_top = has_number or any(n > 0 for _, n in self.factors)
-        return self.inner + has_number + (self.number.q != 1) - has_top
-
-    @property
-    def is_fraction(self) -> bool:
-        return self.number.q != 1 or any(n < 0 for _, n in self.factors)
+        cost, number = self.inner + (self.stacked if self.height else 0), self.number
+        if number == _ONE or number == _MINUS_ONE:
+            return cost - self.has_top
+        has_number = abs(number.p) != 1
+        bar = 0 if number.q == 1 else 1 + (0 if self.height else BELOW_THE_BAR * self.stacked)
+        return cost + has_number + bar - (has_number or self.has_top)
 
     def times(self, piece: Piece, n: int, penalty: float = 0) -> "Term":
-        return Term(self.number, (*self.factors, (piece, n)), self.inner + piece.cost + 1 + (abs(n) > 1) + penalty)
+        factors, inner = (*self.factors, (piece, n)), self.inner + piece.cost + 1 + (abs(n) > 1) + penalty
+        if n > 0:
+            return Term(self.number, factors, inner, True, self.height, self.stacked + piece.height)
+        height = max(self.height, OVER_A_SUM if isinstance(piece, Sum) else OVER_LETTERS)
+        return Term(self.number, factors, inner + BELOW_THE_BAR * piece.height, self.has_top, height, self.stacked)
 
     def joined(self, other: "Term") -> "Term":
-        return Term(self.number * other.number, self.factors + other.factors, self.inner + other.inner)
+        return Term(
+            self.number * other.number,
+            self.factors + other.factors,
+            self.inner + other.inner,
+            self.has_top or other.has_top,
+            max(self.height, other.height),
+            self.stacked + other.stacked,
+        )
 
     def signed(self, number: fmpq) -> "Term":
         """With the sign of this number put on."""
-        return Term(-self.number, self.factors, self.inner) if number < 0 else self
+        return Term(-self.number, *self[1:]) if number < _ZERO else self
 
     def expr(self) -> Expr:
         return product(rational(self.number), *(piece.expr() ** n for piece, n in self.factors))
 
 
-UNIT = Term(fmpq(1))
+_ZERO, _ONE, _MINUS_ONE = fmpq(0), fmpq(1), fmpq(-1)
+UNIT = Term(_ONE)
+
+
+def stacking(expr: Basic) -> float:
+    """The same charge for the fractions within one fraction of a formula."""
+    if not (_height(expr) or (expr.is_Mul and expr.args[0].is_Rational and expr.args[0].q != 1)):
+        return 0
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(expr))
+    sums = [(base, power) for base, power in powers if base.is_Add and power.is_Integer]
+    return sum(max(map(_height, base.args)) * (1 if power.p > 0 else BELOW_THE_BAR) for base, power in sums)
+
+
+def _height(term: Basic) -> float:
+    factors = term.args if term.is_Mul else (term,)
+    below = [factor.base for factor in factors if factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0]
+    return max((OVER_A_SUM if base.is_Add else OVER_LETTERS for base in below), default=0)

@@ -1,5 +1,6 @@
 """Walk, measure and rebuild formulas, keeping a number outside its bracket as in (a + b)/2."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
@@ -46,9 +47,37 @@ def _in_a_product(expr: Expr) -> int:
     return inner + max(above - 1, 0) + below
 
 
+@lru_cache(maxsize=100_000)
+def unsigned(expr: Basic) -> int:
+    """The operations but for leading minus signs, which come and go as differences are turned."""
+    if expr.is_Add:
+        return sum(map(unsigned, expr.args)) + len(expr.args) - 1
+    if expr.is_Mul or expr.is_Pow or expr.is_Rational or isinstance(expr, (sp.exp, Relational)):
+        inner = (arg for arg in expr.args if arg.args)
+        return operations(expr) - is_subtracted(expr) - sum(operations(arg) - unsigned(arg) for arg in inner)
+    return operations(expr)
+
+
 def is_subtracted(term: Expr) -> bool:
     number = term.args[0] if term.is_Mul else term
     return bool(number.is_Rational and number.p < 0)
+
+
+def is_square_root(expr: Basic) -> bool:
+    """Or an odd power of one."""
+    return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp.q == 2)
+
+
+def may_swell(expr: Expr) -> bool:
+    """Whether it could have very many terms when multiplied out."""
+    return operations(expr) > 200 or _most_terms(expr) > 2000
+
+
+def _most_terms(expr: Basic) -> int:
+    if expr.is_Pow and expr.exp.is_Rational:
+        return int(min(_most_terms(expr.base), 10**6) ** min(abs(expr.exp.p) // expr.exp.q or 1, 20))
+    counts = [_most_terms(arg) for arg in expr.args]
+    return sum(counts) if expr.is_Add else math.prod(counts) if expr.is_Mul else max(counts, default=1)
 
 
 def product(*factors: Expr) -> Expr:
