@@ -35,4 +35,4 @@ $(PEERS)/levysym: pyproject.toml benchmarks/peers.txt
 	touch $@
 
 bench: $(PEERS)/levysym
-	for name in symbolic inversion transient compiled controlled simulation; do $(PEERS)/python benchmarks/$$name.py || exit 1; done
+	for name in symbolic inversion transient compiled controlled simulation short_forms; do $(PEERS)/python benchmarks/$$name.py || exit 1; done

@@ -17,9 +17,9 @@ SECTIONS = {
 }
 HEADING = """# Catalogue of exact special cases
 
-`make docs` writes this page. Each formula is the library's output after `ls.simplify`; that of a queue holds where its
-model is stable. As it is written, `ls.verify` holds it against the model's formula for a generic input, with the
-verdict shown. A probability, mean or transform must also lie, at one point, within twice the 99% interval of
+`make docs` writes this page. Each formula is the library's output after `ls.abbreviate`; that of a queue holds where its
+model is stable. With its names put back, `ls.verify` holds it against the model's formula for a generic input, with
+the verdict shown. A probability, mean or transform must also lie, at one point, within twice the 99% interval of
 `ls.simulate`. A quantity with no closed form, or with a very long one, is left out.
 
 The queues come first, and then the [risk processes](#risk-a-generic-process). These are `ControlledProcess`es: `-X`
@@ -32,24 +32,29 @@ In the generic formulas, the index Drift(δ) + X marks the process above the thr
 simulated with Erlang claims.
 """
 LONGEST = 700  # characters of LaTeX
-LONGEST_UNNAMED = 150
 OPEN_FORMS = (r"\mathrm{M/", r"\mathsf{t}", r"\mathrm{Stable}", r"\mathrm{BM}", r"\mathcal{L}")
 
 
 @cache
-def closed_form(entry, process):
-    """The formula and its conditions, or None."""
+def short_form(entry, process):
+    """The result of `abbreviate`, or None."""
     if not entry.applies(process):
         return None
-    given = entry.conditions(process)
     try:
-        formula = ls.simplify(entry.formula(process), given)
+        short = ls.abbreviate(entry.formula(process), entry.conditions(process))
     except ls.UnstableError:
         return None
-    code = ls.latex(formula, where=True)
+    code = ls.latex(short)
     is_open = process != catalogue_risk.GENERIC and any(name in code for name in OPEN_FORMS)
     is_long = len(code) > LONGEST and not entry.required
-    return None if formula == sp.oo or is_long or is_open else (formula, given)
+    return None if short[0] == sp.oo or is_long or is_open else short
+
+
+def written_out(short):
+    form, names = short
+    for name, value in reversed(names.items()):
+        form = form.xreplace({name: value})
+    return form
 
 
 def verified(entry, process, formula, given):
@@ -63,17 +68,12 @@ def verified(entry, process, formula, given):
     return verdict.status
 
 
-def printed(formula):
-    """Long formulas, and those in which a square root repeats, are given in named constants."""
-    code = ls.latex(formula)
-    return ls.latex(formula, width=80, where=len(code) > LONGEST_UNNAMED or code.count(r"\sqrt") > 1)
-
-
 def section(name):
     blocks, (process, entries) = [f"## {name}\n"], SECTIONS[name]
     for entry in entries:
-        if found := closed_form(entry, process):
-            blocks.append(f"{entry.title} ({verified(entry, process, *found)})\n\n```math\n{printed(found[0])}\n```\n")
+        if short := short_form(entry, process):
+            status = verified(entry, process, written_out(short), entry.conditions(process))
+            blocks.append(f"{entry.title} ({status})\n\n```math\n{ls.latex(short, width=80)}\n```\n")
         elif entry.required:
             raise SystemExit(f"{entry.title} has no closed form for {process}")
     return "\n".join(blocks)

@@ -76,10 +76,11 @@ def check(
 @main.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
 @click.argument("expression")
 @click.option("--latex", is_flag=True, help="Print LaTeX.")
+@click.option("--written-out", is_flag=True, help="Print one formula, with no named constants.")
 @click.option("--digits", type=click.IntRange(1, 1000), metavar="N", help="Print the value to N digits.")
 @click.option("--code", is_flag=True, help="Print a standalone NumPy function.")
 @click.option("--plot", type=OUTPUT, help="Draw a distribution, a tree or a formula in one symbol.")
-def derive(expression: str, latex: bool, digits: int | None, code: bool, plot: Path | None) -> None:
+def derive(expression: str, latex: bool, written_out: bool, digits: int | None, code: bool, plot: Path | None) -> None:
     """Evaluate an EXPRESSION of the interface. Unknown names are symbols, and ^ is a power.
 
     \b
@@ -90,4 +91,4 @@ def derive(expression: str, latex: bool, digits: int | None, code: bool, plot: P
     from levysym.reports.derived import derived_text
 
     with _bad_input():
-        click.echo(derived_text(expression, latex, digits, code, plot))
+        click.echo(derived_text(expression, latex, digits, code, plot, written_out))

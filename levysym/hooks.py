@@ -1,4 +1,4 @@
-"""The one way up through the layers: objects print, plot and check themselves by these functions.
+"""The one way up through the layers: objects print, shorten, plot and check themselves by these functions.
 
 Each imports its worker when it is called, so start-up stays short. The layer check lists each of these imports.
 """
@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from sympy import Basic, Expr, Symbol
 
+    from levysym.algebra.facts import Facts
     from levysym.algebra.inputs import Number
-    from levysym.calculus.node import Node
+    from levysym.calculus.node import Input, Node
     from levysym.checking.claims import Results
     from levysym.derivation import Derivation
     from levysym.distributions.base import Distribution
     from levysym.models.queue.tree import Tree
+    from levysym.short.abbreviation import Abbreviation
     from levysym.tex.notation import Notation
 
 Axes = Any  # of Matplotlib, which need not be installed
@@ -28,6 +30,18 @@ def latex(thing: Basic, notation: NotationOrName = None) -> str:
     from levysym.tex import writer
 
     return writer.latex(thing, notation)
+
+
+def displayed(thing: Abbreviation | Input) -> str:
+    from levysym.tex import display
+
+    return display.displayed(thing)
+
+
+def without_names(formula: Expr, facts: Facts) -> Expr:
+    from levysym.short import abbreviation
+
+    return abbreviation.without_names(formula, facts)
 
 
 def text(words: str) -> str:

@@ -1,8 +1,10 @@
 """The closed forms are slow to derive and are cached, so the tests of one input stand next to each other."""
 
 import pytest
-from helpers import ROOT, needs_tex, script
-from printing import fit_an_article, misread
+from helpers import ROOT, article, needs_tex, script, typeset
+from printing import is_same
+
+import levysym as ls
 
 CATALOGUE = script("docs/make_catalogue.py")
 PAGE = (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
@@ -15,9 +17,9 @@ def name(request):
 
 
 @pytest.fixture
-def formulas(name):
+def short_forms(name):
     process, entries = CATALOGUE["SECTIONS"][name]
-    found = [pair for entry in entries if (pair := CATALOGUE["closed_form"](entry, process))]
+    found = [short for entry in entries if (short := CATALOGUE["short_form"](entry, process))]
     assert found
     return found
 
@@ -26,13 +28,17 @@ def test_the_catalogue_is_up_to_date_and_verified(name):
     assert CATALOGUE["section"](name) in PAGE
 
 
-def test_every_formula_reads_back(formulas):
-    assert misread(formulas) == []
+def test_every_formula_reads_back(short_forms):
+    for short in short_forms:
+        formula = CATALOGUE["written_out"](short)
+        read = ls.parse_latex(ls.latex(short, width=60), symbols=formula.free_symbols)
+        assert is_same(read, formula, short.conditions)
 
 
 @needs_tex
-def test_every_formula_fits_an_article(formulas, tmp_path):
-    assert fit_an_article(formulas, tmp_path)
+def test_every_formula_fits_an_article(short_forms, tmp_path):
+    body = "\n\n".join(f"\\[{ls.latex(short, width=60)}\\]" for short in short_forms)
+    assert "Overfull \\hbox" not in typeset(article(body), tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.facts import NEGATIVE, NO_FACTS, NONNEGATIVE, POSITIVE, ZERO, Facts
+from levysym.algebra.facts import NEGATIVE, NO_FACTS, NONNEGATIVE, POSITIVE, REAL, ZERO, Facts
 from levysym.algebra.field import Field
 from levysym.errors import LimitError
 
@@ -90,7 +90,9 @@ def _simplest(condition: Boolean, facts: Facts, rewrite: Any) -> Boolean:
 
 
 def decided(expr: Any, facts: Facts) -> Any:
-    """Resolve an outermost Min, Max, Abs, sign or Heaviside if the facts allow."""
+    """Resolve an outermost Min, Max, Abs, sign or Heaviside, or an even power of an Abs, if the facts allow."""
+    if expr.is_Pow and isinstance(expr.base, sp.Abs) and expr.exp.is_Integer and expr.exp.is_even:
+        return expr.base.args[0] ** expr.exp if facts.signs(expr.base.args[0]) <= REAL else expr
     if isinstance(expr, (sp.Min, sp.Max)):
         direction = 1 if isinstance(expr, sp.Max) else -1
         kept = list(expr.args)
@@ -170,7 +172,7 @@ def _root_of_rest(rest: Expr, exponent: Expr, facts: Facts) -> Expr:
     outside = sp.S.One
     for factor in sp.Mul.make_args(rest):
         if factor.is_Pow and factor.exp.is_even and facts.nonnegative(factor) and (factor.exp * exponent).is_Integer:
-            outside, rest = outside * sp.Abs(factor.base) ** (factor.exp * exponent), rest / factor
+            outside, rest = outside * decided(sp.Abs(factor.base) ** (factor.exp * exponent), facts), rest / factor
     return outside * rest**exponent
 
 

@@ -79,7 +79,7 @@ class Input(sp.Basic, Conditioned):
         return hooks.latex(self)
 
     def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {hooks.latex(self)}$"
+        return hooks.displayed(self)
 
 
 @overload

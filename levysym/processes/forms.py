@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
+from levysym import hooks
 from levysym.algebra.digits import long_integers
 from levysym.algebra.facts import Facts, facts_from
 from levysym.algebra.inputs import Number, conditions_from, exact, open_conditions, premises_from
@@ -164,7 +165,7 @@ def simplify(expr: Number, given: Given = ()) -> Expr:
     1/(a + b)
     """
     facts = consistent(*conditions_from(given))
-    return guarded(shortened(written_out(expr, facts), facts))
+    return guarded(hooks.without_names(shortened(written_out(expr, facts), facts), facts))
 
 
 def written_out(expr: Number, facts: Facts) -> Expr:

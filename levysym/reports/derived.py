@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from levysym import pictures
+from levysym.algebra.facts import facts_from
 from levysym.algebra.inputs import noting
 from levysym.calculus.node import Input, Node, generics
 from levysym.checking.timing import within
@@ -16,13 +17,18 @@ from levysym.errors import LimitError, ParameterError
 from levysym.expressions.parser import evaluate
 from levysym.processes.forms import conditions_noted, simplify
 from levysym.reports.output import check_writable, replacing
+from levysym.reports.plain_text import with_clauses
+from levysym.short.abbreviation import Abbreviation, shortened_together
+from levysym.short.letters import spellings
 from levysym.tex.writer import latex
 
 SECONDS = 120
 SECONDS_TO_SHORTEN = 10
 
 
-def derived_text(expression: str, as_latex: bool, digits: int | None, code: bool, plot: Path | None) -> str:
+def derived_text(
+    expression: str, as_latex: bool, digits: int | None, code: bool, plot: Path | None, written_out: bool = False
+) -> str:
     """The result. Its conditions go to standard error, so that standard output holds the result alone."""
     if plot is not None:
         check_writable(plot)
@@ -38,7 +44,10 @@ def derived_text(expression: str, as_latex: bool, digits: int | None, code: bool
                 pictures.save(value, file)
             if not (as_latex or digits or code):
                 return f"wrote {plot}", conditions
-        return _source(value, premises) if code else _shown(value, as_latex, digits), conditions
+        if code:
+            return _source(value, premises), conditions
+        short = None if written_out or digits else _abbreviated(value, premises, as_latex)
+        return short or _shown(value, as_latex, digits), conditions
 
     if (result := within(SECONDS, work, None)) is None:
         raise LimitError(f"The expression took more than {SECONDS} seconds. In Python there is no such limit.")
@@ -70,6 +79,21 @@ def _source(value: Any, premises: list[sp.Basic]) -> str:
         for part in ([premise] if is_testable(premise) else filter(is_testable, conditions_noted([premise])))
     ]
     return lambdify(sorted(formula.free_symbols, key=str), formula, given).source.rstrip()
+
+
+def _abbreviated(value: Any, premises: list[sp.Basic], as_latex: bool) -> str | None:
+    """The short form of a formula, or of a list of them. It is None for any other result."""
+    formulas = list(value) if isinstance(value, (list, tuple)) else [value]
+    if not formulas or not all(isinstance(formula, sp.Expr) and not formula.is_Atom for formula in formulas):
+        return None
+    conditions = conditions_noted(premises)
+    taken = spellings(conditions)
+    forms, names = shortened_together(formulas, () if facts_from(conditions).contradictory else conditions, taken)
+    if any(form in (sp.nan, sp.zoo) for form in forms):
+        return None
+    if not as_latex:
+        return with_clauses(forms, names)
+    return ", ".join([*map(latex, forms[:-1]), latex(Abbreviation((forms[-1], names)))])
 
 
 def _shown(value: Any, as_latex: bool, digits: int | None) -> str:

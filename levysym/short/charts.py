@@ -25,6 +25,7 @@ from levysym.short.trees import operations
 
 # What a shape is charged for dividing by something that the input does not divide by.
 NEW_DIVISOR, MAY_VANISH = 0.6, 8
+NAMED_RADICAL = 1.2
 LONGEST_HINT = 12  # in terms
 MOST_HINTS = 60
 EXPONENT = 1.5  # the weight of its size
@@ -39,6 +40,7 @@ class Root(NamedTuple):
     value: Ratio
     is_positive: bool
     oddity: float  # how much less a reader expects it than a root of φ = q
+    cost: float = 0  # of each use
 
 
 class Chart:
@@ -56,7 +58,7 @@ class Chart:
         self.letters = {
             i: Letter(token, min(operations(skeleton.atoms[i]), 6)) for i, token in enumerate(skeleton.tokens)
         }
-        self.letters |= {root.generator: Letter(root.name) for root in roots}
+        self.letters |= {root.generator: Letter(root.name, root.cost) for root in roots}
         self._risks: dict[int, float] = {}
 
     def converted(self, value: Ratio) -> Ratio:
@@ -122,10 +124,11 @@ class Chart:
         return apart + [growth(row, 1) for row in self.skeleton.multiples.values()]
 
     @cached_property
-    def aliases(self) -> list[tuple[Expr, Factored]]:
-        """The letters that were eliminated, which a shape may use all the same."""
-        kept = (i for i in self.replaced if i not in self.skeleton.surds and self.replaced[i])
-        return [(self.letters[i].symbol, self.ring.factored(self.replaced[i])) for i in kept]
+    def aliases(self) -> list[tuple[Letter, Factored]]:
+        """The letters that were eliminated, which a shape may use all the same. A square root then gets a name."""
+        costs = {root.surd: root.cost + NAMED_RADICAL for root in self.roots}
+        kept = (i for i in self.replaced if self.replaced[i])
+        return [(Letter(self.letters[i].symbol, costs.get(i, 0)), self.ring.factored(self.replaced[i])) for i in kept]
 
     @cached_property
     def binomials(self) -> list[tuple[tuple[Expr, Expr, int], Factored]]:
@@ -156,7 +159,7 @@ class Chart:
     def rough_size(self) -> float:
         """A cheap guess at the size of the best shapes, by which charts are sifted."""
         ring, total = self.ring, 0.0
-        known = {factor for _, value in self.aliases for factor in ring.sums(value)}
+        known = {factor for letter, value in self.aliases if not letter.cost for factor in ring.sums(value)}
 
         def size(value: Factored, share: float) -> float:
             result = 0.0

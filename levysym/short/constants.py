@@ -14,6 +14,7 @@ from levysym.short.survey import Survey
 MOST_CONSTANTS = 5
 # The load is λ times a mean size, or over a rate of service, and over a speed. These letters are usually none of them.
 NO_SIZE = frozenset("x y z t u q alpha theta lambda gamma eta K a k n".split())
+SPEEDS = frozenset("c r".split())
 NO_RATE = frozenset("x y z t u s q alpha theta lambda gamma eta K a k n m".split())
 
 
@@ -34,7 +35,15 @@ def _loads(survey: Survey) -> list[Ratio]:
     stated = [factor for gap in gaps if gap for factor in ring.sums(ring.factors_of(gap.top))]
     if loads := list(_loads_in(survey, [*stated, *survey.poles, *survey.in_rates])):
         return loads
-    return list(_loads_in(survey, survey.in_weights))[:1]
+    return [*_loads_in(survey, survey.in_weights), *_usual_load(survey)][:1]
+
+
+def _usual_load(survey: Survey) -> list[Ratio]:
+    """λ/μ, if there is one of each and no speed."""
+    letters = [survey.skeleton.letter(index) for index in range(len(survey.skeleton.atoms))]
+    if letters.count("lambda") != 1 or letters.count("mu") != 1 or SPEEDS.intersection(letters) or survey.radicands:
+        return []
+    return [survey.ring.generator(letters.index("lambda")) / survey.ring.generator(letters.index("mu"))]
 
 
 def _loads_in(survey: Survey, factors: Iterable[int]) -> Iterator[Ratio]:
@@ -77,6 +86,8 @@ def _rates(survey: Survey) -> Iterator[tuple[Role, Ratio]]:
                 rates.append(ring.ratio(drift.over(variance)))
     for rate in rates:
         letters, factored = letters_in(rate.top, rate.bottom), ring.factored(rate)
+        if any(skeleton.letter(i) == "alpha" for i in letters):
+            continue  # the argument of a transform is no constant
         if (
             letters
             and ring.rough_size(factored) > 1

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
 
 from levysym.algebra.names import plain_name
+from levysym.processes.exponent import DecayRate
 from levysym.short.draft import Draft, Name, Role
 from levysym.short.trees import distinct, substitution, symbols_of
 
@@ -24,6 +25,7 @@ LETTERS = {
 }
 SINGLE_PARTS = "A B C D K M R"
 MOST_SINGLE_PARTS = 4
+_GREEK_FUNCTIONS = {DecayRate: "gamma", sp.lowergamma: "gamma", sp.beta: "beta", sp.zeta: "zeta"}
 _VARIANTS = {"varrho": "rho", "vartheta": "theta", "varkappa": "kappa"}
 _DECORATION = re.compile(r"\\(?:math[a-z]+|text[a-z]*|operatorname|boldsymbol|bm|rm)(?![A-Za-z])|[\\{}\s]")
 
@@ -34,7 +36,16 @@ def spellings(things: Iterable[Basic]) -> set[str]:
     for part in distinct(things):
         if isinstance(part, (sp.Symbol, Str, AppliedUndef)) and not isinstance(part, Name):
             found.add(part.name)
+        elif type(part) in _GREEK_FUNCTIONS:
+            found.add(_GREEK_FUNCTIONS[type(part)])
     return found
+
+
+def unused(choices: str, taken: Iterable[str]) -> str:
+    """The first of these letters that is free, or else the first with an index."""
+    used = set(map(_as_printed, taken))
+    free = (letter for letter in choices.split() if letter not in {own for own, _ in used})
+    return next(itertools.chain(free, _numbered(choices.split()[0], used)))
 
 
 def _as_printed(name: str) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from levysym.short.terms import stacking
 from levysym.short.trees import distinct, is_square_root, unsigned
 
 TINY, SHORT = 3, 6  # formulas of this size need no load, and no other name
+ROOTS = (Role.RADICAL, Role.DECAY, Role.GROWTH)
 ANY_NAME = 1.5
 SMALL_PRINT = 0.4
 
@@ -37,6 +38,6 @@ def _of_an_exponent(exponent: Expr) -> float:
 
 
 def _of_a_rate(value: Expr, is_needed: bool) -> float:
-    if is_needed and any(is_square_root(part) or getattr(part, "role", None) for part in distinct([value])):
+    if is_needed and any(is_square_root(part) or getattr(part, "role", None) in ROOTS for part in distinct([value])):
         return -ANY_NAME
     return 0.5 if unsigned(value) > 1 else ANY_NAME

@@ -138,7 +138,9 @@ class _Repeats:
 def _may_be_named(expr: Basic) -> bool:
     """Of a reciprocal, the denominator gets the name."""
     factors = sp.Mul.make_args(expr) if isinstance(expr, Expr) else ()
-    return not all(factor.is_Pow and factor.exp.is_Rational and factor.exp < 0 for factor in factors)
+    return not expr.is_Atom and not all(
+        factor.is_Pow and factor.exp.is_Rational and factor.exp < 0 for factor in factors
+    )
 
 
 def _rates(draft: Draft) -> Iterator[Expr]:

@@ -2,14 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from flint import fmpq, fmpq_mpoly
 
 from levysym.algebra.facts import POSITIVE
 from levysym.algebra.field import Ratio
 from levysym.short import partitions
-from levysym.short.charts import Root
+from levysym.short.charts import MAY_VANISH, Chart, Root
 from levysym.short.draft import Name, Role
 from levysym.short.ring import ONE, Factored, letters_in
 from levysym.short.survey import Survey
@@ -20,14 +20,18 @@ RATES = frozenset({"lambda", "mu", "q"})  # a root of φ = q is seldom divided b
 BARE_ROOT, GUESSED, SCALED = 2.5, 0.3, 2.2  # oddities
 
 
-def choices(survey: Survey, surd: int) -> list[tuple[Root, ...]]:
-    """Each is one root, or a root and its conjugate."""
+def choices(survey: Survey, surd: int, plain: Chart) -> list[tuple[Root, ...]]:
+    """Each is one root, or a root and its conjugate. None divides by a letter that may vanish."""
     ring = survey.ring
+
+    def usable(halves: Iterable[tuple[Ratio, Ratio, float]]) -> list[tuple[Ratio, Ratio, float]]:
+        return _distinct([h for h in halves if plain.risk(ring.factors_of(h[0].bottom * h[1].bottom)) < MAY_VANISH])
+
     rates = list(_in_exponents(survey, surd))
-    seen = _distinct([*rates, *_poles(survey, surd)])[:MOST_PAIRS]
+    seen = usable([*rates, *_poles(survey, surd)])[:MOST_PAIRS]
     has_symbols = bool(letters_in(survey.radicands[surd].top))
     found: list[tuple[Root, ...]] = []
-    for u, v, oddity in seen or _distinct(list(_suggested(survey, surd))):
+    for u, v, oddity in seen or usable(_suggested(survey, surd)):
         first, second = _pair(survey, surd, u, v, oddity)
         found += [(first, second)] * bool(seen) + [(first,), (second,)] * (not _are_both_rates(u, v, rates))
     if has_symbols and len(survey.radicands[surd].top) > 1:

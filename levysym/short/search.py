@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.algebra.facts import Facts
@@ -14,7 +13,7 @@ from levysym.errors import LimitError
 from levysym.short import roots
 from levysym.short.charts import Chart, Root
 from levysym.short.constants import constants
-from levysym.short.draft import Draft, Name, Role
+from levysym.short.draft import Draft, Name
 from levysym.short.price import price
 from levysym.short.repeats import with_repeats_named
 from levysym.short.ring import Effort
@@ -25,9 +24,10 @@ from levysym.short.survey import Survey
 from levysym.short.trees import distinct, operations, symbols_of, unsigned
 
 MOST_PARTS = 3000  # of formulas on which algebra is tried
-LARGEST_IN_ROOTS = 900  # in operations
+MOST_IN_ROOTS = 300  # of those in which roots are named
 MOST_CHARTS = 5  # that are shaped
 MOST_CHECKS = 8
+WRITTEN_ROOT = 8  # in operations, about
 CLOSE_BEHIND = 3  # in price
 FAILURES = (LimitError, ZeroDivisionError)
 
@@ -65,7 +65,7 @@ class _Search:
         self.attempts.append(self._assembled(self.plain, {}, {}))
         is_hard = self.skeleton.is_large and bool(self.survey.radicands)
         with suppress(*FAILURES), self.effort.keeping(self.units / 10 * is_hard):
-            for place, chart in enumerate(self._charts() if self.start.size <= LARGEST_IN_ROOTS else ()):
+            for place, chart in enumerate(self._charts() if len(self.skeleton.parts) <= MOST_IN_ROOTS else ()):
                 if not place or self.effort.left > self.units / 3:
                     self._try(chart, {})
         if not is_hard:
@@ -88,11 +88,16 @@ class _Search:
         if not self.survey.radicands:
             return []
         is_large = self.skeleton.is_large
-        beam, floor = [Chart(self.skeleton, self.survey.notable)], self.effort.left - self.units / (5 if is_large else 3)
+        beam, floor = (
+            [Chart(self.skeleton, self.survey.notable)],
+            self.effort.left - self.units / (5 if is_large else 3),
+        )
         for place, surd in enumerate(self.survey.radicands):
             sized: list[tuple[float, Chart]] = []
             share = (self.effort.left - floor) / (len(self.survey.radicands) - place)
-            stop, choices = self.effort.left - share, roots.choices(self.survey, surd)
+            stop, choices = self.effort.left - share, roots.choices(self.survey, surd, self.plain)
+            if not self.has_names:
+                choices = [tuple(root._replace(cost=WRITTEN_ROOT) for root in choice) for choice in choices]
             for choice, start in itertools.product(choices, beam[:2]):
                 with suppress(*FAILURES):
                     for chart in start.with_roots(choice) if self.effort.left > stop else ():
@@ -123,7 +128,10 @@ class _Search:
                 if not forms:
                     return None
             forms |= _shapes(shaper, [slot for slot in self.skeleton.slots if slot not in chart.slots])
-            definitions = {name: self._in_plain_letters({}).shape(value).expr() for name, value in named.items()}
+            definitions = {
+                name: self._in_plain_letters(dict(itertools.islice(named.items(), place))).shape(value).expr()
+                for place, (name, value) in enumerate(named.items())
+            }
             used = frozenset().union(*map(symbols_of, forms.values()))
             definitions |= self._definitions([root for root in chart.roots if root.name in used], shaper)
         except FAILURES:
@@ -140,7 +148,8 @@ class _Search:
         """The second root of a pair is given by the first where that is shorter, by their sum or their product."""
         found: dict[Name, Expr] = {}
         for root, before in zip(used, [None, *used], strict=False):
-            found[root.name] = shaper.shape(root.value).expr()
+            shape = shaper.shape(root.value)
+            found[root.name] = (shaper.product(shaper.ring.factored(root.value)) if shape.is_stacked else shape).expr()
             if before is not None and before.surd == root.surd and self.has_names:
                 options = list(self._by_vieta(root, before, shaper))
                 shortest = min(options, key=operations)
@@ -163,7 +172,7 @@ class _Search:
         self.effort.charge(len(distinct(draft.formulas)) / 2)
         if not self.has_names:
             draft = draft.without(own)
-            return Attempt(chart, forms, definitions, draft, draft.size)
+            return Attempt(chart, forms, definitions, draft, price(draft))
         draft = draft.without(name for name in own if name in draft.forms and draft.uses()[name] == 1)
         oddity = sum(root.oddity for root in chart.roots if root.name in draft.names)
         return Attempt(chart, forms, definitions, draft, price(with_repeats_named(draft)) + oddity)
@@ -211,5 +220,3 @@ def _varied(charts: list[Chart]) -> list[Chart]:
 
 def _cost(attempt: Attempt) -> float:
     return attempt.cost
-
-

@@ -21,6 +21,7 @@ from levysym.short.ring import ONE, Factored
 from levysym.short.terms import UNIT, Growth, Letter, Piece, Sum, Term
 
 NAME_BONUS = 0.2  # of two equally short shapes, the one with the name is taken
+ONE_MINUS_BONUS = 0.3  # and so is 1 − ...
 BEAM = 4
 LEAST_SHARE = 15  # of the work, for each value
 WHEN_HURRIED = 2  # ways to split a quotient
@@ -47,7 +48,7 @@ class Shaper:
         self._partitions: dict[int, list[Partition]] = {}
         self._ready: dict[int | None, list[Spelling]] = {}
         aliases = [(Letter(name, -NAME_BONUS), self.ring.factored(value)) for name, value in names.items()]
-        for letter, value in [*aliases, *((Letter(symbol), value) for symbol, value in chart.aliases)]:
+        for letter, value in [*aliases, *chart.aliases]:
             self._ready.setdefault(self._lead(value), []).append(Spelling(letter, value))
         for (first, second, sign), value in chart.binomials:
             piece = Sum.of([UNIT.times(Letter(first), 1), Term(fmpq(sign)).times(Letter(second), 1)])
@@ -80,7 +81,9 @@ class Shaper:
                 partitions.of_a_quotient(self.skeleton, whole), WHEN_HURRIED if self._is_hurried else None
             ):
                 if len(terms) > 1 and sum(map(self.ring.rough_size, terms)) < 4 * best.cost + 8:
-                    best = min([best, *self._as_sums(outside, terms)], key=_cost)
+                    bonus = ONE_MINUS_BONUS if outside == ONE and terms[0].key == ONE.key else 0
+                    sums = (term._replace(inner=term.inner - bonus) for term in self._as_sums(outside, terms))
+                    best = min([best, *sums], key=_cost)
         return best
 
     def _as_sums(self, outside: Factored, terms: Partition) -> Iterator[Term]:

@@ -7,10 +7,11 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.orientation import is_upright, looks_upright
 from levysym.short.draft import Draft
 from levysym.short.samples import Samples
-from levysym.short.trees import is_subtracted, negated, operations, parts, product, with_parts
+from levysym.short.trees import distinct, is_subtracted, negated, operations, parts, product, with_parts
 
 LARGEST_DECIDED = 8  # in operations; the facts are not asked about a larger sum
 MOST_QUESTIONS = 20
+MOST_PARTS = 3000  # nobody reads the signs of a larger formula
 
 
 def upright(draft: Draft, facts: Facts) -> Draft:
@@ -20,6 +21,8 @@ def upright(draft: Draft, facts: Facts) -> Draft:
     >>> upright(Draft((sp.exp(x * (lam - mu)) * lam / (lam - mu) + 1,)), Facts()).forms
     (-lam*exp(-x*(-lam + mu))/(-lam + mu) + 1,)
     """
+    if len(distinct(draft.formulas)) > MOST_PARTS:
+        return draft
     return draft.mapped(_Turner(Samples(draft.forms, draft.names, facts), facts).standing)
 
 

@@ -9,8 +9,8 @@ from sympy import Expr
 from levysym.algebra.facts import Facts
 from levysym.algebra.field import Field, Ratio
 from levysym.errors import LimitError
-from levysym.short.skeleton import divisors_in
-from levysym.short.trees import distinct, operations, symbols_of
+from levysym.short.skeleton import NOT_FINITE, divisors_in
+from levysym.short.trees import distinct, may_swell, operations, symbols_of
 
 LARGEST_SIGNED = 60  # in operations
 LONGEST_SIGNED = 8  # in terms
@@ -38,7 +38,7 @@ def is_sound(new: Expr, old: Expr, meanings: Mapping[Expr, Expr], positive: froz
     with_signs = Facts([*facts.conditions, *(name > 0 for name in sorted(positive, key=str))])
     doubtful = [written(divisor) for divisor in divisors if not _is_nonzero(written(divisor, positive), with_signs)]
     try:
-        known, whole = divisors_in(old), written(new)
+        known, whole = [*divisors_in(old), *(_gaps(facts) if doubtful else ())], written(new)
         field = Field([whole, old, *doubtful, *known])
         if field.reduced(field.ratio(whole) - field.ratio(old)):
             return False
@@ -46,6 +46,12 @@ def is_sound(new: Expr, old: Expr, meanings: Mapping[Expr, Expr], positive: froz
         return all(d in known or _follows(field, field.ratio(d).top, nonzero, facts) for d in doubtful)
     except (LimitError, ZeroDivisionError):
         return False
+
+
+def _gaps(facts: Facts) -> list[Expr]:
+    """What a strict condition keeps from 0."""
+    gaps = (c.lhs - c.rhs for c in facts.conditions if isinstance(c, (sp.Gt, sp.Lt, sp.Ne)))
+    return [gap for gap in gaps if not gap.has(*NOT_FINITE) and not may_swell(gap)]
 
 
 def _is_nonzero(expr: Expr, facts: Facts) -> bool:

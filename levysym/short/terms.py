@@ -66,11 +66,21 @@ class Term(NamedTuple):
     @property
     def cost(self) -> float:
         cost, number = self.inner + (self.stacked if self.height else 0), self.number
-        if number == _ONE or number == _MINUS_ONE:
+        if number in (_ONE, _MINUS_ONE):
             return cost - self.has_top
         has_number = abs(number.p) != 1
         bar = 0 if number.q == 1 else 1 + (0 if self.height else BELOW_THE_BAR * self.stacked)
         return cost + has_number + bar - (has_number or self.has_top)
+
+    @property
+    def is_fraction(self) -> bool:
+        return bool(self.height) or self.number.q != 1
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether a fraction stands within a fraction anywhere."""
+        inner = [term for piece, _ in self.factors if isinstance(piece, Sum) for term in piece.terms]
+        return any(term.is_stacked or (term.is_fraction and self.is_fraction) for term in inner)
 
     def times(self, piece: Piece, n: int, penalty: float = 0) -> "Term":
         factors, inner = (*self.factors, (piece, n)), self.inner + piece.cost + 1 + (abs(n) > 1) + penalty

@@ -5,14 +5,16 @@ from typing import Any
 import sympy as sp
 
 from levysym.algebra.digits import long_integers
-from levysym.algebra.inputs import exact, whole
+from levysym.algebra.inputs import exact, premises_from, whole
 from levysym.algebra.names import plain_name
 from levysym.algebra.tidy import size
-from levysym.errors import LimitError
+from levysym.errors import LimitError, ParameterError
+from levysym.processes.forms import Given
+from levysym.short.abbreviation import Abbreviation, Names
 from levysym.tex.layout import Box, aligned, lines
-from levysym.tex.naming import with_names
+from levysym.tex.naming import with_names, with_own_names
 from levysym.tex.node_printer import NodePrinter
-from levysym.tex.notation import notation_from
+from levysym.tex.notation import Notation, notation_from
 from levysym.tex.plain_terms import in_plain_terms
 
 LARGEST_FORMULA = 200_000  # in operations
@@ -20,26 +22,20 @@ NARROWEST = 30
 
 
 @long_integers()
-def latex(expr: Any, notation: Any = None, width: Any = None, where: Any = None) -> str:
+def latex(expr: Any, notation: Any = None, width: Any = None, where: Any = None, given: Given = ()) -> str:
     r"""LaTeX for math mode. It needs amsmath and nothing else.
 
     `width`, in characters of printed output, breaks it into an `aligned` block. `where` names parts in a
-    closing clause: a dict from names to parts, or True for ρ, η and letters of its own.
+    closing clause: a dict from names to parts, or True for the short form that `abbreviate` finds under `given`.
+    A result of `abbreviate` is printed with its names.
 
     >>> rho, x = sp.symbols("rho x")
     >>> latex((1 - rho) * sp.exp(-rho * x))
     '(1-\\rho)e^{-\\rho x}'
     """
-    if isinstance(expr, bool):
-        expr = sp.true if expr else sp.false
-    formula = expr if isinstance(expr, sp.Basic) else exact(expr, "The formula", infinite=True)
-    if size(formula) > LARGEST_FORMULA:
-        raise LimitError(f"The formula has {size(formula)} operations, but at most {LARGEST_FORMULA} are printed.")
     room = float("inf") if width is None else whole(width, "width", NARROWEST)
     printer = NodePrinter(notation_from(notation), room)
-    formula, names = with_names(
-        in_plain_terms(formula, {plain_name(s.name) for s in formula.free_symbols if s.is_Symbol}), where
-    )
+    formula, names = _in_names(expr, where, given, printer.notation)
     if not names:
         return printer.block(formula, room).code
     clauses = [
@@ -51,3 +47,33 @@ def latex(expr: Any, notation: Any = None, width: Any = None, where: Any = None)
         *(aligned(lines(clause, room - 3), "[t]") for clause in clauses),
     ]
     return r" \quad ".join(row.code for row in rows) if width is None else aligned(rows).code
+
+
+def _in_names(expr: Any, where: Any, given: Given, notation: Notation) -> tuple[sp.Basic, Names]:
+    """The formula and its definitions, in the terms that the printer knows."""
+    if premises_from(given) and (where is not True or isinstance(expr, Abbreviation)):
+        raise ParameterError("given serves only to shorten a formula. Pass where=True, or use simplify(expr, given).")
+    if isinstance(expr, Abbreviation):
+        if where not in (None, True):
+            raise ParameterError("The formula has its names already. Leave out where.")
+        formula, names = expr
+    elif where is True:
+        formula, names = with_own_names(_printable(expr), given, notation)
+    else:
+        return with_names(_plain([_printable(expr)])[0], where)
+    formula, *values = _plain([formula, *names.values()])
+    return formula, dict(zip(names, values, strict=True))
+
+
+def _printable(expr: Any) -> sp.Basic:
+    if isinstance(expr, bool):
+        return sp.true if expr else sp.false
+    formula = expr if isinstance(expr, sp.Basic) else exact(expr, "The formula", infinite=True)
+    if size(formula) > LARGEST_FORMULA:
+        raise LimitError(f"The formula has {size(formula)} operations, but at most {LARGEST_FORMULA} are printed.")
+    return formula
+
+
+def _plain(formulas: list[sp.Basic]) -> list[sp.Basic]:
+    taken = {plain_name(s.name) for formula in formulas for s in formula.free_symbols if s.is_Symbol}
+    return [in_plain_terms(formula, taken) for formula in formulas]
