@@ -17,9 +17,9 @@ SECTIONS = {
 }
 HEADING = """# Catalogue of exact special cases
 
-`make docs` writes this page. Each formula is the library's output after `ls.abbreviate`; that of a queue holds where its
-model is stable. With its names put back, `ls.verify` holds it against the model's formula for a generic input, with
-the verdict shown. A probability, mean or transform must also lie, at one point, within twice the 99% interval of
+`make docs` writes this page. Each formula is the library's output after `ls.abbreviate`; that of a queue holds where
+its model is stable. With its names put back, `ls.verify` holds it against the model's formula for a generic input,
+with the verdict shown. A probability, mean or transform must also lie, at one point, within twice the 99% interval of
 `ls.simulate`. A quantity with no closed form, or with a very long one, is left out.
 
 The queues come first, and then the [risk processes](#risk-a-generic-process). These are `ControlledProcess`es: `-X`

@@ -15,6 +15,7 @@ from levysym.short.skeleton import LEVELS, letter_of
 from levysym.short.trees import (
     bound_in,
     distinct,
+    is_square_root,
     negated,
     operations,
     parts,
@@ -101,12 +102,12 @@ class _Repeats:
         self._written: dict[Basic, Basic] = {}
         bound, counts, chosen = bound_in(draft.formulas), Counter(map(self._core, draft.formulas)), []
         rates = {self._core(rate) for rate in _rates(draft)}
-        for expr in reversed(distinct(list(counts), lambda e: map(self._core, parts(e)))):
+        for expr in reversed(distinct(list(counts), lambda e: map(self._core, _parts(e)))):
             is_worth = _pays(operations(expr), counts[expr]) or (expr in rates and counts[expr] >= USES_OF_A_RATE)
             if is_worth and _may_be_named(expr) and not symbols_of(expr) & bound:
                 chosen.append(expr)
                 counts[expr] = 1
-            for part in parts(expr):
+            for part in _parts(expr):
                 counts[self._core(part)] += counts[expr]
         first = len(draft.names)
         self.names = {e: Name.of(_role(e, rates), f"repeat {first + i:05}") for i, e in enumerate(reversed(chosen))}
@@ -132,7 +133,18 @@ class _Repeats:
         return self._written[expr]
 
     def defined(self, expr: Basic) -> Basic:
-        return with_parts(expr, [self.written(part) for part in parts(expr)])
+        if _is_a_power_of_a_root(expr) and (root := self.written(_parts(expr)[0])) != _parts(expr)[0]:
+            return root**expr.exp.p
+        return expr if _is_a_power_of_a_root(expr) else with_parts(expr, [self.written(part) for part in parts(expr)])
+
+
+def _is_a_power_of_a_root(expr: Basic) -> bool:
+    return is_square_root(expr) and expr.exp != sp.S.Half and expr.base.is_Add
+
+
+def _parts(expr: Basic) -> tuple[Basic, ...]:
+    """1/√D has the part √D."""
+    return (sp.Pow(expr.base, sp.S.Half, evaluate=False),) if _is_a_power_of_a_root(expr) else parts(expr)
 
 
 def _may_be_named(expr: Basic) -> bool:

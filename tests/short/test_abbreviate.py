@@ -101,7 +101,7 @@ def test_the_constants_of_a_recursion_become_names_in_order():
     expected = sp.N(formula.xreplace(point), 30)
     for name, value in names.items():
         point[name] = sp.N(value.xreplace(point), 80)
-    assert abs(form.xreplace(point) / expected - 1) < 1e-25
+    assert abs(sp.N(form.xreplace(point), 30) / expected - 1) < 1e-25
 
 
 @pytest.mark.parametrize("work", [0, 20, 90])
