@@ -9,6 +9,7 @@ from levysym.runner import Run
 from levysym.tex.text import escaped
 
 WIDTH = 60
+LONGEST_WORD = 24  # in characters
 PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath}
 \setlength{\parindent}{0pt}
@@ -16,6 +17,15 @@ PREAMBLE = r"""\documentclass{article}
 \raggedright
 \begin{document}
 \section*{Errata}"""
+
+
+def _breakable(words: str) -> str:
+    """Escaped, with places to break a long word such as a path, or a label that quotes its formula."""
+    pieces = [
+        re.findall(rf".[A-Za-z0-9]{{0,{LONGEST_WORD}}}", word) if len(word) > LONGEST_WORD else [word]
+        for word in re.split(r"(\s)", words)
+    ]
+    return "".join(r"\allowbreak{}".join(map(escaped, word)) for word in pieces)
 
 
 def _by_kind(results: list[Result]) -> dict[str, list[Result]]:
@@ -36,23 +46,23 @@ def _sentence(result: Result) -> str:
 
 def _evidence(result: Result) -> str:
     parts = evidence_parts(_sentence(result), result)
-    return "".join(f"${part}$" if i % 2 else escaped(part) for i, part in enumerate(parts))
+    return "".join(f"${part}$" if i % 2 else _breakable(part) for i, part in enumerate(parts))
 
 
 def errata_note(run: Run) -> str:
     blocks = [
         PREAMBLE,
-        *(escaped(str(problem)) for problem in run.problems),
-        *filter(None, [escaped(share_checked(run))]),
+        *(_breakable(str(problem)) for problem in run.problems),
+        *filter(None, [_breakable(share_checked(run))]),
     ]
     for title, results in by_source(run.results).items():
-        blocks += [rf"\subsection*{{{escaped(title)}}}", escaped(f"{run.notes.get(title, '')} {_tally(results)}")]
-        blocks += map(escaped, headlines(results))
+        blocks += [rf"\subsection*{{{_breakable(title)}}}", _breakable(f"{run.notes.get(title, '')} {_tally(results)}")]
+        blocks += map(_breakable, headlines(results))
         for heading, group in _by_kind(results).items():
             blocks.append(rf"\subsubsection*{{{heading}}}")
             for result in group:
-                label = rf"\textbf{{{escaped(result.label)}}} ({escaped(place(result))})"
-                blocks.append(f"{label}. {escaped(remark(result))}")
+                label = rf"\textbf{{{_breakable(result.label)}}} ({_breakable(place(result))})"
+                blocks.append(f"{label}. {_breakable(remark(result))}")
                 blocks += [f"{caption}:\n\\[\n{code}\n\\]" for caption, code in finding(result, WIDTH).formulas]
                 blocks.append(_evidence(result))
     return "\n\n".join([*blocks, "\\end{document}\n"])
