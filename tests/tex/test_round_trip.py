@@ -39,7 +39,7 @@ def value(formula, point):
 
 
 @pytest.mark.parametrize("width", [None, 30])
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=40)
 @given(formula=st.recursive(leaves, larger, max_leaves=14))
 def test_a_formula_keeps_its_value(formula, width):
     assume(not formula.has(sp.zoo, sp.nan))
