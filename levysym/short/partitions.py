@@ -135,13 +135,15 @@ def _partial_fractions(ring: Ring, value: Factored, index: int) -> Partition:
 def _divided(skeleton: Skeleton, value: Factored, top: int, bottom: int) -> Iterator[Partition]:
     """A quotient and a remainder with fewer exponentials and functions, as in 1/η − K/(exp(ηK) − 1)."""
     ring = skeleton.ring
-    if dict(value.powers)[bottom] != -1:
+    powers = dict(value.powers)
+    if powers[top] != 1 or powers[bottom] < -HIGHEST_POLE:
         return
-    divisor = Factored(fmpq(1), ((bottom, 1),))
+    divisor = Factored(fmpq(1), ((bottom, -powers[bottom]),))
     above = [term.times(value.over(value.only([top]))).times(divisor) for term in collected(skeleton, top)]
-    if dict(value.powers)[top] != 1 or len(above) > 8:
+    if len(above) > 8:
         return
-    below = collected(skeleton, bottom) if ring.is_sum(bottom) else [divisor]
+    terms = collected(skeleton, bottom) if ring.is_sum(bottom) else [Factored(fmpq(1), ((bottom, 1),))]
+    below = [ONE.times(term, -powers[bottom]) for term in terms]
     quotients = (a.over(b) for a in above for b in below)
     plain = [q for q in quotients if not any(ring.letters[factor] & skeleton.special for factor in q.factors)]
     for quotient in {q.key: q for q in plain}.values():

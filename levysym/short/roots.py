@@ -96,6 +96,8 @@ def _poles(survey: Survey, surd: int) -> Iterator[tuple[Ratio, Ratio, float]]:
                 share = (b * b - ring.number(4) * a * c) / survey.radicands[surd]
                 if share and (root := _square_root(ring.factored(share))) is not None:
                     u, v = -b / (a + a), ring.ratio(root) / (a + a)
+                    shifts = _others(survey, surd) - letters_in(u.bottom, v.top, v.bottom)  # as s in α + s
+                    u = Ratio.of(u.top.subs(dict.fromkeys(shifts, 0)), u.bottom)
                     if _is_constant(survey, u, v):
                         yield u, v, 0
 

@@ -233,7 +233,9 @@ class Shaper:
             written = [growth.over(other) for growth in growths[:2] for other in self.chart.written_growths]
             shifts = self._ranked(growths, [ONE, *growths, *written[:24]], 0)
         plain = [weight.over(weight.only(self.skeleton.special)) for weight in weights]
-        start = self._ranked(weights, [ONE, _common(weights), *plain], 0.4)
+        aliases = [alias for _, alias in self._ready.get(None, ()) if alias.powers]
+        leaving_a_name = [w.over(a) for w in plain[:3] for a in aliases if set(a.factors) & set(w.factors)]
+        start = self._ranked(weights, [ONE, _common(weights), *plain, *leaving_a_name[:4]], 0.4)
         moves = dict.fromkeys(pair for weight in plain for pair in weight.over(start[0]).powers)
         near = [start[0].times(Factored(fmpq(1), (move,))) for move in list(moves)[:12]]
         numbers = [Factored(abs(weight.number), start[0].powers) for weight in weights]

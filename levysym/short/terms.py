@@ -11,6 +11,7 @@ from levysym.short.skeleton import rational
 from levysym.short.trees import product
 
 FRACTION_IN_A_SUM = 0.15  # breaks ties
+UNFACTORED = 0.5  # a letter stands in every term
 # What a fraction costs the reader if it stands above the bar of another, by its denominator; and how much more below.
 OVER_LETTERS, OVER_A_SUM, BELOW_THE_BAR = 0.4, 0.8, 2.2
 
@@ -44,7 +45,8 @@ class Sum:
     @staticmethod
     def of(terms: list["Term"]) -> "Sum":
         cost = sum(term.cost + FRACTION_IN_A_SUM * bool(term.height) for term in terms) + len(terms) - 1
-        return Sum(tuple(terms), cost, max(term.height for term in terms))
+        shared = set.intersection(*({p.symbol for p, n in t.factors if n > 0 and isinstance(p, Letter)} for t in terms))
+        return Sum(tuple(terms), cost + UNFACTORED * bool(shared), max(term.height for term in terms))
 
     def expr(self) -> Expr:
         return sp.Add(*(term.expr() for term in self.terms))
