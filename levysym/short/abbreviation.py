@@ -23,7 +23,7 @@ from levysym.short.search import searched
 from levysym.short.signs import upright
 from levysym.short.trees import operations
 
-WORK, WORK_WITHOUT_NAMES = 800, 250
+WORK, WORK_WITHOUT_NAMES = 750, 250
 LARGEST_WITHOUT_NAMES = 300  # in operations
 
 Names = dict[sp.Symbol, Expr]

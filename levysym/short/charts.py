@@ -59,6 +59,7 @@ class Chart:
             i: Letter(token, min(operations(skeleton.atoms[i]), 6)) for i, token in enumerate(skeleton.tokens)
         }
         self.letters |= {root.generator: Letter(root.name, root.cost) for root in roots}
+        self.surds = {root.surd for root in roots}
         self._risks: dict[int, float] = {}
 
     def converted(self, value: Ratio) -> Ratio:
@@ -98,8 +99,9 @@ class Chart:
     @cached_property
     def slots(self) -> list[Expr]:
         """Those that the roots bear on. The others are shaped in the letters of the input."""
-        surds = {root.surd for root in self.roots}
-        return [slot for slot in self.skeleton.slots if self.skeleton.surds_in(slot) & surds]
+        surds = self.surds
+        slots = self.values.within_reach([e for e in self.skeleton.outermost if self.skeleton.surds_in(e) & surds])
+        return [slot for slot in slots if self.skeleton.surds_in(slot) & surds]
 
     def exponent(self, powers: tuple[tuple[int, int], ...]) -> Factored:
         """Of a product of exponentials."""

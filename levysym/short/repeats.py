@@ -78,7 +78,7 @@ def without_idle_names(draft: Draft) -> Draft:
 
 def _pays(size: int, uses: int) -> bool:
     gain = (uses - 1) * size
-    return gain >= (LEAST_GAIN if size >= SMALLEST_PART else 2 * LEAST_GAIN)
+    return gain >= LEAST_GAIN if size >= SMALLEST_PART else size > 1 and gain >= 2 * LEAST_GAIN
 
 
 def with_repeats_named(draft: Draft) -> Draft:

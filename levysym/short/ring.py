@@ -11,6 +11,8 @@ from levysym.errors import LimitError
 
 MOST_TERMS = 600
 HIGHEST_DEGREE = 80
+SWELLING = 3  # of a sum that is not complete
+MOST_SORTED = 20  # of the terms of a sum
 
 
 class Effort:
@@ -109,6 +111,19 @@ class Ring:
         self._charge(first, second)
         return _small(first + second)
 
+    def add_all(self, values: Sequence[Ratio]) -> Ratio:
+        """Like denominators come together first, so that factors cancel early."""
+        total, *waiting = values
+        while waiting:
+            place = 0
+            if 1 < len(waiting) < MOST_SORTED and len(total.bottom) > 2:
+                self.effort.spend(len(waiting) * (0.03 + len(total.bottom) / 1000))
+                news = [v.bottom.total_degree() - v.bottom.gcd(total.bottom).total_degree() for v in waiting]
+                place = news.index(min(news))
+            self._charge(total, term := waiting.pop(place))
+            total = _small(total + term, SWELLING if waiting else 1)
+        return total
+
     def multiply(self, first: Ratio, second: Ratio) -> Ratio:
         self._charge(first, second)
         return _small(first * second)
@@ -123,7 +138,7 @@ class Ring:
 
     def _charge(self, first: Ratio, second: Ratio) -> None:
         pairs = length(first) * length(second)
-        if pairs > 50 * MOST_TERMS:
+        if pairs > 150 * MOST_TERMS:
             raise LimitError("The product is too long to be shortened.")
         self.effort.spend(0.03 + pairs / 2000)
 
@@ -214,7 +229,10 @@ def letters_in(*polynomials: fmpq_mpoly) -> frozenset[int]:
     return frozenset(i for polynomial in polynomials for i, n in enumerate(polynomial.degrees()) if n > 0)
 
 
-def _small(value: Ratio) -> Ratio:
-    if length(value) > MOST_TERMS or max(value.top.total_degree(), value.bottom.total_degree()) > HIGHEST_DEGREE:
+def _small(value: Ratio, swelling: int = 1) -> Ratio:
+    if (
+        length(value) > swelling * MOST_TERMS
+        or max(value.top.total_degree(), value.bottom.total_degree()) > HIGHEST_DEGREE
+    ):
         raise LimitError("The formula is too long to be shortened as a whole.")
     return value

@@ -33,6 +33,10 @@ def choices(survey: Survey, surd: int, plain: Chart) -> list[tuple[Root, ...]]:
     found: list[tuple[Root, ...]] = []
     for u, v, oddity in seen or usable(_suggested(survey, surd)):
         first, second = _pair(survey, surd, u, v, oddity)
+        if seen and not rates:  # a transform has no pole on the right, so that one tends to cancel
+            first, second = (
+                r._replace(oddity=r.oddity + GUESSED * (r.name.role is Role.GROWTH)) for r in (first, second)
+            )
         found += [(first, second)] * bool(seen) + [(first,), (second,)] * (not _are_both_rates(u, v, rates))
     if has_symbols and len(survey.radicands[surd].top) > 1:
         root = ring.generator(surd)

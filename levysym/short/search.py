@@ -24,7 +24,7 @@ from levysym.short.survey import Survey
 from levysym.short.trees import distinct, operations, symbols_of, unsigned
 
 MOST_PARTS = 3000  # of formulas on which algebra is tried
-MOST_IN_ROOTS = 300  # of those in which roots are named
+LARGEST_WHOLE = 1300  # in operations
 MOST_CHARTS = 5  # that are shaped
 MOST_CHECKS = 8
 WRITTEN_ROOT = 8  # in operations, about
@@ -62,10 +62,15 @@ class _Search:
         self._checked: dict[tuple[Basic, ...], bool] = {}
 
     def best(self) -> Draft:
+        if self.start.size > LARGEST_WHOLE:
+            with self.effort.keeping(self.units / 2):
+                self._try_pieces()
+            return self._first_sound()
         self.attempts.append(self._assembled(self.plain, {}, {}))
+        self.effort.charge(len(self.skeleton.parts) / 2)  # for the signs and the letters, which come afterwards
         is_hard = self.skeleton.is_large and bool(self.survey.radicands)
         with suppress(*FAILURES), self.effort.keeping(self.units / 10 * is_hard):
-            for place, chart in enumerate(self._charts() if len(self.skeleton.parts) <= MOST_IN_ROOTS else ()):
+            for place, chart in enumerate(self._charts()):
                 if not place or self.effort.left > self.units / 3:
                     self._try(chart, {})
         if not is_hard:
@@ -79,19 +84,18 @@ class _Search:
         return self._first_sound()
 
     def _try_pieces(self) -> None:
-        """What is too large to be shaped as a whole still has short parts."""
-        forms = _shapes(Shaper(self.plain, {}, 0), self.skeleton.pieces)
+        """What is too large to be shaped as a whole still has short parts. Those that repeat come first."""
+        uses = self.start.uses()
+        pieces = sorted(self.skeleton.pieces, key=lambda piece: -uses[piece])
+        forms = _shapes(Shaper(self.plain, {}, 0), pieces)
         self.attempts.append(self._assembled(self.plain, forms, {}))
 
     def _charts(self) -> list[Chart]:
         """The few that look best, after the roots of one surd and then of the next have been put in."""
         if not self.survey.radicands:
             return []
-        is_large = self.skeleton.is_large
-        beam, floor = (
-            [Chart(self.skeleton, self.survey.notable)],
-            self.effort.left - self.units / (5 if is_large else 3),
-        )
+        beam = [Chart(self.skeleton, self.survey.notable)]
+        floor = self.effort.left - self.units / (5 if self.skeleton.is_large else 3)
         for place, surd in enumerate(self.survey.radicands):
             sized: list[tuple[float, Chart]] = []
             share = (self.effort.left - floor) / (len(self.survey.radicands) - place)
@@ -127,7 +131,9 @@ class _Search:
                     forms = _shapes(Shaper(chart, names, self.units / 8), chart.slots)
                 if not forms:
                     return None
-            forms |= _shapes(shaper, [slot for slot in self.skeleton.slots if slot not in chart.slots])
+            forms |= _shapes(
+                shaper, [slot for slot in self.skeleton.slots if not self.skeleton.surds_in(slot) & chart.surds]
+            )
             definitions = {
                 name: self._in_plain_letters(dict(itertools.islice(named.items(), place))).shape(value).expr()
                 for place, (name, value) in enumerate(named.items())
@@ -148,8 +154,7 @@ class _Search:
         """The second root of a pair is given by the first where that is shorter, by their sum or their product."""
         found: dict[Name, Expr] = {}
         for root, before in zip(used, [None, *used], strict=False):
-            shape = shaper.shape(root.value)
-            found[root.name] = (shaper.product(shaper.ring.factored(root.value)) if shape.is_stacked else shape).expr()
+            found[root.name] = shaper.with_one_bar(root.value).expr()
             if before is not None and before.surd == root.surd and self.has_names:
                 options = list(self._by_vieta(root, before, shaper))
                 shortest = min(options, key=operations)
@@ -200,9 +205,9 @@ class _Search:
 
 
 def _shapes(shaper: Shaper, slots: list[Expr]) -> dict[Expr, Expr]:
-    """Small slots come first, so that they are done when the work runs out."""
+    """Those that the work suffices for."""
     forms = {}
-    for slot in sorted(slots, key=operations):
+    for slot in slots:
         with suppress(*FAILURES):
             shaper.ring.effort.spend(0.5)
             if (value := shaper.chart.values.of(slot)) is not None:

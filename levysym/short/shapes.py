@@ -74,6 +74,14 @@ class Shaper:
         finally:
             self._share = max(self.ring.effort.left - self._floor, LEAST_SHARE)
 
+    def with_one_bar(self, value: Ratio) -> Term:
+        """The best shape, or one quotient if that has a fraction within a fraction."""
+        if not (shape := self.shape(value)).is_stacked:
+            return shape
+        whole = self.ring.factored(value)
+        top = whole.only(factor for factor, n in whole.powers if n > 0)
+        return self.product(top).joined(self.product(whole.over(top)))
+
     def _best_shape(self, whole: Factored) -> Term:
         best = self.product(whole)
         with suppress(LimitError, ZeroDivisionError):

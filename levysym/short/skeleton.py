@@ -4,8 +4,8 @@ The arithmetic at the top of a formula, or inside a root, a function, a node or 
 shortened and checked on its own.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, reduce
 
 import sympy as sp
 from flint import fmpq
@@ -108,15 +108,7 @@ class Skeleton:
 
     @cached_property
     def slots(self) -> list[Expr]:
-        """Of arithmetic that is too large, the operands are taken instead."""
-        found, waiting = dict[Expr, None](), list(reversed(self.outermost))
-        while waiting:
-            expr = waiting.pop()
-            if self.plain.of(expr) is not None:
-                found[expr] = None
-            else:
-                waiting += filter(is_arithmetic, reversed(expr.args))
-        return list(found)
+        return self.plain.within_reach(self.outermost)
 
     @cached_property
     def sums(self) -> list[Expr]:
@@ -125,7 +117,7 @@ class Skeleton:
 
     @cached_property
     def is_large(self) -> bool:
-        return sum(map(operations, self.outermost)) > LARGE
+        return sum(map(operations, self.outermost)) > LARGE or set(self.slots) != set(self.outermost)
 
     @cached_property
     def pieces(self) -> list[Expr]:
@@ -214,30 +206,36 @@ class Values:
                 self._known[expr] = None
         return self._known[expr]
 
+    def within_reach(self, exprs: Sequence[Expr]) -> list[Expr]:
+        """These formulas, but the operands of those that are too large. The small ones come first."""
+        found, waiting = dict[Expr, None](), list(reversed(exprs))
+        while waiting:
+            expr = waiting.pop()
+            if self.of(expr) is not None:
+                found[expr] = None
+            else:
+                waiting += filter(is_arithmetic, reversed(expr.args))
+        return sorted(found, key=operations)
+
     def _computed(self, expr: Basic) -> Ratio | None:
         ring, skeleton = self.ring, self.skeleton
         if expr.is_Rational:
             return ring.number(fmpq(expr.p, expr.q))
         if expr in skeleton.multiples:
             powers = zip(skeleton.growths, skeleton.multiples[expr], strict=True)
-            return self._folded(ring.multiply, (ring.power(ring.generator(i), n) for i, n in powers if n), 1)
+            return reduce(ring.multiply, (ring.power(ring.generator(i), n) for i, n in powers if n), ring.number(1))
         if (atom := _atom(expr)) in skeleton.index:
             return ring.power(self.generator(skeleton.index[atom]), expr.exp.p if _is_radical(expr) else 1)
         if expr.is_Pow and expr.exp.is_Integer:
             return None if (base := self.of(expr.base)) is None else ring.power(base, int(expr.exp))
-        if expr.is_Add or expr.is_Mul:
-            return self._folded(ring.add if expr.is_Add else ring.multiply, map(self.of, expr.args), int(expr.is_Mul))
-        return None
-
-    def _folded(
-        self, step: Callable[[Ratio, Ratio], Ratio], values: Iterator[Ratio | None], start: int
-    ) -> Ratio | None:
-        result = None
-        for value in values:
-            if value is None:
+        if not (expr.is_Add or expr.is_Mul):
+            return None
+        values = []
+        for arg in expr.args:
+            if (value := self.of(arg)) is None:
                 return None
-            result = value if result is None else step(result, value)
-        return self.ring.number(start) if result is None else result
+            values.append(value)
+        return ring.add_all(values) if expr.is_Add else reduce(ring.multiply, values)
 
 
 def _by_levels(exponents: list[Expr]) -> list[Expr]:

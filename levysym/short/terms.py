@@ -49,7 +49,14 @@ class Sum:
         return Sum(tuple(terms), cost + UNFACTORED * bool(shared), max(term.height for term in terms))
 
     def expr(self) -> Expr:
-        return sp.Add(*(term.expr() for term in self.terms))
+        """A letter that stands in every term goes in front."""
+        terms = [term.expr() for term in self.terms]
+        powers = [dict(factor.as_base_exp() for factor in sp.Mul.make_args(term)) for term in terms]
+        lowest = {base: [own.get(base, sp.S.Zero) for own in powers] for base in powers[0] if base.is_Symbol}
+        shared = [base ** min(ns) for base, ns in lowest.items() if all(n.is_Integer and n.p > 0 for n in ns)]
+        return product(
+            *shared, sp.Add(*(product(term, *(1 / f for f in shared)) if shared else term for term in terms))
+        )
 
 
 Piece = Letter | Growth | Sum
