@@ -15,7 +15,7 @@ from sympy.core.function import AppliedUndef
 from levysym.algebra.tidy import size
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import generics
-from levysym.manuscripts.coverage import Known, with_calls_put_in
+from levysym.manuscripts.coverage import Known, called, with_calls_put_in
 from levysym.manuscripts.theorems.terms import Key, Tie
 from levysym.tex.reading.choices import Choice
 
@@ -105,7 +105,7 @@ def _put(expr: Any, definition: Definition, known: Known) -> Any:
     if isinstance(value, sp.Lambda):
         return expr.replace(
             lambda e: isinstance(e, AppliedUndef) and e.func == name and len(e.args) == len(value.variables),
-            lambda e: value(*e.args),
+            lambda e: called(value, e.args),
         )
     if any(name in derivative.variables for derivative in expr.atoms(sp.Derivative)):
         expr = with_our_nodes(expr)

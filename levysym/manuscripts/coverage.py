@@ -32,6 +32,21 @@ def _is_contradictory(conditions: Sequence[Basic]) -> bool:
         return False
 
 
+def called(formula: sp.Lambda, values: Sequence[Expr]) -> Expr:
+    if not any(value in (sp.oo, -sp.oo) for value in values):
+        return formula(*values)
+    return at_values(with_our_nodes(formula.expr), dict(zip(formula.variables, values, strict=True)))
+
+
+def at_values(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """At ±∞ it is a limit if the letter stands in an integrand or a summand, where it may not just be put in."""
+    for index, (letter, value) in enumerate(values.items()):
+        if value in (sp.oo, -sp.oo) and any(own.body.has(letter) for own in formula.atoms(Ranged)):
+            far = sp.Dummy("far", dummy_index=index, real=True)
+            return Limit(at_values(formula, {**values, letter: far}), far, value, -1 if value > 0 else 1)
+    return formula.xreplace(values)
+
+
 def with_calls_put_in(
     expr: Basic,
     name: sp.FunctionClass,
@@ -57,7 +72,7 @@ def with_calls_put_in(
         at = dict(zip(formula.variables, part.args, strict=True))
         applies = part.args == formula.variables or not only_as_given
         applies = applies and all(is_covered(condition, at, around, points, known) for condition in conditions)
-        return formula(*part.args) if applies else part
+        return called(formula, part.args) if applies else part
 
     return put(with_our_nodes(expr), (), {})
 

@@ -97,7 +97,9 @@ class Linker:
         ties = {name: tie for name, tie in context.ties.items() if tie is not None and name not in annotated}
         names = names_in(sp.Tuple(*reached))
         is_a_definition = self.is_naming and not names_in(link.lhs) & ties.keys()
-        if is_a_definition or not (names & ties.keys() or (X in names and stage.has_functions)):
+        is_a_special_case = is_a_definition and self._specialises(link, stage)
+        is_modelled = names & ties.keys() or (X in names and stage.has_functions)
+        if not is_a_special_case and (is_a_definition or not is_modelled):
             return link
         reached += [*context.conditions, stage.process, X]
         ties = {name: tie for name, tie in ties.items() if name in names_in(sp.Tuple(*reached))}
@@ -110,6 +112,7 @@ class Linker:
             {name: own.under(choice) for name, own in context.relevant(*reached).items()},
             frozenset(filter(self.ledger.is_of_this_passage, context.conditions)),
             is_conditional,
+            is_a_special_case,
         )
         of_the_process = {X, *context.ties}
         outdated = [
@@ -123,6 +126,14 @@ class Linker:
             conditions=tuple(own for own in link.conditions if own not in outdated),
             notation=stage.notation if link.notation.exponent is None else link.notation,
         )
+
+    def _specialises(self, link: Link, stage: Stage) -> bool:
+        """Whether a name with a formula in the functions of the process now gets one for a concrete process."""
+
+        def has_functions(side: sp.Expr) -> bool:
+            return X in names_in(sp.Tuple(side, *(own.value for own in self.context.relevant(side).values())))
+
+        return stage.process != X and has_functions(link.lhs) and not has_functions(link.rhs)
 
     def _held_against(self, link: Link, choice: Choice | None) -> sp.Expr:
         """Its left side, or the start of its chain if that side has a quantity with no model."""

@@ -10,6 +10,7 @@ from sympy import Expr
 from levysym.errors import LevySymError, ParameterError
 from levysym.manuscripts import annotations, defining
 from levysym.manuscripts.context import ASIDES, Context
+from levysym.manuscripts.coverage import Known
 from levysym.manuscripts.grounds import Held
 from levysym.manuscripts.ledger import PASSAGE, Ledger, is_parameter
 from levysym.manuscripts.linking import Linker, leaves_its_model
@@ -245,7 +246,7 @@ class _Walk:
             if (
                 not is_defined
                 and not is_parameter(name)
-                and (earlier := _earlier_formula(self.ledger.open(name), premises))
+                and (earlier := _earlier_formula(self.ledger.open(name), premises, statement.range.conditions))
             ):
                 claim = replace(
                     claim, status="undecided", evidence=f"it is not shown to follow from the formula of {earlier}"
@@ -277,13 +278,17 @@ def _by_its_words(statement: Statement) -> str:
     return "a definition" * bool(NAMES_IT.search(statement.words_before))
 
 
-def _earlier_formula(name: sp.Basic | None, premises: Sequence[Held]) -> str:
-    """Where the name got one in the same passage."""
+def _earlier_formula(name: sp.Basic | None, premises: Sequence[Held], range_: Sequence[sp.Basic]) -> str:
+    """Where the name got one in the same passage. One for another range is just another case."""
+    known = Known(tuple(own for own in range_ if not own.has(ARGUMENT)))
     return next(
         (
             own.premise.where
             for own in premises
-            if own.premise.lhs == name and own.premise.sign == "==" and own.distance <= PASSAGE
+            if own.premise.lhs == name
+            and own.premise.sign == "=="
+            and own.distance <= PASSAGE
+            and not (own.premise.range and known.contradicts(own.premise.range))
         ),
         "",
     )

@@ -71,3 +71,17 @@ x, k, n = sp.symbols("x k n")
 )
 def test_a_rough_value_is_right_or_missing(formula, value):
     assert Floats(lambda part: None).value(formula, {}) == pytest.approx(value, rel=1e-8, nan_ok=True)
+
+
+def test_a_function_at_infinity_is_its_limit_where_the_variable_is_under_an_integral(tmp_path):
+    text = r"Let \[ G(x) = \int_0^x (2-e^{-y}) e^{-(x-y)}\,dy. \] Hence \[ G(\infty) = %s. \]"
+    for value, status in ((2, "proved"), (0, "refuted")):
+        (tmp_path / "paper.tex").write_text(text % value)
+        assert claims_of(tmp_path / "paper.tex")[-1]["status"] == status
+
+
+def test_a_formula_for_another_range_is_a_further_case_of_a_definition(tmp_path):
+    (tmp_path / "paper.tex").write_text(
+        r"\begin{align*} G(x) &= x^2, \quad x\le 1, \\ G(x) &= 2x-1, \quad 1<x. \end{align*}"
+    )
+    assert {claim["status"] for claim in claims_of(tmp_path / "paper.tex")} == {"unchecked"}

@@ -94,3 +94,10 @@ Let $X_t=\mu t+\sigma B_t$, where $B$ is a standard Brownian motion, $\mu>0$ and
 $P_x$. Put $T=\inf\{t>0:X_t<0\}$. For $x>0$, \[ P_x(T<\infty)=e^{-2\mu x/\sigma^2}. \]
 """
     assert check(surplus)[0]["status"] in ("proved", "supported")
+
+
+def test_a_name_is_held_to_its_general_formula_in_a_special_case(check):
+    general = PROCESS + r"\[ h(x) = \frac{G_r(x)}{G_r'(b)}. \] Now let \[ \kappa(s) = s^2/2. \] Then \[ h(x) = %s. \]"
+    special = r"\frac{e^{\sqrt{2r}x}-e^{-\sqrt{2r}x}}{\sqrt{2r}(e^{\sqrt{2r}b}%se^{-\sqrt{2r}b})}"
+    assert check(general % (special % "+"))[0]["status"] in ("proved", "supported")
+    assert check(general % (special % "-"))[0]["status"] not in ("proved", "supported")

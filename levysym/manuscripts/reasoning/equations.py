@@ -17,7 +17,7 @@ from levysym.chance.closing import is_member, quantities, shape
 from levysym.chance.normal_form import NormalForm
 from levysym.chance.notes import Notes
 from levysym.chance.randomness import Randomness, name_of
-from levysym.manuscripts.coverage import Known, is_covered
+from levysym.manuscripts.coverage import Known, at_values, is_covered
 from levysym.manuscripts.grounds import Held
 from levysym.manuscripts.ledger import FAR, NEAR, PASSAGE
 from levysym.manuscripts.reasoning.rules import Rule, Site, Source, is_quantity, unknowns_in
@@ -149,7 +149,7 @@ class EquationRule(Rule):
         if not all(s in self.premise.quantified or s.name in USUAL_VARIABLES for s in moved):
             notes.is_loose = True
         value = self._value.diff(*orders) if orders else self._value
-        return scale * set_apart(value).xreplace(at)
+        return scale * at_values(set_apart(value), at)
 
     def _from_another_start(self, series: Sum, scale: Expr, site: Site, notes: Notes) -> Expr | None:
         whole = series.with_arg(2, self.pivot.low)

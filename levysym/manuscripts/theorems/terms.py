@@ -128,3 +128,4 @@ class Theorem:
     definitions: "Mapping[object, Definition]"  # that its sides, its ties and its process lead to
     recent: frozenset[Basic] = frozenset()  # those conditions of the text that are about this passage
     is_under_a_hypothesis: bool = False  # one in words that is not understood
+    is_a_special_case: bool = False  # of an earlier formula for a name. If it fails, it may define the name anew

@@ -21,6 +21,8 @@ SILENT = Verdict("undecided", "")
 
 def verdict_by_models(link: Link, theorem: Theorem, alarms: bool) -> Verdict:
     """It has no evidence if the models have nothing to say."""
+    if theorem.is_a_special_case:
+        return verdict_by_models(link, replace(theorem, is_a_special_case=False), alarms=False) or SILENT
     failures = dict[Version, Verdict]()
     for version in versions(link, theorem):
         if version.unknowns and version.ties and not version.model_and_printed[0].has(*version.unknowns):
