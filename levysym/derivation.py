@@ -1,6 +1,7 @@
 """A list of claims about formulas. A claim is data; `levysym.checking` gives the verdicts."""
 
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -9,15 +10,44 @@ from typing import Any
 
 from sympy import Basic
 from sympy.core.symbol import Str
+from sympy.printing.str import StrPrinter
 
 from levysym import hooks
 from levysym.algebra.digits import long_integers
 from levysym.algebra.inputs import conditions_from, exact
-from levysym.calculus.node import Named
+from levysym.calculus.node import Named, argument
+from levysym.calculus.quantity import Words
 from levysym.errors import ParameterError
+from levysym.processes.exponent import name_of
 
 KINDS_OF_ERRATUM = ("result", "proof", "transcription")
 _MADE: ContextVar[list["Derivation"] | None] = ContextVar("made", default=None)
+
+
+class FunctionName(Basic):
+    """The letter of a process's function in a sentence. `role` is a field of `Notation`."""
+
+    role = property(lambda self: self.args[0].name)
+    process, rate = argument(1), argument(2)
+
+    def __new__(cls, role: str | Str, process: Basic, rate: Basic) -> "FunctionName":
+        return Basic.__new__(cls, Str(str(role)), process, rate)
+
+    def _sympystr(self, printer: StrPrinter) -> str:
+        return name_of({"exponent": "phi", "right_inverse": "psi"}.get(self.role, self.role), self.process, printer)
+
+
+@dataclass(frozen=True)
+class Line:
+    """What a model's derivation prints: words, and then formulas that are equal in this case."""
+
+    words: Words
+    formulas: tuple[Basic, ...] = ()
+    case: tuple[Basic, ...] = ()
+
+    def __str__(self) -> str:
+        chain = " = ".join(map(str, self.formulas)) + f",  for {' and '.join(map(str, self.case))}" * bool(self.case)
+        return "\n".join([*textwrap.wrap(str(self.words), 110), *[f"    {chain}"] * bool(chain)])
 
 
 @dataclass(frozen=True)
@@ -37,6 +67,7 @@ class Claim:
     symbol: str = ""  # for a step of a model: the LaTeX of the quantity that it finds
     file: str = ""
     line: int = 0
+    lines: tuple[Line, ...] | None = None  # for a step of a model: what the identities give for it, and then itself
 
     def at(self, side: Any, case: Any) -> Any:
         """The value of a side, which may be a function, in one case."""
@@ -112,7 +143,7 @@ class Derivation:
 
     def named(self, name: str, formula: Any) -> Any:
         r"""The formula, which reports then show by this name, such as r"\mathrm{E}T"."""
-        return Named(exact(formula, "The formula"), Str(_text(name, "name")))
+        return Named(exact(formula, "The formula", infinite=True), Str(_text(name, "name")))
 
     def check(self) -> Any:
         """The result of each claim, as a list that displays as a table."""
@@ -140,12 +171,25 @@ class Derivation:
     def __repr__(self) -> str:
         rows = (
             f"{c.label}: {' = '.join(dict.fromkeys(map(str, c.sides)))}" + (f"   [{c.note}]" if c.note else "")
-            for c in self
+            for c in self.listed
         )
-        return "\n".join([self.title, *rows])
+        return "\n".join([self.title, *map(str, self.lines), *rows])
+
+    @property
+    def lines(self) -> list[Line]:
+        """What a model's steps print."""
+        return [line for claim in self for line in claim.lines or ()]
+
+    @property
+    def listed(self) -> list[Claim]:
+        """The claims that print under their labels, as those of a paper do."""
+        return [claim for claim in self if claim.lines is None]
 
     def _repr_latex_(self) -> str:
-        return self.latex()
+        return hooks.align(self, None, None, for_browsers=True)
+
+    def _repr_markdown_(self) -> str | None:
+        return hooks.markdown(self) if self.lines else None
 
 
 def _text(value: Any, name: str) -> str:

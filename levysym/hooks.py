@@ -56,10 +56,16 @@ def tikz(tree: Tree, notation: NotationOrName) -> str:
     return blocks.tikz(tree, notation)
 
 
-def align(derivation: Derivation, notation: NotationOrName, width: int | None) -> str:
+def align(derivation: Derivation, notation: NotationOrName, width: int | None, for_browsers: bool = False) -> str:
     from levysym.tex import blocks
 
-    return blocks.align(derivation, notation, width)
+    return blocks.align(derivation, notation, width, for_browsers)
+
+
+def markdown(derivation: Derivation) -> str:
+    from levysym.tex import blocks
+
+    return blocks.markdown(derivation)
 
 
 def plot_distribution(law: Distribution, ax: Axes | None, kind: str, upto: Number | None, **style: object) -> Axes:

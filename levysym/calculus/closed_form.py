@@ -14,6 +14,7 @@ from levysym.calculus.causal import Causal, RootSum
 from levysym.calculus.integral import Integral, Ranged, with_our_nodes
 from levysym.calculus.integration import integrated
 from levysym.calculus.node import Guarded, Node, generics, unguarded
+from levysym.calculus.quantity import stays_open
 from levysym.numerics.precision import attempt
 from levysym.numerics.scope import Scope
 
@@ -76,11 +77,13 @@ def vanishes(expr: Expr, facts: Facts = NO_FACTS) -> bool:
 
 def limit_at(expr: Expr, variable: sp.Symbol, point: Expr, facts: Facts, power: int = 0) -> Expr:
     """A Laurent coefficient of a formula with nodes; for power 0, its value at a removable singularity."""
-    return coefficient(expr, variable, point, power, lambda term: vanishes(term, facts))
+    return coefficient(unguarded(expr), variable, point, power, lambda term: vanishes(term, facts))
 
 
 def finished(expr: Expr, facts: Facts = NO_FACTS) -> Expr:
     """A formula as users get it: closed, tidy, and safe under SymPy's `N`."""
+    if stays_open(expr):
+        return expr
     result = closed_form(with_our_nodes(unguarded(expr)), facts)
     if result.is_Add and (infinite := [term for term in result.args if term.has(sp.oo, -sp.oo)]) in ([sp.oo], [-sp.oo]):
         return infinite[0]  # SymPy does not know that a node is finite

@@ -8,16 +8,18 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import Facts, facts_from
-from levysym.algebra.inputs import note, noting, open_conditions
+from levysym.algebra.inputs import note, open_conditions
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.limits.signs import holds
 from levysym.calculus.node import Input, argument
+from levysym.calculus.quantity import Words
 from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
 from levysym.errors import UnstableError
-from levysym.models.record import recording
-from levysym.models.steps import derivation_from, quantity_of
-from levysym.models.symbols import unused_symbol
+from levysym.models.record import Letter
+from levysym.models.steps.assembly import derivation_of
+from levysym.models.steps.questions import question_about
+from levysym.models.symbols import unused_symbol, workload
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
@@ -58,14 +60,30 @@ class Model(Input):
         """The formula that `derivation()` leads to."""
         return self.stationary().cdf(unused_symbol("x", self))
 
+    @property
+    def variable(self) -> Letter:
+        """The letter of the workload or the level in a derivation."""
+        return workload()
+
+    def in_words(self) -> Words:
+        """The sentences with which a derivation says what the model is. A process in them shows as its letter."""
+        return Words("")
+
+    def in_steady_words(self) -> Words:
+        """The same for a derivation in steady state."""
+        return Words.paragraph([self.in_words(), Words("It is in steady state.")])
+
     def derivation(self, quantity: str | None = None, *arguments: object, **options: object) -> Derivation:
         """The steps that lead to the main formula, or to the method of this name.
 
-        Further arguments go to that method. Those that it needs and does not get are symbols.
+        A method of a law is named as in "transient.mean", and one of the steady state as "mean". Further arguments go
+        to the method. Those that it needs and does not get are symbols.
+
+        >>> from levysym import LevyProcess, Queue
+        >>> Queue(LevyProcess()).derivation("mean")[-1].sides[-1]
+        phi''(0)/(2*phi'(0))
         """
-        with noting() as premises, recording() as steps:
-            result = self.main_formula() if quantity is None else quantity_of(self, quantity, arguments, options)
-        return derivation_from(self, quantity, steps, result, premises)
+        return derivation_of(self, question_about(self, quantity, arguments, options))
 
 
 class Law(Distribution):

@@ -12,18 +12,51 @@ from levysym.calculus.causal import Causal, S, inverse
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh, generics
+from levysym.calculus.quantity import Spelling, Words
 from levysym.distributions.base import Distribution, moment_from
 from levysym.errors import ParameterError
 from levysym.models.engine.standard import ALPHA, LEVEL, RATE, TimeSpent, Weight, queue_track
 from levysym.models.engine.track import Absorbing, Pay, Reflecting, Y
 from levysym.models.identities import COMPENSATION, DYNKIN
 from levysym.models.model import Law, Put, with_moments
-from levysym.models.symbols import shown, shown_transform
+from levysym.models.record import Letter, letter, unrecorded
+from levysym.models.symbols import (
+    chance_that,
+    constant,
+    mean_of,
+    transform_of,
+    value_of,
+    workload,
+)
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
 
-class Occupation(TimeSpent):
+class Passage(TimeSpent):
+    """The time in dy before a workload reaches the level."""
+
+    @property
+    def time(self) -> Letter:
+        """The letter of the time of the passage."""
+        return letter("T", (self.process, self.level, self.start, self.track))
+
+    @property
+    def at_passage(self) -> Spelling:
+        return value_of(workload(), self.time)
+
+    def _gives(self, what: Words, symbol: Spelling, formula: Expr) -> Expr:
+        discounted = Words(", discounted at rate #1,", self.q) if self.q != 0 else Words("")
+        return DYNKIN.gives(Words("#1#2", what, discounted), symbol, formula)
+
+    @property
+    def total(self) -> Expr:
+        symbol = mean_of(self.time) if self.q == 0 else constant(letter("D", self))
+        return self._gives(
+            Words("the mean time from #1 until #2 is reached", self.start, self.level), symbol, super().total
+        )
+
+
+class Occupation(Passage):
     """The time in dy before a workload with input X is at or above the level, and what it does then."""
 
     track = queue_track(Reflecting, Absorbing)
@@ -31,22 +64,21 @@ class Occupation(TimeSpent):
     @property
     def push(self) -> Expr:
         """The expected push at 0."""
-        return DYNKIN.gives("the push at 0 until the passage", r"\mathrm{E} I", self.expected(Pay(RATE, above=Y)))
-
-    @property
-    def total(self) -> Expr:
-        return DYNKIN.gives("the time until the passage", r"\mathrm{E} T", super().total)
+        label = Words("the mean push at 0 from #1 until #2 is reached", self.start, self.level)
+        return self._gives(label, mean_of(letter("L", self)), self.expected(Pay(RATE, above=Y)))
 
     def exit_transform(self, alpha: Expr) -> Expr:
         """The discounted mean of exp(−α·workload) at the passage."""
         overshoot = self.expected(Pay(RATE, below=sp.exp(ALPHA * (Y + LEVEL))), alpha=alpha)
-        label = "the transform of the workload at the passage"
-        return DYNKIN.gives(label, shown_transform(alpha, "Q_T"), sp.exp(-alpha * self.level) * overshoot)
+        label = Words("the transform of the workload on reaching #1", self.level)
+        return self._gives(label, transform_of(self.at_passage, alpha), sp.exp(-alpha * self.level) * overshoot)
 
     def exit_moment(self, k: int) -> Expr:
         """The same for a power of the workload, if the jumps have that moment."""
-        overshoots = (self.expected(Pay(RATE, below=(-Y - LEVEL) ** j)) for j in range(k + 1))
-        return sp.Add(*(sp.binomial(k, j) * self.level ** (k - j) * mean for j, mean in enumerate(overshoots)))
+        overshoots = {j: self.expected(Pay(RATE, below=(-Y - LEVEL) ** j)) for j in range(k, -1, -1)}
+        moment = sp.Add(*(sp.binomial(k, j) * self.level ** (k - j) * mean for j, mean in overshoots.items()))
+        label = Words(f"the {'mean' if k == 1 else 'moment of the'} workload on reaching #1", self.level)
+        return self._gives(label, mean_of(self.at_passage, k), moment)
 
     def exit_mean(self, g: Causal, workload: sp.Symbol) -> Expr:
         """The mean of g at the passage, for a g that falls to 0 as the workload rises to a point, and q = 0.
@@ -128,21 +160,18 @@ class RisingOccupation(Occupation):
         return self.jumping_to(self.level) if drift == 0 else drift * self._renewal(self.level, 2, True)
 
 
-class DualOccupation(TimeSpent):
+class DualOccupation(Passage):
     """The time in dy before a workload with input −X is at the level."""
 
     track = queue_track(Reflecting, Absorbing, is_mirrored=True)
 
     @property
-    def total(self) -> Expr:
-        return DYNKIN.gives("the time until the passage", r"\mathrm{E} T", super().total)
-
-    @property
     def discount(self) -> Expr:
         """E exp(−q·T)."""
-        return DYNKIN.gives(
-            "the discount at the passage", r"\mathrm{E} e^{-qT}", self.expected(Pay(RATE, above=sp.S.One))
+        label = Words(
+            "the transform of the time in which #1, from #2, reaches #3", -self.process, self.start, self.level
         )
+        return DYNKIN.gives(label, transform_of(self.time, self.q), self.expected(Pay(RATE, above=sp.S.One)))
 
 
 def _require_known_atoms(process: LevyProcess) -> None:
@@ -188,10 +217,13 @@ class ExitPosition(Law):
         """A jump from y passes x at the rate of jumps larger than x − y."""
         _require_known_atoms(self.process)  # the tail may have steps, so it cannot be integrated by parts
         tail = self._before.integral(lambda y: self.process.open_tail(x - y))
-        return COMPENSATION.gives("the chance of landing above a level", rf"\mathrm{{P}}(Q_T > {shown(x)})", tail)
+        label = Words("the chance that #1 is first passed by a jump above #2", self.level, x)
+        return COMPENSATION.gives(label, chance_that(self._before.at_passage, ">", x), tail)
 
     def open_sf(self, x: Expr) -> Expr:
-        return sp.Piecewise((1 - self._before.landing_on_level(), x <= self.level), (self._beyond(x), True))
+        with unrecorded():
+            passing = 1 - self._before.landing_on_level()
+        return sp.Piecewise((passing, x <= self.level), (self._beyond(x), True))
 
     def open_cdf(self, x: Expr) -> Expr:
         return 1 - self.open_sf(x)

@@ -1,27 +1,41 @@
 """The symbols of the steps of a derivation."""
 
-import re
-
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.models.record import is_recording
-
-MARK = re.compile("⟦(.*?)⟧")  # stands for a variable of the computation, until the derivation gives it a free name
-
-
-def shown(argument: Expr) -> str:
-    """The LaTeX of an argument in the symbol of a step. Nothing is printed unless steps are being recorded."""
-    if not is_recording():
-        return ""
-    return str(sp.latex(argument, symbol_names={s: f"⟦{s.name}⟧" for s in argument.free_symbols if s.is_Dummy}))
+from levysym.calculus.quantity import Spelling
+from levysym.models.record import Letter, letter
 
 
-def shown_transform(alpha: Expr, variable: str) -> str:
-    """The symbol of E exp(−α·variable)."""
-    is_plain = alpha.is_Symbol or (alpha.is_Rational and alpha > 0)
-    factor = shown(alpha) if is_plain else f"({shown(alpha)})"
-    return rf"\mathrm{{E}} e^{{-{factor} {variable}}}"
+def workload() -> Letter:
+    return letter("Q")
+
+
+def value_of(function: Basic, point: Basic, primes: int = 0) -> Spelling:
+    marks = "'" * primes if primes < 3 else f"^{{({primes})}}"
+    return Spelling(f"#1{marks}(#2)", function, point)
+
+
+def constant(name: Letter) -> Spelling:
+    return Spelling("#1", name)
+
+
+def mean_of(variable: Basic, power: int = 1) -> Spelling:
+    return Spelling(r"\mathrm{E}[#1]" if power == 1 else rf"\mathrm{{E}}[#1^{{{power}}}]", variable)
+
+
+def chance_that(variable: Basic, relation: str, level: Basic) -> Spelling:
+    return Spelling(rf"\mathrm{{P}}(#1{relation}#2)", variable, level)
+
+
+def at_most(variable: Basic, level: Expr) -> Spelling:
+    return chance_that(variable, r"\le ", level)
+
+
+def transform_of(variable: Basic, alpha: Expr) -> Spelling:
+    """E exp(−α·variable)."""
+    is_plain = alpha.is_Symbol or (alpha.is_Integer and alpha > 0)
+    return Spelling(r"\mathrm{E}[e^{-#1 #2}]" if is_plain else r"\mathrm{E}[e^{-(#1)#2}]", alpha, variable)
 
 
 def unused_symbol(name: str, owner: Basic) -> sp.Symbol:

@@ -2,11 +2,15 @@
 
 import itertools
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
+from levysym.derivation import Claim, Derivation
 from levysym.errors import LimitError
+from levysym.tex.notation import Notation, notation_from
+from levysym.tex.steps import StepWriter
 from levysym.tex.text import text
 from levysym.tex.writer import latex
 
@@ -14,21 +18,31 @@ MOST_DRAWN_EPOCHS = 5
 ROOM_FOR_THE_LEFT = 14
 
 
-def align(derivation: Any, notation: Any = None, width: int | None = None) -> str:
-    """Each claim or step under its label and its reason."""
+def align(
+    derivation: Derivation, notation: Notation | str | None = None, width: int | None = None, for_browsers: bool = False
+) -> str:
+    """A model's steps as prose, and any other claim under its label. Browsers do not know \\intertext."""
+    writer, lines = StepWriter(notation_from(notation), width), derivation.lines
+    blocks = [writer.as_one_formula(lines) if for_browsers else writer.for_tex(lines)] if lines else []
+    if derivation.listed or not lines:
+        blocks.append(_under_their_labels(derivation.listed, notation, width))
+    return "\n".join(blocks)
+
+
+def markdown(derivation: Derivation) -> str:
+    steps = StepWriter(notation_from(None), None).for_browsers(derivation.lines)
+    return f"{steps}\n\n{_under_their_labels(derivation.listed, None, None)}" if derivation.listed else steps
+
+
+def _under_their_labels(claims: Sequence[Claim], notation: Notation | str | None, width: int | None) -> str:
     rows = []
     room = width and max(30, width - ROOM_FOR_THE_LEFT)
-    for claim in derivation:
-        heading = (
-            f"{claim.label}, by {claim.note}:" if claim.symbol else ": ".join(filter(None, [claim.label, claim.note]))
-        )
+    for claim in claims:
+        heading = ": ".join(filter(None, [claim.label, claim.note]))
         rows += ["& " + text(line) for line in textwrap.wrap(heading, width or 80)]
         sides = [shown_side(side, claim) for side in claim.sides]
-        formulas = list(dict.fromkeys(latex(side, notation, room) for side in sides if side is not None))
-        formulas = [claim.symbol, *formulas] if claim.symbol else formulas
+        formulas = dict.fromkeys(latex(side, notation, room) for side in sides if side is not None)
         sign = r"\ne" if claim.is_erratum else "="
-        if claim.symbol and len(formulas) > 1:
-            formulas[:2] = [f"{formulas[0]} = {formulas[1]}"]
         rows += [rf"& \quad {sign * bool(i)} {formula}" for i, formula in enumerate(formulas)]
     return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
 

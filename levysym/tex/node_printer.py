@@ -10,14 +10,14 @@ from levysym.models.queue.kinks_in_time import KinkedAtTime
 from levysym.models.times.epochs import InTime
 from levysym.processes.exponent import DecayRate, Exponent, Gaussian, RightInverse
 from levysym.processes.scale import ScaleW, ScaleZ, ScaleZTheta
-from levysym.tex.input_printer import InputPrinter
 from levysym.tex.layout import EMPTY, THIN, Box, Flow, fenced, plain, scripts, separated
+from levysym.tex.name_printer import NamePrinter
 from levysym.tex.text import name_in_math, subscript
 
 CALLS = (ScaleW, ScaleZ, Exponent, RightInverse, DecayRate)
 
 
-class NodePrinter(InputPrinter):
+class NodePrinter(NamePrinter):
     def is_call(self, expr: Expr) -> bool:
         return super().is_call(expr) or isinstance(expr, CALLS)
 

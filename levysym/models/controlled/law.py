@@ -8,12 +8,19 @@ from sympy import Expr
 from levysym.algebra.facts import Facts
 from levysym.algebra.inputs import Number, exact, note
 from levysym.calculus.closed_form import finished
+from levysym.calculus.quantity import Words
 from levysym.models.controlled.course import course_of
+from levysym.models.conversions import as_the_slope
 from levysym.models.engine.cases import by_cases
 from levysym.models.engine.standard import indicator
 from levysym.models.engine.steady import long_run_density, long_run_mean
 from levysym.models.engine.track import Pay, Track, Y
+from levysym.models.identities import REGENERATION
 from levysym.models.model import SteadyLaw
+from levysym.models.symbols import (
+    at_most,
+    chance_that,
+)
 
 
 class ControlledLaw(SteadyLaw):
@@ -44,14 +51,20 @@ class ControlledLaw(SteadyLaw):
         return by_cases(lambda case: long_run_mean(track, Pay(source=f(track.sign * Y)), case), facts)
 
     def open_cdf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda level: indicator(level <= x), self.facts_inside(x))
+        share = self._mean_of(lambda level: indicator(level <= x), self.facts_inside(x))
+        return REGENERATION.gives(Words("the share of time at or below #1", x), at_most(self.model.variable, x), share)
 
     def open_sf(self, x: Expr) -> Expr:
-        return self._mean_of(lambda level: indicator(level > x), self.facts_inside(x))
+        share = self._mean_of(lambda level: indicator(level > x), self.facts_inside(x))
+        return REGENERATION.gives(
+            Words("the share of time above #1", x), chance_that(self.model.variable, ">", x), share
+        )
 
     def open_pdf(self, x: Expr) -> Expr:
-        track = self._track
-        return by_cases(lambda case: long_run_density(track, x, case), self.facts_inside(x))
+        def density(y: Expr) -> Expr:
+            return by_cases(lambda case: long_run_density(self._track, y, case), self.facts_inside(y))
+
+        return as_the_slope(self.open_cdf, density, x, self)
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         """The path rests only on a barrier that it drifts towards."""

@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 from levysym.algebra.inputs import Number, nonnegative, note, real, require, whole
 from levysym.calculus.closed_form import finished
 from levysym.calculus.node import argument, remembered, unguarded
+from levysym.calculus.quantity import Words
 from levysym.calculus.where import Names
 from levysym.distributions.base import HIGHEST_MOMENT, Distribution
 from levysym.errors import LimitError, ParameterError
@@ -20,14 +21,20 @@ from levysym.models.controlled.course import Side, course_of
 from levysym.models.controlled.functions import Function, discount_rate, formula_of, of_level
 from levysym.models.controlled.law import ControlledLaw
 from levysym.models.controlled.penalties import GAP, OVERSHOOT, Penalty, value_at
+from levysym.models.controlled.wording import model_in_words
 from levysym.models.engine.cases import Case, by_cases
 from levysym.models.engine.solution import Solution
 from levysym.models.engine.standard import indicator
 from levysym.models.engine.tails import UP, lingers
 from levysym.models.engine.track import Pay
+from levysym.models.engine.working import solution_in
 from levysym.models.identities import DYNKIN
 from levysym.models.model import Model, positive_condition, slope, without_stability
-from levysym.models.symbols import unused_symbol
+from levysym.models.record import Letter, letter
+from levysym.models.symbols import (
+    unused_symbol,
+    value_of,
+)
 from levysym.processes.base import LevyProcess, Mirrored
 from levysym.processes.base import process as checked_process
 
@@ -170,6 +177,13 @@ class ControlledProcess(Model):
             "which does not point inwards. So there is no steady state. Change the drift there, or add a Reflect."
         )
 
+    @property
+    def variable(self) -> Letter:
+        return letter("U")
+
+    def in_words(self) -> Words:
+        return model_in_words(self)
+
     def main_formula(self) -> Expr:
         """The exit, at the lower side if it can; else the steady state if there is one; else the push or the time."""
         q = unused_symbol("q", self)
@@ -216,7 +230,8 @@ class ControlledProcess(Model):
         facts = self.facts.plus(*rates, *given)
         note(without_stability(self))
         formula = by_cases(lambda case: value(killing, case), facts)
-        return finished(DYNKIN.gives("the value at the start", "V", formula), facts)
+        name = value_of(solution_in(formula) or letter("v"), self.start)
+        return finished(DYNKIN.gives(Words("the value at #1", self.start), name, formula), facts)
 
 
 def _boundary(value: object, name: str, absent: sp.Expr) -> Boundary | sp.Expr:

@@ -9,6 +9,7 @@ from levysym.algebra.facts import NEGATIVE, POSITIVE
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
+from levysym.calculus.quantity import Words
 from levysym.errors import ParameterError
 from levysym.models import identities
 from levysym.models.engine.cases import Case
@@ -17,6 +18,10 @@ from levysym.models.engine.steps import on_a_side, switches, with_plain_conditio
 from levysym.models.engine.tails import DOWN, has_jump_mean, sign_of_largest
 from levysym.models.engine.track import Y
 from levysym.models.engine.waves import numerator
+from levysym.models.record import letter
+from levysym.models.symbols import (
+    value_of,
+)
 from levysym.processes.base import LevyProcess
 from levysym.processes.paths import Activity
 
@@ -65,7 +70,9 @@ class Penalty:
                 "Give it one with a Piecewise."
             )
         rate = _over_jumps(with_plain_conditions(self.rest, OVERSHOOT), process, case)
-        identities.COMPENSATION.gives("the rate of the penalty at the gap i", "f(i)", rate)
+        identities.COMPENSATION.gives(
+            Words("the rate of the penalty at the gap #1", GAP), value_of(letter("g"), GAP), rate
+        )
         return with_plain_conditions(rate.xreplace({GAP: Y - level}), Y)
 
 

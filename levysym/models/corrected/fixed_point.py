@@ -3,9 +3,9 @@
 M is the supremum of the free process until the next correction, and e is exponential at rate ψ(q).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -23,10 +23,12 @@ from levysym.distributions.named import Deterministic
 from levysym.distributions.nodes import Transform
 from levysym.errors import LimitError, ParameterError
 from levysym.models.corrected.corrections import Affine, Correction, factor_of
-from levysym.models.identities import MARKOV, SUPREMUM
+from levysym.models.corrected.telling import Telling, tell_a_reset, tell_the_iteration, tell_the_phases
+from levysym.models.identities import MARKOV
 from levysym.models.queue.model import Queue
+from levysym.models.record import is_recording, letter
 from levysym.models.scale import W
-from levysym.models.symbols import shown_transform
+from levysym.models.symbols import value_of
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.named import CompoundPoisson
@@ -107,13 +109,15 @@ class FixedPoint:
 
     def corrected_transform(self, s: Expr) -> Expr:
         """E exp(−s·F(V)), as a step."""
-        return MARKOV.gives("just after a correction", shown_transform(s, "F(V)"), self.after(s))
+        return self.steps(s).after if is_recording() else self.after(s)
 
     def transform(self, s: Expr) -> Expr:
         """E exp(−s·V), in steps."""
-        after = self.corrected_transform(s)
-        push = SUPREMUM.gives("push at 0 between two corrections", r"\mathrm{E} L", self.push)
-        return SUPREMUM.gives("just before a correction", shown_transform(s, "V"), self.between.joined(after, push, s))
+        return self.steps(s).in_steady_state() if is_recording() else self.between.joined(self.after(s), self.push, s)
+
+    def steps(self, s: Expr) -> Telling:
+        """Record how the fixed point is found, with its transforms at s."""
+        raise NotImplementedError
 
 
 class AffineFixedPoint(FixedPoint):
@@ -131,19 +135,26 @@ class AffineFixedPoint(FixedPoint):
     def comes_to_rest(self) -> bool:
         return isinstance(self.B, Deterministic) and self.between.process.is_constant
 
-    @cached_property
-    def after(self) -> Transformed:
-        if self.A == 0:
-            return self.added
-        s = fresh("t", self.correction, self.between.process, self.between.q)
+    def iterated(self, s: Expr) -> tuple[Expr, Expr]:
+        """v(s) = factor(0)·v(A·s) − s·growth(s)·push, iterated down to v(0) = 1, is product − push·series."""
         k, j = fresh("k", self.correction), fresh("j", self.correction)
 
         def factor(n: Expr) -> Expr:
             return self.between.growth(self.A**n * s) * self.added(self.A**n * s)
 
-        # v(s) = factor(0)·v(A·s) − s·growth(s)·push, iterated down to v(0) = 1.
         product = Product(factor(j), j, 0, sp.oo)
         series = Sum(self.A**k * s * self.between.growth(self.A**k * s) * Product(factor(j), j, 0, k - 1), k, 0, sp.oo)
+        return product, series
+
+    def steps(self, s: Expr) -> Telling:
+        return tell_a_reset(self, s) if self.A == 0 else tell_the_iteration(self, s)
+
+    @cached_property
+    def after(self) -> Transformed:
+        if self.A == 0:
+            return self.added
+        s = fresh("t", self.correction, self.between.process, self.between.q)
+        product, series = self.iterated(s)
         if self.between.process.never_falls:
             return lambda point: self.added(point) * Continued(product, s, self.A * point, sp.S.Zero)
         # The push itself is B(ψ)·v(A·ψ)/ψ, which is a linear equation.
@@ -184,8 +195,16 @@ class PlainFixedPoint(AffineFixedPoint):
 
     @cached_property
     def after(self) -> Transformed:
-        queue = plain_queue(self.between.process, self.between.q, self.B)
-        return lambda s: self.added(s) * queue.stationary().open_lst(s)
+        return lambda s: self.added(s) * self.before(s)
+
+    def before(self, s: Expr) -> Expr:
+        return plain_queue(self.between.process, self.between.q, self.B).stationary().open_lst(s)
+
+    def corrected_transform(self, s: Expr) -> Expr:
+        return MARKOV.gives("the transform just after a correction", value_of(letter("a"), s), self.after(s))
+
+    def transform(self, s: Expr) -> Expr:
+        return self.before(s) if is_recording() else super().transform(s)
 
 
 class ComplementFixedPoint(FixedPoint):
@@ -193,23 +212,39 @@ class ComplementFixedPoint(FixedPoint):
 
     @cached_property
     def after(self) -> Transformed:
-        """F(V) has the phases of B. Their weights make F̃(s) − Ṽ(−s)·B̃(s) free of poles at the phases."""
         if Deterministic(0) == self.B:
             return lambda point: sp.S.One
-        s, lst, phases = sp.Dummy("s"), *self._phases()
-        lst = lst.xreplace({S: s})
+        return self.mixture(self.weights)
 
-        def shape(rate: Expr, order: int) -> Transformed:
-            return lambda point: 1 / (point + rate) ** order - 1 / rate**order
+    def steps(self, s: Expr) -> Telling:
+        return tell_a_reset(self, s) if Deterministic(0) == self.B else tell_the_phases(self, s)
 
-        def principal(start: Transformed, rate: Expr, order: int) -> Expr:
-            term = limit_at(self.between.evolved(start, -s) * lst, s, -rate, self.between.facts, -order)
-            return closed_form(term, self.between.facts)
+    @property
+    def phases(self) -> list[tuple[Expr, int]]:
+        return self._phases()[1]
 
-        rows = [[int(row == column) - principal(shape(*column), *row) for column in phases] for row in phases]
-        right = sp.Tuple(*(principal(lambda point: sp.S.One, *row) for row in phases))
-        weights = [Solved(sp.Tuple(*(sp.Tuple(*row) for row in rows)), right, i) for i in range(len(phases))]
-        return lambda point: 1 + sp.Add(*(w * shape(*phase)(point) for w, phase in zip(weights, phases, strict=True)))
+    def mixture(self, weights: Sequence[Expr]) -> Transformed:
+        """F(V) has the phases of B."""
+        pairs = list(zip(weights, self.phases, strict=True))
+        return lambda point: 1 + sp.Add(*(weight * _shape(*phase)(point) for weight, phase in pairs))
+
+    def principal(self, before: Transformed, rate: Expr, order: int) -> Expr:
+        """The weight of a phase in Ṽ(−s)·B̃(s), for this transform of V."""
+        s = sp.Dummy("s")
+        term = limit_at(before(-s) * self._phases()[0].xreplace({S: s}), s, -rate, self.between.facts, -order)
+        return closed_form(term, self.between.facts)
+
+    @cached_property
+    def weights(self) -> list[Expr]:
+        """They make F̃(s) − Ṽ(−s)·B̃(s) free of poles at the phases."""
+
+        def share(start: Transformed, phase: tuple[Expr, int]) -> Expr:
+            return self.principal(partial(self.between.evolved, start), *phase)
+
+        phases = self.phases
+        rows = [[int(row == column) - share(_shape(*column), row) for column in phases] for row in phases]
+        right = sp.Tuple(*(share(lambda point: sp.S.One, row) for row in phases))
+        return [Solved(sp.Tuple(*(sp.Tuple(*row) for row in rows)), right, i) for i in range(len(phases))]
 
     def _phases(self) -> tuple[Expr, list[tuple[Expr, int]]]:
         """The transform of B with its denominator in linear factors, and each pole's rate with each of its orders."""
@@ -230,6 +265,10 @@ class ComplementFixedPoint(FixedPoint):
 
     def tail_factor(self, before: Transformed, decay: Expr) -> Expr:
         return before(decay)
+
+
+def _shape(rate: Expr, order: int) -> Transformed:
+    return lambda point: 1 / (point + rate) ** order - 1 / rate**order
 
 
 def plain_queue(X: LevyProcess, rate: Expr, B: Distribution) -> Queue:

@@ -13,9 +13,12 @@ from levysym.calculus.node import fresh, generics, unguarded
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import UnstableError
+from levysym.models.conversions import as_a_derivative, as_an_inverse
 from levysym.models.corrected.corrections import Affine
 from levysym.models.corrected.fixed_point import FixedPoint, fixed_point_of
 from levysym.models.model import Put, SteadyLaw, with_moments
+from levysym.models.record import Letter, letter, unrecorded
+from levysym.models.symbols import at_most, value_of, workload
 from levysym.processes.named import CompoundPoisson
 
 
@@ -42,9 +45,19 @@ class CorrectedLaw(SteadyLaw):
             (self.fixed_point.between.psi,) if delays(self.transform, S) and not self.model.process.never_falls else ()
         )
 
+    @property
+    def variable(self) -> Letter:
+        """Its letter in a derivation."""
+        return workload()
+
+    def _inverse(self, x: Expr) -> Expr:
+        return inverse(self.transform / S, x, self.transform_poles, order=1)
+
+    def open_cdf(self, x: Expr) -> Expr:
+        return as_an_inverse(at_most(self.variable, x), self._formula, x, 1, lambda: self._inverse(x))
+
     def open_pdf(self, x: Expr) -> Expr:
-        cdf = inverse(self.transform / S, x, self.transform_poles, order=1)
-        return cdf.at(x, 2)
+        return as_an_inverse(value_of(letter("g"), x), self._formula, x, 0, lambda: self._inverse(x).at(x, 2))
 
     def moment(self, k: Number) -> Expr:
         return self._also_unscaled(super().moment(k), lambda law: law.moment(k))
@@ -91,7 +104,8 @@ class BeforeCorrection(CorrectedLaw):
         fixed_point, s = self.fixed_point, sp.Dummy("s")
         after = 1 + sp.Add(*((-s) ** n / sp.factorial(n) * fixed_point.after_moment(n) for n in range(1, k + 1)))
         before = fixed_point.between.joined(after, fixed_point.push, s)
-        return (-1) ** k * sp.factorial(k) * limit_at(before, s, sp.S.Zero, self.facts, k)
+        moment = (-1) ** k * sp.factorial(k) * limit_at(before, s, sp.S.Zero, self.facts, k)
+        return as_a_derivative(workload(), self._formula, k, moment)
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
         if self.model.process.never_falls:
@@ -102,12 +116,15 @@ class BeforeCorrection(CorrectedLaw):
         X = self.model.process
         if not X.never_falls:
             return super().open_atom(x)
-        cdf = self.open_cdf(x)
+        with unrecorded():
+            cdf = self.open_cdf(x)
         rests = X.rests and self.fixed_point.A == 0
         return cdf - cdf.at(x, from_left=True) if rests and isinstance(cdf, Causal) else sp.S.Zero
 
 
 class AfterCorrection(CorrectedLaw):
+    variable = property(lambda self: letter("Y"))
+
     def _formula(self, s: Expr) -> Expr:
         return self.fixed_point.corrected_transform(s)
 

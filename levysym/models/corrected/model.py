@@ -13,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.inputs import Number, positive, real
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.node import argument
+from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
@@ -24,7 +25,12 @@ from levysym.models.corrected.tails import corrected_tail, plain_tail
 from levysym.models.identities import SINGULARITY
 from levysym.models.model import Model, slope
 from levysym.models.queue.model import Queue
-from levysym.models.symbols import shown, unused_symbol
+from levysym.models.record import letter
+from levysym.models.symbols import (
+    unused_symbol,
+    value_of,
+    workload,
+)
 from levysym.processes.base import LevyProcess, process
 from levysym.processes.exponent import RightInverse
 
@@ -59,6 +65,17 @@ class CorrectedQueue(Model):
         return (
             f"With A = 1 the mean drift, corrections included, is {-slope(self._plain.process)}, "
             "which is not negative. Take A below 1 or raise the speed."
+        )
+
+    def in_words(self) -> Words:
+        words = Words(
+            "The workload #1 is #2 reflected at 0, but at the epochs of a Poisson process with rate #3 it is #4.",
+            *(workload(), self.process, self.rate, self.correction.in_words()),
+        )
+        if self._factor != 1 or self._plain.process == self.process:
+            return words
+        return Words(
+            "#1 So it is #2 reflected at 0, which has these rises as further jumps.", words, self._plain.process
         )
 
     def main_formula(self) -> Expr:
@@ -99,5 +116,7 @@ class CorrectedQueue(Model):
             tail = plain_tail(self._plain.process, self.facts, y)
         else:
             tail = corrected_tail(fixed_point_of(self), BeforeCorrection(self).open_lst, y)
-        SINGULARITY.gives("the leading term of the tail", f"T({shown(y)})", tail)
-        return finished(closed_form(tail, facts).xreplace({y: x}), facts.plus(x > 0))
+        leading = closed_form(tail, facts).xreplace({y: x})
+        return finished(
+            SINGULARITY.gives("the leading term of the tail", value_of(letter("h"), x), leading), facts.plus(x > 0)
+        )

@@ -16,6 +16,7 @@ from levysym.models.engine.modes import Mode, modes_of, total
 from levysym.models.engine.pieces import Piece, drift_gap
 from levysym.models.engine.tails import falls, rises
 from levysym.models.engine.track import Y, at
+from levysym.models.record import is_recording
 
 
 @dataclass(frozen=True)
@@ -128,12 +129,16 @@ class March:
     def _upwards(self, curve: Curve, index: int, with_sources: bool) -> Curve:
         for below, above in pairwise(self.pieces[index:]):
             old, new = (below.source, above.source) if with_sources else (sp.S.Zero, sp.S.Zero)
-            if above.low in self.joints and below.is_rational:
+            if above.low in self.joints and self._restarts(below):
                 curve, old = self._restarted(curve, below, above, old), sp.S.Zero
             elif above.low in self.joints:
                 curve = self._glued(curve, below, above)
             curve = self._with_source(curve, above, new - old) if with_sources else curve
         return curve
+
+    def _restarts(self, piece: Piece) -> bool:
+        """A derivation stays in W if it has just one change to cross."""
+        return piece.is_rational and not (is_recording() and len(self.joints) == 1)
 
     def _with_source(self, curve: Curve, piece: Piece, more: Expr) -> Curve:
         """The source is this much more from the start of the piece on."""

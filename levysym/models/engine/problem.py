@@ -12,15 +12,12 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
 from levysym.calculus.where import Names
-from levysym.models import identities
 from levysym.models.engine import waves
 from levysym.models.engine.cases import Case
 from levysym.models.engine.march import Curve, March
 from levysym.models.engine.modes import Mode, modes_of
 from levysym.models.engine.pieces import pieces_of
-from levysym.models.engine.track import Absorbing, Pay, Reflecting, Track, Y, at, between
-from levysym.models.record import in_case, is_recording
-from levysym.models.symbols import shown
+from levysym.models.engine.track import Absorbing, Pay, Reflecting, Track, Y, at
 from levysym.processes.exponent import Gaussian
 from levysym.processes.scale import ScaleW
 
@@ -39,11 +36,9 @@ class Problem:
     def homogeneous(self) -> Curve:
         """w: W above an absorbing bottom, Z above a reflecting one, and exp(ψ·Y) towards an open one."""
         if isinstance(self.track.bottom, Absorbing):
-            curve = self.march.from_scale(sp.S.One, 0)
-        else:
-            rate = sp.S.Zero if self.track.bottom else self.march.right_inverse(self.pieces[0])
-            curve = self.march.from_values([Mode(sp.S.One, 0, rate)], with_sources=False)
-        return self._recorded(curve, "the solution with no pay", "w")
+            return self.march.from_scale(sp.S.One, 0)
+        rate = sp.S.Zero if self.track.bottom else self.march.right_inverse(self.pieces[0])
+        return self.march.from_values([Mode(sp.S.One, 0, rate)], with_sources=False)
 
     @cached_property
     def particular(self) -> Curve:
@@ -52,9 +47,7 @@ class Problem:
         if self.pay.creeping != 0:
             variance = closed_form(Gaussian(self.pieces[0].process), self.case.facts)
             curve += self.march.from_scale(self.pay.creeping * variance / 2, 1)
-        if self.pay == Pay(self.pay.killing, source=sp.S.One):
-            return self._recorded(curve, "a solution that counts the time", "H^{T}")
-        return self._recorded(curve, "a solution with the pay", "H")
+        return curve
 
     @cached_property
     def below(self) -> list[Mode]:
@@ -86,16 +79,19 @@ class Problem:
         slope = from_left(curve.value.diff(Y), Y) if is_from_left else curve.value.diff(Y)
         return at(slope + self.while_resting(self.pay.killing, self.pieces[-1].killing) * curve.value, top.level)
 
-    @cached_property
-    def shortfall(self) -> Expr:
-        """What the top asks for, less what H has. The remainder of the source counts only where the path rests."""
+    @property
+    def wanted(self) -> Expr:
+        """What the top asks for. The remainder of the source counts only where the path rests."""
         top, above = self.track.top, self.pay.above
         if isinstance(top, Reflecting):
-            wanted = at(above.diff(Y), top.level) + self.while_resting(self.pay.source, self.pieces[-1].source)
-        else:
-            wanted = at(above, top.level) if top else sp.S.Zero
-        shortfall = wanted - self.measured(self.particular)
-        return sp.S.Zero if top is None and len(self.march.joints) < 2 and self.case.is_zero(shortfall) else shortfall
+            return at(above.diff(Y), top.level) + self.while_resting(self.pay.source, self.pieces[-1].source)
+        return at(above, top.level) if top else sp.S.Zero
+
+    @cached_property
+    def shortfall(self) -> Expr:
+        """That, less what H has."""
+        shortfall, is_open = self.wanted - self.measured(self.particular), self.track.top is None
+        return sp.S.Zero if is_open and len(self.march.joints) < 2 and self.case.is_zero(shortfall) else shortfall
 
     def constant(self, shortfall: Expr) -> Expr:
         """The multiple of w that makes up for a shortfall.
@@ -106,6 +102,10 @@ class Problem:
         return shortfall and shortfall / self.measured(self.homogeneous, self.track.stops_on_landing)
 
     # Sources that are no exponential polynomials.
+
+    @property
+    def has_remainder(self) -> bool:
+        return any(piece.remainder != 0 for piece in self.pieces)
 
     def against_remainder(self, response: Callable[[Curve], Expr]) -> Expr:
         """The integral over y of the remainder of the source, times the response to a unit source at y."""
@@ -120,20 +120,3 @@ class Problem:
     def gain(self) -> Expr:
         """For a path that never ends: its pay in a cycle, times a factor that does not depend on the pay."""
         return self.names.around(self.shortfall) - self.against_remainder(self.measured)
-
-    # The record.
-
-    def _recorded(self, curve: Curve, label: str, letter: str) -> Curve:
-        low = self.track.lowest
-        for number, (high, formula) in enumerate([*curve.earlier, (self.track.highest, curve.value)]):
-            if is_recording() and formula != 0:
-                identity = identities.DYNKIN if number else identities.SCALE
-                index = f"_{{{number}}}" * bool(curve.earlier)
-                with in_case(tuple(map(self.for_users, between(low, high)))):
-                    identity.gives(label, f"{letter}{index}({shown(Y)})", self.for_users(formula))
-            low = high
-        return curve
-
-    def for_users(self, formula: sp.Basic) -> sp.Basic:
-        """As a function of the user's level."""
-        return at(self.names.around(formula), self.track.sign * Y)

@@ -7,17 +7,19 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.models import identities
 from levysym.models.engine.infinities import infinite_value
 from levysym.models.engine.march import Curve
 from levysym.models.engine.problem import Problem
 from levysym.models.engine.track import Absorbing, Reflecting, at
+from levysym.models.engine.working import Working
 from levysym.models.record import is_recording
 
 Branch = tuple[Boolean, Callable[[], Expr]]
 
 
 class Solution(Problem):
+    _may_start_beyond = False  # the top
+
     def formula(self, start: Expr) -> Expr:
         """V(start), with no free names."""
         return self.names.around(self.value(start))
@@ -25,6 +27,7 @@ class Solution(Problem):
     def value(self, start: Expr) -> Expr:
         bottom, top, pay = self.track.bottom, self.track.top, self.pay
         branches: list[Branch] = []
+        self._may_start_beyond |= is_recording() and top is not None and self.case.knows(start > top.level) is not False
         if isinstance(top, Absorbing):
             branches.append((start >= top.level, lambda: at(pay.above, start)))
         if isinstance(top, Reflecting):
@@ -58,6 +61,8 @@ class Solution(Problem):
 
     def _up_to(self, joint: Expr, start: Expr) -> Expr:
         """H + C·w, on the stretch that ends at this joint."""
+        if self._working is not None:
+            return self._working.at_start(start, joint)
         value = at(self.particular.formula_up_to(joint), start)
         if self._constant != 0:
             value += self._constant * at(self.homogeneous.formula_up_to(joint), start)
@@ -65,15 +70,16 @@ class Solution(Problem):
 
     @cached_property
     def _constant(self) -> Expr:
-        constant, top = self.constant(self.shortfall), self.track.top
-        if is_recording():
-            fixed = (
-                "the growth far out"
-                if top is None
-                else f"the {'value' if isinstance(top, Absorbing) else 'slope'} at the end"
-            )
-            identities.DYNKIN.gives(f"the constant in V = H + C·w, from {fixed}", "C", self.for_users(constant))
-        return constant
+        return self.constant(self.shortfall)
+
+    @cached_property
+    def _working(self) -> Working | None:
+        """If a record is kept, and V is just H + C·w."""
+        if not is_recording() or self.has_remainder:
+            return None
+        working = Working(self, self.homogeneous, self._constant, may_start_beyond=self._may_start_beyond)
+        working.tell_the_expectation()
+        return working
 
     def _completed(self, joint: Expr, start: Expr, curve: Curve) -> Expr:
         """The curve, plus the multiple of w with which it meets the top's condition for no pay."""

@@ -1,7 +1,7 @@
 """The problems that queues pose again and again. Each is solved once, for a generic process and symbolic levels."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar
 
@@ -13,13 +13,12 @@ from levysym.calculus.causal import Causal, from_right
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
-from levysym.models import identities
 from levysym.models.engine.cases import Case
 from levysym.models.engine.problem import Problem
 from levysym.models.engine.solution import Solution
 from levysym.models.engine.steady import long_run_density, long_run_mean
 from levysym.models.engine.track import Absorbing, End, Pay, Reflecting, Track, Y, at
-from levysym.models.record import Step, record, recording
+from levysym.models.record import Letter, is_recording, is_the_example, letter, record, recording, unrecorded
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleW, ScaleZ
@@ -53,36 +52,50 @@ def _case(track: Track, is_steady: bool = False) -> Case:
 
 @dataclass(frozen=True)
 class Standard:
-    """A formula in `INPUT` and the standard symbols, with the solutions in W that it was built from."""
+    """A formula in `INPUT` and the standard symbols. If it solves a problem on a `track`, `solve` does that again."""
 
     formula: Expr
-    steps: tuple[Step, ...] = ()
+    track: Track | None = None
+    solve: Callable[[], Expr] | None = None
 
     @staticmethod
-    def of(compute: Callable[[], Expr]) -> "Standard":
-        with recording() as steps:
-            formula = compute()
-        return Standard(formula, tuple(step for step in steps if step.reason == identities.SCALE.name))
+    def of(track: Track, solve: Callable[[], Expr]) -> "Standard":
+        with unrecorded():
+            return Standard(solve(), track, solve)
 
     def rewritten(self, rule: Callable[[Expr], Expr]) -> "Standard":
-        return Standard(rule(self.formula), self.steps)
+        """The rule gives an equal formula."""
+        return replace(self, formula=rule(self.formula))
+
+    def times(self, factor: Expr) -> "Standard":
+        solve = self.solve
+        return Standard(factor * self.formula, self.track, solve and (lambda: factor * solve()))
 
     def filled(self, process: LevyProcess, values: Values) -> Expr:
-        """The formula for this process and these values. Its steps are recorded."""
-        record(step.with_values({INPUT: process, **values}) for step in self.steps)
+        """The formula for this process and these values. A record gets the steps of its first problem on a track."""
+        if self.solve is not None and is_recording():
+            with recording() as steps:
+                in_names = self.solve()
+            steps = [step.changed(lambda part: with_values(part, process, values)) for step in steps]
+            if steps and is_the_example((self.track, process), problem := steps[0].subject.value):
+                own = sp.Tuple(*(step.subject.spelling for step in steps)).atoms(Letter)
+                others = sp.Tuple(*(step.parts for step in steps)).atoms(Letter) - own
+                letters = {old: letter(old.name, problem if old in own else None) for old in sp.ordered(own | others)}
+                record(step.with_values(letters) for step in steps)
+                return with_values(in_names, process, values).xreplace(letters)
         return with_values(self.formula, process, values)
 
 
 @lru_cache(maxsize=500)
 def solved(track: Track, pay: Pay, is_steady: bool = False) -> Standard:
     """The expected pay from `START`. With `is_steady`, a workload with no capacity drifts towards 0."""
-    return Standard.of(lambda: Solution(track, pay, _case(track, is_steady)).formula(track.sign * START))
+    return Standard.of(track, lambda: Solution(track, pay, _case(track, is_steady)).formula(track.sign * START))
 
 
 @lru_cache(maxsize=50)
 def _density(track: Track) -> Standard:
     point, start, case = track.sign * POINT, track.sign * START, _case(track)
-    return Standard.of(lambda: from_right(Solution(track, Pay(RATE), case).density(point, start), POINT))
+    return Standard(from_right(Solution(track, Pay(RATE), case).density(point, start), POINT))
 
 
 @lru_cache(maxsize=50)
@@ -94,19 +107,19 @@ def response_to_a_point(track: Track) -> Standard:
 
 @lru_cache(maxsize=500)
 def in_the_long_run(track: Track, pay: Pay) -> Standard:
-    return Standard.of(lambda: long_run_mean(track, pay, _case(track, is_steady=True)))
+    return Standard.of(track, lambda: long_run_mean(track, pay, _case(track, is_steady=True)))
 
 
 @lru_cache(maxsize=50)
 def density_in_the_long_run(track: Track) -> Standard:
-    return Standard.of(lambda: long_run_density(track, POINT, _case(track, is_steady=True)))
+    return Standard(long_run_density(track, POINT, _case(track, is_steady=True)))
 
 
 def indicator(condition: sp.Basic) -> Expr:
     return sp.Piecewise((1, condition), (0, True))
 
 
-def with_values(formula: Expr, process: LevyProcess, values: Values) -> Expr:
+def with_values(formula: sp.Basic, process: LevyProcess, values: Values) -> Expr:
     """A standard formula for this process. W(0) is written out, so that a term that it removes is never evaluated."""
     at_zero = ScaleW(0, 0, False, INPUT, 0)
     start = {at_zero: closed_form(at_zero.xreplace({INPUT: process}), process.facts)} if formula.has(at_zero) else {}
@@ -116,7 +129,7 @@ def with_values(formula: Expr, process: LevyProcess, values: Values) -> Expr:
 def integral_of(weight: Weight, atom: Standard, density: Standard, process: LevyProcess, values: Values) -> Expr:
     """Against a measure on [0, `LEVEL`] with an atom at 0. Each term of its density counts from where it starts."""
     y = fresh("y", weight(values[LEVEL]), process, *values.values())
-    mass, total = atom.filled(process, values), sp.S.Zero
+    mass, total = with_values(atom.formula, process, values), sp.S.Zero
     for term in sp.Add.make_args(sp.expand_mul(density.formula)):
         factor, moving = term.as_independent(POINT, as_Add=False)
         low = POINT - moving.point if isinstance(moving, Causal) and moving.point.diff(POINT) == 1 else sp.S.Zero
@@ -180,7 +193,7 @@ class TimeSpent:
 def times_rate(time: Standard) -> Standard:
     """From a discounted time to a chance at an exponential time, with Z for 1 + q·∫W."""
     integrals = {w: (ScaleZ(w.point, INPUT, RATE) - 1) / RATE for w in time.formula.atoms(ScaleW) if w.order == -1}
-    return time.rewritten(lambda formula: sp.expand_mul(RATE * formula.xreplace(integrals), deep=False))
+    return time.times(RATE).rewritten(lambda formula: sp.expand_mul(formula.xreplace(integrals), deep=False))
 
 
 FREE, DAM = queue_track(Reflecting, None), queue_track(Reflecting, Reflecting)

@@ -4,11 +4,12 @@ import sympy as sp
 from sympy import Expr
 
 from levysym.calculus.causal import from_right
-from levysym.models import identities
 from levysym.models.engine.cases import Case
 from levysym.models.engine.infinities import infinite_far_out
 from levysym.models.engine.problem import Problem
 from levysym.models.engine.track import Pay, Track
+from levysym.models.engine.working import Working
+from levysym.models.record import is_recording
 
 
 def long_run_mean(track: Track, pay: Pay, case: Case) -> Expr:
@@ -16,7 +17,13 @@ def long_run_mean(track: Track, pay: Pay, case: Case) -> Expr:
     problem = Problem(track, pay, case)
     if (infinity := infinite_far_out(problem)) is not None:
         return infinity
-    return _per_unit_of_time(problem.gain(), Problem(track, Pay(source=sp.S.One), case))
+    time = Problem(track, Pay(source=sp.S.One), case, problem.names)
+    mean = problem.gain() / time.gain()
+    if not is_recording() or problem.has_remainder or problem.march.joints != time.march.joints:
+        return mean
+    working = Working(problem, time.particular, mean, weight=-sp.S.One)
+    working.tell_the_long_run()
+    return working.constant
 
 
 def long_run_density(track: Track, x: Expr, case: Case) -> Expr:
@@ -27,9 +34,4 @@ def long_run_density(track: Track, x: Expr, case: Case) -> Expr:
         (i for i, cut in enumerate(cuts) if case.holds(level < cut if track.sign > 0 else level <= cut)), len(cuts)
     )
     gain = time.names.around(-time.measured(time.march.from_point(index, track.sign * y)))
-    return _per_unit_of_time(from_right(gain, y).xreplace({y: x}), time)
-
-
-def _per_unit_of_time(gain: Expr, time: Problem) -> Expr:
-    label = "the pay in a cycle over the length of a cycle"
-    return identities.REGENERATION.gives(label, r"\pi", gain / time.gain())
+    return from_right(gain, y).xreplace({y: x}) / time.gain()

@@ -9,6 +9,7 @@ from sympy import Expr
 from levysym.calculus.causal import Causal
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
+from levysym.calculus.quantity import Spelling, Words
 from levysym.models.engine.modes import modes_of
 from levysym.models.engine.standard import (
     ALPHA,
@@ -23,7 +24,11 @@ from levysym.models.engine.standard import (
 from levysym.models.engine.track import Absorbing, Pay, Reflecting, Y
 from levysym.models.identities import DYNKIN, MARKOV
 from levysym.models.passage import Occupation, occupation
-from levysym.models.symbols import shown
+from levysym.models.record import CONTINUED, in_case, is_recording, letter, named, unrecorded
+from levysym.models.symbols import (
+    mean_of,
+    value_of,
+)
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent
 
@@ -55,12 +60,12 @@ class Cycle:
         if stage == 1:
             return self.rise.total
         time = self._after_the_rise(sp.S.One) if self.capacity == sp.oo else self.descent_below(self.capacity)
-        return MARKOV.gives("the length of stage 2", r"\mathrm{E} T_2", time)
+        return MARKOV.gives("the mean length of stage 2", mean_of(letter("T", "stage 2")), time)
 
     def descent_transform(self, alpha: Expr) -> Expr:
         """The integral of exp(−α·workload) over stage 2, with no capacity."""
         integral = sp.exp(-alpha * self.lower) * self._after_the_rise(sp.exp(ALPHA * Y), alpha)
-        return MARKOV.gives("the transform of stage 2", rf"\tilde{{U}}_2({shown(alpha)})", integral)
+        return MARKOV.gives("the transform of the time in stage 2", value_of(letter("H"), alpha), integral)
 
     def _after_the_rise(self, rate: Expr, alpha: Expr = ALPHA) -> Expr:
         """What stage 2 earns is an exponential polynomial in its start, whose mean the exit from stage 1 gives."""
@@ -85,7 +90,7 @@ class Cycle:
     def _descent_from(self, start: Expr, x: Expr) -> Expr:
         """The time at or below x ≤ capacity in a stage 2 from this start, which may be above the capacity too."""
         time = solved(CAPPED_DESCENT, Pay(source=indicator(-Y <= POINT)))
-        return time.filled(self.second, {START: start - self.lower, POINT: x - self.lower})
+        return with_values(time.formula, self.second, {START: start - self.lower, POINT: x - self.lower})
 
     def descent_low(self, x: Expr) -> Expr:
         """The time in stage 2 at or below x ≤ upper. It is the same for every start at or above x."""
@@ -97,14 +102,35 @@ class Cycle:
             return self._descent_from(self.upper, x)
         start = sp.Dummy("z", real=True)
         time = self._descent_from(start, x)
-        means = {g: self.rise.exit_mean(g, start) for g in time.atoms(Causal) if g.has(start)}
-        return time.xreplace(means)
+        with unrecorded():
+            return time.xreplace({g: self.rise.exit_mean(g, start) for g in time.atoms(Causal) if g.has(start)})
+
+    def rise_below(self, x: Expr) -> Expr:
+        """The time in stage 1 at or below x."""
+        label, name = Words("the time in stage 1 at or below #1", x), value_of(letter("U", 1), x)
+        whole = self.rise.total
+        with in_case((x < self.upper,)):
+            below = DYNKIN.gives(label, name, self.rise.cumulative(x))
+        with in_case((x >= self.upper,)):
+            above = DYNKIN.gives(label, name, whole, CONTINUED)
+        return named(name, sp.Piecewise((below, x < self.upper), (above, True)))
 
     def descent_below(self, x: Expr) -> Expr:
-        time = self.descent_high(x)
-        if self.first.has_jumps:
-            time = sp.Piecewise((self.descent_low(x), x <= self.upper), (time, True))
-        return DYNKIN.gives("the time in stage 2 at or below a level", f"U_2({shown(x)})", time)
+        """The same in stage 2."""
+        time, name = self.descent_high(x), value_of(letter("U", 2), x)
+        if not self.first.has_jumps:
+            return DYNKIN.gives(Words("the time in stage 2 at or below #1", x), name, time)
+        time = sp.Piecewise((self.descent_low(x), x <= self.upper), (time, True))
+        if is_recording():
+            label, function = Words("the time in stage 2 at or below #1, from a start at #2,", x, Y), letter("G")
+            from_start = DYNKIN.gives(label, value_of(function, Y), self._descent_from(Y, x))
+            time = named(mean_of(named(value_of(function, self.rise.at_passage), from_start)), time)
+        tail = Spelling(r"\int#1(#2-#3,\infty)\,#4(\mathrm{d}#3)", letter("Pi"), letter("z"), Y, letter("U", 1))
+        sentence = Words(
+            "Stage 2 starts above #1 with chance #2, for the Lévy measure #3 of #4. By #5,",
+            *(Spelling(r"#1\ge #2", letter("z"), self.upper), tail, letter("Pi"), self.first, Words(MARKOV.name)),
+        )
+        return MARKOV.gives("the time in stage 2 at or below a level", name, time, sentence)
 
     def descent_integral(self, weight: Weight) -> Expr:
         """The integral of a smooth weight over the time in stage 2, by parts up to the capacity."""
@@ -117,4 +143,4 @@ class Cycle:
     def lost_work(self) -> Expr:
         """A cycle ends where it began, so it loses the mean input of both stages and the push at 0."""
         inputs = (-Exponent(X, 0, 1) * self.length(stage) for stage, X in ((1, self.first), (2, self.second)))
-        return DYNKIN.gives("the work lost in a cycle", r"\mathrm{E} L", self.rise.push + sp.Add(*inputs))
+        return DYNKIN.gives("the work lost in a cycle", mean_of(letter("R")), self.rise.push + sp.Add(*inputs))

@@ -7,13 +7,20 @@ import sympy as sp
 from sympy import Expr
 
 from levysym.algebra.facts import Facts
+from levysym.algebra.normal import refined
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument
-from levysym.distributions.base import Distribution, moment_from
+from levysym.distributions.base import Distribution
+from levysym.models.conversions import as_the_slope, moment_of
 from levysym.models.hysteretic.cycle import Cycle
 from levysym.models.identities import REGENERATION
 from levysym.models.model import Put, SteadyLaw, with_moments
-from levysym.models.symbols import shown
+from levysym.models.record import is_recording
+from levysym.models.symbols import (
+    at_most,
+    transform_of,
+    workload,
+)
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate
 
@@ -48,16 +55,20 @@ class HystereticLaw(SteadyLaw):
         return sp.Piecewise(*((form(formula(y, facts), facts).xreplace({y: x}), c) for c, facts in chosen))
 
     def open_cdf(self, x: Expr) -> Expr:
-        model, cycle = self.model, self._cycle
+        cycle = self._cycle
 
-        def in_range(y: Expr, facts: Facts) -> Expr:
-            first = cycle.rise.cumulative(y) if facts.holds(y < model.upper) else cycle.rise.total
-            return self._share(lambda: first, lambda: cycle.descent_below(y))
+        def share(y: Expr) -> Expr:
+            return self._share(lambda: cycle.rise_below(y), lambda: cycle.descent_below(y))
 
-        label = "the time at or below a level over the length of a cycle"
-        return REGENERATION.gives(label, rf"\mathrm{{P}}(Q \le {shown(x)})", self._by_level(x, in_range))
+        if is_recording():
+            stage = "" if len(self.stages) == 2 else f" in stage {self.stages[0]}"
+            return REGENERATION.gives(f"the distribution function{stage}", at_most(workload(), x), share(x))
+        return self._by_level(x, lambda y, facts: refined(share(y), facts))
 
     def open_pdf(self, x: Expr) -> Expr:
+        return as_the_slope(self.open_cdf, self._density, x, self)
+
+    def _density(self, x: Expr) -> Expr:
         model, cycle = self.model, self._cycle
 
         def in_range(y: Expr, facts: Facts) -> Expr:
@@ -72,6 +83,9 @@ class HystereticLaw(SteadyLaw):
         return [(place, self._share(partial(sp.S, mass), lambda: 0)) for place, mass in self._cycle.rise.atoms()]
 
     def open_lst(self, alpha: Expr) -> Expr:
+        return REGENERATION.gives("the transform", transform_of(workload(), alpha), self._transform(alpha))
+
+    def _transform(self, alpha: Expr) -> Expr:
         model, cycle = self.model, self._cycle
         if 2 in self.stages and model.capacity != sp.oo:
             return self._share(
@@ -88,7 +102,9 @@ class HystereticLaw(SteadyLaw):
             return self._share(
                 lambda: cycle.rise.integral(lambda y: y**k), lambda: cycle.descent_integral(lambda y: y**k)
             )
-        return with_moments(k + 1, [model.stage1, model.stage2], lambda: moment_from(self.open_lst, k, self.facts))
+        return with_moments(
+            k + 1, [model.stage1, model.stage2], lambda: moment_of(workload(), self.open_lst, k, self.facts)
+        )
 
     @property
     def decay(self) -> Expr:

@@ -10,14 +10,21 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.inputs import Number, nonnegative, positive, real, require
 from levysym.calculus.closed_form import finished
 from levysym.calculus.node import argument
+from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.errors import ParameterError
 from levysym.models.hysteretic.cycle import Cycle
 from levysym.models.hysteretic.law import HystereticLaw
-from levysym.models.identities import REGENERATION
+from levysym.models.identities import MARKOV, REGENERATION
 from levysym.models.model import Model, positive_condition, slope, with_moments
 from levysym.models.passage import ExitPosition
+from levysym.models.record import letter
+from levysym.models.symbols import (
+    constant,
+    mean_of,
+    workload,
+)
 from levysym.processes.base import LevyProcess, process
 
 
@@ -70,6 +77,14 @@ class HystereticQueue(Model):
             "Raise its speed or give a capacity."
         )
 
+    def in_words(self) -> Words:
+        barriers = Words("0") if self.capacity == sp.oo else Words("0 and at #1", self.capacity)
+        return Words(
+            "The workload #1 is reflected at #2. Its input is #3 in stage 1, from #4 until it reaches #5, "
+            "and then #6 in stage 2, until it is back.",
+            *(workload(), barriers, self.stage1, self.lower, self.upper, self.stage2),
+        )
+
     def stationary(self, stage: int | None = None) -> Distribution:
         """The workload in steady state, or the workload given the stage."""
         return HystereticLaw(self, sp.Tuple(1, 2) if stage is None else sp.Tuple(_stage(stage)))
@@ -78,7 +93,7 @@ class HystereticQueue(Model):
         """P(J = stage)."""
         facts, cycle = self.steady_facts, Cycle.of(self)
         share = cycle.length(_stage(stage)) / (cycle.length(1) + cycle.length(2))
-        return finished(REGENERATION.gives("the share of the stage", rf"\mathrm{{P}}(J = {stage})", share), facts)
+        return finished(REGENERATION.gives(f"the share of time in stage {stage}", constant(letter("p")), share), facts)
 
     def mean_stage_time(self, stage: int) -> Expr:
         """The expected length of this stage. It is `oo` for a stage 2 that may never end."""
@@ -88,7 +103,11 @@ class HystereticQueue(Model):
 
     def mean_cycle_time(self) -> Expr:
         """The expected length of a cycle."""
-        return self._if_stable(lambda: Cycle.of(self).length(1) + Cycle.of(self).length(2))
+        cycle, symbol = Cycle.of(self), mean_of(letter("tau"))
+        sentence = Words("A cycle has the two stages, so its mean length is")
+        return self._if_stable(
+            lambda: MARKOV.gives("the mean length of a cycle", symbol, cycle.length(1) + cycle.length(2), sentence)
+        )
 
     def mean_regulator(self) -> Expr:
         """The expected push at 0 in one cycle."""
@@ -112,7 +131,7 @@ class HystereticQueue(Model):
         rate = with_moments(
             1, (self.stage1, self.stage2), lambda: cycle.lost_work / (cycle.length(1) + cycle.length(2))
         )
-        return finished(REGENERATION.gives("the work lost in a unit of time", r"\ell", rate), facts)
+        return finished(REGENERATION.gives("the work lost in a unit of time", constant(letter("ell")), rate), facts)
 
     def _if_stable(self, formula: Callable[[], Expr]) -> Expr:
         return sp.oo if self.facts.decide(self.stability()) is False else finished(formula(), self.steady_facts)

@@ -13,10 +13,18 @@ from levysym.algebra.delays import delayed_pieces, delays
 from levysym.algebra.facts import Facts
 from levysym.calculus.causal import Inverse, S
 from levysym.calculus.integral import Integral
-from levysym.calculus.node import Node, Slope, fresh
+from levysym.calculus.node import Node, Slope, fresh, unguarded
+from levysym.calculus.quantity import Spelling, Words
 from levysym.distributions.base import mass_at
 from levysym.models.identities import DYNKIN, KENDALL
-from levysym.models.symbols import shown, shown_transform
+from levysym.models.record import letter
+from levysym.models.symbols import (
+    at_most,
+    chance_that,
+    transform_of,
+    value_of,
+    workload,
+)
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope, exact_value
 from levysym.processes.base import LevyProcess
@@ -39,8 +47,8 @@ class FreePaths:
         return bool(delays(Exponent(self.process, S, 0), S))
 
     @property
-    def _workload(self) -> str:
-        return f"Q({shown(self.t)})"
+    def workload(self) -> Spelling:
+        return value_of(workload(), self.t)
 
     def jumps(self, u: Expr, z: Expr, order: int = 1, from_left: bool = False) -> Expr:
         """P(J(u) ≤ z), its integral in z (order 0) or its density (order 2)."""
@@ -58,12 +66,15 @@ class FreePaths:
         if self.process.never_falls or not_yet_empty == sp.true:
             return sp.S.Zero
         u = fresh("u", self.process, self.t, self.x, *mentioned)
-        rate = KENDALL.gives("rate of the push at 0", r"\frac{d}{du} \mathrm{E} L(u)", self.push_rate(u))
+        rate = KENDALL.gives(
+            Words("the mean rate of the push at time #1", u), value_of(letter("r"), u), self.push_rate(u)
+        )
         effect = Integral(response(self.t - u) * rate, u, self.x / self.c, self.t)
         return sp.Piecewise((0, not_yet_empty), (effect, True))
 
     def empty(self) -> Expr:
-        return KENDALL.gives("empty queue", rf"\mathrm{{P}}({self._workload} = 0)", self.push_rate(self.t) / self.c)
+        symbol = chance_that(self.workload, "=", sp.S.Zero)
+        return KENDALL.gives("the chance of an empty queue", symbol, self.push_rate(self.t) / self.c)
 
     def lst(self, alpha: Expr) -> Expr:
         """The Kella–Whitt martingale, solved as a differential equation in t."""
@@ -74,7 +85,7 @@ class FreePaths:
             )
         phi = Exponent(self.process, alpha, 0)
         lst = sp.exp(phi * self.t - alpha * self.x) - alpha * self.pushed(lambda v: sp.exp(phi * v), alpha)
-        return DYNKIN.gives("transform at a fixed time", shown_transform(alpha, self._workload), lst)
+        return DYNKIN.gives("the transform at a fixed time", transform_of(self.workload, alpha), lst)
 
     def cdf(self, y: Expr) -> Expr:
         """The inverse of `lst`."""
@@ -82,7 +93,7 @@ class FreePaths:
         if not self.process.never_falls:
             at_zero = [] if y.is_positive else [(self.empty(), sp.Eq(y, 0))]
             cdf = sp.Piecewise(*at_zero, (cdf - self._push_density(y, 2), True))
-        return DYNKIN.gives("at a fixed time", rf"\mathrm{{P}}({self._workload} \le {shown(y)})", cdf)
+        return DYNKIN.gives("the law at a fixed time", at_most(self.workload, y), cdf)
 
     def pdf(self, y: Expr) -> Expr:
         return self.jumps(self.t, y - self.x + self.c * self.t, 2) - self._push_density(y, 3)
@@ -92,7 +103,7 @@ class FreePaths:
             return self.pushed(lambda v: self.jumps(v, y + self.c * v, order), y)
         # J has atoms, which a pointwise derivative under the integral would miss.
         z = sp.Dummy("z")
-        result = self.pushed(lambda v: self.jumps(v, z + self.c * v), y)
+        result = unguarded(self.pushed(lambda v: self.jumps(v, z + self.c * v), y))
         for _ in range(order - 1):
             result = Slope.of(result, z) if result != 0 else result
         return result.xreplace({z: y})

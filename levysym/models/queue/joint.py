@@ -9,11 +9,15 @@ from flint import acb, arb, ctx, fmpq
 from sympy import Expr
 
 from levysym.algebra.facts import Facts
+from levysym.algebra.inputs import noting
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, limit_at, vanishes
 from levysym.calculus.node import Node, argument, generics
+from levysym.calculus.quantity import Spelling, Words
+from levysym.distributions.phase_type import Exponential
 from levysym.errors import LimitError
 from levysym.models.identities import MARKOV
+from levysym.models.record import found, is_recording
 from levysym.models.scale import W
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import MOST_BITS, attempt
@@ -29,7 +33,7 @@ MOST_SYMBOLIC_EPOCHS = 8
 MOST_EPOCHS = 1000
 _Q = sp.Dummy("q", positive=True)
 BITS_AN_EPOCH = 6  # about what close rates cost, so that the first precision is enough
-JOINT_SYMBOL = r"\mathrm{E} e^{-\sum_i \alpha_i Q(T_1 + \dots + T_i)}"
+JOINT_SYMBOL = r"\mathrm{E}[e^{-\sum_i\alpha_i Q(T_1+\dots+T_i)}]"
 Scalar: TypeAlias = Expr | Value  # the recursion runs on formulas and on balls alike
 Terms = list[tuple[Scalar, Scalar, Scalar]]  # for each term weight·exp(−d·x): the weight, d and φ(d)
 
@@ -50,8 +54,18 @@ def transform(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) ->
         joint = Joint(process, alphas, rates, start)
     else:
         joint = _by_transforms(queue, alphas, rates, start, facts)
-    joint = MARKOV.gives("joint transform, from the last epoch back", JOINT_SYMBOL, joint)
+    if is_recording():
+        joint = _as_a_step(queue, joint)
     return joint if isinstance(joint, Joint) and not joint.is_written_out else finished(joint, facts)
+
+
+def _as_a_step(queue: "Queue", joint: Expr) -> Expr:
+    """After the steps for a single epoch."""
+    q, x, beta = (sp.Dummy(name, dummy_index=1, positive=True) for name in ("q", "x", "beta"))
+    with noting():
+        single = queue.transient(Exponential(q), x).open_lst(beta)
+    sentence = Words(f"By {MARKOV.name}, applying this to each epoch from the last one back gives")
+    return found(Words("the joint transform"), Spelling(JOINT_SYMBOL), joint, MARKOV.name, sentence, uses=(single,))
 
 
 def one_epoch_earlier(terms: Terms, alpha: Scalar, q: Scalar, psi: Scalar, phi: Callable[[Scalar], Scalar]) -> Terms:

@@ -8,6 +8,7 @@ from sympy import Expr
 from levysym.calculus.causal import Causal, S, inverse
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
+from levysym.calculus.quantity import Spelling, Words
 from levysym.errors import ParameterError
 from levysym.models.engine.modes import modes_of
 from levysym.models.engine.standard import (
@@ -29,7 +30,14 @@ from levysym.models.engine.standard import (
 )
 from levysym.models.engine.track import Y
 from levysym.models.identities import DYNKIN
-from levysym.models.symbols import shown, shown_transform
+from levysym.models.record import letter
+from levysym.models.symbols import (
+    at_most,
+    chance_that,
+    transform_of,
+    value_of,
+    workload,
+)
 from levysym.processes.exponent import Exponent
 from levysym.processes.scale import ScaleZ
 
@@ -42,18 +50,28 @@ class Kernel(TimeSpent):
 
     track = FREE
 
+    @property
+    def workload(self) -> Spelling:
+        return value_of(workload(), letter("T", self))
+
+    def _gives(self, what: str, symbol: Spelling, formula: Expr) -> Expr:
+        label = Words(f"{what} from #1, at an exponential time #2 with rate #3,", self.start, letter("T", self), self.q)
+        return DYNKIN.gives(label, symbol, formula)
+
     def _chance(self, rate: Expr, y: Expr) -> Expr:
         return self.filled(times_rate(self.earning(rate)), y)
 
     def cdf(self, y: Expr) -> Expr:
         below = self._chance(indicator(workload_on(self.track) <= POINT), y)
-        return DYNKIN.gives("the law at an exponential time", rf"\mathrm{{P}}(Q_T \le {shown(y)})", below)
+        return self._gives("the law", at_most(self.workload, y), below)
 
     def pdf(self, y: Expr) -> Expr:
-        return self.filled(times_rate(self.standard_density), y)
+        density = self.filled(times_rate(self.standard_density), y)
+        return self._gives("the density", value_of(letter("p", self), y), density)
 
     def empty(self) -> Expr:
-        return self.filled(times_rate(self.standard_atom))
+        empty = self.filled(times_rate(self.standard_atom))
+        return self._gives("the chance of an empty queue", chance_that(self.workload, "=", sp.S.Zero), empty)
 
     @property
     def _standard_lst(self) -> Standard:
@@ -61,7 +79,7 @@ class Kernel(TimeSpent):
 
     def lst(self, alpha: Expr) -> Expr:
         transform = self.filled(self._standard_lst, alpha=alpha)
-        return DYNKIN.gives("the transform at an exponential time", shown_transform(alpha, "Q_T"), transform)
+        return self._gives("the transform", transform_of(self.workload, alpha), transform)
 
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
         """The Laplace transform of `lst` in the start, in which it is a sum of exponentials."""
@@ -91,7 +109,7 @@ class DualKernel(Kernel):
 
     def cdf(self, y: Expr) -> Expr:
         below = 1 - self._chance(indicator(Y > POINT), y)
-        return DYNKIN.gives("the law at an exponential time", rf"\mathrm{{P}}(Q_T \le {shown(y)})", below)
+        return self._gives("the law", at_most(self.workload, y), below)
 
     def start_transform(self, beta: Expr, alpha: Expr) -> Expr:
         """In the start, `lst` is a sum of functions that are known by their transforms."""

@@ -9,14 +9,16 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import Number, exact_list, nonnegative, positive, real, require, whole
 from levysym.calculus.causal import from_left
-from levysym.calculus.closed_form import finished, limit_at
+from levysym.calculus.closed_form import finished
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import argument, fresh
+from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
 from levysym.models.arguments import function_of_workload
+from levysym.models.conversions import moment_of
 from levysym.models.engine.standard import (
     DAM,
     LEVEL,
@@ -38,6 +40,13 @@ from levysym.models.queue.resolvent import Resolvent
 from levysym.models.queue.steady import DualStationary, Reversed, Stationary
 from levysym.models.queue.transient import Transient
 from levysym.models.queue.tree import DensityTree, TransformTree, Tree
+from levysym.models.record import letter, unrecorded
+from levysym.models.symbols import (
+    constant,
+    transform_of,
+    value_of,
+    workload,
+)
 from levysym.models.times.epochs import at_epoch, epoch
 from levysym.processes.base import LevyProcess, Mirrored, process
 from levysym.processes.exponent import Exponent, upright
@@ -80,6 +89,18 @@ class Queue(Model):
         return (
             f"X has mean drift {self._mean_drift}, which is not negative, so the workload has no steady state. "
             "Raise the speed or give a capacity."
+        )
+
+    def in_words(self) -> Words:
+        barriers = Words("0") if self.capacity == sp.oo else Words("0 and at #1", self.capacity)
+        return Words("The workload #1 is #2 reflected at #3.", workload(), self.process, barriers)
+
+    def in_steady_words(self) -> Words:
+        if self.is_mirrored:
+            return super().in_steady_words()
+        capacity = Words("") if self.capacity == sp.oo else Words(" and capacity #1", self.capacity)
+        return Words(
+            "Let #1 be the stationary workload of the queue with input #2#3.", workload(), self.process, capacity
         )
 
     def stationary(self) -> Distribution:
@@ -175,7 +196,9 @@ class Queue(Model):
         distance = start if self.is_mirrored else a - start
         standard = solved(queue_track(Absorbing, Absorbing, is_mirrored=True), Pay(RATE, above=sp.S.One))
         chance = standard.filled(self.upright, {LEVEL: a, START: distance, RATE: q})
-        DYNKIN.gives("the exit on the side without jumps", r"\mathrm{E}[e^{-q\tau}; \text{no jump}]", chance)
+        chance = DYNKIN.gives(
+            "the discounted chance of an exit on the side without jumps", constant(letter("p")), chance
+        )
         return finished(chance, self.facts.plus(q >= 0, start >= 0, start <= a))
 
     def resolvent(self, q: Number, start: Number = 0, killed: bool = False) -> Resolvent:
@@ -200,7 +223,9 @@ class Queue(Model):
             return sp.S.One
         # Arrivals pass the capacity as often as the workload would come down through it.
         chance = X.paths.speed * Stationary(self).open_pdf(a) / X.paths.jump_rate
-        return finished(CROSSING.gives("the share of arrivals that overflow", "p", chance), self.facts)
+        return finished(
+            CROSSING.gives("the share of arrivals that overflow", constant(letter("P")), chance), self.facts
+        )
 
     def loss_rate(self) -> Expr:
         """The work lost at the capacity per unit of time."""
@@ -210,18 +235,24 @@ class Queue(Model):
         # The capacity of −X is the 0 of X.
         push = in_the_long_run(DAM, Pay(above=Y) if self.is_mirrored else Pay(below=-Y - LEVEL))
         rate = push.rewritten(sp.expand_mul).filled(X, {LEVEL: a})
-        return finished(REGENERATION.gives("the push at the capacity in a unit of time", r"\ell", rate), self.facts)
+        return finished(
+            REGENERATION.gives("the push at the capacity in a unit of time", constant(letter("ell")), rate), self.facts
+        )
 
     def cycle_moment(self, k: int) -> Expr:
         """E Cᵏ, with C the time from 0 to the capacity and back to 0."""
-        a, X, k, q = self._finite_capacity("cycle_moment"), self.upright, whole(k, "k", 1), sp.Dummy("q")
+        a, X, k = self._finite_capacity("cycle_moment"), self.upright, whole(k, "k", 1)
         require(sp.S(k <= 4), "k", k, "at most 4")
         if X.never_falls or X.never_rises:
             return sp.oo
-        # The way down from the capacity is the way up of −X.
-        up, down = 1 - q * occupation(X, a, sp.S.Zero, q).total, DualOccupation(X, a, sp.S.Zero, q).discount
-        cycle = MARKOV.gives("the discount over a cycle", r"\mathrm{E} e^{-qC}", up * down)
-        return finished((-1) ** k * sp.factorial(k) * limit_at(cycle, q, sp.S.Zero, self.facts, k), self.facts)
+
+        def over_a_cycle(q: Expr) -> Expr:
+            """The way down from the capacity is the way up of −X."""
+            up, down = 1 - q * occupation(X, a, sp.S.Zero, q).total, DualOccupation(X, a, sp.S.Zero, q).discount
+            label = Words("the transform of the length #1 of a cycle", letter("tau"))
+            return MARKOV.gives(label, transform_of(letter("tau"), q), up * down)
+
+        return finished(moment_of(letter("tau"), over_a_cycle, k, self.facts, "q"), self.facts)
 
     def time_average_variance(self, f: Number | sp.Lambda) -> Expr:
         """The limit of Var(∫₀ᵗ f(Q))/t."""
@@ -239,7 +270,9 @@ class Queue(Model):
             return (seen(x) - mean) * Integral(response * (seen(y) - mean), y, x, a)
 
         variance = 2 * law.mean_of(with_future)
-        return finished(DYNKIN.gives("the variance, from the Poisson equation", r"\sigma^2", variance), self.facts)
+        return finished(
+            DYNKIN.gives("the variance, from the Poisson equation,", constant(letter("v")), variance), self.facts
+        )
 
     def local_time_rate(self, x: Number) -> Expr:
         """The long-run occupation density at x. At a kink it is the mean of both sides."""
@@ -248,12 +281,14 @@ class Queue(Model):
             raise ParameterError(f"{X} is monotone, so the workload comes to rest and has no occupation density.")
         y = a - x if self.is_mirrored else x
         point = sp.Dummy("y", real=True)
-        density = Stationary(Queue(X, a)).open_pdf(point)
+        with unrecorded():
+            density = Stationary(Queue(X, a)).open_pdf(point)
         right, left = (side.xreplace({point: y}) for side in (density, from_left(density, point)))
         density = sp.Piecewise(
             (0, (y < 0) | (y > a)), (right, sp.Eq(y, 0)), (left, sp.Eq(y, a)), ((left + right) / 2, True)
         )
-        return finished(density, self.facts)
+        label = Words("the density of the time at #1", x)
+        return finished(REGENERATION.gives(label, value_of(letter("p"), x), density), self.facts)
 
     def _start(self, start: Number) -> Expr:
         start = nonnegative(start, "start")

@@ -1,14 +1,17 @@
 """The steady state of a reflected process."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 import sympy as sp
-from sympy import Expr
+from sympy import Basic, Expr
 
 from levysym.calculus.causal import from_left
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import argument
-from levysym.distributions.base import moment_from
+from levysym.calculus.quantity import Spelling, Words
+from levysym.distributions.base import Distribution
+from levysym.models.conversions import as_the_slope, moment_of
 from levysym.models.engine.standard import (
     ALPHA,
     DAM,
@@ -27,7 +30,14 @@ from levysym.models.engine.standard import (
 from levysym.models.engine.track import Pay, Track, Y
 from levysym.models.identities import REGENERATION
 from levysym.models.model import Law, Put, SteadyLaw, with_moments
-from levysym.models.symbols import shown, shown_transform
+from levysym.models.record import at_values, found, introduced_by, is_recording, letter
+from levysym.models.symbols import (
+    at_most,
+    chance_that,
+    transform_of,
+    value_of,
+    workload,
+)
 from levysym.processes.decay import has_decay_rate
 from levysym.processes.exponent import DecayRate, RightInverse
 
@@ -46,14 +56,14 @@ class OnTrack(SteadyLaw):
 
     def open_cdf(self, x: Expr) -> Expr:
         below = self._filled(self._mean(indicator(workload_on(self.track) <= POINT)), x)
-        return REGENERATION.gives("the share of time at or below a level", rf"\mathrm{{P}}(Q \le {shown(x)})", below)
+        return REGENERATION.gives(Words("the share of time at or below #1", x), at_most(workload(), x), below)
 
     def open_pdf(self, x: Expr) -> Expr:
-        return self._filled(density_in_the_long_run(self.track), x)
+        return as_the_slope(self.open_cdf, partial(self._filled, density_in_the_long_run(self.track)), x, self)
 
     def open_lst(self, alpha: Expr) -> Expr:
         transform = self._filled(self._mean(sp.exp(-ALPHA * workload_on(self.track))), alpha=alpha)
-        return REGENERATION.gives("the transform, as a mean over time", shown_transform(alpha, "Q"), transform)
+        return REGENERATION.gives("the transform", transform_of(workload(), alpha), transform)
 
 
 class Stationary(OnTrack):
@@ -67,11 +77,14 @@ class Stationary(OnTrack):
         return self._mean(indicator(sp.Eq(Y, 0)))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
-        return [(sp.S.Zero, self._filled(self._empty))]
+        empty = chance_that(workload(), "=", sp.S.Zero)
+        return [(sp.S.Zero, REGENERATION.gives("the share of time at 0", empty, self._filled(self._empty)))]
 
     def open_lst(self, alpha: Expr) -> Expr:
         if self.highest == sp.oo:
             return super().open_lst(alpha)
+        if is_recording():
+            return Distribution.open_lst(self, alpha)  # from the tail, which has a name
         return self.mean_of(lambda y: sp.exp(-alpha * y))
 
     def mean_of(self, f: Weight) -> Expr:
@@ -81,7 +94,7 @@ class Stationary(OnTrack):
     def open_moment(self, k: int) -> Expr:
         if self.highest != sp.oo:
             return super().open_moment(k)
-        return with_moments(k + 1, [self.process], lambda: moment_from(self.open_lst, k, self.facts))
+        return with_moments(k + 1, [self.process], lambda: moment_of(workload(), self.open_lst, k, self.facts))
 
     @property
     def decay(self) -> Expr:
@@ -111,11 +124,23 @@ class Reversed(Law):
         closed = closed_form(formula, self.facts.plus(y > 0, y <= self.highest))
         return from_left(closed, y).xreplace({y: self.highest - x})
 
+    def _above(self, x: Expr) -> Expr:
+        room, a = letter("R"), self.highest
+        words = Words(
+            "The room #1 that it leaves below #2 is the workload with input #3.", room, a, self.law.model.process
+        )
+        with introduced_by(words):
+            return at_values({workload(): room}, lambda: self.law.open_cdf(a - x) - self.law.open_atom(a - x))
+
+    def _turned(self, label: str, symbol: Callable[[Basic], Spelling], formula: Expr) -> Expr:
+        variable = workload() if isinstance(self.law, SteadyLaw) else value_of(workload(), letter("T"))
+        return found(Words(label), symbol(variable), formula, "symmetry", Words("For the workload itself this gives"))
+
     def open_sf(self, x: Expr) -> Expr:
-        return self.law.open_cdf(self.highest - x) - self.law.open_atom(self.highest - x)
+        return self._turned("the tail", lambda variable: chance_that(variable, ">", x), self._above(x))
 
     def open_cdf(self, x: Expr) -> Expr:
-        return 1 - self.open_sf(x)
+        return self._turned("the distribution function", lambda variable: at_most(variable, x), 1 - self._above(x))
 
     def open_pdf(self, x: Expr) -> Expr:
         y = sp.Dummy("y")

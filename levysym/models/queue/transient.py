@@ -8,13 +8,16 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.calculus.closed_form import closed_form
-from levysym.calculus.node import argument, generics
-from levysym.distributions.base import Distribution, mass_at, moment_from
+from levysym.calculus.node import argument, generics, unguarded
+from levysym.calculus.quantity import Quantity
+from levysym.distributions.base import Distribution, mass_at
 from levysym.errors import ParameterError
+from levysym.models.conversions import moment_of
 from levysym.models.model import Law, Put, with_moments
 from levysym.models.queue.fixed_time import FreePaths, Uncut
 from levysym.models.queue.kernels import Kernel, RisingKernel, kernel_of
 from levysym.models.queue.kinks_in_time import KinkedAtTime
+from levysym.models.record import named
 from levysym.models.times.epochs import AtTime, at_epoch
 
 if TYPE_CHECKING:
@@ -66,11 +69,12 @@ class Transient(Law):
         if needs_paths == sp.true:
             return by_paths(paths)
         inverted = at_epoch(lambda q: one_epoch(kernel_of(self.model, q, self.start)), self.time, self.facts)
-        if not self._has_speed or not isinstance(inverted, AtTime):
+        if not self._has_speed or not isinstance(node := unguarded(inverted), AtTime):
             return inverted
         if self.model.is_mirrored or self.model.capacity != sp.oo:
             # Between jumps −X rises, so what holds just above a level held at it just before.
-            return KinkedAtTime(*inverted.args, self.process, self.model.is_mirrored)
+            kinked = KinkedAtTime(*node.args, self.process, self.model.is_mirrored)
+            return named(inverted.spelling, kinked) if isinstance(inverted, Quantity) else kinked
         return inverted if needs_paths == sp.false else sp.Piecewise((by_paths(paths), needs_paths), (inverted, True))
 
     def _needs_paths(self, paths: FreePaths) -> Boolean:
@@ -101,7 +105,7 @@ class Transient(Law):
             )
 
         def of(law: Kernel | FreePaths) -> Expr:
-            return moment_from(law.lst, k, self.facts)
+            return moment_of(law.workload, law.lst, k, self.facts)
 
         return self._at(of, of) if self.model.is_mirrored else with_moments(k, [self.process], lambda: self._at(of, of))
 

@@ -1,6 +1,7 @@
 """The solutions of the level-crossing equation for any speed and join: in integrals, or in numbers."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import sympy as sp
 from sympy import Expr
@@ -10,15 +11,23 @@ from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh, generics
-from levysym.models.identities import COMPENSATION, CROSSING, REGENERATION
+from levysym.calculus.quantity import Spelling, Words
+from levysym.models.conversions import as_the_slope
+from levysym.models.identities import CROSSING, REGENERATION
 from levysym.models.model import SteadyLaw
-from levysym.models.record import is_recording
+from levysym.models.record import is_recording, is_told, letter, named
 from levysym.models.restricted.crossing import CrossingDensity, CrossingMean, is_rugged
 from levysym.models.restricted.equation import CrossingEquation, equation_of
 from levysym.models.restricted.stability import may_have_moment
-from levysym.models.symbols import shown
+from levysym.models.restricted.wording import equation_in_words
+from levysym.models.symbols import (
+    at_most,
+    value_of,
+    workload,
+)
 
 Weight = Callable[[Expr], Expr]
+_ANY_LEVEL = sp.Dummy("x", dummy_index=1, positive=True)  # in the steps of a derivation
 
 
 class Restricted(SteadyLaw):
@@ -39,11 +48,18 @@ class Restricted(SteadyLaw):
         raise NotImplementedError
 
     def normalised(self, part: Expr) -> Expr:
-        return part / CROSSING.gives("its total mass", r"G(\infty)", self.mass())
+        if is_recording() and not is_told(letter("G")):
+            self._solution(_ANY_LEVEL)
+        name = value_of(letter("G"), self.model.capacity)
+        return part / CROSSING.gives("its total mass", name, self.mass(), Words("Its total mass is"))
+
+    def _solution(self, x: Expr) -> Expr:
+        sentence = Words("#1 A solution is", equation_in_words(self.equation, x)) if is_recording() else None
+        return CROSSING.gives("the solution", value_of(letter("G"), x), self.mass_up_to(x), sentence)
 
     def open_cdf(self, x: Expr) -> Expr:
-        below = CROSSING.gives("solution of the level-crossing equation", f"G({shown(x)})", self.mass_up_to(x))
-        return REGENERATION.gives("steady state", rf"\mathrm{{P}}(Q \le {shown(x)})", self.normalised(below))
+        share = self.normalised(self._solution(x))
+        return REGENERATION.gives("the distribution function", at_most(workload(), x), share)
 
 
 class ByExpectations(Restricted):
@@ -148,24 +164,26 @@ class Memoryless(ByExpectations):
 class Numerical(ByExpectations):
     """The level-crossing equation, solved numerically."""
 
-    def mean_of(self, weight: Weight, upto: Expr) -> Expr:
-        if is_recording():
-            self._record_equation()
+    def _mean_of(self, weight: Weight, upto: Expr) -> Expr:
         y = fresh("y", self, upto, weight(sp.S.One))
         return CrossingMean(self.model, closed_form(weight(y), self.facts.plus(y >= 0)), y, upto)
 
-    def _record_equation(self) -> None:
-        """The nodes hold the equation by its model, and write out these rates only when they are evaluated."""
-        equation, y, u = self.equation, fresh("y", self, positive=True), fresh("u", self, positive=True)
-        by_jobs = equation.entering(y) * equation.accepted_over(y + u, y)
-        COMPENSATION.gives("rate of the jobs that take the workload from y over y + u", "k(y + u, y)", by_jobs)
-        if equation.vacations is not None:
-            CROSSING.gives("share of the vacations that pass y", r"\mathrm{P}(V > y)", equation.source(y))
+    def mean_of(self, weight: Weight, upto: Expr) -> Expr:
+        mean = self._mean_of(weight, upto)
+        if not is_recording():
+            return mean
+        body = closed_form(weight(_ANY_LEVEL), self.facts)
+        template = r"\int_0^{#1}(#2)\,\mathrm{d}#3" if body.is_Add else r"\int_0^{#1}#2\,\mathrm{d}#3"
+        return named(Spelling(template, upto, body, self.open_cdf(_ANY_LEVEL)), mean)
 
     def open_cdf(self, x: Expr) -> Expr:
         if x == 0 and not self.equation.has_atom:
             return sp.S.Zero
-        return CROSSING.gives("steady state", rf"\mathrm{{P}}(Q \le {shown(x)})", self.mean_of(lambda y: sp.S.One, x))
+        share = self._mean_of(lambda y: sp.S.One, x)
+        if not is_recording():
+            return share
+        sentence = Words("#1 Its solution with mass 1 is", equation_in_words(self.equation, x))
+        return CROSSING.gives("the distribution function", at_most(workload(), x), share, sentence)
 
     def open_pdf(self, x: Expr) -> Expr:
-        return CrossingDensity(self.model, x)
+        return as_the_slope(self.open_cdf, partial(CrossingDensity, self.model), x, self)

@@ -13,6 +13,7 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.inputs import Number, nonnegative, open_conditions, positive
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.node import argument
+from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
@@ -21,11 +22,16 @@ from levysym.models.arguments import function_of_workload
 from levysym.models.identities import COMPENSATION
 from levysym.models.model import Model
 from levysym.models.queue.model import Queue
+from levysym.models.record import letter
 from levysym.models.restricted.equation import equation_of, varies
 from levysym.models.restricted.laws import ByExpectations, Memoryless, Numerical
 from levysym.models.restricted.ranges import check_join, check_speed
 from levysym.models.restricted.scale_laws import Balked, WithVacations
 from levysym.models.restricted.stability import instability, stability
+from levysym.models.restricted.wording import model_in_words
+from levysym.models.symbols import (
+    constant,
+)
 
 
 class RestrictedQueue(Model):
@@ -90,6 +96,9 @@ class RestrictedQueue(Model):
     def instability(self) -> str:
         return instability(equation_of(self))
 
+    def in_words(self) -> Words:
+        return model_in_words(self)
+
     def stationary(self) -> Distribution:
         """The workload in steady state."""
         self.require_stability()
@@ -118,8 +127,12 @@ class RestrictedQueue(Model):
             share = law.mean_of(joining, equation.last_joining)
         else:
             share = equation.willing(sp.S.Zero) * law.cdf(equation.last_joining)
-        # Poisson arrivals see time averages.
-        share = COMPENSATION.gives("share of the arrivals that join", r"\mathrm{P}(\mathrm{join})", share)
+        share = COMPENSATION.gives(
+            "the share of the arrivals that join",
+            constant(letter("p")),
+            share,
+            Words("Poisson arrivals see time averages, so the share that joins is"),
+        )
         return finished(share, self.steady_facts)
 
     def transient(self, time: Number | Distribution, start: Number = 0) -> Distribution:

@@ -10,15 +10,23 @@ from levysym.calculus.causal import Inverse, S, inverse
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh, generics, unguarded
-from levysym.distributions.base import Distribution, moment_from
+from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import Finite, WithDensity
 from levysym.distributions.named import Deterministic
 from levysym.distributions.nodes import Transform
+from levysym.models.conversions import moment_of
+from levysym.models.identities import CROSSING, REGENERATION
 from levysym.models.model import with_moments
 from levysym.models.queue.model import Queue
+from levysym.models.record import letter
 from levysym.models.restricted.equation import tail_of
 from levysym.models.restricted.laws import Restricted, Weight
 from levysym.models.scale import W, against_scale
+from levysym.models.symbols import (
+    transform_of,
+    value_of,
+    workload,
+)
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.named import CompoundPoisson, Drift
@@ -83,13 +91,15 @@ class InScaleFunctions(Restricted):
     def open_lst(self, alpha: Expr) -> Expr:
         if self.model.capacity != sp.oo:
             return super().open_lst(alpha)
-        return self.normalised(self.unbounded_transform(alpha))
+        label = "the transform of the time in a cycle, up to a factor,"
+        time = CROSSING.gives(label, value_of(letter("H"), alpha), self.unbounded_transform(alpha))
+        return REGENERATION.gives("the transform", transform_of(workload(), alpha), self.normalised(time))
 
     def open_moment(self, k: int) -> Expr:
         if self.model.capacity != sp.oo:
             return super().open_moment(k)
         jumps = [self.process, *([] if self.vacations is None else [CompoundPoisson(1, self.vacations)])]
-        return with_moments(k + 1, jumps, lambda: moment_from(self.open_lst, k, self.facts))
+        return with_moments(k + 1, jumps, lambda: moment_of(workload(), self.open_lst, k, self.facts))
 
 
 class WithVacations(InScaleFunctions):

@@ -19,15 +19,20 @@ from levysym.calculus.closed_form import closed_form, limit_at
 from levysym.calculus.limits.expansion import Expansion
 from levysym.calculus.limits.series import ONE, Series, Size, T
 from levysym.calculus.limits.signs import no_rule, sign
-from levysym.calculus.node import Node, argument, fresh, generics
+from levysym.calculus.node import Node, argument, fresh, generics, unguarded
 from levysym.calculus.poles import poles_of
+from levysym.calculus.quantity import Quantity, Spelling, Words
 from levysym.calculus.square_root import inverse_in_square_root
 from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
+from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
 from levysym.models.identities import IN_TIME
-from levysym.models.symbols import shown
+from levysym.models.record import Letter, at_values, found, is_recording, letter, named
+from levysym.models.symbols import (
+    value_of,
+)
 from levysym.models.times.growth import sampled
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line
@@ -53,7 +58,29 @@ def epoch(time: Number | Distribution) -> Epoch:
 
 def at_epoch(quantity: Callable[[Expr], Expr], time: Epoch, facts: Facts) -> Expr:
     q = fresh("q", time, complex=True)
-    transform = IN_TIME.gives("the quantity, transformed in time", f"F({shown(q)})", quantity(q) / q)
+    if not is_recording():
+        return _from_transform(quantity(q) / q, q, time, facts)
+    if isinstance(time, Exponential):
+        return at_values({q: time.rate}, lambda: quantity(q))
+    rate = sp.Dummy("q", dummy_index=1, positive=True)
+    at_rate = quantity(rate)
+    value = _from_transform(unguarded(at_rate).xreplace({rate: q}) / q, q, time, facts)
+    when = time if isinstance(time, Expr) else letter("tau", time)
+    epochs = [own for own in at_rate.spelling.atoms(Letter) if own.name == "T"] if isinstance(at_rate, Quantity) else []
+    name = at_rate.spelling.xreplace({epochs[0]: when}) if len(epochs) == 1 else value_of(letter("g", value), when)
+    if isinstance(time, Expr):
+        inverse = named(Spelling(r"\mathcal{L}_{#1}^{-1}\left[#2\right](#3)", rate, at_rate / rate, time), value)
+        sentence = Words("Divided by #1, this is a Laplace transform in time. So", rate)
+        return IN_TIME.gives("the value at a fixed time", name, inverse, sentence)
+    sentence = Words(
+        "The transform of the epoch #1 is rational, so its density is a sum of exponential ones and their derivatives "
+        "in the rate. The same sum of #2 is",
+        *(when, at_rate),
+    )
+    return found(Words("the value at the epoch"), name, value, IN_TIME.name, sentence, uses=(sp.Tuple(at_rate),))
+
+
+def _from_transform(transform: Expr, q: sp.Symbol, time: Epoch, facts: Facts) -> Expr:
     if isinstance(time, Expr):
         return AtTime(transform, q, time)
     factors = pole_factors(time.transform, S)
