@@ -63,7 +63,7 @@ class _Search:
 
     def best(self) -> Draft:
         if self.start.size > LARGEST_WHOLE:
-            with self.effort.keeping(self.units / 2):
+            with self.effort.keeping(self.units * 3 / 4):
                 self._try_pieces()
             return self._first_sound()
         self.attempts.append(self._assembled(self.plain, {}, {}))
@@ -79,7 +79,7 @@ class _Search:
         if self.skeleton.is_large and min(self.attempts, key=_cost).cost > self.attempts[0].cost / 2:
             self._try_pieces()
         if self.has_names:
-            with suppress(*FAILURES):
+            with suppress(*FAILURES), self.effort.keeping(self.units / 10):  # for the check
                 self._try_constants()
         return self._first_sound()
 
@@ -175,7 +175,7 @@ class _Search:
         own = {name: written(value) for name, value in definitions.items()}
         draft = self.start.with_formulas(map(written, self.start.formulas), own)
         self.effort.charge(len(distinct(draft.formulas)) / 2)
-        if not self.has_names:
+        if not self.has_names or self.start.size > LARGEST_WHOLE:  # the latter has no rival to be priced against
             draft = draft.without(own)
             return Attempt(chart, forms, definitions, draft, price(draft))
         draft = draft.without(name for name in own if name in draft.forms and draft.uses()[name] == 1)

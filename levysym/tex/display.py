@@ -30,7 +30,7 @@ LARGEST_TRANSFORM, ONE_LINE = 600, 45  # in operations
 
 def displayed(thing: Abbreviation | Input) -> str:
     if isinstance(thing, Abbreviation):
-        rows = [latex(thing, width=None if _is_short(thing) else WIDTH)]
+        rows = [latex(thing, width=WIDTH)]
     else:
         rows = [latex(thing), *(_transform(thing) if _has_a_plain_transform(thing) else ())]
     rows += _given(independent(thing.conditions))

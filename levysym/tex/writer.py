@@ -19,6 +19,7 @@ from levysym.tex.plain_terms import in_plain_terms
 
 LARGEST_FORMULA = 200_000  # in operations
 NARROWEST = 30
+QUAD = 3  # in characters, with some room to spare
 
 
 @long_integers()
@@ -46,7 +47,19 @@ def latex(expr: Any, notation: Any = None, width: Any = None, where: Any = None,
         printer.block(formula, room - 1, ending=","),
         *(aligned(lines(clause, room - 3), "[t]") for clause in clauses),
     ]
-    return r" \quad ".join(row.code for row in rows) if width is None else aligned(rows).code
+    if len(whole_line := _side_by_side(rows, room)) == 1:
+        return whole_line[0].code
+    return aligned([rows[0], *_side_by_side(rows[1:], room - 3)]).code
+
+
+def _side_by_side(boxes: list[Box], room: float) -> list[Box]:
+    """As many in each row as fit. One that has several lines stays alone."""
+    rows = boxes[:1]
+    for box in boxes[1:]:
+        row = Box(rf"{rows[-1].code} \quad {box.code}", rows[-1].width + QUAD + box.width, rows[-1].tall or box.tall)
+        fits = room == float("inf") or (row.width <= room and r"\begin{aligned}" not in row.code)
+        rows[-1:] = [row] if fits else [rows[-1], box]
+    return rows
 
 
 def _in_names(expr: Any, where: Any, given: Given, notation: Notation) -> tuple[sp.Basic, Names]:

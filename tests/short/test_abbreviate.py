@@ -53,6 +53,14 @@ def test_a_classical_form_is_matched(case):
     assert abs(sp.N((written_out(*short) - written_out(*classical)).xreplace(point), 30, chop=True)) < 1e-25
 
 
+def test_threshold_dividends_are_within_reach():
+    b, delta, level = *sp.symbols("b delta", positive=True), sp.Symbol("level", real=True)
+    surplus = -ls.MG1(lam, ls.Exponential(mu), c)
+    model = ls.ControlledProcess(ls.Layers([surplus, surplus + ls.Drift(-delta)], [b]), x, ls.Stop(0))
+    dividends = model.reward(sp.Lambda(level, sp.Piecewise((delta, level > b), (0, True))), q)
+    assert BENCHMARK["size"](*ls.abbreviate(dividends, [x <= b, model.process])) < 75
+
+
 def test_no_name_is_a_letter_of_the_formula_or_of_its_conditions():
     own, other = sp.Symbol("γ", positive=True), sp.Symbol(r"\kappa_1")
     _, names = ls.abbreviate(reflected().lst(own), other > 0)

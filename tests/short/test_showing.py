@@ -17,6 +17,11 @@ def test_latex_prints_the_short_form():
     assert ls.latex(TAIL, where=True) == ls.latex(ls.abbreviate(TAIL)) == PRINTED
 
 
+def test_names_share_a_line_where_they_fit():
+    short = ls.abbreviate(ls.BrownianMotion(-mu, lam**2).W(x, q))
+    assert [ls.latex(short, width=width).count(r"\\") for width in (120, 65, 30)] == [0, 1, 3]
+
+
 def test_latex_uses_the_conditions_and_shortens_a_relation():
     assert ls.latex(sp.Eq(q, sp.Piecewise((TAIL, x < 1), (0, True))), where=True, given=x < 1) == f"q={PRINTED}"
 
