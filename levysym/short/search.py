@@ -172,7 +172,11 @@ class _Search:
 
     def _assembled(self, chart: Chart, forms: dict[Expr, Expr], definitions: dict[Name, Expr]) -> Attempt:
         written = self.skeleton.assembler(forms, lambda new, old: new if unsigned(new) <= unsigned(old) + 1 else old)
-        own = {name: written(value) for name, value in definitions.items()}
+        own = dict[Name, Expr]()
+        for name, value in definitions.items():
+            # A definition may also be one of the formulas, whose new form is then this very name.
+            is_circular = not symbols_of(written(value)).isdisjoint(definitions.keys() - own.keys())
+            own[name] = value if is_circular else written(value)
         draft = self.start.with_formulas(map(written, self.start.formulas), own)
         self.effort.charge(len(distinct(draft.formulas)) / 2)
         if not self.has_names or self.start.size > LARGEST_WHOLE:  # the latter has no rival to be priced against
