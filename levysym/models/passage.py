@@ -19,7 +19,7 @@ from levysym.models.engine.standard import ALPHA, LEVEL, RATE, TimeSpent, Weight
 from levysym.models.engine.track import Absorbing, Pay, Reflecting, Y
 from levysym.models.identities import COMPENSATION, DYNKIN
 from levysym.models.model import Law, Put, with_moments
-from levysym.models.record import Letter, letter, unrecorded
+from levysym.models.record import Letter, in_case, letter, unrecorded
 from levysym.models.symbols import (
     chance_that,
     constant,
@@ -218,7 +218,8 @@ class ExitPosition(Law):
         _require_known_atoms(self.process)  # the tail may have steps, so it cannot be integrated by parts
         tail = self._before.integral(lambda y: self.process.open_tail(x - y))
         label = Words("the chance that #1 is first passed by a jump above #2", self.level, x)
-        return COMPENSATION.gives(label, chance_that(self._before.at_passage, ">", x), tail)
+        with in_case((x >= self.level,)):
+            return COMPENSATION.gives(label, chance_that(self._before.at_passage, ">", x), tail)
 
     def open_sf(self, x: Expr) -> Expr:
         with unrecorded():

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from sympy import Basic
+from sympy import Basic, Eq
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import whole
@@ -98,6 +98,8 @@ class StepWriter:
         rising = [c.reversed if c.is_Relational and c.rel_op in (">", ">=") else c for c in case]
         for first, second in itertools.permutations(rising, 2) if len(rising) == 2 else ():
             if all(c.is_Relational and c.rel_op in ("<", "<=") for c in rising) and first.rhs == second.lhs:
+                if first.lhs == second.rhs:
+                    return self._code(Eq(first.rhs, first.lhs, evaluate=False))
                 return self._code(first) + self._code(second).removeprefix(self._code(second.lhs))
         return r" \text{ and } ".join(map(self._code, case))
 

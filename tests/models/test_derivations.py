@@ -93,6 +93,7 @@ def test_a_wrong_step_is_refuted():
         (ls.Queue(GENERIC, K), ("cycle_moment", 1), MARKOV),
         (ls.Queue(GENERIC), ("transient.lst", ls.Exponential(q), x), DYNKIN),
         (ls.Queue(FAMILIES["fixed size"]), ("transient", 2, 1), KENDALL),
+        (ls.ControlledProcess(-GENERIC, x, ls.Stop(0), ls.Stop(b)), ("creeping",), DYNKIN),
         (ls.HystereticQueue(GENERIC, ls.LevyProcess("2"), K, b), ("mean_cycle_time",), MARKOV),
         (ls.RestrictedQueue(1, ls.Exponential(2), capacity=2, vacations=1), (), CROSSING),
         (ls.RestrictedQueue(1, ls.Exponential(2), balk_above=1, vacations=2), ("join_probability",), COMPENSATION),

@@ -188,3 +188,10 @@ def test_the_value_is_kept_also_where_parts_vanish(formula):
         point = dict(zip((a, b, lam, mu), map(sp.S, values), strict=True))
         if (expected := value_at(formula, point)) is not None:
             assert abs(value_at(short, point) - expected) <= 1e-25 * (1 + abs(expected))
+
+
+def test_a_formula_may_be_the_definition_of_a_name_that_another_uses():
+    rate = 2 * mu / sigma**2
+    formulas = [alpha**2 * sigma**2 / 2 - alpha * mu, rate, (sp.exp(rate * q) - 1) / mu, 1 - sp.exp(-rate * x)]
+    forms, names = abbreviated_together(formulas, Facts([]), set())
+    assert [sp.simplify(written_out(form, names) - old) for form, old in zip(forms, formulas, strict=True)] == [0] * 4

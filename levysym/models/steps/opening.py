@@ -7,6 +7,7 @@ from sympy import Basic, Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import Facts
+from levysym.calculus.causal import Inverse
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import fresh
 from levysym.calculus.quantity import Spelling, Words
@@ -35,6 +36,9 @@ def introductions(
         sentences += [opening, Words("Its Laplace exponent is #1.", definition)]
         sentences += [Words("Let #1 be its right inverse.", own) for own in _inverse(alias, formulas)]
         sentences += _scale_functions_defined(alias, formulas, alpha, y)
+        tail = alias.open_tail(y)
+        if any(own.transform == getattr(tail, "transform", None) for own in formulas.atoms(Inverse)):
+            sentences.append(Words("Its jumps larger than #1 come at the rate #2.", y, tail))
         sentences += [Words("Its Brownian part has the variance #1.", own) for own in _used(Gaussian, alias, formulas)]
         sentences += [
             Words("Let #1 be the negative root of #2.", -own, sp.Eq(exponent, own.q, evaluate=False))
@@ -49,7 +53,7 @@ def introductions(
 
 
 def _used(kind: type[Basic], process: LevyProcess, formulas: Basic) -> list[Basic]:
-    return [node for node in sp.ordered(formulas.atoms(kind)) if node.process == process]
+    return [node for node in sp.ordered(formulas.atoms(kind)) if process in node.args]
 
 
 def _inverse(process: LevyProcess, formulas: Basic) -> list[Basic]:
