@@ -186,9 +186,10 @@ class Derivation:
         return [claim for claim in self if claim.lines is None]
 
     def _repr_latex_(self) -> str:
-        return hooks.align(self, None, None, for_browsers=True)
+        return self.latex()
 
     def _repr_markdown_(self) -> str | None:
+        """Jupyter prefers it, and MathJax has no \\intertext."""
         return hooks.markdown(self) if self.lines else None
 
 

@@ -56,10 +56,10 @@ def tikz(tree: Tree, notation: NotationOrName) -> str:
     return blocks.tikz(tree, notation)
 
 
-def align(derivation: Derivation, notation: NotationOrName, width: int | None, for_browsers: bool = False) -> str:
+def align(derivation: Derivation, notation: NotationOrName, width: int | None) -> str:
     from levysym.tex import blocks
 
-    return blocks.align(derivation, notation, width, for_browsers)
+    return blocks.align(derivation, notation, width)
 
 
 def markdown(derivation: Derivation) -> str:

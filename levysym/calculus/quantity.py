@@ -11,6 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from levysym.calculus.node import Guarded, Node
 
+_GENERIC = re.compile(r"(LevyProcess|Distribution)\('(\w*)'\)")
 _PLACE = re.compile(r"#(\d)")
 # From the LaTeX of a name to plain text, in this order.
 _PLAIN = {
@@ -22,6 +23,7 @@ _PLAIN = {
     r"\\ge ?": " >= ",
     r"\\to|\\downarrow": " -> ",
     r"\\dots": "...",
+    r"1_\{\\\{(.*)\\\}\}": r"1(\1)",
     r"\\,": " ",
     r"e\^\{([^{}]*)\}(?=#)": r"exp(\1) ",
     r"e\^\{([^{}]*)\}": r"exp(\1)",
@@ -81,7 +83,11 @@ class Words(Phrase):
         return Words("#1 #2", first, Words.paragraph(others)) if others else first
 
     def _sympystr(self, printer: StrPrinter) -> str:
-        return self.filled(str, lambda part: str(printer.doprint(part)).replace("LevyProcess('')", "X"))
+        return self.filled(str, lambda part: _GENERIC.sub(_as_a_letter, str(printer.doprint(part))))
+
+
+def _as_a_letter(generic: re.Match[str]) -> str:
+    return generic[2] if generic[1] == "Distribution" else "X" + f"_{generic[2]}" * bool(generic[2])
 
 
 class UnlessZero(Words):

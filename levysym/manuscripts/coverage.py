@@ -11,6 +11,7 @@ from levysym.algebra.facts import Facts
 from levysym.algebra.normal import with_args
 from levysym.calculus.integral import Ranged, with_our_nodes
 from levysym.calculus.limit import Limit
+from levysym.calculus.node import Node
 from levysym.tex.reading.reader import REFUSALS
 
 
@@ -39,12 +40,19 @@ def called(formula: sp.Lambda, values: Sequence[Expr]) -> Expr:
 
 
 def at_values(formula: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """At ±∞ it is a limit if the letter stands in an integrand or a summand, where it may not just be put in."""
+    """At ±∞ it is a limit, unless the value may just be put in."""
     for index, (letter, value) in enumerate(values.items()):
-        if value in (sp.oo, -sp.oo) and any(own.body.has(letter) for own in formula.atoms(Ranged)):
+        if value in (sp.oo, -sp.oo) and _needs_a_limit(formula, letter):
             far = sp.Dummy("far", dummy_index=index, real=True)
             return Limit(at_values(formula, {**values, letter: far}), far, value, -1 if value > 0 else 1)
     return formula.xreplace(values)
+
+
+def _needs_a_limit(formula: Expr, letter: Expr) -> bool:
+    """In an integrand, ∞ would come before the integral. And two functions of it that are infinite would cancel."""
+    if any(own.body.has(letter) for own in formula.atoms(Ranged)):
+        return True
+    return formula.count(letter) > 1 and any(own.has(letter) for own in formula.atoms(Node, AppliedUndef))
 
 
 def with_calls_put_in(

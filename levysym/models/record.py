@@ -118,8 +118,14 @@ def in_case(conditions: tuple[Boolean, ...]) -> Iterator[None]:
 @contextmanager
 def introduced_by(words: Words) -> Iterator[None]:
     """The steps that are taken meanwhile come after these words."""
-    with _revised(lambda step: replace(step, before=words)):
+    with _revised(lambda step: replace(step, before=Words.paragraph([words, step.before]))):
         yield
+
+
+def renamed(old: Letter, new: Letter, words: Words, compute: Callable[[], Expr]) -> Expr:
+    """The formula, whose steps are about another variable, which these words introduce."""
+    with introduced_by(words):
+        return at_values({old: new}, compute) if is_recording() else compute()
 
 
 def at_values(values: Mapping[Basic, Basic], compute: Callable[[], Expr]) -> Expr:

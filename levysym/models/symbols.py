@@ -3,7 +3,10 @@
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.calculus.quantity import Spelling
+from levysym.calculus.quantity import Spelling, Words
+from levysym.distributions.base import Distribution
+from levysym.distributions.named import Deterministic
+from levysym.distributions.phase_type import Exponential
 from levysym.models.record import Letter, letter
 
 
@@ -36,6 +39,26 @@ def transform_of(variable: Basic, alpha: Expr) -> Spelling:
     """E exp(−α·variable)."""
     is_plain = alpha.is_Symbol or (alpha.is_Integer and alpha > 0)
     return Spelling(r"\mathrm{E}[e^{-#1 #2}]" if is_plain else r"\mathrm{E}[e^{-(#1)#2}]", alpha, variable)
+
+
+def with_indicators(formula: Expr) -> Expr:
+    """With an indicator for each case, so that it fits into a sentence."""
+
+    def in_indicators(cases: sp.Piecewise) -> Expr:
+        (value, condition), *others = cases.args
+        rest = sp.Piecewise(*others) if others else sp.S.Zero
+        is_single = not isinstance(rest, sp.Piecewise)
+        return rest + (value - rest) * Spelling(r"1_{\{#1\}}", condition) if is_single else cases
+
+    return formula.replace(lambda part: isinstance(part, sp.Piecewise), in_indicators)
+
+
+def a_draw_of(law: Distribution) -> Words:
+    if isinstance(law, Deterministic):
+        return Words("#1", law.value)
+    if isinstance(law, Exponential):
+        return Words("a fresh exponential draw with rate #1", law.rate)
+    return Words("a fresh copy of #1" if law.is_generic else "a fresh draw from #1", law)
 
 
 def unused_symbol(name: str, owner: Basic) -> sp.Symbol:

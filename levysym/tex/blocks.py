@@ -18,12 +18,10 @@ MOST_DRAWN_EPOCHS = 5
 ROOM_FOR_THE_LEFT = 14
 
 
-def align(
-    derivation: Derivation, notation: Notation | str | None = None, width: int | None = None, for_browsers: bool = False
-) -> str:
-    """A model's steps as prose, and any other claim under its label. Browsers do not know \\intertext."""
+def align(derivation: Derivation, notation: Notation | str | None = None, width: int | None = None) -> str:
+    """A model's steps as prose, and any other claim under its label."""
     writer, lines = StepWriter(notation_from(notation), width), derivation.lines
-    blocks = [writer.as_one_formula(lines) if for_browsers else writer.for_tex(lines)] if lines else []
+    blocks = [writer.for_tex(lines)] if lines else []
     if derivation.listed or not lines:
         blocks.append(_under_their_labels(derivation.listed, notation, width))
     return "\n".join(blocks)

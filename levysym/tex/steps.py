@@ -16,11 +16,11 @@ from levysym.tex.layout import plain
 from levysym.tex.node_printer import NodePrinter
 from levysym.tex.notation import Notation
 from levysym.tex.plain_terms import in_plain_terms
-from levysym.tex.text import escaped, text
+from levysym.tex.text import escaped
 from levysym.tex.writer import NARROWEST, latex
 
 PAGE = 60  # the width of a line of the article class
-WIDEST_LEFT = 16  # a wider name has a row of its own
+WIDEST_LEFT = 16  # a wider name stands to the right of the column of signs
 MARGIN = 3  # for the sign and the stop
 
 
@@ -47,14 +47,6 @@ class StepWriter:
             blocks += ["$$\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}$$"] * bool(rows)
         return "\n\n".join(blocks)
 
-    def as_one_formula(self, lines: Sequence[Line]) -> str:
-        """For a viewer that takes neither."""
-        rows = []
-        for words, chains in self._paragraphs(lines):
-            rows += ["& " + "".join(code if is_math else text(code) for code, is_math in self._pieces(words))]
-            rows += [r"& \quad " + row.replace("&=", "=", 1) for row in chains]
-        return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
-
     def _paragraphs(self, lines: Sequence[Line]) -> Iterator[tuple[Words, list[str]]]:
         """The words before each group of rows. A group ends with a stop if a sentence starts after it."""
         widths = (self._width(line.formulas[0]) for line in lines if line.formulas)
@@ -75,7 +67,7 @@ class StepWriter:
         room = max(NARROWEST, int(self.width - left - MARGIN))
         subject, *links = line.formulas
         is_wide = self._width(subject) > WIDEST_LEFT
-        rows, used = ["&" * is_wide + self._code(subject)], math.inf
+        rows, used = ["&" * is_wide + self._code(subject)], self._width(subject) + MARGIN
         for index, link in enumerate(links):
             code, width = _unwrapped(latex(link, self.notation, room)), self._width(link)
             if index == 0 and not is_wide:

@@ -64,6 +64,8 @@ def _side_by_side(boxes: list[Box], room: float) -> list[Box]:
 
 def _in_names(expr: Any, where: Any, given: Given, notation: Notation) -> tuple[sp.Basic, Names]:
     """The formula and its definitions, in the terms that the printer knows."""
+    if isinstance(expr, tuple) and len(expr) == 2 and isinstance(expr[1], dict) and not isinstance(expr, Abbreviation):
+        expr = Abbreviation((_printable(expr[0]), {_printable(n): _printable(part) for n, part in expr[1].items()}))
     if premises_from(given) and (where is not True or isinstance(expr, Abbreviation)):
         raise ParameterError("given serves only to shorten a formula. Pass where=True, or use simplify(expr, given).")
     if isinstance(expr, Abbreviation):

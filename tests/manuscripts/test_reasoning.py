@@ -80,6 +80,12 @@ def test_a_function_at_infinity_is_its_limit_where_the_variable_is_under_an_inte
         assert claims_of(tmp_path / "paper.tex")[-1]["status"] == status
 
 
+def test_two_infinite_integrals_do_not_cancel_at_infinity(tmp_path):
+    text = r"Let \[ G(x) = \int_0^x (1-e^{-y})\,dy - \int_0^{x-2} (1-e^{-y})\,dy. \] Hence \[ G(\infty) = 2. \]"
+    (tmp_path / "paper.tex").write_text(text)
+    assert claims_of(tmp_path / "paper.tex")[-1]["status"] in ("proved", "supported")
+
+
 def test_a_formula_for_another_range_is_a_further_case_of_a_definition(tmp_path):
     (tmp_path / "paper.tex").write_text(
         r"\begin{align*} G(x) &= x^2, \quad x\le 1, \\ G(x) &= 2x-1, \quad 1<x. \end{align*}"

@@ -24,6 +24,7 @@ MAIN = {
     "Brownian stages": ls.HystereticQueue(BROWNIAN, ls.BrownianMotion(-nu, sigma**2), K, b),
     "M/M/1 stages": ls.HystereticQueue(POISSON, ls.MG1(lam, JOBS, r), K, b),
     "balking": ls.RestrictedQueue(lam, JOBS, balk_above=b),
+    "vacations": ls.RestrictedQueue(lam, JOBS, speed=r, vacations=b),
     "Brownian reset": ls.CorrectedQueue(BROWNIAN, q, ls.ResetTo(b)),
     "M/M/1 complement": ls.CorrectedQueue(POISSON, q, ls.Complement(ls.Exponential(nu))),
     "Brownian reflection": ls.ControlledProcess(BROWNIAN, 0, ls.Reflect(0)),
@@ -117,6 +118,23 @@ def test_a_value_at_a_fixed_time_has_the_name_of_its_quantity():
     assert r"\mathrm{P}(R(t)\le K-x) &= \mathcal{L}" in code
 
 
+@pytest.mark.parametrize("quantity", ["cdf", "pdf", "mean", "lst", "transient.mean"])
+def test_the_law_with_the_other_input_is_that_of_the_room(quantity):
+    code = ls.Queue(-GENERIC, K).derivation(quantity).latex()
+    assert "Consider the room $R$" in code
+    assert not re.search(r"\{P\}\(Q[^&]*&= \\frac\{W", code)
+
+
+def test_the_second_moment_of_a_push_names_the_first():
+    code = ls.ControlledProcess(-GENERIC, 0, ls.Stop(0), ls.Reflect(b)).derivation("regulator", "upper", q, 2).latex()
+    assert r"C_2 &= \frac{2V_1(b)}{W^{(2q)\prime}(b)}" in code
+
+
+def test_no_name_hides_the_argument_of_the_exponent():
+    (exponent,) = re.findall(r"\\phi\(\\alpha\) &= .*", ls.Queue(BROWNIAN).derivation("transient.lst").latex())
+    assert exponent.count(r"\alpha") > 2
+
+
 def test_its_letters_are_not_the_users():
     C, V, u, y = sp.symbols("C V u y", positive=True)
     model = ls.Queue(ls.BrownianMotion(-C * alpha, V * u), y)
@@ -141,7 +159,7 @@ def test_a_notation_renames_the_functions_in_the_words_too():
 def test_jupyter_gets_prose_that_mathjax_can_show():
     steps = main("M/M/1")
     assert "$$" in steps._repr_markdown_()
-    assert r"\intertext" not in steps._repr_markdown_() + steps._repr_latex_()
+    assert r"\intertext" not in steps._repr_markdown_()
 
 
 def test_a_claim_that_a_user_adds_is_printed_and_checked():

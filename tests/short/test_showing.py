@@ -58,3 +58,9 @@ def test_jupyter_shows_the_names_and_the_conditions():
 def test_what_jupyter_shows_is_valid_latex(tmp_path):
     things = (ls.abbreviate(TAIL, MM1), MM1.stationary(), ls.Exponential(sp.Symbol("a")), ls.Queue(ls.LevyProcess()))
     assert "Output written" in typeset(article("\n\n".join(thing._repr_latex_() for thing in things)), tmp_path)
+
+
+def test_a_pair_that_was_taken_apart_prints_as_before():
+    lam, mu, x = sp.symbols("lam mu x", positive=True)
+    short = ls.abbreviate(ls.Queue(ls.MG1(lam, ls.Exponential(mu))).stationary().cdf(x))
+    assert ls.latex(tuple(short)) == ls.latex(short)

@@ -30,7 +30,7 @@ from levysym.models.engine.track import Pay
 from levysym.models.engine.working import solution_in
 from levysym.models.identities import DYNKIN
 from levysym.models.model import Model, positive_condition, slope, without_stability
-from levysym.models.record import Letter, letter
+from levysym.models.record import CONTINUED, Letter, introduced_by, is_recording, letter
 from levysym.models.symbols import (
     unused_symbol,
     value_of,
@@ -142,10 +142,13 @@ class ControlledProcess(Model):
             for n in range(1, order + 1):
                 pushed = sp.Add(*(sp.binomial(n, j) * barrier.distance ** (n - j) * on_barrier[j] for j in range(n)))
                 solution = self._solution(barrier.paying(pushed, n * killing), case, names)
-                if n == order or solution.infinity is not None:
-                    break
-                on_barrier.append(names.of(solution.value(barrier.level)))
-            return solution.formula(course_of(self).start)
+                words = Words(f"Take the moment of order {n}, which the binomial theorem gives from the lower ones.")
+                with introduced_by(words if n > 1 else CONTINUED):
+                    if n == order or solution.infinity is not None:
+                        return solution.formula(course_of(self).start)
+                    value = solution.value(barrier.level)
+                on_barrier.append(value if is_recording() else names.of(value))
+            raise AssertionError("the last moment ends the loop")
 
         return self._by_cases(q, moments)
 

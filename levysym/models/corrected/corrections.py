@@ -8,13 +8,12 @@ from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import Number, nonnegative, probability
-from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import Input, argument
 from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
 from levysym.distributions.foreign import distribution
 from levysym.distributions.named import Deterministic
-from levysym.distributions.phase_type import Exponential
+from levysym.models.symbols import a_draw_of
 
 
 class Correction(Input):
@@ -25,17 +24,6 @@ class Correction(Input):
     def in_words(self) -> Words:
         """What happens to the workload, as in "reset to b"."""
         raise NotImplementedError
-
-    @property
-    def _draw(self) -> Words:
-        if isinstance(self.B, Deterministic):
-            return Words("#1", self.B.value)
-        if isinstance(self.B, Exponential):
-            return Words("a fresh exponential draw with rate #1", self.B.rate)
-        if self.B.is_generic:
-            return Words("a fresh copy of #1", self.B)
-        s = sp.Dummy("s", dummy_index=10**6, positive=True)
-        return Words("a fresh draw with the transform #1 in #2", closed_form(self.B.open_lst(s), self.B.facts), s)
 
 
 class Affine(Correction):
@@ -51,9 +39,11 @@ class Affine(Correction):
 
     def in_words(self) -> Words:
         if self.A == 0:
-            return Words("reset to #1", self._draw)
+            return Words("reset to #1", a_draw_of(self.B))
         steps = [Words("multiplied by #1", self.A)] * (self.A != 1)
-        return Words.listing(steps + [Words("raised by #1", self._draw)] * (not steps or Deterministic(0) != self.B))
+        return Words.listing(
+            steps + [Words("raised by #1", a_draw_of(self.B))] * (not steps or Deterministic(0) != self.B)
+        )
 
 
 class ResetTo(Affine):
@@ -84,7 +74,7 @@ class Complement(Correction):
         return cls.of(distribution(B, "B", numbers=True))
 
     def in_words(self) -> Words:
-        return Words("subtracted from #1, and set to 0 if that is negative", self._draw)
+        return Words("subtracted from #1, and set to 0 if that is negative", a_draw_of(self.B))
 
 
 def factor_of(correction: Correction) -> Expr:

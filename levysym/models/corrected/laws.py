@@ -17,7 +17,7 @@ from levysym.models.conversions import as_a_derivative, as_an_inverse
 from levysym.models.corrected.corrections import Affine
 from levysym.models.corrected.fixed_point import FixedPoint, fixed_point_of
 from levysym.models.model import Put, SteadyLaw, with_moments
-from levysym.models.record import Letter, letter, unrecorded
+from levysym.models.record import Letter, is_recording, letter, unrecorded
 from levysym.models.symbols import at_most, value_of, workload
 from levysym.processes.named import CompoundPoisson
 
@@ -105,6 +105,8 @@ class BeforeCorrection(CorrectedLaw):
         after = 1 + sp.Add(*((-s) ** n / sp.factorial(n) * fixed_point.after_moment(n) for n in range(1, k + 1)))
         before = fixed_point.between.joined(after, fixed_point.push, s)
         moment = (-1) ** k * sp.factorial(k) * limit_at(before, s, sp.S.Zero, self.facts, k)
+        if is_recording() and isinstance(self.model.correction, Affine) and fixed_point.A != 0:
+            return fixed_point.steps(sp.Dummy("s", dummy_index=1, positive=True)).as_a_coefficient(k, moment)
         return as_a_derivative(workload(), self._formula, k, moment)
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:

@@ -16,7 +16,7 @@ from levysym.calculus.node import unguarded
 from levysym.calculus.quantity import Words
 from levysym.models.identities import COMPENSATION, MARKOV, SUPREMUM
 from levysym.models.record import CONTINUED, found, letter, named, unrecorded
-from levysym.models.symbols import constant, transform_of, value_of, workload
+from levysym.models.symbols import constant, mean_of, transform_of, value_of, workload
 from levysym.processes.exponent import Exponent
 
 if TYPE_CHECKING:
@@ -86,6 +86,13 @@ class Telling:
         uses = (constant(letter("C")), value_of(letter("a"), self.s))
         name, reason = transform_of(workload(), self.s), COMPENSATION.name
         return found(Words("the transform"), name, self.v(self.s), reason, sentence, uses=uses)
+
+    def as_a_coefficient(self, k: int, moment: Expr) -> Expr:
+        """The moment from the equation for v, which needs no derivative of a series."""
+        in_push = moment.subs(unguarded(self.push), self.push) if self.push != 0 else moment
+        sentence = Words("Poisson epochs see time averages. So expanding the two equations at 0 gives")
+        uses = (constant(letter("C")), value_of(letter("v"), self.s))
+        return found(Words("the moment"), mean_of(workload(), k), in_push, "expansion", sentence, (moment,), uses=uses)
 
 
 def tell_a_reset(point: "FixedPoint", s: Expr) -> Telling:

@@ -10,7 +10,7 @@ from itertools import pairwise
 import sympy as sp
 from sympy import Expr
 
-from levysym.calculus.causal import from_left
+from levysym.calculus.causal import Causal, from_left
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import unguarded
 from levysym.calculus.quantity import Quantity, Spelling, Words, outermost_names
@@ -51,27 +51,25 @@ class Working:
         """C is the multiple of the solution with no pay."""
         track, pay, V = self.problem.track, self.problem.pay, self.letter("V")
         what = Words("#1#2#3", pay_in_words(track, pay), stopping_in_words(track, pay), discount_in_words(track, pay))
-        rate = letter("k") if pay.killing.has(Y) else pay.killing
         opening = Words("Let #1 be the expected #2, from a start at #3.", symbols.value_of(V, Y), what, Y)
-        self._tell(opening, rate * symbols.constant(V), Words("for a constant #1", self.letter("C")))
+        self._tell(opening, pay.killing * symbols.constant(V), Words("for a constant #1", self.letter("C")))
 
     def tell_the_long_run(self) -> None:
         """C is the pay in a unit of time, and the other curve is minus a solution that counts the time."""
         C, V = self.letter("C"), self.letter("V")
         opening = Words(
-            "Let #1 be the long-run #2, per unit of time, and #3 the mean excess over it from a start at #4.",
+            "Let #1 be the long-run #2, per unit of time, and #3 the total excess over that rate from a start at #4.",
             *(C, pay_in_words(self.problem.track, self.problem.pay), symbols.value_of(V, Y), Y),
         )
         self._tell(opening, C, Words("up to a constant"))
 
     def _dynkin(self, right: Expr) -> Words:
-        """The equation 𝓐V = `right` − f, and what V is beyond the bottom."""
+        """The equation 𝓐V = `right` − the source, and what V is beyond the bottom."""
         track, pay, V = self.problem.track, self.problem.pay, self.letter("V")
-        f = letter("f") if pay.source != 0 else sp.S.Zero
-        terms = [Words("the discount rate #1", letter("k"))] * right.has(letter("k"))
-        terms += [Words("the rate of pay #1", f)] * (f != 0)
-        meaning = Words(", for #1", Words.listing(terms)) if terms else CONTINUED
-        equation = Words(f"By {DYNKIN.name} the generator takes #1 to #2#3.", V, right - f, meaning)
+        first, *others = track.processes
+        whose = CONTINUED if others else Words(" of #1", Spelling("-#1", first) if track.sign > 0 else first)
+        image = symbols.with_indicators(self._for_users(right - pay.source))
+        equation = Words(f"By {DYNKIN.name} the generator#1 takes #2 to #3.", whose, V, image)
         return Words.paragraph([equation, beyond_the_bottom(track, pay, V)])
 
     def _tell(self, opening: Words, right: Expr, freedom: Words) -> None:
@@ -144,7 +142,9 @@ class Working:
             return None
         slope = from_left(solution.diff(Y), Y) if problem.track.stops_on_landing else solution.diff(Y)
         sentence = Words("Reflection at #1 makes this slope #2:", level, sign * wanted)
-        return sentence, symbols.value_of(V, level, 1), sign * at(slope, top.level), wanted
+        has_a_side = any(own.from_left for own in slope.atoms(Causal))  # W′ may jump there
+        point = Spelling("#1-" if sign > 0 else "#1+", level) if has_a_side else level
+        return sentence, symbols.value_of(V, point, 1), sign * at(slope, top.level), wanted
 
 
 def solution_in(formula: Expr) -> Letter | None:

@@ -24,7 +24,7 @@ from levysym.models.engine.standard import (
 from levysym.models.engine.track import Absorbing, Pay, Reflecting, Y
 from levysym.models.identities import DYNKIN, MARKOV
 from levysym.models.passage import Occupation, occupation
-from levysym.models.record import CONTINUED, in_case, is_recording, letter, named, unrecorded
+from levysym.models.record import CONTINUED, found, in_case, is_recording, is_told, letter, named, unrecorded
 from levysym.models.symbols import (
     mean_of,
     value_of,
@@ -121,16 +121,24 @@ class Cycle:
         if not self.first.has_jumps:
             return DYNKIN.gives(Words("the time in stage 2 at or below #1", x), name, time)
         time = sp.Piecewise((self.descent_low(x), x <= self.upper), (time, True))
-        if is_recording():
-            label, function = Words("the time in stage 2 at or below #1, from a start at #2,", x, Y), letter("G")
-            from_start = DYNKIN.gives(label, value_of(function, Y), self._descent_from(Y, x))
-            time = named(mean_of(named(value_of(function, self.rise.at_passage), from_start)), time)
-        tail = Spelling(r"\int#1(#2-#3,\infty)\,#4(\mathrm{d}#3)", letter("Pi"), letter("z"), Y, letter("U", 1))
-        sentence = Words(
-            "Stage 2 starts above #1 with chance #2, for the Lévy measure #3 of #4. By #5,",
-            *(Spelling(r"#1\ge #2", letter("z"), self.upper), tail, letter("Pi"), self.first, Words(MARKOV.name)),
+        return self._as_a_mean_over_the_start(x, name, time) if is_recording() else time
+
+    def _as_a_mean_over_the_start(self, x: Expr, name: Spelling, time: Expr) -> Expr:
+        """The steps for the time in stage 2, if that starts with a jump."""
+        first, function, measure, z = letter("U", 1), letter("G"), letter("Pi"), letter("z")
+        if not is_told(first):
+            self.rise_below(sp.Dummy("y", dummy_index=1, positive=True))
+        label = Words("the time in stage 2 at or below #1", x)
+        from_start = DYNKIN.gives(
+            Words("#1, from a start at #2,", label, Y), value_of(function, Y), self._descent_from(Y, x)
         )
-        return MARKOV.gives("the time in stage 2 at or below a level", name, time, sentence)
+        mean = named(mean_of(named(value_of(function, self.rise.at_passage), from_start)), time)
+        tail = Spelling(r"\int#1(#2-#3,\infty)\,#4(\mathrm{d}#3)", measure, z, Y, first)
+        sentence = Words(
+            f"That start exceeds #1 with chance #2, for the Lévy measure #3 of #4. By {MARKOV.name}, the mean time is",
+            *(Spelling(r"#1\ge #2", z, self.upper), tail, measure, self.first),
+        )
+        return found(label, name, mean, MARKOV.name, sentence, uses=(value_of(first, Y),))
 
     def descent_integral(self, weight: Weight) -> Expr:
         """The integral of a smooth weight over the time in stage 2, by parts up to the capacity."""

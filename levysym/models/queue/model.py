@@ -1,6 +1,6 @@
 """A Lévy process reflected at 0 and, if there is one, at a capacity."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Self
 
 import sympy as sp
@@ -37,10 +37,11 @@ from levysym.models.passage import DualOccupation, ExitPosition, occupation
 from levysym.models.queue import joint
 from levysym.models.queue.kernels import kernel_of
 from levysym.models.queue.resolvent import Resolvent
+from levysym.models.queue.room import of_the_room
 from levysym.models.queue.steady import DualStationary, Reversed, Stationary
 from levysym.models.queue.transient import Transient
 from levysym.models.queue.tree import DensityTree, TransformTree, Tree
-from levysym.models.record import letter, unrecorded
+from levysym.models.record import introduced_by, letter, unrecorded
 from levysym.models.symbols import (
     constant,
     transform_of,
@@ -195,7 +196,11 @@ class Queue(Model):
         a, start, q = self._finite_capacity("two_sided_exit"), self._start(start), nonnegative(q, "q")
         distance = start if self.is_mirrored else a - start
         standard = solved(queue_track(Absorbing, Absorbing, is_mirrored=True), Pay(RATE, above=sp.S.One))
-        chance = standard.filled(self.upright, {LEVEL: a, START: distance, RATE: q})
+        words = Words(
+            "Follow the distance of the input from the side that it can jump over, which starts at #1.", distance
+        )
+        with introduced_by(words):
+            chance = standard.filled(self.upright, {LEVEL: a, START: distance, RATE: q})
         chance = DYNKIN.gives(
             "the discounted chance of an exit on the side without jumps", constant(letter("p")), chance
         )
@@ -234,10 +239,8 @@ class Queue(Model):
             return finished(sp.S.Zero if self.is_mirrored else -Exponent(X, 0, 1), self.facts)
         # The capacity of −X is the 0 of X.
         push = in_the_long_run(DAM, Pay(above=Y) if self.is_mirrored else Pay(below=-Y - LEVEL))
-        rate = push.rewritten(sp.expand_mul).filled(X, {LEVEL: a})
-        return finished(
-            REGENERATION.gives("the push at the capacity in a unit of time", constant(letter("ell")), rate), self.facts
-        )
+        rate = self._upright_view(lambda: push.rewritten(sp.expand_mul).filled(X, {LEVEL: a}))
+        return finished(REGENERATION.gives("the rate of lost work", constant(letter("ell")), rate), self.facts)
 
     def cycle_moment(self, k: int) -> Expr:
         """E Cᵏ, with C the time from 0 to the capacity and back to 0."""
@@ -252,7 +255,9 @@ class Queue(Model):
             label = Words("the transform of the length #1 of a cycle", letter("tau"))
             return MARKOV.gives(label, transform_of(letter("tau"), q), up * down)
 
-        return finished(moment_of(letter("tau"), over_a_cycle, k, self.facts, "q"), self.facts)
+        return finished(
+            self._upright_view(lambda: moment_of(letter("tau"), over_a_cycle, k, self.facts, "q")), self.facts
+        )
 
     def time_average_variance(self, f: Number | sp.Lambda) -> Expr:
         """The limit of Var(∫₀ᵗ f(Q))/t."""
@@ -289,6 +294,10 @@ class Queue(Model):
         )
         label = Words("the density of the time at #1", x)
         return finished(REGENERATION.gives(label, value_of(letter("p"), x), density), self.facts)
+
+    def _upright_view(self, compute: Callable[[], Expr]) -> Expr:
+        """For a formula that is computed with the input X, also if this queue has −X."""
+        return of_the_room(self.upright, self.capacity, compute) if self.is_mirrored else compute()
 
     def _start(self, start: Number) -> Expr:
         start = nonnegative(start, "start")

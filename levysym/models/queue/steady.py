@@ -30,12 +30,13 @@ from levysym.models.engine.standard import (
 from levysym.models.engine.track import Pay, Track, Y
 from levysym.models.identities import REGENERATION
 from levysym.models.model import Law, Put, SteadyLaw, with_moments
-from levysym.models.record import at_values, found, introduced_by, is_recording, letter
+from levysym.models.queue.room import of_the_room
+from levysym.models.record import found, is_recording, letter, unrecorded
 from levysym.models.symbols import (
     at_most,
     chance_that,
+    mean_of,
     transform_of,
-    value_of,
     workload,
 )
 from levysym.processes.decay import has_decay_rate
@@ -124,16 +125,14 @@ class Reversed(Law):
         closed = closed_form(formula, self.facts.plus(y > 0, y <= self.highest))
         return from_left(closed, y).xreplace({y: self.highest - x})
 
+    def _of_the_room(self, compute: Callable[[], Expr]) -> Expr:
+        return of_the_room(self.law.model.process, self.highest, compute)
+
     def _above(self, x: Expr) -> Expr:
-        room, a = letter("R"), self.highest
-        words = Words(
-            "The room #1 that it leaves below #2 is the workload with input #3.", room, a, self.law.model.process
-        )
-        with introduced_by(words):
-            return at_values({workload(): room}, lambda: self.law.open_cdf(a - x) - self.law.open_atom(a - x))
+        return self._of_the_room(lambda: self.law.open_cdf(self.highest - x) - self.law.open_atom(self.highest - x))
 
     def _turned(self, label: str, symbol: Callable[[Basic], Spelling], formula: Expr) -> Expr:
-        variable = workload() if isinstance(self.law, SteadyLaw) else value_of(workload(), letter("T"))
+        variable = workload() if isinstance(self.law, SteadyLaw) else letter("Y")
         return found(Words(label), symbol(variable), formula, "symmetry", Words("For the workload itself this gives"))
 
     def open_sf(self, x: Expr) -> Expr:
@@ -143,20 +142,24 @@ class Reversed(Law):
         return self._turned("the distribution function", lambda variable: at_most(variable, x), 1 - self._above(x))
 
     def open_pdf(self, x: Expr) -> Expr:
-        y = sp.Dummy("y")
-        return self._flipped(self.law.open_pdf(y), y, x)
+        def density(point: Expr) -> Expr:
+            y = sp.Dummy("y")
+            return self._flipped(self.law.open_pdf(y), y, point)
+
+        return as_the_slope(self.open_cdf, density, x, self)
 
     def open_atom(self, x: Expr) -> Expr:
-        return self.law.open_atom(self.highest - x)
+        return self._of_the_room(lambda: self.law.open_atom(self.highest - x))
 
     def point_masses(self) -> Iterable[tuple[Expr, Expr]]:
-        return [(self.highest - place, mass) for place, mass in self.law.point_masses()]
+        with unrecorded():
+            return [(self.highest - place, mass) for place, mass in self.law.point_masses()]
 
     def open_lst(self, alpha: Expr) -> Expr:
-        return sp.exp(-alpha * self.highest) * self.law.open_lst(-alpha)
+        transform = sp.exp(-alpha * self.highest) * self._of_the_room(lambda: self.law.open_lst(-alpha))
+        return self._turned("the transform", lambda variable: transform_of(variable, alpha), transform)
 
     def open_moment(self, k: int) -> Expr:
-        terms = (
-            sp.binomial(k, j) * self.highest ** (k - j) * (-1) ** j * self.law.open_moment(j) for j in range(1, k + 1)
-        )
-        return self.highest**k + sp.Add(*terms)
+        a, moments = self.highest, (self._of_the_room(partial(self.law.open_moment, j)) for j in range(1, k + 1))
+        terms = (sp.binomial(k, j) * a ** (k - j) * (-1) ** j * moment for j, moment in enumerate(moments, start=1))
+        return self._turned("the moment", lambda variable: mean_of(variable, k), a**k + sp.Add(*terms))

@@ -17,7 +17,7 @@ from levysym.models.model import Law, Put, with_moments
 from levysym.models.queue.fixed_time import FreePaths, Uncut
 from levysym.models.queue.kernels import Kernel, RisingKernel, kernel_of
 from levysym.models.queue.kinks_in_time import KinkedAtTime
-from levysym.models.record import named
+from levysym.models.record import is_recording, named
 from levysym.models.times.epochs import AtTime, at_epoch
 
 if TYPE_CHECKING:
@@ -99,6 +99,8 @@ class Transient(Law):
         return self._at(lambda kernel: kernel.lst(alpha), lambda paths: paths.lst(alpha))
 
     def open_moment(self, k: int) -> Expr:
+        if self.model.capacity != sp.oo and is_recording():
+            return super().open_moment(k)  # from the tail, which has a name
         if self.model.capacity != sp.oo:
             return self._at(
                 lambda kernel: kernel.expectation(lambda y: y**k), lambda paths: super(Transient, self).open_moment(k)

@@ -50,7 +50,7 @@ class Restricted(SteadyLaw):
     def normalised(self, part: Expr) -> Expr:
         if is_recording() and not is_told(letter("G")):
             self._solution(_ANY_LEVEL)
-        name = value_of(letter("G"), self.model.capacity)
+        name = value_of(letter("G"), self.highest)
         return part / CROSSING.gives("its total mass", name, self.mass(), Words("Its total mass is"))
 
     def _solution(self, x: Expr) -> Expr:
@@ -59,7 +59,8 @@ class Restricted(SteadyLaw):
 
     def open_cdf(self, x: Expr) -> Expr:
         share = self.normalised(self._solution(x))
-        return REGENERATION.gives("the distribution function", at_most(workload(), x), share)
+        sentence = Words(f"By {REGENERATION.name}, the distribution function is the share of the time in a cycle:")
+        return REGENERATION.gives("the distribution function", at_most(workload(), x), share, sentence)
 
 
 class ByExpectations(Restricted):

@@ -11,7 +11,7 @@ from levysym.calculus.quantity import Spelling, Words
 from levysym.models.identities import CROSSING
 from levysym.models.record import letter
 from levysym.models.restricted.equation import CrossingEquation, equation_of
-from levysym.models.symbols import value_of, workload
+from levysym.models.symbols import a_draw_of, value_of, with_indicators, workload
 
 if TYPE_CHECKING:
     from levysym.models.restricted.model import RestrictedQueue
@@ -27,16 +27,24 @@ def model_in_words(queue: "RestrictedQueue") -> Words:
     ]
     if queue.capacity != sp.oo:
         terms.append(Words("capacity #1", queue.capacity))
-    if queue.vacations is not None:
-        terms.append(Words("a vacation whenever it is empty"))
     sentences = [Words("The workload #1 is that of a single server with #2.", workload(), Words.listing(terms))]
-    if (willing := closed_form(equation.willing(_Y), queue.facts.plus(equation.last_joining >= _Y))) != 1:
-        sentences.append(Words("A job joins with probability #1.", _at_a_workload(willing)))
-    if equation.last_joining != sp.oo:
-        sentences.append(Words("No job joins above #1.", equation.last_joining))
+    if equation.net_input is None:
+        sentences.append(Words("The size of a job is #1.", a_draw_of(queue.service)))
+    if queue.vacations is not None:
+        sentences.append(Words("Whenever it reaches 0, a vacation raises it to #1.", a_draw_of(queue.vacations)))
+    if queue.balk_above != sp.oo:
+        sentences.append(Words("No job joins above #1.", queue.balk_above))
+    if queue.join(_Y) != 1:
+        sentences.append(Words("A job joins with probability #1.", _at_a_workload(queue.join(_Y))))
+    for patience, what in (
+        (queue.patience, "the workload"),
+        (queue.sojourn_patience, "the workload with its own size"),
+    ):
+        if patience is not None:
+            sentences.append(Words(f"A job leaves at once if {what} exceeds #1.", a_draw_of(patience)))
     if equation.net_input is not None:
         sentences.append(Words("While jobs join, the net input is #1.", equation.net_input))
-    return Words(" ".join(f"#{i + 1}" for i in range(len(sentences))), *sentences)
+    return Words.paragraph(sentences)
 
 
 def equation_in_words(equation: CrossingEquation, x: Expr) -> Words:
@@ -46,7 +54,7 @@ def equation_in_words(equation: CrossingEquation, x: Expr) -> Words:
     down = queue.speed(x)
     top = x if equation.last_joining == sp.oo else sp.Min(x, equation.last_joining)
     source = closed_form(equation.source(x), facts)
-    kernel, source = (part.replace(_is_a_step, _as_an_indicator) for part in (kernel, source))
+    kernel, source = with_indicators(kernel), with_indicators(source)
     left = (
         value_of(G, x, 1) if down == 1 else Spelling(r"(#1)#2" if down.is_Add else r"#1\,#2", down, value_of(G, x, 1))
     )
@@ -65,13 +73,3 @@ def equation_in_words(equation: CrossingEquation, x: Expr) -> Words:
 
 def _at_a_workload(value: Expr) -> Words:
     return Words("#1 at workload #2", value, _Y) if value.has(_Y) else Words("#1", value)
-
-
-def _is_a_step(part: Basic) -> bool:
-    return isinstance(part, sp.Piecewise) and len(part.args) == 2 and part.args[1] == (0, True)
-
-
-def _as_an_indicator(step: sp.Piecewise) -> Expr:
-    """It fits into a sentence."""
-    value, condition = step.args[0]
-    return value * Spelling(r"1_{\{#1\}}", condition)

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 PAGE = 3000  # in characters of LaTeX
 TOGETHER = "the steps put together"
-UNKNOWNS = ("V", "C", "v")  # the letters of what is only solved for, and is written out in the next step
+UNKNOWNS = ("V", "C", "v", "G")  # the letters of what is only solved for, and is written out in the next step
 
 
 def derivation_of(model: "Model", question: Question) -> Derivation:
@@ -43,7 +43,7 @@ def derivation_of(model: "Model", question: Question) -> Derivation:
         description = model.in_steady_words() if question.is_steady else model.in_words()
         subject, case = _subject(question, facts, recorded)
         if question.law is not None and subject.spelling.has(letter("Y")):
-            description = Words(f"#1 Write #2 for {question.law}.", description, letter("Y"))
+            description = Words("#1 Write #2 for #3.", description, letter("Y"), question.law)
     facts = facts.plus(*case)
     steps = needed_for(subject, recorded, facts)
     parts = [description, *(in_scale_functions(step.parts) for step in steps)]

@@ -11,11 +11,12 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from levysym.algebra.inputs import exact, noting, whole
-from levysym.calculus.quantity import Spelling
+from levysym.calculus.quantity import Spelling, Words
 from levysym.distributions.base import Distribution
 from levysym.errors import LevySymError, ParameterError
 from levysym.models import symbols
 from levysym.models.record import letter
+from levysym.models.times.epochs import epoch
 
 if TYPE_CHECKING:
     from levysym.models.model import Model
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
 # What a method may get for a parameter that cannot be a symbol. The first that it takes is used.
 CHOICES: dict[str, list[object]] = {"k": [1], "stage": [1], "side": ["lower", "upper"]}
 LETTERS = {"level": "a", "time": "t", "start": "x"}  # for the symbol that any other parameter gets
-LAWS = {"transient": "the workload at the given time", "after_correction": "the workload just after a correction"}
 LISTS = ("alphas", "rates", "levels")
 
 # The methods of a law: each in words, and its symbol for a variable and the method's argument.
@@ -48,7 +48,7 @@ class Question:
     answer: Callable[[], Expr]
     symbol: Callable[[], Spelling] = lambda: symbols.constant(letter("R", "result"))
     is_steady: bool = False  # whether it is about the law in steady state
-    law: str | None = None  # in words, if it is about another law, whose variable is then Y
+    law: Words | None = None  # in words, if it is about another law, whose variable is then Y
 
 
 def question_about(
@@ -85,7 +85,19 @@ def question_about(
         lambda: getattr(method(**values), of_law)(**more),
         lambda: symbol(variable(), *map(exact, more.values())),
         is_steady=name == "stationary",
-        law=None if name == "stationary" else LAWS.get(name, "the " + name.replace("_", " ")),
+        law=None if name == "stationary" else _law_in_words(name, values),
+    )
+
+
+def _law_in_words(method: str, arguments: Mapping[str, object]) -> Words:
+    if method == "transient":
+        time, start = epoch(arguments["time"]), exact(arguments.get("start", 0))
+        when = (
+            Words("the time #1", time) if isinstance(time, Expr) else Words("an independent time with the law #1", time)
+        )
+        return Words("the workload at #1, from a start at #2", when, start)
+    return Words(
+        "the workload just after a correction" if method == "after_correction" else "the " + method.replace("_", " ")
     )
 
 

@@ -65,14 +65,20 @@ class SpecialCase:
             return
         whole, parts = self._of_the_result(), self._of_the_parts()
         # A reader can follow the parts of a result with several cases, but hardly their sum in each case.
-        for results in filter(None, [parts] if parts and len(whole) > 1 else [whole, parts]):
+        for results in filter(None, [parts] if len(parts) > 1 and len(whole) > 1 else [whole, parts]):
             forms, names = self._abbreviated([*self._functions, *results])
             if sum(map(length, forms[-len(results) :])) <= LONGEST_RESULT:
                 yield list(self._told([*self._functions, *results], forms, names))
         yield list(self._told(self._functions, *self._abbreviated(self._functions)))
 
     def _abbreviated(self, rows: Sequence[Row]) -> tuple[list[Expr], dict[sp.Symbol, Expr]]:
-        return abbreviated_together([row.closed for row in rows], self.facts, self.alphabet.taken)
+        """No name hides the argument of a function."""
+        forms, found = abbreviated_together([row.closed for row in rows], self.facts, self.alphabet.taken)
+        names, moving = dict[sp.Symbol, Expr](), dict[sp.Symbol, Expr]()
+        for name, value in found.items():
+            value = value.xreplace(moving)
+            (moving if value.has(self.alpha, self.y) else names)[name] = value
+        return [form.xreplace(moving) for form in forms], names
 
     @cached_property
     def _functions(self) -> list[Row]:
