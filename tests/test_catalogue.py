@@ -8,7 +8,8 @@ import levysym as ls
 
 CATALOGUE = script("docs/make_catalogue.py")
 PAGE = (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
-INPUTS = [pytest.param(name, marks=[pytest.mark.slow] * name.startswith("M/D/1")) for name in CATALOGUE["SECTIONS"]]
+SLOW = ("M/D/1", "M/E₂/1", "Risk: premium")
+INPUTS = [pytest.param(name, marks=[pytest.mark.slow] * name.startswith(SLOW)) for name in CATALOGUE["SECTIONS"]]
 
 
 @pytest.fixture(scope="module", params=INPUTS)

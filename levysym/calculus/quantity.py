@@ -66,7 +66,8 @@ class Phrase(Basic):
 class Words(Phrase):
     """Plain text, whose parts are other words or mathematics.
 
-    >>> print(Words("the time until #1", sp.Symbol("b")))
+    >>> from sympy import Symbol
+    >>> print(Words("the time until #1", Symbol("b")))
     the time until b
     """
 

@@ -31,7 +31,18 @@ MAIN = {
     "ruin": ls.ControlledProcess(-POISSON, x, ls.Stop(0)),
     "ruin under a barrier": ls.ControlledProcess(-BROWNIAN, x, ls.Stop(0), ls.Reflect(b)),
 }
-every_model = pytest.mark.parametrize("name", MAIN)
+QUICK = ("M/M/1", "mirrored dam", "Brownian reset", "Brownian reflection")
+
+
+def every_model(quick=QUICK):
+    names = [pytest.param(name, marks=() if name in quick else pytest.mark.slow) for name in MAIN]
+    return pytest.mark.parametrize("name", names)
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 CLASS_NAMES = [name for name in ls.__all__ if isinstance(getattr(ls, name), type) and re.match(r"[A-Z].*[A-Z]", name)]
 
 
@@ -44,7 +55,7 @@ def statuses(steps):
     return {result.status for result in steps.check()}
 
 
-@every_model
+@every_model(quick=MAIN)
 def test_the_main_derivation_fits_a_page_and_ends_in_the_result(name):
     code = main(name).latex()
     assert len(code) < 3000
@@ -52,12 +63,12 @@ def test_the_main_derivation_fits_a_page_and_ends_in_the_result(name):
     assert main(name)[-1].sides[-1] == MAIN[name].main_formula()
 
 
-@every_model
+@every_model(quick=(*QUICK, "Brownian stages", "balking", "ruin"))
 def test_each_step_is_proved(name):
     assert statuses(main(name)) == {"proved"}
 
 
-@every_model
+@every_model()
 def test_checked_as_a_manuscript_it_has_no_alarm_and_most_links_are_true(name, tmp_path):
     (tmp_path / "paper.tex").write_text(article(main(name).latex()))
     claims = claims_of(tmp_path / "paper.tex")
@@ -93,7 +104,7 @@ def test_a_wrong_step_is_refuted():
         (ls.Queue(GENERIC, K), ("pdf",), REGENERATION),
         (ls.Queue(GENERIC, K), ("cycle_moment", 1), MARKOV),
         (ls.Queue(GENERIC), ("transient.lst", ls.Exponential(q), x), DYNKIN),
-        (ls.Queue(FAMILIES["fixed size"]), ("transient", 2, 1), KENDALL),
+        slow(ls.Queue(FAMILIES["fixed size"]), ("transient", 2, 1), KENDALL),
         (ls.ControlledProcess(-GENERIC, x, ls.Stop(0), ls.Stop(b)), ("creeping",), DYNKIN),
         (ls.HystereticQueue(GENERIC, ls.LevyProcess("2"), K, b), ("mean_cycle_time",), MARKOV),
         (ls.RestrictedQueue(1, ls.Exponential(2), capacity=2, vacations=1), (), CROSSING),
@@ -101,7 +112,7 @@ def test_a_wrong_step_is_refuted():
         (ls.RestrictedQueue(1, ls.Exponential(2), speed=sp.Lambda(x, x)), (), CROSSING),
         (ls.CorrectedQueue(GENERIC, 1, ls.ResetTo(ls.Distribution("B"))), (), SUPREMUM),
         (ls.CorrectedQueue(FAMILIES["Brownian"], 2, ls.Complement(ls.Exponential(1))), (), MARKOV),
-        (ls.CorrectedQueue(FAMILIES["Brownian"], 2, ls.ScaleBy(R(1, 2))), (), SUPREMUM),
+        slow(ls.CorrectedQueue(FAMILIES["Brownian"], 2, ls.ScaleBy(R(1, 2))), (), SUPREMUM),
     ],
     ids=lambda value: getattr(value, "name", None) or str(value)[:30],
 )

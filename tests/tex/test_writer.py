@@ -51,7 +51,10 @@ def formulas_of(paper):
     return list(dict.fromkeys((unguarded(sp.S(shown_side(side, claim))), claim.given) for side, claim in sides))
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+SHORT_PAPERS = ("hu_zazanis1993", "starreveld2016")
+
+
+@pytest.mark.parametrize("paper", [pytest.param(p, marks=[pytest.mark.slow] * (p not in SHORT_PAPERS)) for p in PAPERS])
 def test_every_formula_reads_back(paper):
     assert misread(formulas_of(paper)) == []
 

@@ -23,6 +23,7 @@ from levysym.models.steps.selection import branches, unsaid
 from levysym.processes.scale import ScaleW
 
 LONGEST_WRITTEN_OUT = 32  # in operations
+UNWIELDY = (Sum, Product, sp.Piecewise)
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ def _is_a_general_limit(sides: sp.Tuple, facts: Facts) -> bool:
 
 def _written_out(formula: Expr, facts: Facts, is_needed: bool) -> list[Expr]:
     """With no names if that is short. Else a solution of the engine is written in the name of its constant."""
-    if weight(written := neat(unguarded(formula), facts)) <= LONGEST_WRITTEN_OUT and not written.has(Sum, Product):
+    if weight(written := neat(unguarded(formula), facts)) <= LONGEST_WRITTEN_OUT and not written.has(*UNWIELDY):
         return [written]
     opened = formula.xreplace({name: name.value for name in outermost_names(formula)})
     return [neat(opened, facts)] if opened.has(Quantity) or is_needed else []

@@ -25,9 +25,11 @@ from levysym.models.steps.opening import as_people_write
 from levysym.models.steps.selection import branches
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
+from levysym.processes.forms import simplify
 from levysym.processes.scale import ScaleW, ScaleZ
 from levysym.short.abbreviation import abbreviated_together
 
+EXPONENT = "the exponent"
 REASON = "the input's own functions"
 LONGEST_TRIED = 2500  # in operations, as the model gives the result
 LONGEST_RESULT = 80  # in operations, in all its cases; a longer one is left in the names of its parts
@@ -78,7 +80,15 @@ class SpecialCase:
         for name, value in found.items():
             value = value.xreplace(moving)
             (moving if value.has(self.alpha, self.y) else names)[name] = value
-        return [form.xreplace(moving) for form in forms], names
+        # The exponent says what the input is, so it stands in the input's own parameters.
+        forms = [
+            simplify(row.closed, self.facts.conditions) if row.label == EXPONENT else form.xreplace(moving)
+            for row, form in zip(rows, forms, strict=True)
+        ]
+        used = sp.Tuple(*forms).free_symbols
+        for name, value in reversed(names.items()):
+            used |= value.free_symbols if name in used else set()
+        return forms, {name: value for name, value in names.items() if name in used}
 
     @cached_property
     def _functions(self) -> list[Row]:
@@ -86,7 +96,7 @@ class SpecialCase:
         nodes = sp.Tuple(*sp.ordered(self.printed.atoms(Exponent, RightInverse, ScaleW, ScaleZ)))
         for process in (process for process in self.aliases.generic if not process.is_generic):
             own = [node for node in self.aliases.restored(nodes) if getattr(node, "process", None) == process]
-            wanted = {Exponent(process, self.alpha, 0): "the exponent"} if own else {}
+            wanted = {Exponent(process, self.alpha, 0): EXPONENT} if own else {}
             wanted |= {n: "a derivative of the exponent" for n in own if isinstance(n, Exponent) and n.point == 0}
             wanted |= {n: "the right inverse" for n in own if isinstance(n, RightInverse)}
             scales = (node for node in own if isinstance(node, (ScaleW, ScaleZ)))

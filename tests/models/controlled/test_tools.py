@@ -92,10 +92,10 @@ def test_a_theorem_in_a_manuscript(tmp_path):
 @pytest.mark.parametrize(
     ("model", "quantity"),
     [
-        (threshold(MM1, x, 1, R(1, 4)), None),
+        pytest.param(threshold(MM1, x, 1, R(1, 4)), None, marks=pytest.mark.slow),
         (ControlledProcess(-G, x, Stop(0, checks=delta), Reflect(b)), "regulator"),
         (ControlledProcess(FAMILIES["Brownian"], 0, Reflect(0)), None),
-        (ls.HystereticQueue(MM1, FAMILIES["Brownian"], 2, 1, 3), "loss_rate"),
+        pytest.param(ls.HystereticQueue(MM1, FAMILIES["Brownian"], 2, 1, 3), "loss_rate", marks=pytest.mark.slow),
         (ls.Queue(MM1), "mean_first_passage"),
     ],
     ids=str,
