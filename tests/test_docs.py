@@ -51,7 +51,14 @@ def test_every_exported_name_is_documented():
     assert [name for name in ls.__all__ if not getattr(ls, name).__doc__] == []
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+LONG_NOTEBOOKS = ("check_your_paper", "dividends", "starreveld2016")
+NOTEBOOKS = [
+    pytest.param(path, marks=[pytest.mark.slow] * (path.stem in LONG_NOTEBOOKS), id=path.stem)
+    for path in sorted((ROOT / "notebooks").glob("*.ipynb"))
+]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS)
 def test_notebooks(path):
     notebook = nbformat.read(path, as_version=4)
     assert all(cell.execution_count for cell in notebook.cells if cell.cell_type == "code")
