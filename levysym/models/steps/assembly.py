@@ -61,15 +61,24 @@ def derivation_of(model: "Model", question: Question) -> Derivation:
     sentences = introductions(aliases.generic, printed, alpha, y)
     sentences += [aliases.lettered(description.xreplace(plain)), assumptions(general)]
     entries = [Entry(Line(Words.paragraph(sentences))), *told]
+    range_ = tuple(as_people_write(aliases.lettered(condition), facts) for condition in case)
 
     def with_ending(ending: Sequence[Entry]) -> Derivation:
         with collecting():  # a model's steps are not claims of the file that asks for them
             derivation = Derivation(question.title)
-        derivation.claims += claims_from(_ending_in(result, [*entries, *ending], subject, question.label, facts))
+        rows = [_with_its_range(entry, subject, range_) for entry in (*entries, *ending)]
+        derivation.claims += claims_from(_ending_in(result, rows, subject, question.label, facts))
         return derivation
 
     endings = SpecialCase(aliases, alphabet, facts, special, alpha, y, printed, steps[-1], result).endings()
     return _fullest_on_a_page(map(with_ending, endings))
+
+
+def _with_its_range(entry: Entry, subject: Quantity, range_: tuple[Boolean, ...]) -> Entry:
+    """A row for the result repeats the range that the opening assumes, since it will be quoted alone."""
+    if entry.subject is None or entry.subject.spelling != subject.spelling or not entry.line.formulas:
+        return entry
+    return replace(entry, line=replace(entry.line, case=tuple(dict.fromkeys((*entry.line.case, *range_)))))
 
 
 def _fullest_on_a_page(derivations: Iterable[Derivation]) -> Derivation:
