@@ -21,7 +21,8 @@ from pathlib import Path
 from slips import KINDS, Edit, Link, links
 
 from levysym import runner
-from levysym.checking.claims import Result, Task
+from levysym.checking.result import Result, Task
+from levysym.runner.checker import outcome
 
 MARKDOWN = {".md", ".rmd", ".qmd"}
 MANUSCRIPTS = MARKDOWN | {".tex", ".ltx", ".rnw"}
@@ -32,7 +33,7 @@ SPREAD = 30  # lines
 
 @dataclass(frozen=True)
 class Finding:
-    """What levysym says of one claim. `right` is the right side as it was read."""
+    """What levysym says of one claim. `right` is the right side as it is printed."""
 
     line: int
     label: str
@@ -45,7 +46,7 @@ class Finding:
         if isinstance(result, runner.Problem):
             return Finding(task.line, task.label, "unchecked", result.message)
         status = "suspect" if getattr(result, "suspect", False) else result.status
-        return Finding(task.line, task.label, status, result.evidence, str(getattr(result.verdict, "rhs", "")))
+        return Finding(task.line, task.label, status, result.evidence, result.row.right if result.row else "")
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,8 @@ def checked(source: Source, text: str, lines: set[int]) -> list[Finding]:
         copy(source.folder, folder)
         (file := folder / source.name).write_bytes(text.encode(errors="surrogateescape"))
         tasks = runner.collect([folder / source.root]).tasks
-        return [Finding.of(t, runner.outcome(t)) for t in tasks if t.line in lines and Path(t.file).resolve() == file]
+        near = [task for task in tasks if task.line in lines and Path(task.file).resolve() == file]
+        return [Finding.of(t, t.locate(own) if isinstance(own := outcome(t), Result) else own) for t in near]
 
 
 def own_claim(before: Sequence[Finding], after: Sequence[Finding], right: str) -> int:

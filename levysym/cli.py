@@ -14,7 +14,7 @@ from levysym.algebra.digits import long_integers
 from levysym.errors import LevySymError
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
-MOST_DEFAULT_JOBS = 8
+INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
 
 
 @contextmanager
@@ -24,6 +24,15 @@ def _bad_input() -> Iterator[None]:
     except LevySymError as error:
         click.echo(f"{type(error).__name__}: {error}", err=True)
         sys.exit(2)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        click.echo("Interrupted.", err=True)
+        sys.exit(INTERRUPTED)
 
 
 class _Commands(click.Group):
@@ -46,31 +55,30 @@ def main() -> None:
 @click.argument("paths", nargs=-1, type=click.Path(path_type=Path, allow_dash=True))
 @click.option("--json", "as_json", is_flag=True, help="Print the claims as JSON.")
 @click.option("--html", type=OUTPUT, help="Write a report as one page.")
-@click.option("--latex", type=OUTPUT, help="Write an errata note in LaTeX.")
+@click.option("--latex", type=OUTPUT, help="Write a note for the author in LaTeX.")
+@click.option("--sarif", type=OUTPUT, help="Write the findings for code scanning.")
+@click.option("-v", "--verbose", is_flag=True, help="List every claim, with the reason for each that is undecided.")
+@click.option("--strict", is_flag=True, help="Let a suspect link fail, as a refuted one does.")
+@click.option("--with", "sidecar", type=click.Path(dir_okay=False, path_type=Path), help="Take annotations from FILE.")
+@click.option("--watch", is_flag=True, help="Check again whenever a file changes, until Ctrl-C.")
+@click.option("--no-cache", is_flag=True, help="Neither read nor keep what earlier runs found.")
+@click.option("--no-python", is_flag=True, help="Skip .py files, which are programs and are run.")
 @click.option(
     "-j", "--jobs", type=click.IntRange(min=1), help="The number of processes, at most one a core. Default: 8."
 )
-@click.option("--no-python", is_flag=True, help="Skip .py files, which are programs and are run.")
-@click.option("--strict", is_flag=True, help="Let a suspect link fail, as a refuted one does.")
-def check(
-    paths: tuple[Path, ...],
-    as_json: bool,
-    html: Path | None,
-    latex: Path | None,
-    jobs: int | None,
-    no_python: bool,
-    strict: bool,
-) -> None:
-    """Check derivation files (.py), manuscripts or folders of them.
+def check(paths: tuple[Path, ...], watch: bool, **options: Any) -> None:
+    """Check manuscripts, derivation files (.py) or folders of them.
 
     A manuscript is a .tex, .ltx, .Rnw, .md, .Rmd, .qmd or .ipynb file, or a .zip or .tar.gz of one. - is standard
     input. With no PATHS, check the five audits that ship with the package. The exit status is 1 if a claim
     fails or an erratum is not confirmed, 2 for bad input, and else 0.
     """
-    from levysym.reports.commands import check_paths
+    with _bad_input(), _interruptible():
+        from levysym.reports.commands import Request, check_once
+        from levysym.reports.watching import check_on_change
 
-    with _bad_input():
-        sys.exit(check_paths(paths, as_json, html, latex, jobs or MOST_DEFAULT_JOBS, not no_python, strict))
+        request = Request(paths, **options)
+        sys.exit(check_on_change(request) if watch else check_once(request).exit_status)
 
 
 @main.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})

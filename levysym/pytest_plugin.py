@@ -29,11 +29,12 @@ def pytest_collection_modifyitems(session: pytest.Session, items: list[pytest.It
 class Claims(pytest.Collector):
     def collect(self) -> Iterator[pytest.Item]:
         from levysym import runner
+        from levysym.runner.checker import Checker
 
         run = runner.collect([Path(self.name)])
         for problem in run.problems:
             yield Claim.from_parent(self, name=f"{Path(problem.file).name}:{problem.line}", outcome=lambda p=problem: p)
-        checker = runner.Checker(run.tasks)
+        checker = Checker(run.tasks)
         self.config.add_cleanup(checker.close)
 
         def outcome(index: int) -> object:

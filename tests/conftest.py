@@ -1,7 +1,20 @@
+import itertools
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from levysym.cache import VARIABLE
+
+_TESTS = itertools.count()
 
 pytest_plugins = ["pytester"]
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=12, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """No test sees the cache of the user, or that of another test."""
+    monkeypatch.setenv(VARIABLE, str(tmp_path_factory.getbasetemp() / f"cache{next(_TESTS)}"))

@@ -3,15 +3,18 @@
 import html
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from levysym.algebra.inputs import exact
+from levysym.cache import Cache
 from levysym.calculus.node import Named
+from levysym.checking.memory import Memory, remembering
 from levysym.checking.numbers import against_simulation, to_its_digits
+from levysym.checking.result import Illustration, Result, illustration_from
 from levysym.checking.timing import isolated
 from levysym.checking.verdict import WEAKEST_FIRST, Verdict
 from levysym.checking.verify import Effort, Show, verdict_between
@@ -19,50 +22,7 @@ from levysym.derivation import Claim, Derivation
 from levysym.errors import ParameterError
 
 EFFORT = Effort(work=30_000)  # the claims of a derivation file are few, and can be large
-
-
-@dataclass(frozen=True)
-class Result:
-    """`status` is that of the printed form. `failed` says whether the outcome is not the expected one."""
-
-    file: str
-    line: int
-    label: str
-    status: str
-    evidence: str
-    failed: bool = False
-    title: str = ""
-    erratum: str = ""  # its kind, for a claim that is expected to fail
-    note: str = ""
-    verdict: Verdict | None = field(default=None, repr=False)
-    printed: Any = field(default=None, repr=False)  # the right side of the link that is refuted, with its names
-    corrected: Any = field(default=None, repr=False)  # the corrected form of the link that is refuted
-    given: tuple[Any, ...] = field(default=(), repr=False)
-    notation: Any = field(default=None, repr=False)
-    is_minor: bool = False  # a formula in running text with no verdict, or a range, which only the JSON lists
-    cell: int | None = None  # of a notebook
-    suspect: bool = False  # whether it is undecided, but would follow after one small edit
-    annotation: str = ""  # that it stands for, if it is something that was recognised in a manuscript
-    repeats: str = ""  # the label of the erratum whose error this one inherits
-    trusted: str = ""  # the identity that it restates, for which its status is "unchecked"
-    subject: Any = field(default=None, repr=False)  # the left side of the link that is refuted, if it has a name
-
-    @property
-    def standing(self) -> str:
-        """The status as a reader sees it, with what is trusted apart from what is unchecked."""
-        return "trusted" if self.trusted else self.status
-
-
-@dataclass(frozen=True)
-class Task:
-    """A claim that is yet to be checked. `root` is the manuscript that was read to find it."""
-
-    file: str
-    line: int
-    label: str
-    check: Callable[[], Result]
-    root: Path | None = None
-    cell: int | None = None
+Illustrator = Callable[[Result], Illustration]
 
 
 class Results(list[Result]):
@@ -82,7 +42,23 @@ def check_derivation(derivation: Derivation) -> Results:
     return Results(isolated(lambda: [check_claim(claim, derivation.title) for claim in derivation]))
 
 
-def check_claim(claim: Claim, title: str = "") -> Result:
+def check_with(cache: Cache, illustrate: Illustrator | None, title: str, claim: Claim) -> Result:
+    """An illustration needs the formulas of the verdict, which the cache does not hold. So it is kept by itself."""
+    with remembering(cache) as memory:
+        result = check_claim(claim, title, memory)
+        if illustrate is None or not claim.sides:
+            return result
+        is_whole = not memory.has_recalled
+        key = None if None in memory.asked else memory.key((memory.asked, result.erratum, bool(result.note)))
+        if (data := memory.recall(key)) is not None:
+            return replace(result, illustration=illustration_from(data))
+        illustration = illustrate(result if is_whole else check_claim(claim, title))
+        memory.learn(key, asdict(illustration))
+        return replace(result, illustration=illustration)
+
+
+def check_claim(claim: Claim, title: str = "", memory: Memory | None = None) -> Result:
+    memory = memory or Memory()
     base = Result(
         claim.file,
         claim.line,
@@ -98,9 +74,10 @@ def check_claim(claim: Claim, title: str = "") -> Result:
     )
     if not claim.sides:
         return base
-    verdict = _over_cases(claim, claim.sides, repairs=claim.corrected is None)
+    verdict = _over_cases(claim, claim.sides, memory, repairs=claim.corrected is None)
     result = replace(base, status=verdict.status, evidence=verdict.evidence, verdict=verdict)
     if verdict.status == "refuted":
+        result = replace(result, repair=verdict.repair or "")
         left, right = _failing_link(claim, claim.sides, verdict)
         result = replace(result, subject=left if isinstance(left, Named) else None, printed=_as_formula(right))
     if not claim.is_erratum:
@@ -109,7 +86,7 @@ def check_claim(claim: Claim, title: str = "") -> Result:
         return replace(result, failed=True, evidence=f"the erratum is not confirmed: the printed form is {verdict!r}")
     if claim.corrected is None:
         return result
-    correction = _over_cases(claim, (claim.sides[0], claim.corrected), repairs=True)
+    correction = _over_cases(claim, (claim.sides[0], claim.corrected), memory, repairs=True)
     remark = (
         f"the corrected form is {correction.status}"
         if correction
@@ -133,11 +110,12 @@ def _as_formula(side: Any) -> Any:
     return sp.Float(side, "") if isinstance(side, str) else exact(side, infinite=True)
 
 
-def _over_cases(claim: Claim, sides: tuple[Any, ...], repairs: bool) -> Verdict:
+def _over_cases(claim: Claim, sides: tuple[Any, ...], memory: Memory, repairs: bool) -> Verdict:
     """The weakest verdict over all cases and links. It stops at the first that is refuted."""
     verdicts = []
     for place, lhs, rhs in links(claim, sides):
-        verdict = compared(lhs, rhs, claim.given, repairs)
+        question = (lhs, rhs, claim.given, repairs)
+        verdict = memory.verdict(question, partial(compared, *question))
         verdicts.append(
             replace(verdict, evidence=f"{place}: {verdict.evidence}")
             if place and verdict.status != "proved"

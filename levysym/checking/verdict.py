@@ -34,6 +34,8 @@ class Verdict:
     repaired: Any = field(default=None, repr=False)
     sign: str = field(default="==", repr=False)  # between the sides
     suspect: bool = field(default=False, repr=False)  # whether it is undecided, but holds after its `repair`
+    is_left_repaired: bool = field(default=False, repr=False)  # in a manuscript a repair may be of the left side
+    suggestion: str = field(default="", repr=False)  # `repaired` in the LaTeX of a manuscript
 
     def __bool__(self) -> bool:
         return self.status in ("proved", "supported")

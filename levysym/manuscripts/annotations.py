@@ -1,6 +1,7 @@
 """The comments that add meaning. Their expressions go through the parser of `levysym derive`, and are never run."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -43,24 +44,24 @@ def _value(text: str, context: Context) -> tuple[Any, Premises]:
 
 def annotate(instruction: Instruction, context: Context) -> None:
     """Apply an annotation that holds from here on."""
-    text, line = instruction.text, instruction.place.line
+    text = instruction.text
     word, _, rest = " ".join(text.split()).partition(" ")
     if instruction.error is not None:
         raise instruction.error
     if word == "given":
         _give(conditions_from(_value(f"[{rest}]", context)[0]), context)
     elif found := re.fullmatch(r"let\s*\$(.+?)\$\s*=(.+)", text, re.DOTALL):
-        _let(instruction.name, *_value(found[2], context), line, context)
+        context.define(_let(instruction.name, *_value(found[2], context), instruction))
     elif found := re.fullmatch(r"(?:let\s+)?([^\W\d]\w*)\s*=(?!=)(.+)", text, re.DOTALL):
         name, (value, premises) = found[1], _value(found[2], context)
         if re.fullmatch(r"X(?:_\w+|\d+)?", name):
             if not isinstance(value, LevyProcess):
                 raise ParameterError(f"{name} must be a process, not {value!s:.60}.")
-            context.define(Definition(LevyProcess(name[1:].lstrip("_")), value, line, True, True))
+            context.define(_definition(LevyProcess(name[1:].lstrip("_")), value, instruction))
         elif isinstance(value, Input):
             context.processes[name] = value
         else:
-            _let(symbol(name), value, premises, line, context)
+            context.define(_let(symbol(name), value, premises, instruction))
     else:
         raise ParameterError(f"The annotation {text!r:.60} is none of: {KINDS}.")
 
@@ -75,15 +76,18 @@ def _give(new: tuple[Any, ...], context: Context) -> None:
     context.given = [*reversed(kept), *new]
 
 
-def _let(name: Any, value: Any, premises: Premises, line: int, context: Context) -> None:
+def _definition(name: object, value: sp.Basic, instruction: Instruction, given: Sequence[sp.Basic] = ()) -> Definition:
+    return Definition(name, value, instruction.place.line, True, True, given=tuple(given), sidecar=instruction.sidecar)
+
+
+def _let(name: Any, value: Any, premises: Premises, instruction: Instruction) -> Definition:
     formula = unguarded(exact(value, "The right side of let", infinite=True))
     if isinstance(name, AppliedUndef) and all(arg.is_Symbol for arg in name.args):
         # What a method asks of its argument, such as α ≥ 0, is left to the text.
         on_model = conditions_noted(p for p in premises if isinstance(p, Input) or p.free_symbols.isdisjoint(name.args))
-        context.define(Definition(name.func, sp.Lambda(name.args, formula), line, True, True, given=on_model))
-    elif isinstance(name, sp.Symbol):
-        context.define(Definition(name, formula, line, True, True, given=conditions_noted(premises)))
-    else:
-        raise ParameterError(
-            "The left side of let must be one symbol, expectation or probability, or a function of symbols."
-        )
+        return _definition(name.func, sp.Lambda(name.args, formula), instruction, on_model)
+    if isinstance(name, sp.Symbol):
+        return _definition(name, formula, instruction, conditions_noted(premises))
+    raise ParameterError(
+        "The left side of let must be one symbol, expectation or probability, or a function of symbols."
+    )

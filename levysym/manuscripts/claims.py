@@ -1,17 +1,21 @@
 """Run the stages on a project, and make a task of each claim."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from levysym.checking.claims import Result, Task
+from levysym.cache import NO_CACHE, Cache
+from levysym.checking.memory import remembering
+from levysym.checking.result import Result, Task
 from levysym.checking.verdict import WEAKEST_FIRST, Verdict
+from levysym.manuscripts.links import Link
+from levysym.manuscripts.locating import Locator
 from levysym.manuscripts.modelled import with_theorems
 from levysym.manuscripts.premises import Claim, claims
 from levysym.manuscripts.printed.scanner import printed_text
-from levysym.manuscripts.readings import verdict_on
+from levysym.manuscripts.recall import recalled_verdict
 from levysym.manuscripts.scenes.recognition import recognised
 from levysym.manuscripts.sources.projects import Project
 from levysym.manuscripts.stated import where
@@ -19,28 +23,38 @@ from levysym.manuscripts.statements.document import document
 from levysym.manuscripts.statements.statement import Role
 from levysym.manuscripts.theorems.verdicts import SILENT
 
+Judge = Callable[[Link], Verdict]
+
 
 @dataclass(frozen=True)
 class Manuscript:
-    """`included` has the identities of the other files that it reads in."""
+    """`included` has the identities of the other files that it reads in, and `placed` the sidecar's lines for it."""
 
     tasks: tuple[Task, ...]
     included: frozenset[Path]
+    placed: frozenset[int]
 
 
-def manuscript(project: Project) -> Manuscript:
+def manuscript(project: Project, cache: Cache = NO_CACHE) -> Manuscript:
     text, tasks = printed_text(project), list[Task]()
     plain = document(text)
+    locator = Locator(text, plain)
     for own in filter(None, with_theorems(claims(plain), recognised(text, plain))):
         last = next((claim for claim in reversed(own) if claim.has_a_link), own[-1])
         for claim in own:
             confirms = claim is last and claim.statement is not None and claim.statement.is_known_erratum
-            check = partial(_confirming, claim, own) if confirms else partial(result_of, claim)
-            tasks.append(Task(claim.place.file, claim.place.line, claim.label, check, project.root, claim.place.cell))
-    return Manuscript(tuple(tasks), text.included)
+            check, (file, line, cell) = partial(_checked, claim, own if confirms else (), cache), claim.place
+            tasks.append(Task(file, line, claim.label, check, project.root, cell, partial(locator.located, claim)))
+    return Manuscript(tuple(tasks), text.included, text.placed)
 
 
-def result_of(claim: Claim) -> Result:
+def _checked(claim: Claim, to_confirm: Sequence[Claim], cache: Cache) -> Result:
+    with remembering(cache) as memory:
+        judge = partial(recalled_verdict, memory=memory)
+        return _confirming(claim, to_confirm, judge) if to_confirm else _result_of(claim, judge)
+
+
+def _result_of(claim: Claim, verdict_on: Judge) -> Result:
     if claim.error is not None:
         raise claim.error
     place, statement = claim.place, claim.statement
@@ -48,10 +62,10 @@ def result_of(claim: Claim) -> Result:
     result = Result(place.file, place.line, claim.label, claim.status, claim.evidence, cell=place.cell)
     if statement is None:
         return replace(result, annotation=claim.annotation, is_minor=bool(claim.annotation))
-    if (link := claim.theorem or claim.link) is None:
+    if not claim.has_a_link:
         return replace(result, is_minor=claim.is_aside or (is_inline and not statement.reason))
     modelled = SILENT if claim.theorem is None else verdict_on(claim.theorem)
-    verdict = _joined(claim, modelled)
+    verdict = _joined(claim, modelled, verdict_on)
     if statement.role is Role.POSED and not verdict and not statement.is_known_erratum:
         return replace(result, status="unchecked", evidence=statement.role.value, is_minor=is_inline)
     has_more_to_say = (
@@ -60,20 +74,23 @@ def result_of(claim: Claim) -> Result:
     if verdict.status == "undecided" and not has_more_to_say and (claim.evidence or not verdict.evidence):
         return replace(result, evidence=claim.evidence or "no model has it", is_minor=is_inline)
     result = replace(result, status=verdict.status, evidence=verdict.evidence, suspect=verdict.suspect)
-    result = replace(result, verdict=verdict, notation=link.notation)
+    result = replace(result, has_formulas=True)
+    if verdict.is_alarm:
+        result = replace(result, repair=verdict.repair or "", suggestion=verdict.suggestion)
+        result = replace(result, is_left_repaired=verdict.is_left_repaired)
     if verdict.status == "refuted":
         return replace(result, failed=not statement.is_known_erratum, erratum="result" * statement.is_known_erratum)
     return replace(result, is_minor=is_inline and not (verdict or verdict.suspect))
 
 
-def _joined(claim: Claim, modelled: Verdict) -> Verdict:
+def _joined(claim: Claim, modelled: Verdict, verdict_on: Judge) -> Verdict:
     """The models go first, since a wrong link may follow from the text. A slip is still reported only once."""
     if claim.link is None or modelled.status == "proved":
         return modelled
     if claim.link.is_conclusion if modelled.is_alarm else modelled and claim.link.is_naming:
         return modelled
     reasoned = verdict_on(claim.link)
-    if modelled.is_alarm and reasoned and (source := _wrong_premise(claim, reasoned)):
+    if modelled.is_alarm and reasoned and (source := _wrong_premise(claim, reasoned, verdict_on)):
         evidence = f"with the slip of {source}, it fails too: {modelled.evidence}"
         return replace(modelled, status="undecided", suspect=False, evidence=evidence)
     if modelled.is_alarm:
@@ -83,18 +100,22 @@ def _joined(claim: Claim, modelled: Verdict) -> Verdict:
     return modelled if reasoned.status == "undecided" and not reasoned.suspect and modelled.evidence else reasoned
 
 
-def _wrong_premise(claim: Claim, proof: Verdict) -> str:
+def _wrong_premise(claim: Claim, proof: Verdict, verdict_on: Judge) -> str:
     """The place of one that the proof names, and that has an alarm of its own."""
     named = (own for own in claim.earlier if re.search(rf"from {where(own.place)}\b", proof.evidence))
     return next((where(own.place) for own in named if own.theorem and verdict_on(own.theorem).is_alarm), "")
 
 
-def _confirming(claim: Claim, formula: Sequence[Claim]) -> Result:
+def _confirming(claim: Claim, formula: Sequence[Claim], verdict_on: Judge) -> Result:
     """The last link of a formula that is expected to be refuted. It fails if no link is."""
-    result = result_of(claim)
+    result = _result_of(claim, verdict_on)
     results = [
         result,
-        *(result_of(other) for other in formula if other is not claim and other.has_a_link and not result.erratum),
+        *(
+            _result_of(other, verdict_on)
+            for other in formula
+            if other is not claim and other.has_a_link and not result.erratum
+        ),
     ]
     weakest = min(results, key=lambda r: WEAKEST_FIRST.index(r.status))
     if weakest.erratum:

@@ -42,9 +42,12 @@ class Definition:
     others: Mapping[Choice, sp.Basic] = field(default_factory=dict)  # its value in other readings
     cell: int | None = None
     given: tuple[sp.Basic, ...] = ()  # the conditions of the model that an annotation takes it from
+    sidecar: str = ""  # the name of the file that holds that annotation, if it is no part of the manuscript
 
     @property
     def where(self) -> str:
+        if self.sidecar:
+            return f"line {self.line} of {self.sidecar}"
         return f"line {self.line}" if self.cell is None else f"cell {self.cell}, line {self.line}"
 
     def given_in(self, expr: sp.Basic) -> list[sp.Basic]:

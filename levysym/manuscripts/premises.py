@@ -51,6 +51,7 @@ class Claim:
     theorem: Link | None = None  # the link once more, with what the text has defined read as the models' own
     earlier: tuple["Claim", ...] = ()  # the latest before it that have one
     annotation: str = ""  # that a recognition stands for
+    index: int | None = None  # of its sign in the statement
 
     @property
     def has_a_link(self) -> bool:
@@ -92,8 +93,8 @@ def _of_annotation(instruction: Instruction, context: Context) -> Iterator[Claim
 
 
 def _without_links(statement: Statement) -> Iterator[Claim]:
-    signs = [sign for sign in statement.signs if "=" in sign.text or statement.is_displayed]
-    yield from (Claim(sign.place, sign.label, statement, evidence=statement.reason) for sign in signs)
+    signs = {i: sign for i, sign in enumerate(statement.signs) if "=" in sign.text or statement.is_displayed}
+    yield from (Claim(s.place, s.label, statement, evidence=statement.reason, index=i) for i, s in signs.items())
     stands_alone = statement.is_displayed and statement.is_whole_formula
     if not signs and (stands_alone or statement.reason.startswith("not read")):
         problem = statement.sides[0].problem if stands_alone else ""
@@ -214,7 +215,7 @@ class _Walk:
     def _of_sign(self, statement: Statement, i: int, name: Expr | None, premises: Sequence[Held]) -> Claim | None:
         """None for a sign that needs no entry, such as that of an inequality in running text."""
         sides, sign, role = statement.sides, statement.signs[i], statement.role
-        claim = Claim(sign.place, sign.label, statement)
+        claim = Claim(sign.place, sign.label, statement, index=i)
         # In a = … = b, the link runs from a to b.
         start = i - 1 if i and sides[i].is_only_dots and statement.signs[i - 1].text == "=" else i
         left, right = sides[start], sides[i + 1]

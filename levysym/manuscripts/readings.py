@@ -41,7 +41,8 @@ def _saved(link: Link, verdict: Verdict, choice: Choice, second: Verdict) -> Ver
         printed,
         evidence=f"{evidence}; {repair}",
         repair=repair,
-        repaired=second.rhs if second.lhs == link.lhs else None,
+        repaired=second.rhs if second.lhs == link.lhs else second.lhs if second.rhs == link.rhs else None,
+        is_left_repaired=second.lhs != link.lhs,
     )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from levysym.checking.claims import Result
+from levysym.checking.result import Result
 from levysym.errors import LevySymError
 from levysym.tex.writer import latex
 

@@ -2,7 +2,7 @@
 
 import re
 
-from levysym.checking.claims import Result
+from levysym.checking.result import Result
 from levysym.reports.findings import evidence_parts, finding
 from levysym.reports.summary import KINDS, by_source, counts, findings, headlines, place, remark, share_checked
 from levysym.runner import Run

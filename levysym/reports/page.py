@@ -16,7 +16,7 @@ from levysym import pictures
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import Node
 from levysym.checking import panel
-from levysym.checking.claims import Result
+from levysym.checking.result import Result
 from levysym.checking.timing import isolated, within
 from levysym.checking.verdict import SIGNS
 from levysym.errors import LevySymError

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from levysym.checking.claims import Result
+from levysym.checking.result import Result
 from levysym.checking.verdict import STATUSES
 from levysym.runner import Run, shipped_audits
 
@@ -80,7 +80,7 @@ def remark(result: Result) -> str:
 
 def findings(results: Iterable[Result]) -> list[Result]:
     """What a reader must see: errata, claims that did not come out as expected, and suspects."""
-    return [result for result in results if result.failed or result.suspect or result.status == "refuted"]
+    return [result for result in results if result.is_finding]
 
 
 def share_checked(run: Run) -> str:

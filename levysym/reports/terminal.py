@@ -2,13 +2,14 @@
 
 import re
 import sys
+from typing import IO
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from levysym.checking.claims import Result
+from levysym.checking.result import Result
 from levysym.reports.summary import by_source, findings, heading, headlines, line_of, place, share_checked, table
 from levysym.runner import Run
 
@@ -38,10 +39,18 @@ def silent_files(run: Run) -> list[str]:
     decided = {
         task.root for task, result in run.outcomes if result.suspect or result.status not in ("unchecked", "undecided")
     }
-    return [f"{path}: nothing could be checked" for path in run.manuscripts if path not in decided]
+    return [f"{path}: nothing could be checked" for own in run.readings if (path := own.project.root) not in decided]
 
 
-def show(run: Run) -> None:
+def console(stream: IO[str]) -> Console:
+    return Console(file=stream, highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+
+def say(message: str) -> None:
+    console(sys.stderr).print(printable(message))
+
+
+def show(run: Run, verbose: bool) -> None:
     console = Console(
         highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else WIDTH_OF_A_PIPE
     )

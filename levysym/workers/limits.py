@@ -29,6 +29,11 @@ class Limits:
         limits = _CURRENT.get()
         return limits if limits is not None and limits._process == os.getpid() else None
 
+    @staticmethod
+    def any_has_expired() -> bool:
+        """Whether the clock has cut short a step of the job that this thread is running."""
+        return (limits := Limits.current()) is not None and bool(limits._expired)
+
     def run(self, job: Job) -> object:
         token = _CURRENT.set(self)
         try:

@@ -12,7 +12,7 @@ from helpers import claims_of
 
 import levysym as ls
 from levysym import runner
-from levysym.checking.claims import Result, Task
+from levysym.checking.result import Result, Task
 from levysym.cli import main
 
 PAPER = """import levysym as ls, sympy as sp

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from levysym.errors import LimitError
 from levysym.manuscripts.printed.inclusion import Inclusion
+from levysym.manuscripts.printed.placing import with_sidecar
 from levysym.manuscripts.printed.text import Annotation, Block, Boundary, Formula, Omission, PrintedText, Prose
 from levysym.manuscripts.sources.projects import Project
 from levysym.tex.expanding.expander import expanded
@@ -42,8 +43,9 @@ _GOES_ON = re.compile(r"[\s&{}]*(=|\+|\\(times|cdot(?!s)|[lg]eq?(?!ft)|stackrel|
 def printed_text(project: Project) -> PrintedText:
     inclusion = Inclusion(project)
     blocks = _Scanner(iter(inclusion), inclusion.state).blocks()
+    blocks, placed = with_sidecar(blocks, project)
     named = (_with_name(block, inclusion.state) if isinstance(block, Annotation) else block for block in blocks)
-    return PrintedText(tuple(named), frozenset(inclusion.included))
+    return PrintedText(tuple(named), frozenset(inclusion.included), inclusion.state.ever_defined, placed)
 
 
 def _with_name(annotation: Annotation, state: State) -> Annotation:

@@ -1,9 +1,11 @@
 """The printed text: words, formulas, annotations and boundaries, in their order."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from levysym.tex.expanding.macros import Macro
 from levysym.tex.expanding.pieces import Piece, Place
 
 _SIZES = (r"\left", r"\middle", r"\right")
@@ -67,6 +69,7 @@ class Annotation:
     text: str
     place: Place
     name: Formula | None = None
+    sidecar: str = ""  # the name of the file that holds it, if that is no part of the manuscript
 
 
 @dataclass(frozen=True)
@@ -94,3 +97,5 @@ class PrintedText:
 
     blocks: tuple[Block, ...]
     included: frozenset[Path] = frozenset()
+    macros: Mapping[str, Macro] = field(default_factory=dict, repr=False)  # that it defines anywhere
+    placed: frozenset[int] = frozenset()  # the lines of the sidecar that name a formula of this text

@@ -163,8 +163,8 @@ class Reasoning:
                 return None
             repair = f"holds if {edit.described(self.link.show)}"
             evidence = f"{premises_of(state, self.link)}it does not follow as printed, but it {repair}"
-            repaired = spelled_out(edit.result) if which else None
-            return Verdict("undecided", evidence, repair=repair, repaired=repaired, suspect=True)
+            suspicion = Verdict("undecided", evidence, repair=repair, repaired=spelled_out(edit.result), suspect=True)
+            return replace(suspicion, is_left_repaired=which == 0)
         return None
 
     def _mending(self, state: State, which: int, is_bold: bool) -> Edit | None:

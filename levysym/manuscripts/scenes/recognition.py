@@ -32,7 +32,8 @@ class Recognised:
 
     document: Document
     stages: Mapping[int, Stage]
-    pasted: frozenset[int]  # the lines of the annotations that only confirm a recognition, which the document lacks
+    # The sidecar and the line of each annotation that only confirms a recognition, and that the document lacks.
+    pasted: frozenset[tuple[str, int]]
 
 
 def recognised(text: PrintedText, plain: Document) -> Recognised | None:
@@ -62,7 +63,7 @@ def recognised(text: PrintedText, plain: Document) -> Recognised | None:
     shown = {_plain(own.annotation) for stage in staged.values() for own in stage.recognitions}
     pasted = [own for own in instructions if _plain(own.text) in shown]
     again = replace(again, entries=tuple(own for own in entries if not any(own is other for other in pasted)))
-    return Recognised(again, staged, frozenset(own.place.line for own in pasted))
+    return Recognised(again, staged, frozenset((own.sidecar, own.place.line) for own in pasted))
 
 
 def _plain(annotation: str) -> str:

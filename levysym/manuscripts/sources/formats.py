@@ -63,7 +63,7 @@ def notebook(name: str, text: str) -> tuple[Source, ...]:
         if not all(isinstance(line, str) for line in lines):
             raise ParameterError(f"The notebook is broken: the source of cell {number} is no text.")
         typed = "".join(map(str, lines)).replace("\r\n", "\n").replace("\xa0", " ")
-        sources.append(Source(name, without_code(typed) + "\n\n", "markdown", number))
+        sources.append(Source(name, without_code(typed) + "\n\n", "markdown", number, typed))
     return tuple(sources)
 
 

@@ -4,16 +4,19 @@ import io
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
+from levysym.cache import digest
 from levysym.errors import LevySymError, ParameterError
 from levysym.manuscripts.sources import archives, formats
 from levysym.manuscripts.sources.decoding import check_size, decoded, refuse_typeset
+from levysym.manuscripts.sources.sidecar import Sidecar
 from levysym.tex.expanding.pieces import Source
 
 STANDARD_INPUT = Path("<stdin>")
+ABSENT = "absent"
 KINDS = ".tex, .ltx, .Rnw, .md, .Rmd, .qmd, .ipynb, .zip and .tar.gz"
 _CLASS = re.compile(r"^[^%\n]*?\\document(?:class|style)(?![^{}]*\{(?:subfiles|standalone)\})", re.MULTILINE)
 
@@ -25,33 +28,53 @@ class Files:
     held: Mapping[Path, bytes] = field(default_factory=dict, repr=False)
     archive: Path | None = None
     left_out: tuple[str, ...] = ()  # the members whose names lead out of the archive
+    seen: dict[Path, str] = field(default_factory=dict, repr=False)  # the `state` of each that was asked for
 
     def identity(self, path: Path) -> Path:
         """The same for all paths to one file."""
         return Path(os.path.normpath(path)) if self.archive or path in self.held else path.resolve()
 
     def has(self, path: Path) -> bool:
+        if path not in self.seen:
+            self.seen[path] = self.state(path)
+        return self.seen[path] != ABSENT
+
+    def state(self, path: Path) -> str:
+        """It changes whenever the file does."""
+        try:
+            return digest(str(self.identity(path)), self._bytes(path)) if self._exists(path) else ABSENT
+        except (LevySymError, OSError) as error:
+            return str(error)
+
+    def _exists(self, path: Path) -> bool:
         try:
             return self.identity(path) in self.held or (self.archive is None and path.is_file())
         except (OSError, ValueError, RuntimeError):  # too long, with a NUL, or a loop of links
             return False
 
-    def text(self, path: Path) -> str:
+    def _bytes(self, path: Path) -> bytes:
         data = self.held.get(self.identity(path))
         check_size(path.stat().st_size if data is None else len(data))
-        return decoded(path.read_bytes() if data is None else data)
+        return path.read_bytes() if data is None else data
+
+    def text(self, path: Path) -> str:
+        state = digest(str(self.identity(path)), data := self._bytes(path))
+        self.seen[path] = state if self.seen.get(path, state) == state else "it changed as it was read"
+        return decoded(data)
 
     def sources(self, path: Path) -> tuple[Source, ...]:
         """One for a file, and one for each Markdown cell of a notebook."""
         known = {**formats.MANUSCRIPTS, **formats.PACKAGES}
         read = formats.by_its_content if path == STANDARD_INPUT else known.get(path.suffix.lower(), formats.latex)
-        return read(os.path.normpath(path) if self.archive else str(path), self.text(path))
+        found = read(os.path.normpath(path) if self.archive else str(path), text := self.text(path))
+        return tuple(source if source.cell else replace(source, typed=text) for source in found)
 
 
 @dataclass(frozen=True)
 class Project:
     root: Path
     files: Files = field(default_factory=Files)
+    sidecar: Sidecar | None = None
 
     @property
     def identity(self) -> Path:

@@ -32,7 +32,8 @@ def document(text: PrintedText, glossaries: Mapping[int, Glossary] | None = None
     found = sentences(text.blocks)
     framed = frames(found, text.blocks)
     meanings: Meanings = {}
-    entries = list(_entries(text, found, framed, meanings, glossaries or {}))
+    settings: dict[int, Setting] = {}
+    entries = list(_entries(text, found, framed, meanings, settings, glossaries or {}))
     by_formula = {number: list[Statement]() for number in framed}
     for entry in entries:
         if isinstance(entry, Statement):
@@ -45,7 +46,7 @@ def document(text: PrintedText, glossaries: Mapping[int, Glossary] | None = None
         statement = replace(statement, declarations=(*made, *declared_by(statement, meanings)))
         return proofs.placed(around.completed(statement))
 
-    return Document(tuple(completed(e) if isinstance(e, Statement) else e for e in entries), meanings)
+    return Document(tuple(completed(e) if isinstance(e, Statement) else e for e in entries), meanings, settings)
 
 
 def _entries(
@@ -53,8 +54,10 @@ def _entries(
     found: Sequence[Sentence],
     framed: dict[int, Frame],
     meanings: Meanings,
+    settings: dict[int, Setting],
     glossaries: Mapping[int, Glossary],
 ) -> Iterator[Entry]:
+    """It fills `meanings` and `settings`."""
     conventions, whole, by_section = _survey(text, found, framed)
     notation, instruction = NO_NOTATION, ""
     for number, block in enumerate(text.blocks):
@@ -63,6 +66,7 @@ def _entries(
             uses = by_section.get(found[frame.sentence].section, whole)
             blank = _blank(block, number, notation, frame, found[frame.sentence])
             setting = Setting(notation, uses, conventions[frame.sentence], meanings, glossaries.get(number))
+            settings[number] = setting
             made = list(statements_of(block, blank, setting))
             if block.is_displayed or any(sign.text in EQUALS for statement in made for sign in statement.signs[1:]):
                 made, instruction = [_instructed(statement, instruction) for statement in made], ""
@@ -126,7 +130,7 @@ def _annotated(annotation: Annotation, setting: Setting) -> tuple[Notation, list
         name = None if annotation.name is None else _name(annotation.name, setting)
     except LevySymError as error:
         return notation, [Instruction(annotation.text, annotation.place, error=error)]
-    return notation, [Instruction(annotation.text, annotation.place, name)]
+    return notation, [Instruction(annotation.text, annotation.place, name, sidecar=annotation.sidecar)]
 
 
 def _name(formula: Formula, setting: Setting) -> sp.Basic:

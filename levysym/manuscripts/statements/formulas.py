@@ -108,10 +108,7 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
             sides = tuple(
                 _side(reader, s, end) if is_needed else Side(s) for s, end in zip(chain.sides, ends, strict=True)
             )
-            signs = tuple(
-                Sign(sign.text, formula.place_of(sign.position), _label(chain, formula, i), chain.doubts.get(i, ""))
-                for i, sign in enumerate(chain.signs)
-            )
+            signs = tuple(_sign(chain, formula, i) for i in range(len(chain.signs)))
             modulus = _side(reader, chain.modulus, ends[-1]).value if chain.modulus else None
             label, restriction = _label(chain, formula, 0), restriction_of(chain, reader)
             law, is_note = named_law(chain, reader), items is not printed.items
@@ -119,6 +116,12 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
             subject = subject_of(first, reader) if law or not formula.is_displayed else None
             found.append(ReadChain(chain, sides, signs, label, restriction, modulus, is_note, law, subject))
     return found
+
+
+def _sign(chain: Chain, formula: Formula, link: int) -> Sign:
+    text, position = chain.signs[link].text, chain.signs[link].position
+    place, label = formula.place_of(position), _label(chain, formula, link)
+    return Sign(text, place, label, position, chain.doubts.get(link, ""), chain.tags[link])
 
 
 def _side(shared: Reader, items: tuple[Item, ...], end: int) -> Side:

@@ -27,7 +27,9 @@ def statements_of(formula: Formula, blank: Statement, setting: Setting) -> Itera
     """`blank` has what they all take from their sentence."""
     chains = read_chains(formula, setting)
     if isinstance(chains, str):
-        signs = tuple(Sign("=", piece.place, "formula") for piece in formula.pieces if piece.text == "=")
+        signs = tuple(
+            Sign("=", piece.place, "formula", i) for i, piece in enumerate(formula.pieces) if piece.text == "="
+        )
         yield replace(blank, sides=(Side(()),) * (len(signs) + 1), signs=signs, reason=f"not read: {chains}")
         return
     blank = replace(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum
+from typing import TYPE_CHECKING
 
 from sympy import Basic, Dummy, Eq, Expr, Symbol
 
@@ -15,6 +16,9 @@ from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import Item, leaves, spelled
 from levysym.tex.reading.reader import Meanings
 from levysym.tex.reading.spelling import DOTS
+
+if TYPE_CHECKING:
+    from levysym.manuscripts.statements.formulas import Setting
 
 STATEMENT_ONLY = -1  # as `holds_until`, for a case in a formula, and for what is said of that case
 ARGUMENT = Dummy("argument")  # in a range, whatever letter the function that it goes with has
@@ -82,7 +86,9 @@ class Sign:
     text: str
     place: Place
     label: str
+    position: int  # among the pieces of its formula
     doubt: str = ""
+    tag: str = ""  # the number or the label of its equation
     reasons: tuple[Basic, ...] = ()  # the equations that the text gives for it, as in "…, since a = b"
 
 
@@ -198,6 +204,7 @@ class Instruction:
     place: Place
     name: Basic | None = None
     error: Exception | None = None
+    sidecar: str = ""  # the name of the file that holds it, if that is no part of the manuscript
 
 
 Entry = Statement | Instruction | Omission | Boundary
@@ -207,6 +214,7 @@ Entry = Statement | Instruction | Omission | Boundary
 class Document:
     entries: tuple[Entry, ...]
     meanings: Meanings = field(default_factory=dict, repr=False)
+    settings: Mapping[int, "Setting"] = field(default_factory=dict, repr=False)  # in which each formula was read
 
     @property
     def statements(self) -> list[Statement]:

@@ -33,7 +33,7 @@ def decided(version: Version, repairs: bool = False) -> Verdict:
     except REFUSALS as error:
         return Verdict("undecided", f"{grounds(version)}the model cannot give it: {error}")
     if not verdict:
-        return replace(verdict, evidence=grounds(version) + verdict.evidence)
+        return replace(verdict, evidence=grounds(version) + verdict.evidence, is_left_repaired=version.is_turned)
     stated = Facts(version.stated)
     is_stated = all(_is_implied(own, stated) for own in version.wanted)
     status = verdict.status if is_stated and version.basis is Basis.FORMULAS else "supported"

@@ -80,14 +80,14 @@ class Version:
         return self._sides[0]
 
     @cached_property
-    def _is_turned(self) -> bool:
+    def is_turned(self) -> bool:
         left, right = (bool(names_in(side) & self.theorem.ties.keys()) for side in (self.theorem.lhs, self.link.rhs))
         return right and not left
 
     @property
     def model_and_printed(self) -> tuple[Expr, Expr]:
         """The side with the quantity, and the formula that is printed for it."""
-        return (self.sides[1], self.sides[0]) if self._is_turned else (self.sides[0], self.sides[1])
+        return (self.sides[1], self.sides[0]) if self.is_turned else (self.sides[0], self.sides[1])
 
     @property
     def used(self) -> list[Definition]:
@@ -212,7 +212,7 @@ class Version:
         given = _consistent(
             [*map(self.typed, self.conditions), *process.conditions, *conditions_noted(premises), *usual]
         )
-        sign = _TURNED[self.link.sign] if self._is_turned else self.link.sign
+        sign = _TURNED[self.link.sign] if self.is_turned else self.link.sign
         admitted = (own for own in panel.processes() if all(any(k.admits(own) for k in kinds) for kinds in self.kinds))
         statement = Statement.of(left, right, given, sign, is_usual=True)
         return replace(statement, processes=tuple(admitted), is_mirrored=self.theorem.stage.is_mirrored)

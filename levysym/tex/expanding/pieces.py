@@ -60,6 +60,7 @@ class Source:
     text: str = field(repr=False)
     dialect: Dialect = "tex"
     cell: int | None = None
+    typed: str = field(default="", repr=False)  # with the same lines as `text`, in which code has been blanked out
 
     @cached_property
     def _line_starts(self) -> list[int]:

@@ -1,0 +1,38 @@
+"""Fill in the results of a run."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+
+from levysym.checking.result import Result
+from levysym.runner.run import Problem, Run
+
+
+def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -> Run:
+    """In the order of the claims. `advance` is called as each is done."""
+    found = {}
+    for index, result in _outcomes(run, jobs):
+        found[index] = result
+        advance()
+    by_task = {}
+    for index, task in enumerate(run.tasks):
+        result = by_task[id(task)] = found[index]
+        if isinstance(result, Problem):
+            run.problems.append(result)
+            result = Result(task.file, task.line, task.label, "unchecked", result.message, cell=task.cell)
+        run.outcomes.append((task, result))
+    for reading in run.readings:
+        results = [own for task in reading.tasks if isinstance(own := by_task[id(task)], Result)]
+        if len(results) == len(reading.tasks):
+            reading.keep(results, run.cache)
+    if not all(task.is_known for task in run.tasks):
+        run.cache.trim()
+    return run
+
+
+def _outcomes(run: Run, jobs: int) -> Iterator[tuple[int, Result | Problem]]:
+    yield from ((index, task.check()) for index, task in enumerate(run.tasks) if task.is_known)
+    if unknown := [index for index, task in enumerate(run.tasks) if not task.is_known]:
+        from levysym.runner.checker import Checker
+
+        with closing(Checker(run.tasks, jobs)) as checker:
+            yield from checker.outcomes(unknown)
