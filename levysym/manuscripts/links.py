@@ -32,6 +32,7 @@ from levysym.tex.reading.reader import REFUSALS
 from levysym.tex.writer import latex
 
 WORK = 4000  # of one attempt
+BY_ALGEBRA = "it holds by exact algebra"
 
 
 @dataclass(frozen=True)
@@ -231,12 +232,9 @@ class Attempt:
         if not verdict:
             return replace(verdict, evidence=self.grounds() + verdict.evidence)
         taken = "".join(f" and {self.link.show(c)}" for c in self.assumed)
-        evidence = "proved" if verdict.status == "proved" else verdict.evidence
-        return replace(
-            verdict,
-            status="supported",
-            evidence=f"{self.grounds()}{evidence}{f', for positive symbols{taken}' * bool(self.sides.free_symbols)}",
-        )
+        domain = f", for positive symbols{taken}" * bool(self.sides.free_symbols)
+        evidence = BY_ALGEBRA if verdict.status == "proved" else verdict.evidence
+        return replace(verdict, status="supported", evidence=f"{self.grounds()}{evidence}{domain}")
 
 
 def _is_provable(statement: Statement) -> bool:

@@ -1,7 +1,8 @@
-"""The table and the findings of a run, in the terminal."""
+"""What a run prints: its findings, and then one summary."""
 
-import re
+import shutil
 import sys
+from collections.abc import Iterator, Sequence
 from typing import IO
 
 from rich import box
@@ -10,91 +11,152 @@ from rich.table import Table
 from rich.text import Text
 
 from levysym.checking.result import Result
-from levysym.reports.summary import by_source, findings, heading, headlines, line_of, place, share_checked, table
+from levysym.reports.evidence import evidence_of
+from levysym.reports.listing import marked_lines, printable, repaired_lines
+from levysym.reports.summary import by_source, heading, headlines, place, remark, share_checked, table
+from levysym.reports.unicode import in_unicode
 from levysym.runner import Run
 
 COLOURS = {
     "proved": "green",
     "supported": "cyan",
-    "refuted": "red",
     "undecided": "yellow",
     "unchecked": "dim",
     "trusted": "blue",
     "erratum": "magenta",
     "suspect": "bold yellow",
 }
-WIDTH_OF_A_PIPE = 140
-LONGEST_REASON = 200
-_CAVEAT = re.compile(r"(?:no proof|for positive symbols|(?<=; )(?:if|but) |^it holds if )[^;:]*")
-
-
-def printable(text: str) -> str:
-    """Without control characters, and in the terminal's encoding."""
-    encoding = sys.stdout.encoding or "utf-8"
-    return "".join(c if c.isprintable() else " " for c in text).encode(encoding, "backslashreplace").decode(encoding)
-
-
-def silent_files(run: Run) -> list[str]:
-    """The manuscripts in which no claim has a verdict."""
-    decided = {
-        task.root for task, result in run.outcomes if result.suspect or result.status not in ("unchecked", "undecided")
-    }
-    return [f"{path}: nothing could be checked" for own in run.readings if (path := own.project.root) not in decided]
+WIDTH_OF_A_PIPE, NARROWEST = 100, 40
+INDENT = 2
+LONGEST_TITLE = 160
 
 
 def console(stream: IO[str]) -> Console:
-    return Console(file=stream, highlight=False, markup=False, emoji=False, soft_wrap=True)
+    width = shutil.get_terminal_size((WIDTH_OF_A_PIPE, 24)).columns
+    return Console(file=stream, highlight=False, markup=False, emoji=False, width=max(width, NARROWEST))
 
 
 def say(message: str) -> None:
-    console(sys.stderr).print(printable(message))
+    """On standard error."""
+    console(sys.stderr).print(printable(message), soft_wrap=True)
+
+
+def silent_files(run: Run) -> list[str]:
+    """A remark on the manuscripts in which no claim has a verdict."""
+    decided = {task.root for task, own in run.outcomes if own.suspect or own.status not in ("unchecked", "undecided")}
+    silent = [own.project.root for own in run.readings if own.project.root not in decided]
+    others = f", nor in {len(silent) - 1} other file{'s' * (len(silent) > 2)}" * (len(silent) > 1)
+    return [f"{path}: nothing could be checked{others}" for path in silent[:1]]
 
 
 def show(run: Run, verbose: bool) -> None:
-    console = Console(
-        highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else WIDTH_OF_A_PIPE
-    )
-    groups = by_source(run.results)
-    for title, results in groups.items():
-        console.print(_claims(title, results))
-        if note := run.notes.get(title):
-            console.print(Text(printable(note), "dim"))
-    for result in (result for _, result in run.outcomes if result.annotation):
-        console.print(Text(printable(f"{place(result)}: {result.evidence}"), "dim"), soft_wrap=True)
-    for result in findings(run.results):
-        words = Text(printable(f"{place(result)}: {result.label}: "))
-        words.append(heading(result), "bold red" if result.failed else COLOURS[heading(result)]).append(
-            printable(f": {result.evidence}")
-        )
-        console.print(words, soft_wrap=True)
-    if groups:
-        console.print(_summary(run.results))
-    for title, results in groups.items():
-        if sentences := headlines(results):
-            console.print(Text(printable(f"{title}. {' '.join(sentences)}")), soft_wrap=True)
+    out = console(sys.stdout)
+    for line in lines(run, verbose, out):
+        out.print(line, soft_wrap=isinstance(line, Text))
+
+
+def lines(run: Run, verbose: bool, out: Console) -> Iterator[Text | Table]:
+    others = [result for _, result in run.outcomes if not result.is_finding and _is_listed(result)] * verbose
+    for result in others:
+        yield from _entry(result, out)
+    yield from [Text()] * bool(others)
+    for result in (result for result in run.results if result.is_finding):
+        yield from finding_lines(result, out)
+        yield Text()
+    yield from _of_derivations([result for result in run.results if result.title], run, out)
+    for sentence in _of_manuscripts(run, verbose):
+        yield from _wrapped(Text(printable(sentence)), out, 0)
+
+
+def _is_listed(result: Result) -> bool:
+    """Not a range, or a definition in running text."""
+    return not result.is_minor or result.status != "unchecked" or bool(result.annotation) or _is_unread(result)
+
+
+def _is_unread(result: Result) -> bool:
+    return result.status == "unchecked" and (result.label == "not read" or result.evidence.startswith("not read"))
+
+
+def _wrapped(text: Text, out: Console, indent: int = INDENT, hanging: int = 0) -> Iterator[Text]:
+    for number, line in enumerate(text.wrap(out, out.width - indent - hanging, overflow="fold")):
+        line.rstrip()
+        yield Text(" " * (indent + hanging * bool(number))) + line
+
+
+def _readable(text: str, has_formulas: bool = True) -> str:
+    """A terminal with no Greek gets the LaTeX."""
+    shown = " ".join(in_unicode(text, has_formulas).split())
+    return shown if printable(shown) == shown else printable(text)
+
+
+def _title(result: Result) -> str:
+    if (row := result.row) is None:
+        return printable(result.label)
+    formula = f"{row.left if row.index == 0 else '...'} {row.sign} {row.right}".strip()
+    title = f"{printable(row.tag)} {_readable(f'${formula}$') if '$' not in formula else printable(formula)}".strip()
+    return title if len(title) <= LONGEST_TITLE else title[:LONGEST_TITLE] + "..."
+
+
+def _headline(result: Result, out: Console) -> Iterator[Text]:
+    """The place is never broken, so that an editor can follow it."""
+    word = heading(result)
+    start = Text.assemble((printable(f"{place(result)}:{result.column}"), "bold"), ": ")
+    start.append(word, "bold red" if result.failed else COLOURS.get(word, "magenta"))
+    title = Text(_title(result))
+    if start.cell_len + 2 + title.cell_len <= out.width:
+        yield Text(": ").join([start, title] if title else [start])
+    else:
+        yield start
+        yield from _wrapped(title, out)
+
+
+def _entry(result: Result, out: Console) -> Iterator[Text]:
+    """An annotation stays on one line as it is typed, so that it can be pasted."""
+    if result.annotation:
+        yield Text(printable(f"{place(result)}: {result.evidence}"), "dim")
+        return
+    yield from _headline(result, out)
+    evidence = _readable(result.evidence, result.has_formulas or result.row is not None)
+    yield from _wrapped(Text(evidence, "dim"), out, 2 * INDENT) if evidence else ()
+
+
+def finding_lines(result: Result, out: Console) -> Iterator[Text]:
+    def paragraph(caption: str, words: str) -> Iterator[Text]:
+        text = Text.assemble((f"{caption}: ", "bold"), _readable(words, result.has_formulas))
+        return _wrapped(text, out, INDENT, INDENT) if words else iter(())
+
+    evidence = evidence_of(result)
+    yield from _headline(result, out)
+    yield from marked_lines(result.excerpt, out.width) if result.excerpt else ()
+    yield from paragraph("Note", remark(result))
+    yield from paragraph("Counterexample" if result.status == "refuted" else "Reason", evidence.finding)
+    yield from paragraph("Rests on", "; ".join(evidence.premises))
+    yield from paragraph("Suggestion", evidence.repair and f"it {evidence.repair}")
+    yield from repaired_lines(result.excerpt, out.width) if result.excerpt else ()
+
+
+def _of_derivations(results: Sequence[Result], run: Run, out: Console) -> Iterator[Text | Table]:
+    for title, own in by_source(results).items():
+        if sentences := [*filter(None, [run.notes.get(title)]), *headlines(own)]:
+            yield from _wrapped(Text(printable(f"{title}. {' '.join(sentences)}")), out, 0, INDENT)
+    if results:
+        headings, rows = table(results)
+        summary = Table("", *headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for title, row in rows.items():
+            summary.add_row(Text(printable(title), overflow="fold"), *map(str, row))
+        yield summary
+
+
+def _of_manuscripts(run: Run, verbose: bool) -> Iterator[str]:
+    results = [result for task, result in run.outcomes if task.root is not None]
     if share := share_checked(run):
-        console.print(share)
-
-
-def _summary(results: list[Result]) -> Table:
-    headings, rows = table(results)
-    summary = Table("", *headings, box=box.SIMPLE_HEAD)
-    for title, row in rows.items():
-        summary.add_row(Text(printable(title)), *map(str, row))
-    return summary
-
-
-def _claims(title: str, results: list[Result]) -> Table:
-    claims = Table(
-        "line", "claim", "verdict", "remark", title=Text(printable(title)), title_justify="left", box=box.SIMPLE_HEAD
-    )
-    for result in results:
-        reason = printable(result.evidence) if heading(result) in ("undecided", "unchecked", "trusted") else ""
-        if result.repeats:
-            reason = printable(f"the same error as in {result.repeats}")
-        if result.status == "supported" and result.notation is not None:
-            reason = printable("; ".join(_CAVEAT.findall(result.evidence)))
-        reason = reason if len(reason) <= LONGEST_REASON else reason[:LONGEST_REASON] + "..."
-        verdict = Text(heading(result), "bold red" if result.failed else COLOURS[heading(result)])
-        claims.add_row(line_of(result), Text(printable(result.label)), verdict, Text(reason))
-    return claims
+        is_clean = not any(result.is_finding for result in run.results) and not run.problems
+        yield "No findings. " * is_clean + share
+    undecided = sum(result.status == "undecided" and not result.suspect for result in results)
+    unread = [result for result in results if _is_unread(result)]
+    left_out = next((result for result in unread if "is left out" in result.evidence), None)
+    rest = [f"{undecided} undecided"] * bool(undecided) + [f"{len(unread)} not read"] * bool(unread)
+    if rest and not verbose:
+        yield f"Left open: {' and '.join(rest)}. --verbose says why."
+    if left_out is not None and not verbose:
+        yield f"{place(left_out)}: {left_out.evidence}"

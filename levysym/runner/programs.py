@@ -9,6 +9,7 @@ from pathlib import Path
 from levysym.checking.claims import check_with
 from levysym.checking.result import Task
 from levysym.derivation import collecting
+from levysym.runner.calls import Program
 from levysym.runner.run import Problem, Run, Settings
 
 
@@ -30,9 +31,13 @@ def load_program(path: Path, run: Run, settings: Settings) -> None:
     ]:
         del sys.modules[name]
         run.files.add(Path(folder, f"{name}.py"))
+    programs = dict[str, Program]()
     for derivation in made:
         run.notes[derivation.title] = derivation.note
         check = partial(check_with, settings.cache, settings.illustrate, derivation.title)
-        run.tasks += [Task(own.file or str(path), own.line, own.label, partial(check, own)) for own in derivation]
+        for claim in derivation:
+            file = claim.file or str(path)
+            locate = programs.setdefault(file, Program(file)).located
+            run.tasks.append(Task(file, claim.line, claim.label, partial(check, claim), locate=locate))
     if not any(map(len, made)) and len(run.problems) == problems:
         run.problems.append(Problem(str(path), 0, "this file makes no Derivation with a claim"))

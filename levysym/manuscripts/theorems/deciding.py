@@ -10,7 +10,7 @@ from levysym.calculus.node import Input
 from levysym.checking.numbers import to_its_digits
 from levysym.checking.verdict import Verdict
 from levysym.checking.verify import Effort, judged
-from levysym.manuscripts.links import WORK
+from levysym.manuscripts.links import BY_ALGEBRA, WORK
 from levysym.manuscripts.theorems.calls import X, as_annotation
 from levysym.manuscripts.theorems.terms import Basis
 from levysym.manuscripts.theorems.versions import Version
@@ -36,9 +36,14 @@ def decided(version: Version, repairs: bool = False) -> Verdict:
         return replace(verdict, evidence=grounds(version) + verdict.evidence, is_left_repaired=version.is_turned)
     stated = Facts(version.stated)
     is_stated = all(_is_implied(own, stated) for own in version.wanted)
-    status = verdict.status if is_stated and version.basis is Basis.FORMULAS else "supported"
-    evidence = "proved" if verdict.status == "proved" else verdict.evidence
-    return replace(verdict, status=status, evidence=f"{grounds(version)}{evidence}{_domain(version)}")
+    if verdict.status != "proved":
+        return replace(verdict, evidence=f"{grounds(version)}{verdict.evidence}{_domain(version)}")
+    if is_stated and version.basis is Basis.FORMULAS:
+        return replace(verdict, evidence=f"{grounds(version)}proved{_domain(version)}")
+    lack = "not all of this is defined by formulas" if is_stated else "the text does not state all of that"
+    return replace(
+        verdict, status="supported", evidence=f"{grounds(version)}{BY_ALGEBRA}{_domain(version)}; but {lack}"
+    )
 
 
 def _is_implied(condition: Basic, facts: Facts) -> bool:

@@ -69,6 +69,10 @@ class Source:
     def place(self, offset: int) -> Place:
         return Place(self.name, bisect.bisect(self._line_starts, offset), self.cell)
 
+    def lines(self, first: int, last: int) -> str:
+        """As they were typed."""
+        return "\n".join((self.typed or self.text).split("\n", last)[first - 1 : last])
+
 
 class Piece(NamedTuple):
     """What a macro makes has the place of the macro's use, and `depth` counts the macros that it came through.
