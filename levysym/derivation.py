@@ -79,9 +79,14 @@ class Claim:
 class Derivation:
     """The claims of a paper, or the steps of a model.
 
-    >>> import sympy as sp
-    >>> x, paper = sp.Symbol("x"), Derivation("A note")
-    >>> paper.claim("(1)", (x + 1) ** 2, x**2 + 2 * x + 1)
+    `claim`, `chain`, `erratum`, `trusted` and `unchecked` each add a statement, and `named` gives a formula a name.
+    `check` gives the verdicts, and `latex` prints the whole.
+
+    >>> import levysym as ls
+    >>> from sympy import symbols
+    >>> lam, mu = symbols("lam mu")
+    >>> workload, paper = ls.Queue(ls.MG1(lam, ls.Exponential(mu))).stationary(), ls.Derivation("A note")
+    >>> paper.claim("(1)", workload.atom(0), 1 - lam / mu, given=workload)
     >>> [result.status for result in paper.check()]
     ['proved']
     """
@@ -95,11 +100,26 @@ class Derivation:
     def claim(
         self, label: str, derived: Any, printed: Any, given: Any = (), *, cases: Any = None, note: str = ""
     ) -> None:
-        """The printed formula should equal the derived one. A text such as "0.964" is held to its digits."""
+        """The printed formula should equal the derived one. A text such as "0.964" is held to its digits.
+
+        With `cases`, such as {"n": range(1, 6)}, a side may be a function of the case.
+
+        >>> paper = ls.Derivation("A note")
+        >>> paper.claim("Table 1", ls.Exponential(2).sf(1), "0.135")
+        >>> paper.check()[0].failed
+        False
+        """
         self._add(label, (derived, printed), given, cases, note)
 
     def chain(self, label: str, *links: Any, given: Any = (), cases: Any = None, note: str = "") -> None:
-        """Each formula should equal the next."""
+        """Each formula should equal the next.
+
+        >>> from sympy import Symbol
+        >>> x, paper = Symbol("x"), ls.Derivation("A note")
+        >>> paper.chain("(2)", (x + 1) ** 2 - 1, x**2 + 2 * x, x * (x + 2))
+        >>> paper.check()[0].status
+        'proved'
+        """
         if len(links) < 2:
             raise ParameterError(f"The chain {label} has {len(links)} formulas, but it needs at least 2.")
         self._add(label, links, given, cases, note)
@@ -121,6 +141,11 @@ class Derivation:
 
         `kind` says where the error lies: in a stated "result", in a "proof", or likely in the "transcription".
         `repeats` is the label of an earlier erratum with the same error, which is then counted once.
+
+        >>> paper = ls.Derivation("A note")
+        >>> paper.erratum("(3)", ls.Exponential(1).moment(2), printed=1, corrected=2)
+        >>> [(result.status, result.failed) for result in paper.check()]
+        [('refuted', False)]
         """
         if kind not in KINDS_OF_ERRATUM:
             raise ParameterError(f"kind is {kind!r}, but it must be one of {', '.join(KINDS_OF_ERRATUM)}.")
@@ -132,25 +157,59 @@ class Derivation:
         self._add(label, (derived, printed), given, cases, note, **more)
 
     def trusted(self, label: str, identity: str) -> None:
-        """List a statement that restates an identity taken on trust. A proof of it would be circular."""
+        """List a statement that restates an identity taken on trust. A proof of it would be circular.
+
+        >>> paper = ls.Derivation("A note")
+        >>> paper.trusted("(4)", "Kendall's identity")
+        >>> paper.check()[0].status
+        'unchecked'
+        """
         if not _text(identity, "identity").strip():
             raise ParameterError(f"{label} is trusted, but its identity is empty. Name the one that it restates.")
         self._add(label, (), (), None, f"it restates {identity}", trusted=identity)
 
     def unchecked(self, label: str, reason: str) -> None:
-        """List a statement that is not checked, with the reason."""
+        """List a statement that is not checked, with the reason.
+
+        >>> paper = ls.Derivation("A note")
+        >>> paper.unchecked("Lemma 5", "a statement about supports")
+        >>> paper.check()[0].status
+        'unchecked'
+        """
         self._add(label, (), (), None, reason)
 
     def named(self, name: str, formula: Any) -> Any:
-        r"""The formula, which reports then show by this name, such as r"\mathrm{E}T"."""
+        r"""The formula, which reports then show by this name.
+
+        >>> mean = ls.Derivation("A note").named(r"\mathrm{E}B", ls.Exponential(2).mean())
+        >>> print(mean, ls.latex(mean))
+        1/2 \mathrm{E}B
+        """
         return Named(exact(formula, "The formula", infinite=True), Str(_text(name, "name")))
 
     def check(self) -> Any:
-        """The result of each claim, as a list that displays as a table."""
+        """The result of each claim, as a list that displays as a table. Each has a `label`, a `status` and `failed`.
+
+        >>> paper = ls.Derivation("A note")
+        >>> paper.claim("(1)", ls.Erlang(4, 2).mean(), 8)
+        >>> [(result.label, result.status, result.failed) for result in paper.check()]
+        [('(1)', 'refuted', True)]
+        """
         return hooks.check_derivation(self)
 
     def latex(self, notation: Any = None, width: int | None = None) -> str:
-        """An `align*` block with the reason for each step."""
+        r"""An `align*` block: a model's steps with their words, or a paper's claims under their labels.
+
+        >>> from sympy import Symbol
+        >>> x, paper = Symbol("x"), ls.Derivation("A note")
+        >>> paper.claim("(1)", x * (x + 2), x**2 + 2 * x)
+        >>> print(paper.latex())
+        \begin{align*}
+        & \text{(1)} \\
+        & \quad  x(2+x) \\
+        & \quad = 2x+x^2
+        \end{align*}
+        """
         return hooks.align(self, notation, width)
 
     def _add(self, label: str, sides: tuple[Any, ...], given: Any, cases: Any, note: str, **more: Any) -> None:

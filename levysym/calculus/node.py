@@ -17,6 +17,7 @@ from levysym import hooks
 from levysym.algebra.facts import NO_FACTS, REAL, Facts, facts_from
 from levysym.algebra.inputs import Conditioned, open_conditions
 from levysym.algebra.normal import is_zero, with_args
+from levysym.calculus.listing import Listed, public
 from levysym.errors import ParameterError
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import as_number, attempt, certain
@@ -33,23 +34,42 @@ LONGEST_NAME = 40
 FEWEST_BITS = 72  # SymPy asks for a few bits to sort or compare; one cached value then serves N too
 
 
-class Input(sp.Basic, Conditioned):
+class Input(sp.Basic, Conditioned, metaclass=Listed):
     """A process, distribution or model. It is immutable, and can stand inside a formula."""
 
     is_commutative = True
-    is_generic = False
 
     @classmethod
     def of(cls, *args: sp.Basic) -> Self:
         """The object with these arguments, which have been checked."""
         return sp.Basic.__new__(cls, *args)
 
+    def __dir__(self) -> list[str]:
+        return dir(type(self))
+
     def _eval_evalf(self, prec: int) -> "Input":
         return self
 
     @property
+    @public
+    def is_generic(self) -> bool:
+        """Whether it is itself a generic process or distribution, which `specialize` can replace.
+
+        >>> ls.LevyProcess().is_generic, ls.BrownianMotion().is_generic
+        (True, False)
+        """
+        return False
+
+    @property
+    @public
     def conditions(self) -> tuple[Boolean, ...]:
-        """What its symbols must satisfy."""
+        """What its symbols must satisfy. Wherever `given` is taken, the object stands for these.
+
+        >>> from sympy import symbols
+        >>> lam, mu = symbols("lam mu")
+        >>> ls.MG1(lam, ls.Exponential(mu)).conditions
+        (mu > 0, lam > 0)
+        """
         return self.parameter_conditions
 
     @property

@@ -48,13 +48,13 @@ def verify(lhs: Any, rhs: Any = None, given: Any = (), *, seconds: Any = SECONDS
     The sides may hold the expectations of `sympy.stats`. Symbols are real unless they say otherwise.
     After `seconds` the verdict is "undecided".
 
-    >>> import sympy as sp
-    >>> lam, mu = sp.symbols("lam mu", positive=True)
-    >>> verify(sp.sqrt((mu - lam) ** 2), mu - lam, given=[lam < mu]).status
+    >>> from sympy import log, sqrt, symbols
+    >>> lam, mu = symbols("lam mu", positive=True)
+    >>> ls.verify(sqrt((mu - lam) ** 2), mu - lam, given=[lam < mu]).status
     'proved'
-    >>> verify(sp.sqrt((mu - lam) ** 2), mu - lam).status
+    >>> ls.verify(sqrt((mu - lam) ** 2), mu - lam).status
     'refuted'
-    >>> verify(sp.log(1 + lam) < lam).status
+    >>> ls.verify(log(1 + lam) < lam).status
     'proved'
     """
     limit = float(min(positive(seconds, "seconds"), 10**9))

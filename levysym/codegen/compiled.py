@@ -31,12 +31,15 @@ _SCALAR_LIMIT = TOLERANCE * 2.0**53
 def lambdify(args: Any, expr: Any, given: Any = ()) -> Any:
     """A NumPy function of the symbols in `args`. Its relative error is under 1e-11, or it warns and names the points.
 
-    Outside `given` it is NaN, with a warning. `expr` may be a method of a model or law, such as `law.cdf`: its required
-    parameters are the first of `args`, and its conditions are given.
+    It broadcasts, and gives the limit at a removable singularity. Outside `given` it is NaN, with a warning. `expr` may
+    be a method of a model or law, such as `law.cdf`: its required parameters are the first of `args`, and its
+    conditions are given.
 
-    >>> x = sp.Symbol("x")
-    >>> lambdify(x, (sp.exp(x) - 1) / x)([0, 1e-20, 1]).round(6).tolist()
-    [1.0, 1.0, 1.718282]
+    >>> from sympy import symbols
+    >>> x, drift = symbols("x drift")
+    >>> dam = ls.Queue(ls.BrownianMotion(drift, 1), capacity=2).stationary()
+    >>> ls.lambdify((x, drift), dam.cdf)(1, [-1, 1e-20, 0]).round(6).tolist()
+    [0.880797, 0.5, 0.5]
     """
     symbols = tuple(args) if isinstance(args, (list, tuple, sp.Tuple)) else (args,)
     for symbol in symbols:
@@ -120,7 +123,13 @@ class Compiled:
     @cached_property
     @long_integers()
     def source(self) -> str:
-        """A standalone NumPy function for a closed form. Outside the conditions it is NaN, with no warning."""
+        """A standalone NumPy function for a closed form. Outside the conditions it is NaN, with no warning.
+
+        >>> from sympy import Symbol
+        >>> x = Symbol("x", positive=True)
+        >>> ls.lambdify(x, ls.Exponential(2).sf(x)).source.splitlines()[-1].strip()
+        'return numpy.exp(-2*x)'
+        """
         return source(self._args, self._expr, self._domain)
 
     def __call__(self, *values: Any) -> Any:

@@ -1,4 +1,10 @@
-"""The one type for jump sizes, epochs and results, and the generic distribution."""
+"""The one type for jump sizes, epochs and results, and the generic distribution.
+
+A subclass gives open formulas (`open_lst`, `open_cdf` and so on) for points inside the support. It needs
+`open_lst`, or `open_cdf` and a finite `highest`; the others follow. The public methods close the formulas.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from typing import Self
@@ -13,6 +19,7 @@ from levysym.algebra.inputs import Number, exact, note, probability, real, requi
 from levysym.calculus.causal import S, inverse
 from levysym.calculus.closed_form import closed_form, finished, limit_at
 from levysym.calculus.integral import Integral
+from levysym.calculus.listing import public
 from levysym.calculus.node import Input, fresh, generics, label
 from levysym.distributions.nodes import Cumulative, Quantile, Transform
 from levysym.errors import LimitError, ParameterError
@@ -21,24 +28,36 @@ HIGHEST_MOMENT = 40
 
 
 class Distribution(Input):
-    """A distribution. `Distribution("B")` is a generic one on [0, ∞), which `specialize` can replace.
+    """The law of a random variable Y: a jump size, an epoch, or a result such as `queue.stationary()`.
 
-    A subclass gives open formulas (`open_lst`, `open_cdf` and so on) for points inside the support. It needs
-    `open_lst`, or `open_cdf` and a finite `highest`; the others follow. The public methods close the formulas.
+    Every distribution has `cdf`, `sf`, `pdf`, `atom`, `ppf`, `lst`, `mean`, `var`, `moment` and `plot`.
+    `Distribution("B")` is a generic one on [0, ∞), which `specialize` can replace.
+
+    >>> import levysym as ls
+    >>> B = ls.Distribution("B")
+    >>> mean = ls.Queue(ls.MG1(1, B)).stationary().mean()
+    >>> ls.specialize(mean, {B: ls.Uniform(0, 1)})
+    1/3
     """
 
     def __new__(cls, name: str = "B") -> Self:
         return cls.of(label(name))
 
     @property
-    def is_generic(self) -> bool:  # type: ignore[override]
+    def is_generic(self) -> bool:
         return type(self) is Distribution
 
     def _sympystr(self, printer: StrPrinter) -> str:
         return f"Distribution({self.args[0].name!r})" if self.is_generic else str(printer._print_Basic(self))
 
+    @public
     def lst(self, alpha: Number) -> Expr:
-        """E exp(−α·Y)."""
+        """The Laplace–Stieltjes transform E exp(−α·Y).
+
+        >>> from sympy import Symbol
+        >>> ls.Exponential(2).lst(Symbol("alpha"))
+        2/(alpha + 2)
+        """
         alpha = exact(alpha, "alpha")
         if alpha == 0:
             return sp.S.One
@@ -53,20 +72,40 @@ class Distribution(Input):
         note(alpha >= 0)
         return finished(self.open_lst(alpha), self.facts.plus(alpha > 0))
 
+    @public
     def cdf(self, x: Number) -> Expr:
-        """P(Y ≤ x)."""
+        """P(Y ≤ x).
+
+        >>> ls.Exponential(2).cdf(1)
+        1 - exp(-2)
+        """
         return self._on_support(self.open_cdf, x, below=0, above=1)
 
+    @public
     def sf(self, x: Number) -> Expr:
-        """P(Y > x), to full relative precision in the far tail."""
+        """P(Y > x), to full relative precision in the far tail.
+
+        >>> ls.Exponential(2).sf(100)
+        exp(-200)
+        """
         return self._on_support(self.open_sf, x, below=1, above=0)
 
+    @public
     def pdf(self, x: Number) -> Expr:
-        """The right-continuous density of the continuous part. It is not renormalised."""
+        """The right-continuous density of the continuous part. It integrates to 1 minus the mass of the atoms.
+
+        >>> ls.Queue(ls.MG1(1, ls.Exponential(2))).stationary().pdf(3)
+        exp(-3)/2
+        """
         return self._on_support(self.open_pdf, x, below=0, above=0)
 
+    @public
     def atom(self, x: Number) -> Expr:
-        """P(Y = x)."""
+        """P(Y = x).
+
+        >>> ls.Queue(ls.MG1(1, ls.Exponential(3))).stationary().atom(0)
+        2/3
+        """
         x = real(x, "x", infinite=True)
         if (
             x.is_infinite
@@ -76,10 +115,22 @@ class Distribution(Input):
             return sp.S.Zero
         return finished(self.open_atom(x), self.facts)
 
+    @public
     def mean(self) -> Expr:
+        """E Y. It is `oo` where it diverges.
+
+        >>> ls.Erlang(3, 2).mean(), ls.Lomax(1, 1).mean()
+        (3/2, oo)
+        """
         return self.moment(1)
 
+    @public
     def var(self) -> Expr:
+        """The variance E Y² − (E Y)². It is `oo` where E Y² is.
+
+        >>> ls.Erlang(3, 2).var()
+        3/4
+        """
         second = self.moment(2)
         if second == sp.oo:
             return second
@@ -88,15 +139,25 @@ class Distribution(Input):
         centred = ((value if value == sp.oo else value - square, condition) for value, condition in cases)
         return finished(sp.Piecewise(*centred), self.facts)
 
+    @public
     def moment(self, k: Number) -> Expr:
-        """E Yᵏ for a whole number k. It is `oo` where it diverges."""
+        """E Yᵏ for a whole number k. It is `oo` where it diverges.
+
+        >>> ls.Exponential(2).moment(3)
+        3/4
+        """
         k = whole(k, "k", 0)
         if k > HIGHEST_MOMENT:
             raise LimitError(f"k is {k}, but moments go up to order {HIGHEST_MOMENT}.")
         return finished(self.open_moment(k), self.facts) if k else sp.S.One
 
+    @public
     def ppf(self, p: Number) -> Expr:
-        """The least x with P(Y ≤ x) ≥ p."""
+        """The quantile: the least x with P(Y ≤ x) ≥ p.
+
+        >>> ls.Exponential(2).ppf(0.5)
+        log(2)/2
+        """
         p = probability(p, "p")
         if p in (0, 1):
             return finished(self.highest if p == 1 else self.lowest, self.facts)
@@ -104,10 +165,14 @@ class Distribution(Input):
         tail = closed_form(self.open_sf(x), self.facts_inside(x))
         return finished(Quantile(tail, x, p, self.lowest, self.highest), self.facts.plus(p > 0, p < 1))
 
+    @public
     def plot(
         self, ax: hooks.Axes | None = None, kind: str = "pdf", upto: Number | None = None, **style: object
     ) -> hooks.Axes:
-        """Draw the density with its atoms, or the "cdf" or "sf", on a Matplotlib `ax`, and return that."""
+        """Draw the density with its atoms, or the "cdf" or "sf", on a Matplotlib `ax`, and return that.
+
+        >>> ax = ls.Queue(ls.MG1(1, ls.Exponential(2))).stationary().plot(kind="cdf", upto=4)
+        """
         return hooks.plot_distribution(self, ax, kind, upto, **style)
 
     def facts_inside(self, x: Expr) -> Facts:

@@ -1,5 +1,7 @@
 """The named distributions that are not of phase type."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Self
 
@@ -14,7 +16,11 @@ from levysym.distributions.base import Distribution
 
 
 class Deterministic(Distribution):
-    """All mass at one value."""
+    """The `Distribution` with all its mass at one value: E exp(−α·Y) = exp(−α·value).
+
+    >>> ls.Deterministic(3).atom(3)
+    1
+    """
 
     value = lowest = highest = argument(0)
 
@@ -35,7 +41,11 @@ class Deterministic(Distribution):
 
 
 class Uniform(Distribution):
-    """The uniform distribution between low and high."""
+    """The uniform `Distribution`, with the density 1/(high − low) between low ≥ 0 and high.
+
+    >>> ls.Uniform(1, 3).var()
+    1/3
+    """
 
     low = lowest = argument(0)
     high = highest = argument(1)
@@ -59,7 +69,11 @@ class Uniform(Distribution):
 
 
 class Gamma(Distribution):
-    """The gamma distribution with this shape and rate."""
+    """The gamma `Distribution`: E exp(−α·Y) = (1 + α/rate)^−shape.
+
+    >>> ls.Gamma(shape=0.5, rate=2).mean()
+    1/4
+    """
 
     shape = argument(0)
     rate = decay = argument(1)
@@ -89,7 +103,12 @@ class Gamma(Distribution):
 
 
 class Lomax(Distribution):
-    """The heavy-tailed distribution with P(Y > x) = (1 + x/scale)^−shape."""
+    """The heavy-tailed `Distribution` with P(Y > x) = (1 + x/scale)^−shape.
+
+    >>> law = ls.Lomax(shape=2, scale=3)
+    >>> law.mean(), law.var()
+    (3, oo)
+    """
 
     shape, scale = argument(0), argument(1)
     decay = sp.S.Zero

@@ -1,5 +1,7 @@
 """Phase-type distributions. All that is known of them follows from their rational transform."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Self
 
@@ -53,10 +55,10 @@ def _bounds(probabilities: Iterable[Expr], rates: Iterable[Expr]) -> list[Boolea
 
 
 class Exponential(Phased):
-    """The exponential distribution with this rate.
+    """The exponential `Distribution`: P(Y > x) = exp(−rate·x).
 
-    >>> Exponential(2).sf(1)
-    exp(-2)
+    >>> ls.Exponential(2).mean()
+    1/2
     """
 
     rate = argument(0)
@@ -72,7 +74,11 @@ class Exponential(Phased):
 
 
 class Erlang(Phased):
-    """The sum of k exponential phases, each with this rate."""
+    """The `Distribution` of the sum of k exponential phases, each with this rate: E exp(−α·Y) = (rate/(rate + α))ᵏ.
+
+    >>> ls.Erlang(3, 2).mean()
+    3/2
+    """
 
     k, rate = argument(0), argument(1)
 
@@ -91,7 +97,11 @@ class Erlang(Phased):
 
 
 class Hypoexponential(Phased):
-    """The sum of exponential phases with these rates, which may repeat."""
+    """The `Distribution` of a sum of exponential phases, whose rates rᵢ may repeat: E exp(−α·Y) = Π rᵢ/(rᵢ + α).
+
+    >>> ls.Hypoexponential([1, 2, 2]).mean()
+    2
+    """
 
     rates = argument(0)
 
@@ -106,7 +116,11 @@ class Hypoexponential(Phased):
 
 
 class Hyperexponential(Phased):
-    """One exponential phase, whose rate is drawn with these probabilities."""
+    """The `Distribution` of one exponential phase, whose rate is rᵢ with chance pᵢ: P(Y > x) = Σ pᵢ·exp(−rᵢ·x).
+
+    >>> ls.Hyperexponential([0.25, 0.75], [1, 3]).sf(1)
+    3*exp(-3)/4 + exp(-1)/4
+    """
 
     probabilities, rates = argument(0), argument(1)
 
@@ -126,7 +140,13 @@ class Hyperexponential(Phased):
 
 
 class Coxian(Phased):
-    """Exponential phases in a row. After each but the last, the next follows with its probability."""
+    """The `Distribution` of exponential phases in a row. After each but the last, the next follows with its chance pᵢ.
+
+    E exp(−α·Y) = r₁/(r₁ + α)·(1 − p₁ + p₁·r₂/(r₂ + α)·(1 − p₂ + …)), for the rates rᵢ.
+
+    >>> ls.Coxian([1, 2], [0.5]).mean()
+    5/4
+    """
 
     rates, continue_probabilities = argument(0), argument(1)
 
@@ -149,7 +169,13 @@ class Coxian(Phased):
 
 
 class PhaseType(Phased):
-    """The time to absorption from the initial probabilities, with the generator restricted to the phases."""
+    """The `Distribution` of the time until a Markov chain leaves its phases: P(Y > x) = initial·exp(generator·x)·1.
+
+    `initial` has the chances of the first phase, and `generator` is restricted to the phases.
+
+    >>> ls.PhaseType([1, 0], [[-2, 1], [0, -3]]).mean()
+    2/3
+    """
 
     initial, generator = argument(0), argument(1)
 

@@ -5,6 +5,7 @@ A test holds this table against the manual, in both directions.
 
 import inspect
 
+from levysym.calculus.listing import constructor_arguments
 from levysym.calculus.node import Input
 from levysym.derivation import Derivation
 from levysym.distributions.base import Distribution
@@ -37,10 +38,4 @@ def is_documented(owner: object, name: str) -> bool:
     if not tables and type(owner).__module__.startswith("levysym."):
         tables = [OF_OTHER_RESULTS]
     is_listed = any(name in names.split() for names in tables)
-    return (is_listed or name in _constructor_arguments(type(owner))) and hasattr(owner, name)
-
-
-def _constructor_arguments(kind: type) -> set[str]:
-    constructors = (parent.__new__ for parent in kind.__mro__ if issubclass(parent, Input) and parent is not Input)
-    parameters = (p for new in constructors for p in inspect.signature(new).parameters.values())
-    return {p.name for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
+    return (is_listed or name in constructor_arguments(type(owner))) and hasattr(owner, name)

@@ -1,5 +1,7 @@
 """What all models share: stability, and the record of their steps."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from typing import Any, Self
 
@@ -11,6 +13,7 @@ from levysym.algebra.facts import Facts, facts_from
 from levysym.algebra.inputs import note, open_conditions
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.limits.signs import holds
+from levysym.calculus.listing import public
 from levysym.calculus.node import Input, argument
 from levysym.calculus.quantity import Words
 from levysym.derivation import Derivation
@@ -31,7 +34,12 @@ class Model(Input):
 
     @property
     def conditions(self) -> tuple[Boolean, ...]:
-        """What its symbols must satisfy, stability included."""
+        """What its symbols must satisfy, stability included. Wherever `given` is taken, the model stands for these.
+
+        >>> from sympy import Symbol
+        >>> ls.Queue(ls.MG1(Symbol("lam"), ls.Exponential(2))).conditions
+        (lam > 0, 1 - lam/2 > 0)
+        """
         return open_conditions(*self.parameter_conditions, self.stability())
 
     def stability(self) -> Boolean:
@@ -73,14 +81,15 @@ class Model(Input):
         """The same for a derivation in steady state."""
         return Words.paragraph([self.in_words(), Words("It is in steady state.")])
 
+    @public
     def derivation(self, quantity: str | None = None, *arguments: object, **options: object) -> Derivation:
-        """The steps that lead to the main formula, or to the method of this name.
+        """The steps that lead to the main formula, or to the method of this name, as a `Derivation`.
 
         A method of a law is named as in "transient.mean", and one of the steady state as "mean". Further arguments go
-        to the method. Those that it needs and does not get are symbols.
+        to the method. Those that it needs and does not get are symbols. Print the steps, or take their `latex()`.
 
-        >>> from levysym import LevyProcess, Queue
-        >>> Queue(LevyProcess()).derivation("mean")[-1].sides[-1]
+        >>> steps = ls.Queue(ls.LevyProcess()).derivation("mean")
+        >>> steps[-1].sides[-1]
         phi''(0)/(2*phi'(0))
         """
         return derivation_of(self, question_about(self, quantity, arguments, options))

@@ -1,4 +1,6 @@
-"""The type of all processes, the generic process, sums and mirror images."""
+"""The type of all processes, the generic process, sums and mirror images. `protocol` says what a subclass gives."""
+
+from __future__ import annotations
 
 import operator
 from functools import reduce
@@ -14,6 +16,7 @@ from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, finished
 from levysym.calculus.initial import initial_value
 from levysym.calculus.limits.substitution import is_infinite
+from levysym.calculus.listing import public
 from levysym.calculus.node import argument, generics, label, remembered, unguarded
 from levysym.errors import ParameterError
 from levysym.processes import exponent_rules
@@ -24,68 +27,126 @@ from levysym.processes.scale import ScaleW, ScaleZTheta
 
 
 class LevyProcess(ProcessProtocol):
-    """The net input of a queue: a Lévy process with no negative jumps. `LevyProcess("1")` is a generic one.
+    """The net input X of a queue, work in minus work out: a Lévy process with no negative jumps.
 
-    `ProcessProtocol` says what a subclass gives.
+    `LevyProcess()` and `LevyProcess("1")` are generic: their φ, ψ, W and Z stay in a formula as named functions, until
+    `specialize` puts a concrete process in. `from_exponent` makes a process from its φ.
+
+    Every process has `exponent` (φ), `right_inverse` (ψ), the scale functions `W`, `W_prime` and `Z`, `levy_tail` and
+    `tilted`. `X + Y` is the independent sum. `-X` has no positive jumps, and shares φ, ψ, W, Z and the tail with `X`.
+
+    >>> import levysym as ls
+    >>> X = ls.LevyProcess()
+    >>> mean = ls.Queue(X).stationary().mean()
+    >>> mean
+    phi''(0)/(2*phi'(0))
+    >>> ls.specialize(mean, {X: ls.MG1(1, ls.Exponential(2))})
+    1/2
     """
 
     def __new__(cls, name: str | int = "") -> Self:
         return cls.of(label(name))
 
     @property
-    def is_generic(self) -> bool:  # type: ignore[override]
+    def is_generic(self) -> bool:
         return type(self) is LevyProcess
 
     def _sympystr(self, printer: StrPrinter) -> str:
         return f"LevyProcess({self.args[0].name!r})" if self.is_generic else str(printer._print_Basic(self))
 
     @staticmethod
-    def from_exponent(expr: Number, alpha: sp.Symbol) -> "LevyProcess":
-        """The process whose exponent is this expression in alpha."""
+    @public
+    def from_exponent(expr: Number, alpha: sp.Symbol) -> LevyProcess:
+        """The process whose exponent φ is this expression in alpha.
+
+        It refuses an expression that is not 0 at 0, grows faster than a quadratic, or has a second, third or fourth
+        derivative of the wrong sign. That test is necessary, not sufficient.
+
+        >>> from sympy import Symbol
+        >>> alpha = Symbol("alpha")
+        >>> ls.LevyProcess.from_exponent(alpha + alpha**2, alpha).W(1)
+        1 - exp(-1)
+        """
         return FromExponent(exponent_rules.checked_exponent(expr, alpha))
 
+    @public
     def exponent(self, alpha: Number) -> Expr:
-        """φ(α) = log E exp(−α·X₁). It is `oo` where the expectation diverges."""
+        """φ(α) = log E exp(−α·X₁), so φ′(0) = −E X₁. It is `oo` where the expectation diverges.
+
+        >>> from sympy import Symbol
+        >>> ls.BrownianMotion(-1, 2).exponent(Symbol("alpha"))
+        alpha**2 + alpha
+        """
         alpha = exact(alpha, "alpha")
         if alpha.is_negative and not generics(self) and (closed_form(self.decay, self.facts) + alpha < 0) == sp.true:
             return sp.oo
         value = closed_form(Exponent(self, alpha, 0), self.facts)
         return sp.oo if value == sp.zoo else finished(value, self.facts) if not alpha.is_Symbol else value
 
+    @public
     def right_inverse(self, q: Number) -> Expr:
-        """ψ(q), the largest root of φ(α) = q."""
+        """ψ(q), the largest root of φ(α) = q.
+
+        >>> ls.BrownianMotion(-1, 2).right_inverse(6)
+        2
+        """
         q = exact(q, "q")
         if q.is_extended_real:
             require(q >= 0, "q", q, "at least 0")
         return finished(RightInverse(self, q), self._facts_at(q))
 
+    @public
     def W(self, x: Number, q: Number = 0) -> Expr:
-        """The scale function W⁽q⁾(x), whose Laplace transform is 1/(φ(α) − q)."""
+        """The scale function W⁽q⁾(x). It is 0 below 0, and ∫₀^∞ exp(−α·x)·W⁽q⁾(x) dx = 1/(φ(α) − q) for α > ψ(q).
+
+        >>> from sympy import Symbol
+        >>> ls.MG1(1, ls.Exponential(2)).W(Symbol("x", positive=True))
+        2 - exp(-x)
+        """
         q = exact(q, "q")
         return finished(ScaleW(real(x, "x"), 0, False, self, q), self._facts_at(q))
 
+    @public
     def W_prime(self, x: Number, q: Number = 0, left: bool = False) -> Expr:
-        """The right derivative of W⁽q⁾, or the left one. They differ where jumps have a fixed size."""
+        """W⁽q⁾′(x), the right derivative, or with `left` W⁽q⁾′(x−). They differ where jumps have a fixed size.
+
+        >>> ls.MG1(1, ls.Exponential(2)).W_prime(3)
+        exp(-3)
+        """
         q = exact(q, "q")
         return finished(ScaleW(real(x, "x"), 1, bool(left), self, q), self._facts_at(q))
 
+    @public
     def Z(self, x: Number, q: Number, theta: Number = 0) -> Expr:
-        """Z⁽q⁾(x, θ) = exp(θx)·(1 + (q − φ(θ))·∫₀ˣ exp(−θy)·W⁽q⁾(y) dy), which is 1 + q·∫₀ˣ W⁽q⁾ for θ = 0."""
+        """Z⁽q⁾(x, θ) = exp(θx)·(1 + (q − φ(θ))·∫₀ˣ exp(−θy)·W⁽q⁾(y) dy), which is 1 + q·∫₀ˣ W⁽q⁾ for θ = 0.
+
+        For x ≤ 0 it is exp(θx).
+
+        >>> ls.BrownianMotion(0, 2).Z(3, q=1)
+        exp(-3)/2 + exp(3)/2
+        """
         q, theta = exact(q, "q"), self._in_domain(theta, "theta")
         return finished(ScaleZTheta(real(x, "x"), self, unguarded(q), theta), self._facts_at(q))
 
-    def tilted(self, c: Number) -> "LevyProcess":
+    @public
+    def tilted(self, c: Number) -> LevyProcess:
         """The process with the exponent φ(α + c) − φ(c): X under the measure with density exp(−c·Xₜ − φ(c)·t).
 
-        >>> from levysym import MG1, Exponential
-        >>> MG1(1, Exponential(2)).tilted(-1)
+        Raises `ParameterError` if φ(c) is infinite.
+
+        >>> ls.MG1(1, ls.Exponential(2)).tilted(-1)
         MG1(2, Exponential(1), 1)
         """
         c = self._in_domain(c, "c")
         return self if c == 0 else self.open_tilted(c)
 
+    @public
     def levy_tail(self, x: Number) -> Expr:
-        """The rate of jumps of a size strictly above x, for x > 0."""
+        """Π(x, ∞), the rate of jumps of a size strictly above x, for x > 0.
+
+        >>> ls.MG1(3, ls.Exponential(2)).levy_tail(1)
+        3*exp(-2)
+        """
         x = positive(x, "x", infinite=True)
         return sp.S.Zero if x == sp.oo else finished(self.open_tail(unguarded(x)), self.facts.plus(x > 0))
 
@@ -118,7 +179,7 @@ class LevyProcess(ProcessProtocol):
         note(q >= 0)
         return facts.plus(q >= 0)
 
-    def __add__(self, other: object) -> "LevyProcess":
+    def __add__(self, other: object) -> LevyProcess:
         if not isinstance(other, LevyProcess):
             raise ParameterError(
                 f"Only a process can be added to a process, not {other!r:.60}. For a constant rate use Drift."
@@ -131,20 +192,20 @@ class LevyProcess(ProcessProtocol):
             raise ParameterError(f"The sum of {self} and {other} has jumps in both directions, which no model allows.")
         return ProcessSum(self, other)
 
-    def __radd__(self, other: object) -> "LevyProcess":
+    def __radd__(self, other: object) -> LevyProcess:
         return self if other == 0 else self + other
 
-    def __neg__(self) -> "LevyProcess":
+    def __neg__(self) -> LevyProcess:
         return Mirrored(self)
 
-    def __sub__(self, other: "LevyProcess") -> "LevyProcess":
+    def __sub__(self, other: LevyProcess) -> LevyProcess:
         return self + -other
 
-    def flipped(self) -> "LevyProcess":
+    def flipped(self) -> LevyProcess:
         """−X as a process with no negative jumps, if X has no jumps."""
         return FromExponent(sp.Lambda(S, self.open_exponent(-S)))
 
-    def open_tilted(self, c: Expr) -> "LevyProcess":
+    def open_tilted(self, c: Expr) -> LevyProcess:
         """The tilt by a c ≠ 0 at which φ is finite. A family that tilts to a named process says so here."""
         from levysym.processes.tilted import TiltedProcess  # a subclass of this one
 

@@ -1,5 +1,7 @@
 """The two rewriting tools: from a general formula to a special case, and to a short form."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
@@ -37,11 +39,11 @@ def specialize(expr: Number | Input, cases: Mapping[sp.Basic, Number | Input], g
 
     It takes the limit at a removable singularity and at `oo`. A case that breaks `given` raises the model's error.
 
-    >>> from levysym import BrownianMotion, LevyProcess
-    >>> X, x, d = LevyProcess(), sp.Symbol("x", positive=True), sp.Symbol("d")
-    >>> specialize(X.W(x), {X: BrownianMotion(-1, 2)})
+    >>> from sympy import Symbol
+    >>> X, x, d = ls.LevyProcess(), Symbol("x", positive=True), Symbol("d")
+    >>> ls.specialize(X.W(x), {X: ls.BrownianMotion(-1, 2)})
     1 - exp(-x)
-    >>> specialize(BrownianMotion(d, 2).W(x), {d: 0})
+    >>> ls.specialize(ls.BrownianMotion(d, 2).W(x), {d: 0})
     x
     """
     case, premises = Case.of(cases), premises_from(given)
@@ -158,10 +160,13 @@ def closed_condition(condition: Boolean) -> Boolean:
 
 
 def simplify(expr: Number, given: Given = ()) -> Expr:
-    """The short form that a person would print.
+    """The short form that a person would print, with no names. It equals the formula wherever `given` holds.
 
-    >>> a, b = sp.symbols("a b")
-    >>> simplify(sp.sqrt((b - a) ** 2) / (b**2 - a**2), given=[a < b])
+    `given` lists conditions, or models and laws that stand for theirs. Cases that it rules out are dropped.
+
+    >>> from sympy import sqrt, symbols
+    >>> a, b = symbols("a b")
+    >>> ls.simplify(sqrt((b - a) ** 2) / (b**2 - a**2), given=[a < b])
     1/(a + b)
     """
     facts = consistent(*conditions_from(given))

@@ -1,5 +1,7 @@
 """The named processes."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Self
 
@@ -21,10 +23,10 @@ from levysym.processes.paths import Activity, Paths, Variation
 
 
 class BrownianMotion(LevyProcess):
-    """φ(α) = −drift·α + variance·α²/2.
+    """The `LevyProcess` with Gaussian increments: φ(α) = −drift·α + variance·α²/2.
 
-    >>> BrownianMotion(0, 2).W(sp.Symbol("x", positive=True))
-    x
+    >>> ls.Queue(ls.BrownianMotion(drift=-1, variance=4)).stationary().mean()
+    2
     """
 
     drift = argument(0)
@@ -57,7 +59,11 @@ class BrownianMotion(LevyProcess):
 
 
 class Drift(BrownianMotion):
-    """φ(α) = −rate·α. A server of speed c is `Drift(-c)`."""
+    """The `LevyProcess` Xₜ = rate·t, with φ(α) = −rate·α. A server of speed c is `Drift(-c)`.
+
+    >>> ls.Queue(ls.GammaProcess(1, 2) + ls.Drift(-1)).stationary().mean()
+    1/4
+    """
 
     rate = argument(0)
     variance = sp.S.Zero
@@ -67,7 +73,11 @@ class Drift(BrownianMotion):
 
 
 class CompoundPoisson(LevyProcess):
-    """φ(α) = rate·(jumps.lst(α) − 1)."""
+    """The `LevyProcess` that adds up jumps of this law at Poisson epochs: φ(α) = rate·(jumps.lst(α) − 1).
+
+    >>> ls.CompoundPoisson(3, ls.Exponential(2)).exponent(1)
+    -1
+    """
 
     rate, jumps = argument(0), argument(1, Distribution)
     decay = property(lambda self: sp.oo if self.rate == 0 else self.jumps.decay)
@@ -98,7 +108,7 @@ class CompoundPoisson(LevyProcess):
     def jumps_of_size(self, x: Expr) -> Expr:
         return self.rate * self.jumps.open_atom(x)
 
-    def open_tilted(self, c: Expr) -> "CompoundPoisson":
+    def open_tilted(self, c: Expr) -> CompoundPoisson:
         if self.rate == 0:
             return self
         jumps = TiltedLaw(self.jumps, c)
@@ -106,7 +116,13 @@ class CompoundPoisson(LevyProcess):
 
 
 class MG1(Combined):
-    """The net input of the M/G/1 queue: `CompoundPoisson(arrival_rate, service) + Drift(-speed)`."""
+    """The `LevyProcess` that is the net input of M/G/1: `CompoundPoisson(arrival_rate, service) + Drift(-speed)`.
+
+    φ(α) = speed·α + arrival_rate·(service.lst(α) − 1). The mean workload of M/D/1 at the load 1/2:
+
+    >>> ls.Queue(ls.MG1(0.5, ls.Deterministic(1))).stationary().mean()
+    1/2
+    """
 
     arrival_rate, service, speed = argument(0), argument(1, Distribution), argument(2)
 
@@ -136,7 +152,11 @@ class Subordinator(LevyProcess):
 
 
 class GammaProcess(Subordinator):
-    """φ(α) = −shape·log(1 + α/rate)."""
+    """The increasing `LevyProcess` whose X₁ has the law `Gamma(shape, rate)`: φ(α) = −shape·log(1 + α/rate).
+
+    >>> ls.GammaProcess(shape=3, rate=2).exponent(2)
+    -3*log(2)
+    """
 
     shape = argument(0)
     rate = decay = argument(1)
@@ -155,7 +175,11 @@ class GammaProcess(Subordinator):
 
 
 class InverseGaussianProcess(Subordinator):
-    """φ(α) = (shape/mean)·(1 − √(1 + 2·mean²·α/shape))."""
+    """The increasing `LevyProcess` with an inverse Gaussian X₁: φ(α) = (shape/mean)·(1 − √(1 + 2·mean²·α/shape)).
+
+    >>> ls.InverseGaussianProcess(mean=1, shape=2).exponent(3)
+    -2
+    """
 
     mean, shape = argument(0), argument(1)
     decay = property(lambda self: self.shape / (2 * self.mean**2))
@@ -181,7 +205,13 @@ class InverseGaussianProcess(Subordinator):
 
 
 class TemperedStableProcess(LevyProcess):
-    """φ(α) = scale·((α + θ)^index − θ^index − index·θ^(index − 1)·α), with θ the tempering."""
+    """The `LevyProcess` with mean 0 and stable jumps, of which those of size y are thinned by exp(−θ·y).
+
+    φ(α) = scale·((α + θ)^index − θ^index − index·θ^(index − 1)·α), with θ the tempering and 1 < index ≤ 2.
+
+    >>> ls.TemperedStableProcess(1.5, tempering=1).exponent(3)
+    5/2
+    """
 
     index, tempering, scale = argument(0), argument(1), argument(-1)
     decay = property(lambda self: self.tempering if self.has_jumps else sp.oo)
@@ -223,7 +253,11 @@ class TemperedStableProcess(LevyProcess):
 
 
 class StableProcess(TemperedStableProcess):
-    """φ(α) = scale·α^index, for 1 < index ≤ 2."""
+    """The stable `LevyProcess` with mean 0: φ(α) = scale·α^index, for 1 < index ≤ 2.
+
+    >>> ls.StableProcess(1.5).W(1)
+    2/sqrt(pi)
+    """
 
     tempering = sp.S.Zero
 

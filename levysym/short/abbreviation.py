@@ -1,5 +1,7 @@
 """The steps from a formula to its short form."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Self
 
@@ -45,12 +47,13 @@ class Abbreviation(tuple[Expr, Names]):
 
 @long_integers()
 def abbreviate(expr: Number, given: Given = ()) -> Abbreviation:
-    """The short form in named constants, and the formula of each name, which may use earlier names.
+    """The pair (form, names): the short form in named constants, and the formula of each, which may use earlier names.
 
     With its names put back, the form equals the formula wherever that is defined and `given` holds.
 
-    >>> lam, mu, x = sp.symbols("lam mu x", positive=True)
-    >>> abbreviate((mu * sp.exp(mu * x) - lam * sp.exp(lam * x)) / (mu * sp.exp(mu * x)))
+    >>> from sympy import symbols
+    >>> lam, mu, x = symbols("lam mu x", positive=True)
+    >>> ls.abbreviate(ls.Queue(ls.MG1(lam, ls.Exponential(mu))).stationary().cdf(x))
     (-rho*exp(-x*(-lam + mu)) + 1, {rho: lam/mu})
     """
     premises = premises_from(given)

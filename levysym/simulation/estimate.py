@@ -15,7 +15,12 @@ LIGHT_ENOUGH = 1.8  # the least tail index, as measured, of values that are aver
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value with its 99% confidence interval."""
+    """A `value` with its 99% confidence `interval`.
+
+    >>> estimate = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1).mean()
+    >>> estimate.interval[0] < estimate.value < estimate.interval[1]
+    True
+    """
 
     value: float
     interval: tuple[float, float]

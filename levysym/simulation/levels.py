@@ -1,5 +1,7 @@
 """Observed levels, and the estimates of their law."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -80,18 +82,43 @@ class LevelSample:
         raise NotImplementedError
 
     def mean(self) -> Estimate:
+        """An estimate of E Y, for the workload or level Y.
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.mean().value, 1)
+        0.5
+        """
         return self.moment(1)
 
     def moment(self, k: Number) -> Estimate:
+        """An estimate of E Yᵏ. Raises `PrecisionError` if the tail is too heavy for an interval.
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.moment(2).value, 1)
+        1.0
+        """
         order = whole(k, "k", 0)
         return self.observed.average(self.observed.power(order))
 
     def var(self) -> Estimate:
+        """An estimate of E Y² − (E Y)².
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> low, high = sample.var().interval
+        >>> low < 3 / 4 < high
+        True
+        """
         seen = self.observed
         mean = seen.levels.mean()
         return seen.average(seen.power(2) - 2 * mean * seen.levels + mean**2)
 
     def lst(self, alpha: Number) -> Estimate:
+        """An estimate of E exp(−α·Y).
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.lst(4).value, 1)
+        0.6
+        """
         rate, seen = number(alpha, "alpha"), self.observed
         with np.errstate(over="ignore"):
             values = np.exp(-rate * seen.levels)
@@ -100,15 +127,39 @@ class LevelSample:
         return seen.average(values)
 
     def cdf(self, x: Number) -> Estimate:
+        """An estimate of P(Y ≤ x).
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.cdf(1).value, 1)
+        0.8
+        """
         return self.observed.average(self.observed.at_most(x))
 
     def sf(self, x: Number) -> Estimate:
+        """An estimate of P(Y > x).
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.sf(1).value, 1)
+        0.2
+        """
         return self.observed.average(~self.observed.at_most(x))
 
     def atom(self, x: Number) -> Estimate:
+        """An estimate of P(Y = x).
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.atom(0).value, 1)
+        0.5
+        """
         return self.observed.average(np.isclose(self.observed.levels, self.observed.level(x), rtol=ROUNDING, atol=0))
 
     def ppf(self, p: Number) -> Estimate:
+        """An estimate of the least x with P(Y ≤ x) ≥ p, for 0 < p < 1.
+
+        >>> sample = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1)
+        >>> round(sample.ppf(0.75).value, 1)
+        0.7
+        """
         if not 0 < (chance := number(p, "p")) < 1:
             raise ParameterError(f"p is {p}, but a sample needs it strictly between 0 and 1.")
         seen = self.observed

@@ -1,5 +1,7 @@
 """`simulate`: from a model to its sample."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from functools import partial
@@ -28,8 +30,10 @@ def simulate(
 ) -> Sample | ControlledSample:
     """A sample of the workload or level in steady state, or at a fixed or random time, from paths alone.
 
-    >>> from levysym import MG1, Exponential, Queue
-    >>> low, high = simulate(Queue(MG1(1, Exponential(2))), seed=1).mean().interval
+    The sample has the methods of a distribution, and for a `ControlledProcess` those of the model. Each gives an
+    estimate with a `value` and a 99% `interval`. The work is proportional to `effort`.
+
+    >>> low, high = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1).mean().interval
     >>> low < 0.5 < high
     True
     """

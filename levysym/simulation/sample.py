@@ -1,5 +1,7 @@
 """The sample of a queue."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 
@@ -49,21 +51,38 @@ class Sample(LevelSample):
         return super().lst(alpha)
 
     def stage_probability(self, stage: int) -> Estimate:
-        """For a hysteretic queue."""
+        """For a `HystereticQueue`: an estimate of the chance of this stage.
+
+        >>> slow, fast = ls.MG1(2, ls.Exponential(2)), ls.MG1(2, ls.Exponential(2), speed=2)
+        >>> queue = ls.HystereticQueue(slow, fast, upper=1, lower=0)
+        >>> low, high = ls.simulate(queue, seed=1, effort=0.1).stage_probability(2).interval
+        >>> low < queue.stage_probability(2) < high
+        True
+        """
         if len(self._workload.regimes) < 2 or stage not in (1, 2):
             raise ParameterError("stage_probability needs a HystereticQueue, and the stage 1 or 2.")
         return self.observed.average(self._stage == (stage == 2))
 
     def join_probability(self) -> Estimate:
-        """For a restricted queue: the share of test jobs, offered at the observations, that would join."""
+        """For a `RestrictedQueue`: the share of test jobs, offered at the observations, that would join.
+
+        >>> sample = ls.simulate(ls.RestrictedQueue(1, ls.Exponential(1), balk_above=0), seed=1, effort=0.1)
+        >>> round(sample.join_probability().value, 1)
+        0.5
+        """
         regime, levels = self._workload.regimes[0], self.observed.levels
         if not isinstance(regime, Restricted):
             raise ParameterError("join_probability needs a RestrictedQueue.")
         joins, _ = regime.admitted(self._rng(1), levels.ravel())
         return self.observed.average(joins.reshape(levels.shape))
 
-    def after_correction(self) -> "Sample":
-        """For a corrected queue: the sample with a correction applied to each observation."""
+    def after_correction(self) -> Sample:
+        """For a `CorrectedQueue`: the sample with a correction applied to each observation.
+
+        >>> sample = ls.simulate(ls.CorrectedQueue(ls.Drift(1), 1, ls.ScaleBy(0.5)), seed=1, effort=0.1)
+        >>> round(sample.mean().value, 1), round(sample.after_correction().mean().value, 1)
+        (2.0, 1.0)
+        """
         regime, levels = self._workload.regimes[0], self.observed.levels
         if not isinstance(regime, Corrected):
             raise ParameterError("after_correction needs a CorrectedQueue.")
@@ -74,7 +93,10 @@ class Sample(LevelSample):
         return np.random.default_rng([self._seed, stream])
 
     def plot(self, ax: hooks.Axes | None = None, upto: Number | None = None) -> hooks.Axes:
-        """Draw one fresh path up to this time on a Matplotlib `ax`, and return that."""
+        """Draw one fresh path up to this time on a Matplotlib `ax`, and return that.
+
+        >>> ax = ls.simulate(ls.Queue(ls.MG1(1, ls.Exponential(2))), seed=1, effort=0.1).plot(upto=20)
+        """
         times = np.linspace(0, end_of_picture(upto, self._duration), PATH_POINTS)
         path, points = Paths(self._workload, self._start, self._rng(2), 1), []
         for _ in times:

@@ -40,8 +40,9 @@ class Notation:
 
     `transform` marks the transform of a generic law: an accent such as `\hat`, or `*` for B^*.
 
-    >>> Notation(exponent=r"\kappa", right_inverse=r"\Phi", functions=("F", "g")).exponent
-    '\\kappa'
+    >>> mine = ls.Notation(exponent=r"\kappa", right_inverse=r"\Phi")
+    >>> print(ls.latex(ls.Queue(ls.LevyProcess()).stationary().mean(), mine))
+    \frac{\kappa''(0)}{2\kappa'(0)}
     """
 
     exponent: str | None = r"\phi"

@@ -1,5 +1,7 @@
 """Formulas as a careful author would write them."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import sympy as sp
@@ -26,13 +28,15 @@ QUAD = 3  # in characters, with some room to spare
 def latex(expr: Any, notation: Any = None, width: Any = None, where: Any = None, given: Given = ()) -> str:
     r"""LaTeX for math mode. It needs amsmath and nothing else.
 
+    `notation` is "queueing" (φ and ψ, the default), "fluctuation" (ψ and Φ) or a `Notation`.
     `width`, in characters of printed output, breaks it into an `aligned` block. `where` names parts in a
     closing clause: a dict from names to parts, or True for the short form that `abbreviate` finds under `given`.
     A result of `abbreviate` is printed with its names.
 
-    >>> rho, x = sp.symbols("rho x")
-    >>> latex((1 - rho) * sp.exp(-rho * x))
-    '(1-\\rho)e^{-\\rho x}'
+    >>> from sympy import symbols
+    >>> lam, mu = symbols("lam mu", positive=True)
+    >>> print(ls.latex(ls.Queue(ls.MG1(lam, ls.Exponential(mu))).stationary().mean()))
+    \frac{\lambda}{\mu(\mu-\lambda)}
     """
     room = float("inf") if width is None else whole(width, "width", NARROWEST)
     printer = NodePrinter(notation_from(notation), room)

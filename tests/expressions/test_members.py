@@ -15,7 +15,7 @@ PAGES = ("processes", "models", "risk", "printing")
 MANUAL = "\n".join((ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8") for page in PAGES)
 LISTED = {name for names in (*DOCUMENTED.values(), OF_OTHER_RESULTS) for name in names.split()}
 INPUTS = [kind for name in ls.__all__ if inspect.isclass(kind := getattr(ls, name)) and issubclass(kind, sp.Basic)]
-MEMBERS = {name for kind in INPUTS for name in dir(kind)} - set(dir(sp.Basic))
+MEMBERS = {name for kind in INPUTS for name in type.__dir__(kind)} - set(dir(sp.Basic))
 
 
 def test_each_method_in_a_table_of_the_manual_is_listed():

@@ -1,5 +1,7 @@
 """What controls a path: the boundaries at its ends, and the layers in between."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Self
@@ -25,10 +27,16 @@ class Boundary(Input):
 
 
 class Stop(Boundary):
-    """Stop the path when it is first strictly beyond the level.
+    """The boundary of a `ControlledProcess` that stops the path when it is first strictly beyond the level.
 
     With `checks`, it is looked at only at the epochs of a Poisson process with that rate. That is Parisian ruin
     with exponential delays.
+
+    >>> surplus = ls.BrownianMotion(1, 2)
+    >>> ls.ControlledProcess(surplus, 1, lower=ls.Stop(0)).exit("lower")
+    exp(-1)
+    >>> ls.ControlledProcess(surplus, 1, lower=ls.Stop(0, checks=2)).exit("lower")
+    exp(-1)/2
     """
 
     checks = argument(1)
@@ -49,14 +57,27 @@ class Stop(Boundary):
 
 
 class Reflect(Boundary):
-    """Push the path as little as keeps it from going beyond the level: dividends, injected capital or lost work."""
+    """The boundary of a `ControlledProcess` that pushes the path as little as keeps it from going beyond the level.
+
+    The push is dividends, injected capital or lost work.
+
+    >>> ls.ControlledProcess(ls.BrownianMotion(1, 2), 1, lower=ls.Reflect(0)).regulator("lower")
+    exp(-1)
+    """
 
     def __new__(cls, level: Number) -> Self:
         return cls.of(real(level, "level"))
 
 
 class Layers(Input):
-    """Layers([P0, …, Pn], [b1, …, bn]): Pᵢ drives the path while it is in (bᵢ, bᵢ₊₁]. The Pᵢ differ in drift only."""
+    """Layers([P0, …, Pn], [b1, …, bn]): Pᵢ drives a `ControlledProcess` while it is in (bᵢ, bᵢ₊₁].
+
+    The Pᵢ differ in drift only. This path is drawn towards 0 from both sides:
+
+    >>> layers = ls.Layers([ls.BrownianMotion(1, 2), ls.BrownianMotion(-1, 2)], [0])
+    >>> ls.ControlledProcess(layers, 0).stationary().sf(1)
+    exp(-1)/2
+    """
 
     processes, levels = argument(0), argument(1)
 

@@ -1,5 +1,7 @@
 """A path that is stopped or reflected at two levels, with a drift that may change in between."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Self
@@ -11,6 +13,7 @@ from sympy.printing.str import StrPrinter
 
 from levysym.algebra.inputs import Number, nonnegative, note, real, require, whole
 from levysym.calculus.closed_form import finished
+from levysym.calculus.listing import public
 from levysym.calculus.node import argument, remembered, unguarded
 from levysym.calculus.quantity import Words
 from levysym.calculus.where import Names
@@ -40,15 +43,24 @@ from levysym.processes.base import process as checked_process
 
 
 class ControlledProcess(Model):
-    """A path from `start`, driven by `X`, `-X` or `Layers`, between two boundaries, until it is stopped at a time T.
+    """A path U from `start`, driven by `X`, `-X` or `Layers`, between two boundaries, until it is stopped at a time T.
 
-    `side` is "lower" or "upper". `q` is a rate or a step function of the level, and D is the discount that it gives.
+    Each boundary is `None`, a `Stop` or a `Reflect`. A risk process with premium c is `-MG1(lam, claims, speed=c)`.
+
+    At a `Stop`: `exit`, `creeping`, `penalty`.
+    At a `Reflect`: `regulator`.
+    Along the path: `reward`, `mean_time`, `stationary`.
+
+    `derivation` gives the steps to any formula. `side` is "lower" or "upper". `q` is a rate or a step function of the
+    level, and D(t) = exp(−∫₀ᵗ q(U(s)) ds) is the discount. The methods take any boundaries. The formulas in W and Z
+    (see `LevyProcess`) that they quote are for `-X`, a constant q, and a start x between 0 and b.
+
     The probability of ruin with premium 2, and the value of the dividends that a barrier at 2 pays:
 
-    >>> from levysym import MG1, BrownianMotion, Exponential
-    >>> ControlledProcess(-MG1(1, Exponential(1), speed=2), 2, Stop(0)).exit("lower")
+    >>> import levysym as ls
+    >>> ls.ControlledProcess(-ls.MG1(1, ls.Exponential(1), speed=2), 2, ls.Stop(0)).exit("lower")
     exp(-1)/2
-    >>> ControlledProcess(BrownianMotion(), 1, Stop(0), Reflect(2)).regulator("upper")
+    >>> ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Reflect(2)).regulator("upper")
     1
     """
 
@@ -96,22 +108,52 @@ class ControlledProcess(Model):
         ordered = [_in_order(self.lower, self.upper)] if self.lower and self.upper else []
         return [*self.layers.conditions, *ordered]
 
+    @public
     def exit(self, side: str, q: Function = 0, theta: Number = 0) -> Expr:
-        """E[D(T)·exp(−θ·O); stopped at this side], with O the overshoot."""
+        """E[D(T)·exp(−θ·O); stopped at this side], with O the overshoot. By default it is the chance of that exit.
+
+        For `-X` between `Stop(0)` and `Stop(b)`:
+
+            upper: W⁽q⁾(x)/W⁽q⁾(b)
+            lower: Z⁽q⁾(x, θ) − Z⁽q⁾(b, θ)·W⁽q⁾(x)/W⁽q⁾(b)
+
+        >>> ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(4)).exit("upper")
+        1/4
+        """
         stop, theta = self._side(side, Stop, "exit"), unguarded(nonnegative(theta, "theta"))
         given = [theta > 0] if theta != 0 else []
         return self._expectation(q, lambda killing: stop.paying(sp.exp(-theta * stop.distance), killing), *given)
 
+    @public
     def creeping(self, side: str, q: Function = 0) -> Expr:
-        """E[D(T); stopped at this side with no overshoot]."""
+        """E[D(T); stopped at this side with no overshoot].
+
+        For `-X` with the Gaussian variance σ², and `Stop(0)` below alone, it is σ²/2·(W⁽q⁾′(x) − ψ(q)·W⁽q⁾(x)).
+
+        >>> ls.ControlledProcess(ls.BrownianMotion(0, 2), 1, ls.Stop(0)).creeping("lower", q=4)
+        exp(-2)
+        """
         stop = self._side(side, Stop, "creeping")
         if stop.checks == 0 and stop.outwards < 0:
             return self._expectation(q, lambda killing: Pay(killing, creeping=sp.S.One))
         exactly = indicator(sp.Eq(stop.distance, 0))
         return self._expectation(q, lambda killing: stop.paying(exactly, killing))
 
+    @public
     def penalty(self, side: str, w: Function, q: Function = 0) -> Expr:
-        """E[D(T)·w(I, O); stopped at this side], the Gerber–Shiu function. I is the gap just before T."""
+        """E[D(T)·w(I, O); stopped at this side], the Gerber–Shiu function, for a `Lambda` w.
+
+        O is the overshoot, and I how far inside the level the path is just before T. For `-X` with the Lévy measure Π,
+        between `Stop(0)` and `Stop(b)`, and with the density r of `reward`, the lower side has
+
+            w(0, 0)·creeping + ∫₀ᵇ r(y)·∫ w(y, z − y) Π(dz) dy,  over z > y.
+
+        >>> from sympy import Lambda, symbols
+        >>> gap, deficit = symbols("gap deficit")
+        >>> risk = ls.ControlledProcess(-ls.MG1(1, ls.Exponential(1), speed=2), 2, ls.Stop(0))
+        >>> risk.penalty("lower", Lambda((gap, deficit), deficit**2))
+        exp(-1)
+        """
         stop, formula = self._side(side, Stop, "penalty"), formula_of(w, "w", GAP, OVERSHOOT)
         if stop.checks != 0 or stop.outwards > 0:  # it is not reached by a jump
             return self._expectation(q, lambda k: stop.paying(value_at(formula, -stop.distance, stop.distance), k))
@@ -130,8 +172,16 @@ class ControlledProcess(Model):
 
         return self._by_cases(q, by_jumps)
 
+    @public
     def regulator(self, side: str, q: Function = 0, moment: int = 1) -> Expr:
-        """E (∫ D dL)^moment until T, for the push L at this side: dividends, injected capital or lost work."""
+        """E (∫ D dL)^moment until T, for the push L at this side: dividends, injected capital or lost work.
+
+        For `-X` between `Stop(0)` and `Reflect(b)`, the dividends have the mean W⁽q⁾(x)/W⁽q⁾′(b).
+
+        >>> firm = ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Reflect(2))
+        >>> firm.regulator("upper"), firm.regulator("upper", moment=2)
+        (1, 4)
+        """
         barrier, order = self._side(side, Reflect, "regulator"), whole(moment, "moment", 1)
         if order > HIGHEST_MOMENT:
             raise LimitError(f"moment is {order}, but moments go up to order {HIGHEST_MOMENT}.")
@@ -152,17 +202,41 @@ class ControlledProcess(Model):
 
         return self._by_cases(q, moments)
 
+    @public
     def reward(self, f: Function, q: Function = 0) -> Expr:
-        """E ∫ D(t)·f(U(t)) dt until T."""
+        """E ∫ D(t)·f(U(t)) dt until T, for a number or a `Lambda` f. `1 - reward(q, q)` is E D(T).
+
+        For `-X` between `Stop(0)` and `Stop(b)` it is ∫₀ᵇ f(y)·r(y) dy, with the density
+        r(y) = W⁽q⁾(x)·W⁽q⁾(b − y)/W⁽q⁾(b) − W⁽q⁾(x − y).
+
+        >>> from sympy import Lambda, Symbol
+        >>> y = Symbol("y", real=True)
+        >>> ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(4)).reward(Lambda(y, y))
+        5
+        """
         source = of_level(f, "f", course_of(self).track.sign)
         return self._expectation(q, lambda killing: Pay(killing, source))
 
+    @public
     def mean_time(self) -> Expr:
-        """E T. It is `oo` unless T is surely finite."""
+        """E T, not conditioned on ruin. It is `oo` unless T is surely finite.
+
+        For `-X` between `Stop(0)` and `Stop(b)` it is W(x)/W(b)·∫₀ᵇ W − ∫₀ˣ W.
+
+        >>> ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(4)).mean_time()
+        3
+        """
         return self.reward(1)
 
+    @public
     def stationary(self) -> Distribution:
-        """The level in steady state, whatever the start."""
+        """The law of the level in steady state, whatever the start. It needs a path with no `Stop`.
+
+        For `-X` between `Reflect(0)` and `Reflect(b)`, P(U ≤ y) = 1 − W(b − y)/W(b) for 0 ≤ y < b.
+
+        >>> ls.ControlledProcess(ls.BrownianMotion(), 0, ls.Reflect(-1), ls.Reflect(3)).stationary().mean()
+        1
+        """
         if self._stops:
             raise ParameterError(
                 f"The path is stopped by {self._stops[0]}, so it has no steady state. Use Reflect or None there."

@@ -1,5 +1,7 @@
 """The corrections of a `CorrectedQueue`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Self
 
@@ -27,7 +29,13 @@ class Correction(Input):
 
 
 class Affine(Correction):
-    """The workload y becomes A·y + B."""
+    """The correction of a `CorrectedQueue` by which the workload y becomes A·y + B.
+
+    A is a number. B is a number or a distribution, drawn afresh each time.
+
+    >>> ls.CorrectedQueue(ls.Drift(1), 1, ls.Affine(0.5, ls.Exponential(1))).stationary().mean()
+    4
+    """
 
     A, B = argument(0), argument(1)
 
@@ -47,7 +55,11 @@ class Affine(Correction):
 
 
 class ResetTo(Affine):
-    """The workload becomes B."""
+    """The correction of a `CorrectedQueue` by which the workload becomes B, a number or a fresh draw of a distribution.
+
+    >>> ls.CorrectedQueue(ls.Drift(1), 1, ls.ResetTo(3)).stationary().mean()
+    4
+    """
 
     A, B = sp.S.Zero, argument(0)
 
@@ -56,7 +68,11 @@ class ResetTo(Affine):
 
 
 class ScaleBy(Affine):
-    """The workload y becomes δ·y."""
+    """The correction of a `CorrectedQueue` by which the workload y becomes δ·y, for 0 ≤ δ ≤ 1.
+
+    >>> ls.CorrectedQueue(ls.Drift(1), 1, ls.ScaleBy(0.5)).stationary().mean()
+    2
+    """
 
     A = delta = argument(0)
     B = Deterministic(0)
@@ -66,7 +82,11 @@ class ScaleBy(Affine):
 
 
 class Complement(Correction):
-    """The workload y becomes max(B − y, 0), for a phase-type B."""
+    """The correction of a `CorrectedQueue` by which the workload y becomes max(B − y, 0), for a phase-type B.
+
+    >>> ls.CorrectedQueue(ls.Drift(1), 1, ls.Complement(ls.Exponential(1))).after_correction().atom(0)
+    3/5
+    """
 
     B = argument(0)
 

@@ -3,6 +3,8 @@
 Palmowski and Vlasiou, "A Lévy input model with additional state-dependent services".
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Self
 
@@ -12,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import Number, positive, real
 from levysym.calculus.closed_form import closed_form, finished
+from levysym.calculus.listing import public
 from levysym.calculus.node import argument
 from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
@@ -36,14 +39,22 @@ from levysym.processes.exponent import RightInverse
 
 
 class CorrectedQueue(Model):
-    """The reflected process X, whose workload is corrected at the epochs of a Poisson process with this rate.
+    """A queue with net input X, whose workload V is corrected at the epochs of a Poisson process with the rate q.
 
-    >>> from levysym import BrownianMotion, ResetTo
-    >>> CorrectedQueue(BrownianMotion(0, 2), 4, ResetTo(0)).stationary().mean()
+    The correction is `ResetTo`, `ScaleBy`, `Affine` or `Complement`. X may drift upwards, or never decrease.
+
+    In steady state: `stationary`, `after_correction`, `tail_asymptote`.
+    Between two corrections: `kernel`, `supremum`, `potential_density`.
+
+    `derivation` gives the steps to any formula. In the formulas, φ, ψ and W are those of X (see `LevyProcess`), and u
+    is the transform of the workload just after a correction.
+
+    >>> import levysym as ls
+    >>> ls.CorrectedQueue(ls.BrownianMotion(0, 2), 4, ls.ResetTo(0)).stationary().mean()
     1/2
     """
 
-    process, rate, correction = map(argument, range(3))
+    process, rate, correction = public(argument(0)), argument(1), argument(2)
 
     def __new__(cls, X: LevyProcess, rate: Number, correction: Correction) -> Self:
         if not isinstance(correction, Correction):
@@ -81,36 +92,77 @@ class CorrectedQueue(Model):
     def main_formula(self) -> Expr:
         return self.stationary().lst(unused_symbol("s", self))
 
+    @public
     def stationary(self) -> Distribution:
-        """The workload at an arbitrary time, and so just before a correction."""
+        """The law of the workload V at an arbitrary time, and so just before a correction.
+
+        E exp(−α·V) = q/(q − φ(α))·(u(α) − α·u(ψ(q))/ψ(q)). The second term is absent if X never decreases.
+
+        >>> ls.CorrectedQueue(ls.BrownianMotion(0, 2), 1, ls.ResetTo(3)).stationary().mean()
+        exp(-3) + 3
+        """
         if (fixed_point := fixed_point_of(self)).comes_to_rest:
             return Deterministic(fixed_point.floor)
         return self._plain.stationary() if self._factor == 1 else BeforeCorrection(self)
 
+    @public
     def after_correction(self) -> Distribution:
-        """The workload just after a correction."""
+        """The law of the workload just after a correction: that of A·V + B, or of max(B − V, 0) for `Complement`.
+
+        >>> queue = ls.CorrectedQueue(ls.CompoundPoisson(1, ls.Exponential(1)), 1, ls.ScaleBy(0.5))
+        >>> queue.stationary().mean(), queue.after_correction().mean()
+        (2, 1)
+        """
         if fixed_point_of(self).comes_to_rest:
             return self.stationary()
         return self.correction.B if isinstance(self.correction, Affine) and self._factor == 0 else AfterCorrection(self)
 
+    @public
     def supremum(self) -> Distribution:
-        """M, the supremum of the free process from 0 until the first correction."""
+        """The law of M, the supremum of X from 0 until the first correction: E exp(−α·M) = q·(1 − α/ψ(q))/(q − φ(α)).
+
+        >>> ls.CorrectedQueue(ls.BrownianMotion(0, 2), 4, ls.ResetTo(0)).supremum().sf(1)
+        exp(-2)
+        """
         return self.kernel(0)
 
+    @public
     def kernel(self, start: Number) -> Distribution:
-        """The workload just before a correction, if it was `start` just after the last."""
+        """The law of the workload just before a correction, if it was x = `start` just after the last.
+
+        Its transform is q/(q − φ(α))·(exp(−α·x) − α/ψ(q)·exp(−ψ(q)·x)).
+
+        >>> ls.CorrectedQueue(ls.BrownianMotion(0, 2), 1, ls.ResetTo(0)).kernel(3).mean()
+        exp(-3) + 3
+        """
         return Queue(self.process).transient(Exponential(self.rate), start)
 
+    @public
     def potential_density(self, start: Number, y: Number) -> Expr:
-        """The density at y of the time, discounted at the rate, until the free process first reaches 0."""
+        """The density at y of the time, discounted at the rate q, that X spends from x = `start` until it reaches 0.
+
+        It is exp(−ψ(q)·x)·W⁽q⁾(y) − W⁽q⁾(y − x).
+
+        >>> ls.CorrectedQueue(ls.BrownianMotion(0, 2), 1, ls.ResetTo(0)).potential_density(2, 1)
+        -exp(-3)/2 + exp(-1)/2
+        """
         start, y = real(start, "start"), real(y, "y")
         stopped = sp.S.Zero
         if not self.process.never_falls:
             stopped = sp.exp(-RightInverse(self.process, self.rate) * start) * self.supremum().pdf(y)
         return finished((self.kernel(start).pdf(y) - stopped) / self.rate, self.facts.plus(start >= 0))
 
+    @public
     def tail_asymptote(self, x: Number) -> Expr:
-        """The leading term of P(V > x) as x grows."""
+        """The leading term of P(V > x) as x grows: C·exp(−γ·x), or a multiple of the tail of the jumps or of B.
+
+        If φ(−γ) = q has a root γ > 0, the tail of B is lighter than exp(−γ·x), and A is not 1, then
+        C = −q·(u(−γ) + γ·u(ψ(q))/ψ(q))/(γ·φ′(−γ)).
+
+        >>> from sympy import Symbol
+        >>> ls.CorrectedQueue(ls.BrownianMotion(-1, 2), 2, ls.ResetTo(0)).tail_asymptote(Symbol("x"))
+        exp(-2*x)
+        """
         x, y, facts = real(x, "x"), sp.Dummy("x", positive=True), self.steady_facts
         if self._factor == 1:
             tail = plain_tail(self._plain.process, self.facts, y)

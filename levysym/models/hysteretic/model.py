@@ -1,5 +1,7 @@
 """A queue that switches its input at two levels (Bekker, "Queues with Lévy input and hysteretic control")."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from typing import Self
 
@@ -9,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import Number, nonnegative, positive, real, require
 from levysym.calculus.closed_form import finished
+from levysym.calculus.listing import public
 from levysym.calculus.node import argument
 from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
@@ -29,13 +32,21 @@ from levysym.processes.base import LevyProcess, process
 
 
 class HystereticQueue(Model):
-    """Input `stage1` until the workload is at or above `upper`, then `stage2` until it is back at `lower`.
+    """A queue with input `stage1` until the workload Q is at or above `upper`, then `stage2` until it is at `lower`.
 
-    A cycle starts at `lower` in stage 1. All results are ratios of expected times in one cycle.
+    It needs 0 ≤ lower < upper ≤ capacity. A cycle starts at `lower` in stage 1.
 
-    >>> from levysym import BrownianMotion
-    >>> HystereticQueue(BrownianMotion(0, 1), BrownianMotion(-1, 1), 3, 1).mean_cycle_time()
-    10
+    Laws: `stationary`, `switch_position`.
+    Of a cycle: `mean_stage_time`, `mean_cycle_time`, `mean_regulator`.
+    In the long run: `stage_probability`, `loss_rate`.
+
+    `derivation` gives the steps to any formula. In the formulas, m₁ is `upper` and m₂ is `lower`. Stage i has the
+    functions φᵢ and Wᵢ (see `LevyProcess`) and lasts for Tᵢ, and L is the push at 0 in a cycle.
+
+    >>> import levysym as ls
+    >>> queue = ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(-1, 1), upper=3, lower=1)
+    >>> queue.mean_cycle_time(), queue.stationary().mean()
+    (10, 41/30)
     """
 
     stage1, stage2, upper, lower, capacity = map(argument, range(5))
@@ -85,44 +96,90 @@ class HystereticQueue(Model):
             *(workload(), barriers, self.stage1, self.lower, self.upper, self.stage2),
         )
 
+    @public
     def stationary(self, stage: int | None = None) -> Distribution:
-        """The workload in steady state, or the workload given the stage."""
+        """The law of the workload in steady state, or of the workload given the stage, 1 or 2.
+
+        P(Q ≤ x) = (U₁(x) + U₂(x))/(E T₁ + E T₂), where Uᵢ(x) is the mean time at or below x in stage i of a cycle.
+        Given stage i it is Uᵢ(x)/E Tᵢ. For x < m₁, U₁(x) = E L·W₁(x) − ∫ W₁ over [0, x − m₂].
+
+        >>> queue = ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(-1, 1), upper=3, lower=1)
+        >>> queue.stationary().cdf(1), queue.stationary(stage=1).cdf(1)
+        (2/5, 1/2)
+        """
         return HystereticLaw(self, sp.Tuple(1, 2) if stage is None else sp.Tuple(_stage(stage)))
 
+    @public
     def stage_probability(self, stage: int) -> Expr:
-        """P(J = stage)."""
+        """The share of time in stage i: E Tᵢ/(E T₁ + E T₂).
+
+        >>> ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(-1, 1), 3, 1).stage_probability(2)
+        1/5
+        """
         facts, cycle = self.steady_facts, Cycle.of(self)
         share = cycle.length(_stage(stage)) / (cycle.length(1) + cycle.length(2))
         return finished(REGENERATION.gives(f"the share of time in stage {stage}", constant(letter("p")), share), facts)
 
+    @public
     def mean_stage_time(self, stage: int) -> Expr:
-        """The expected length of this stage. It is `oo` for a stage 2 that may never end."""
+        """The expected length of this stage. It is `oo` for a stage 2 that may never end.
+
+            E T₁ = W₁(m₁ − m₂)·W₁(m₁)/W₁′(m₁−) − ∫ W₁ over [0, m₁ − m₂]
+            E T₂ = (E L − φ₁′(0)·E T₁)/φ₂′(0), if there is no capacity
+
+        >>> queue = ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(-1, 1), upper=3, lower=1)
+        >>> queue.mean_stage_time(1), queue.mean_stage_time(2)
+        (8, 2)
+        """
         if _stage(stage) == 1:
             return finished(Cycle.of(self).length(1), self.facts)
         return self._if_stable(lambda: Cycle.of(self).length(2))
 
+    @public
     def mean_cycle_time(self) -> Expr:
-        """The expected length of a cycle."""
+        """The expected length of a cycle: E T₁ + E T₂.
+
+        >>> ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(-1, 1), 3, 1).mean_cycle_time()
+        10
+        """
         cycle, symbol = Cycle.of(self), mean_of(letter("tau"))
         sentence = Words("A cycle has the two stages, so its mean length is")
         return self._if_stable(
             lambda: MARKOV.gives("the mean length of a cycle", symbol, cycle.length(1) + cycle.length(2), sentence)
         )
 
+    @public
     def mean_regulator(self) -> Expr:
-        """The expected push at 0 in one cycle."""
+        """The expected push at 0 in one cycle: E L = W₁(m₁ − m₂)/W₁′(m₁−).
+
+        >>> ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(-1, 1), 3, 1).mean_regulator()
+        2
+        """
         return finished(Cycle.of(self).rise.push, self.facts)
 
+    @public
     def switch_position(self) -> Distribution:
-        """The workload when stage 2 begins, before any cut at the capacity."""
+        """The law of the workload when stage 2 begins, before any cut at the capacity.
+
+        It is that of `Queue(stage1).exit_position(upper, start=lower)`, with the mean m₂ + E L − φ₁′(0)·E T₁.
+
+        >>> slow, fast = ls.MG1(2, ls.Exponential(2)), ls.MG1(2, ls.Exponential(2), speed=2)
+        >>> ls.HystereticQueue(slow, fast, upper=3, lower=1).switch_position().mean()
+        7/2
+        """
         return (
             ExitPosition(self, self.stage1, self.upper, self.lower)
             if self.stage1.has_jumps
             else Deterministic(self.upper)
         )
 
+    @public
     def loss_rate(self) -> Expr:
-        """The work lost at the capacity per unit of time."""
+        """The work lost at the capacity per unit of time: (E L − φ₁′(0)·E T₁ − φ₂′(0)·E T₂)/(E T₁ + E T₂).
+
+        >>> ls.HystereticQueue(ls.BrownianMotion(0, 1), ls.BrownianMotion(0, 2), 3, 1, capacity=3).loss_rate()
+        1/5
+        """
         if self.capacity == sp.oo:
             raise ParameterError(
                 "loss_rate needs a finite capacity. Give one, as in HystereticQueue(X, Y, 2, 1, capacity=3)."

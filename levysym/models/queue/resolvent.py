@@ -1,5 +1,7 @@
 """The discounted time that a workload spends at each level, as users get it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import sympy as sp
@@ -26,11 +28,25 @@ class Resolvent:
         )
 
     def density(self, y: Number) -> Expr:
+        """The density of the continuous part at y.
+
+        >>> ls.Queue(ls.BrownianMotion(0, 2)).resolvent(4).density(1)
+        exp(-2)/2
+        """
         return self._inside(self._density, y, sp.S.Zero)
 
     def cumulative(self, y: Number) -> Expr:
-        """The measure of [0, y]. At 0 it is the atom."""
+        """The measure of [0, y]. At 0 it is the atom.
+
+        >>> ls.Queue(ls.BrownianMotion(0, 2)).resolvent(4).cumulative(1)
+        1/4 - exp(-2)/4
+        """
         return self._inside(self._cumulative, y, self._mass)
 
     def mass(self) -> Expr:
+        """The whole measure: 1/q, or if it is killed at a time τ, E ∫ exp(−q·t) dt over [0, τ].
+
+        >>> ls.Queue(ls.BrownianMotion(0, 2)).resolvent(4).mass()
+        1/4
+        """
         return finished(self._mass, self.facts)

@@ -35,7 +35,15 @@ MOST_EPOCHS = 62  # the length of a Python sequence is below 2⁶³; `collected`
 
 @dataclass(frozen=True)
 class Term:
-    """One term: sign·coefficient·basis. `indices` is the paper's (l, j), and None for the first term."""
+    """One term of a tree: `sign`·`coefficient`·`basis`, where the basis holds the dependence on the start.
+
+    `label` is the paper's number for it, and `path` has the turns from the root. `indices` is the paper's (l, j), and
+    None for the first term.
+
+    >>> term = ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], start=1, alphas=[1, 4])[2]
+    >>> term.label, term.path, term.indices, term.sign, term.coefficient, term.basis
+    (3, 'RL', (2, 1), -1, 6/35, exp(-3))
+    """
 
     label: int
     sign: int
@@ -46,6 +54,11 @@ class Term:
 
     @property
     def expr(self) -> Expr:
+        """sign·coefficient·basis.
+
+        >>> ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], start=1, alphas=[1, 4])[2].expr
+        -6*exp(-3)/35
+        """
         return self.sign * self.coefficient * self.basis
 
     def _repr_latex_(self) -> str:
@@ -53,7 +66,12 @@ class Term:
 
 
 class Tree:
-    """A lazy sequence of terms."""
+    """A lazy sequence of 2ⁿ terms, from `Queue.tree`. `tree[j]` is the `Term` with the label j + 1.
+
+    >>> tree = ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], alphas=[1, 4])
+    >>> len(tree), [term.path for term in tree]
+    (4, ['LL', 'LR', 'RL', 'RR'])
+    """
 
     def __init__(self, queue: "Queue", rates: sp.Tuple, start: Expr) -> None:
         self.process, self.rates, self.start = queue.upright, rates, start
@@ -98,12 +116,22 @@ class Tree:
         )
 
     def sum(self) -> Expr:
-        """All 2ⁿ terms, written out and added."""
+        """Σ sign·coefficient·basis over all 2ⁿ terms, written out.
+
+        >>> ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], alphas=[1, 4]).sum()
+        54/245
+        """
         self._check_size()
         return self._added([self._term(index).expr for index in range(len(self))])
 
     def collected(self) -> Expr:
-        """The same sum in n + 1 terms, one for each function of the starting level."""
+        """The same value as `sum` in n + 1 terms, one for each function of the start.
+
+        >>> from sympy import Symbol
+        >>> x = Symbol("x", positive=True)
+        >>> ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], start=x, alphas=[1, 4]).collected()
+        177*exp(-x)/490 - 6*exp(-3*x)/35 + 3*exp(-5*x)/98
+        """
         terms = self._collected()
         if generics(self.process) or len(self.rates) > MOST_SYMBOLIC_EPOCHS:
             return self._added(terms)
@@ -112,11 +140,19 @@ class Tree:
         return sp.Add(*(Guarded(term) if term.is_number else guarded(term) for term in closed))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the tree on a Matplotlib `ax`, and return that."""
+        """Draw the tree on a Matplotlib `ax`, and return that.
+
+        >>> ax = ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], alphas=[1, 4]).plot()
+        """
         return hooks.plot_tree(self, ax)
 
     def tikz(self, notation: hooks.NotationOrName = None) -> str:
-        """The tree as a TikZ picture."""
+        r"""The tree as a TikZ picture.
+
+        >>> picture = ls.Queue(ls.BrownianMotion(-1, 2)).tree([2, 6], alphas=[1, 4]).tikz()
+        >>> picture.splitlines()[-1]
+        '\\end{tikzpicture}'
+        """
         return hooks.tikz(self, notation)
 
     def _added(self, terms: list[Expr]) -> Expr:

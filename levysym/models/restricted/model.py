@@ -3,6 +3,8 @@
 Hu and Zazanis, "A sample path analysis of M/GI/1 queues with workload restrictions".
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Self
 
@@ -12,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.inputs import Number, nonnegative, open_conditions, positive
 from levysym.calculus.closed_form import closed_form, finished
+from levysym.calculus.listing import public
 from levysym.calculus.node import argument
 from levysym.calculus.quantity import Words
 from levysym.distributions.base import Distribution
@@ -37,14 +40,19 @@ from levysym.models.symbols import (
 class RestrictedQueue(Model):
     """M/G/1 with a capacity, balking, and a speed and a chance of joining that depend on the workload.
 
+    An arrival that finds the workload x joins with the chance `join(x)`, and only if x ≤ `balk_above`. Work above the
+    capacity is cut off, and that job counts as joined. `speed` and `join` are numbers or `Lambda`s of the workload.
+
     With `patience`, a job also leaves at once if its waiting time would exceed a fresh draw of that
     distribution. With `sojourn_patience` the same holds for its waiting time plus its own size. With
     `vacations`, the workload jumps to a fresh draw whenever it reaches 0. All three measure time in units of work.
 
-    >>> from levysym import Exponential
-    >>> RestrictedQueue(2, Exponential(2), capacity=2).stationary().atom(0)
+    Methods: `stationary`, `join_probability`, `transient`, and `derivation` for the steps to any formula.
+
+    >>> import levysym as ls
+    >>> ls.RestrictedQueue(2, ls.Exponential(2), capacity=2).stationary().atom(0)
     1/5
-    >>> RestrictedQueue(1, Exponential(2), vacations=3).stationary().mean()
+    >>> ls.RestrictedQueue(1, ls.Exponential(2), vacations=3).stationary().mean()
     2
     """
 
@@ -87,7 +95,12 @@ class RestrictedQueue(Model):
 
     @property
     def conditions(self) -> tuple[Boolean, ...]:
-        """What its symbols must satisfy: stability, and what its formulas take of a speed that is 0 at 0."""
+        """What its symbols must satisfy: stability, and what its formulas take of a speed that is 0 at 0.
+
+        >>> from sympy import Symbol
+        >>> ls.RestrictedQueue(Symbol("lam"), ls.Exponential(2), join=0.5).conditions
+        (lam > 0, 1 - lam/4 > 0)
+        """
         return open_conditions(*super().conditions, equation_of(self).assumption)
 
     def stability(self) -> Boolean:
@@ -99,8 +112,20 @@ class RestrictedQueue(Model):
     def in_words(self) -> Words:
         return model_in_words(self)
 
+    @public
     def stationary(self) -> Distribution:
-        """The workload in steady state."""
+        """The law F of the workload in steady state. Below the capacity, its density f solves
+
+            speed(x)·f(x) = λ·∫ join(y)·P(B > x − y) F(dy),  over 0 ≤ y ≤ min(x, balk_above),
+
+        for the arrival rate λ and a service time B. `patience` multiplies join(y) by P(patience ≥ y), and
+        `sojourn_patience` counts only the B with y + B at most a draw of it. Vacations V add a multiple of P(V > x).
+
+        >>> from sympy import Lambda, Symbol
+        >>> x = Symbol("x", positive=True)
+        >>> ls.RestrictedQueue(2, ls.Exponential(1), speed=Lambda(x, x)).stationary().pdf(x)
+        x*exp(-x)
+        """
         self.require_stability()
         equation = equation_of(self)
         if equation.vacations is None:
@@ -114,8 +139,15 @@ class RestrictedQueue(Model):
             return Balked(self)
         return Queue(X, self.capacity).stationary() if equation.vacations is None else WithVacations(self)
 
+    @public
     def join_probability(self) -> Expr:
-        """The fraction of arrivals that join."""
+        """The share of arrivals that join: ∫ join(y) F(dy) over 0 ≤ y ≤ balk_above, for the stationary law F.
+
+        With either kind of patience, join(y) is multiplied by the chance that the job is patient enough.
+
+        >>> ls.RestrictedQueue(1, ls.Exponential(1), balk_above=2).join_probability()
+        3/4
+        """
         equation, law = equation_of(self), self.stationary()
         if equation.nobody_joins:
             return sp.S.Zero
@@ -135,8 +167,15 @@ class RestrictedQueue(Model):
         )
         return finished(share, self.steady_facts)
 
+    @public
     def transient(self, time: Number | Distribution, start: Number = 0) -> Distribution:
-        """The workload at a time, if the only restrictions are the capacity and a constant `join`."""
+        """The law of the workload at a time, if `speed` and `join` are constant, nobody balks and there is no vacation.
+
+        It is that of `Queue(MG1(join*arrival_rate, service, speed), capacity).transient(time, start)`.
+
+        >>> ls.RestrictedQueue(2, ls.Exponential(2), join=0.5).transient(ls.Exponential(1)).atom(0)
+        sqrt(2)/2
+        """
         if self.vacations is not None:
             raise ParameterError(
                 f"vacations is {self.vacations}, but transient needs a server that takes none. "

@@ -1,5 +1,7 @@
 """The sample of a controlled process. Each method runs its own paths, from the same seed."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -39,14 +41,24 @@ class ControlledSample(LevelSample):
         return f"<sample of a controlled process, with seed {self._seed}>"
 
     def exit(self, side: str, q: Function = 0, theta: Number = 0) -> Estimate:
-        """E[D(T)·exp(−θO); stopped at `side`]."""
+        """An estimate of E[D(T)·exp(−θO); stopped at `side`], for the discount D and the overshoot O.
+
+        >>> path = ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(2))
+        >>> round(ls.simulate(path, seed=1, effort=0.1).exit("upper").value, 1)
+        0.5
+        """
         stop, decay = self._stop(side, "exit"), number(theta, "theta", infinite=False)
         require(decay >= 0, "theta", theta, "at least 0")
         payoff = AtExit(stop, lambda gap, overshoot: np.exp(-decay * overshoot), is_chance=True)
         return self._expected(payoff, self._resolving_walk(payoff, q, f"theta = {theta}"), "exit")
 
     def creeping(self, side: str, q: Function = 0) -> Estimate:
-        """E[D(T); stopped at `side` with no overshoot]."""
+        """An estimate of E[D(T); stopped at `side` with no overshoot].
+
+        >>> path = ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(2))
+        >>> round(ls.simulate(path, seed=1, effort=0.1).creeping("lower").value, 1)
+        0.5
+        """
         stop, walk = self._stop(side, "creeping"), self._walk(q)
         if not stop.stops_at_once:
             return certain(0.0)
@@ -59,12 +71,24 @@ class ControlledSample(LevelSample):
         return self._expected(payoff, walk, "creeping")
 
     def penalty(self, side: str, w: Function, q: Function = 0) -> Estimate:
-        """E[D(T)·w(I, O); stopped at `side`], for the gap I and the overshoot O."""
+        """An estimate of E[D(T)·w(I, O); stopped at `side`], for the gap I and the overshoot O.
+
+        >>> from sympy import Lambda, symbols
+        >>> gap, deficit = symbols("gap deficit")
+        >>> risk = ls.ControlledProcess(-ls.MG1(1, ls.Exponential(1), speed=2), 0, ls.Stop(0))
+        >>> round(ls.simulate(risk, seed=1, effort=0.1).penalty("lower", Lambda((gap, deficit), deficit)).value, 1)
+        0.5
+        """
         payoff = AtExit(self._stop(side, "penalty"), penalty_of(w))
         return self._expected(payoff, self._resolving_walk(payoff, q, f"w = {w}"), "penalty")
 
     def regulator(self, side: str, q: Function = 0, moment: Number = 1) -> Estimate:
-        """E (∫ D dL)^moment, for the push L at `side`."""
+        """An estimate of E (∫ D dL)^moment, for the push L at `side`.
+
+        >>> firm = ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Reflect(2))
+        >>> round(ls.simulate(firm, seed=1, effort=0.1).regulator("upper").value, 1)
+        1.0
+        """
         barrier, power = self._side(side), whole(moment, "moment", 1)
         if not barrier.reflects:
             raise ParameterError(f"regulator needs a Reflect at the {side} side, but there is none.")
@@ -80,20 +104,38 @@ class ControlledSample(LevelSample):
         return self._expected(Pushed(barrier, power), walk, "regulator")
 
     def reward(self, f: Function, q: Function = 0) -> Estimate:
-        """E ∫ D(t)·f(Uₜ) dt, up to T."""
+        """An estimate of E ∫ D(t)·f(Uₜ) dt, up to T.
+
+        >>> path = ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(2))
+        >>> round(ls.simulate(path, seed=1, effort=0.1).reward(1, q=0.5).value, 1)
+        0.7
+        """
         return self._earned(reward_of(f), self._walk(q), "reward")
 
     def mean_time(self) -> Estimate:
-        """E T."""
+        """An estimate of E T.
+
+        >>> path = ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(2))
+        >>> round(ls.simulate(path, seed=1, effort=0.1).mean_time().value, 1)
+        1.0
+        """
         return self._earned(reward_of(1), self._walk(0), "mean_time")
 
-    def stationary(self) -> "ControlledSample":
-        """The sample in steady state."""
+    def stationary(self) -> ControlledSample:
+        """The sample in steady state.
+
+        >>> path = ls.ControlledProcess(ls.BrownianMotion(), 0, ls.Reflect(0), ls.Reflect(2))
+        >>> round(ls.simulate(path, seed=1, effort=0.1).stationary().mean().value, 1)
+        1.0
+        """
         self._require_steady_state()
         return self if self._epoch is None else replace(self, _epoch=None, _duration=math.inf)
 
     def plot(self, ax: hooks.Axes | None = None, upto: Number | None = None) -> hooks.Axes:
-        """Draw one fresh path with its levels on a Matplotlib `ax`, and return that. It ends soon after it stops."""
+        """Draw one fresh path with its levels on a Matplotlib `ax`, and return that. It ends soon after it stops.
+
+        >>> ax = ls.simulate(ls.ControlledProcess(ls.BrownianMotion(), 1, ls.Stop(0), ls.Stop(2)), seed=1).plot()
+        """
         walk = Walk(self._control, self._effort, duration=self._duration or 1)
         usual = self._duration if 0 < self._duration < math.inf else usual_time(walk)
         times, levels = trace(walk, self._rng(2), end_of_picture(upto, usual), PATH_POINTS)

@@ -33,9 +33,9 @@ def parse_latex(text: str, notation: Any = None, symbols: Iterable[sp.Symbol] = 
     or number, or several arguments, or the letter is f, g, h, F, G or H and is no number elsewhere.
     `symbols` are used in place of plain ones of the same name.
 
-    >>> parse_latex(r"q(\alpha - \Phi(q)) W^{(q)}(y)", "fluctuation")
+    >>> ls.parse_latex(r"q(\alpha - \Phi(q)) W^{(q)}(y)", "fluctuation")
     q*(alpha - psi(q))*W(y, q=q)
-    >>> parse_latex(r"\frac{1}{{1-\rho}^2}")  # braces print nothing
+    >>> ls.parse_latex(r"\frac{1}{{1-\rho}^2}")  # braces print nothing
     1/(1 - rho**2)
     """
     if not isinstance(text, str):
