@@ -26,7 +26,7 @@ from levysym.models.corrected.corrections import Affine, Correction, factor_of
 from levysym.models.corrected.telling import Telling, tell_a_reset, tell_the_iteration, tell_the_phases
 from levysym.models.identities import MARKOV
 from levysym.models.queue.model import Queue
-from levysym.models.record import is_recording, letter
+from levysym.models.record import is_recording, letter, unrecorded
 from levysym.models.scale import W
 from levysym.models.symbols import value_of
 from levysym.processes.base import LevyProcess
@@ -221,7 +221,7 @@ class ComplementFixedPoint(FixedPoint):
 
     @property
     def phases(self) -> list[tuple[Expr, int]]:
-        return self._phases()[1]
+        return self._factored[1]
 
     def mixture(self, weights: Sequence[Expr]) -> Transformed:
         """F(V) has the phases of B."""
@@ -231,7 +231,7 @@ class ComplementFixedPoint(FixedPoint):
     def principal(self, before: Transformed, rate: Expr, order: int) -> Expr:
         """The weight of a phase in Ṽ(−s)·B̃(s), for this transform of V."""
         s = sp.Dummy("s")
-        term = limit_at(before(-s) * self._phases()[0].xreplace({S: s}), s, -rate, self.between.facts, -order)
+        term = limit_at(before(-s) * self._factored[0].xreplace({S: s}), s, -rate, self.between.facts, -order)
         return closed_form(term, self.between.facts)
 
     @cached_property
@@ -246,18 +246,21 @@ class ComplementFixedPoint(FixedPoint):
         right = sp.Tuple(*(share(lambda point: sp.S.One, row) for row in phases))
         return [Solved(sp.Tuple(*(sp.Tuple(*row) for row in rows)), right, i) for i in range(len(phases))]
 
-    def _phases(self) -> tuple[Expr, list[tuple[Expr, int]]]:
+    @cached_property
+    def _factored(self) -> tuple[Expr, list[tuple[Expr, int]]]:
         """The transform of B with its denominator in linear factors, and each pole's rate with each of its orders."""
-        if generics(self.B) or not is_rational(self.B.transform, S):
+        with unrecorded():
+            transform = self.B.transform
+        if generics(self.B) or not is_rational(transform, S):
             raise ParameterError(
                 f"B is {self.B}, but the formulas of Complement need a phase-type B. ls.simulate takes any."
             )
-        top, bottom = polynomials(self.B.transform, S)
+        top, bottom = polynomials(transform, S)
         if len(bottom) - 1 > MOST_PHASES:
             raise LimitError(f"B has {len(bottom) - 1} phases, but Complement takes at most {MOST_PHASES}.")
         poles = [
             (factor[0] if len(factor) == 2 else -PolynomialRoot(sp.Tuple(*factor), i), order)
-            for factor, order in pole_factors(sp.cancel(self.B.transform), S)
+            for factor, order in pole_factors(sp.cancel(transform), S)
             for i in range(len(factor) - 1)
         ]
         lst = sp.Add(*(c * S**k for k, c in enumerate(top))) / bottom[-1] / sp.Mul(*((S + r) ** n for r, n in poles))
