@@ -87,11 +87,16 @@ def _with_z(formula: Expr, facts: Facts) -> Expr:
 
 
 def _around_names(formula: Expr, change: Callable[[Expr], Expr]) -> Expr:
-    names = list(sp.ordered(outermost_names(formula)))
-    if any(not name.free_symbols <= formula.free_symbols for name in names):
+    if any(not name.free_symbols <= formula.free_symbols for name in outermost_names(formula)):
         return formula  # a name holds a variable of integration
-    marks = {name: sp.Dummy("name", dummy_index=i) for i, name in enumerate(names)}
-    return change(formula.xreplace(marks)).xreplace({mark: name for name, mark in marks.items()})
+    marked, names = with_marks_for_names(formula)
+    return change(marked).xreplace(names)
+
+
+def with_marks_for_names(formula: Expr) -> tuple[Expr, dict[sp.Dummy, Quantity]]:
+    """The formula with a plain symbol in place of each name, and the name that each of these stands for."""
+    names = {sp.Dummy("name", dummy_index=i): name for i, name in enumerate(sp.ordered(outermost_names(formula)))}
+    return formula.xreplace({name: mark for mark, name in names.items()}), names
 
 
 def with_earlier_names(formula: Expr, names: Iterable[Quantity], facts: Facts) -> Expr:

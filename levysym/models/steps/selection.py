@@ -9,8 +9,9 @@ from sympy.logic.boolalg import Boolean
 from levysym.algebra.facts import Facts
 from levysym.algebra.inputs import open_conditions
 from levysym.calculus.integral import Ranged
-from levysym.calculus.quantity import Quantity, Spelling, outermost_names
+from levysym.calculus.quantity import Quantity, Spelling
 from levysym.models.record import Letter, Step
+from levysym.models.steps.forms import with_marks_for_names
 from levysym.processes.forms import independent
 
 MOST_FOLDED = 4
@@ -41,9 +42,7 @@ def _names_in(part: Basic, facts: Facts) -> set[Spelling]:
 def _is_about(step: Step, use: Spelling) -> bool:
     """A function is one thing at all its arguments, and with its derivatives."""
     name = step.subject.spelling
-    if name.template.startswith("#1") and use.template.startswith("#1"):
-        return name.parts[0] == use.parts[0]
-    if name.template.startswith(r"\lim") and use.template.startswith("#1"):
+    if name.template.startswith(("#1", r"\lim")) and use.template.startswith("#1"):
         return name.parts[0] == use.parts[0]
     return name.template == use.template and name.atoms(Letter) == use.atoms(Letter)
 
@@ -56,11 +55,10 @@ def branches(formula: Expr, facts: Facts) -> list[Branch]:
 
 def _folded(formula: Expr) -> Expr:
     """With its few cases on the outside. Those inside a name stay there."""
-    marks = {name: sp.Dummy("name", dummy_index=i) for i, name in enumerate(sp.ordered(outermost_names(formula)))}
-    marked = formula.xreplace(marks)
+    marked, names = with_marks_for_names(formula)
     if not 0 < len(marked.atoms(sp.Piecewise)) <= MOST_FOLDED or marked.has(Ranged):
         return formula
-    return sp.piecewise_fold(marked).xreplace({mark: name for name, mark in marks.items()})
+    return sp.piecewise_fold(marked).xreplace(names)
 
 
 def _branches(formula: Expr, facts: Facts, case: tuple[Boolean, ...]) -> Iterator[Branch]:
