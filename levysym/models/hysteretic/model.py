@@ -122,7 +122,7 @@ class HystereticQueue(Model):
 
     @public
     def mean_stage_time(self, stage: int) -> Expr:
-        """The expected length of this stage. It is `oo` for a stage 2 that may never end.
+        """The expected length of this stage. It is `oo` for stage 2 if there is no steady state.
 
             E T₁ = W₁(m₁ − m₂)·W₁(m₁)/W₁′(m₁−) − ∫ W₁ over [0, m₁ − m₂]
             E T₂ = (E L − φ₁′(0)·E T₁)/φ₂′(0), if there is no capacity
