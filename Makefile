@@ -1,32 +1,40 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DEV := .venv/installed
 PEERS := .venv-peers/bin
 
-.PHONY: audit test lint docs notebooks bench
+.DEFAULT_GOAL := audit
+.PHONY: example audit test lint docs notebooks bench
 
-$(BIN)/levysym: pyproject.toml
+# The example has a wrong sign, so the status 1 is the right one.
+example:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/levysym check examples/paper.tex || test $$? = 1
+
+$(DEV): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
-audit: $(BIN)/levysym
+audit: $(DEV)
 	mkdir -p build
 	$(BIN)/levysym check derivations --html build/audit.html
 
-test: $(BIN)/levysym
+test: $(DEV)
 	$(BIN)/python -m pytest -n auto --dist worksteal
 
-lint: $(BIN)/levysym
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(BIN)/levysym
+docs: $(DEV)
 	$(BIN)/python docs/make_catalogue.py
 	$(BIN)/python docs/make_errata.py
 
-notebooks: $(BIN)/levysym
+notebooks: $(DEV)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python notebooks/refresh.py
 
 $(PEERS)/levysym: pyproject.toml benchmarks/peers.txt

@@ -42,6 +42,7 @@ from .processes.named import GammaProcess as GammaProcess
 from .processes.named import InverseGaussianProcess as InverseGaussianProcess
 from .processes.named import StableProcess as StableProcess
 from .processes.named import TemperedStableProcess as TemperedStableProcess
+from .reports.in_python import check as check
 from .short.abbreviation import abbreviate as abbreviate
 from .simulation.run import simulate as simulate
 from .tex.notation import Notation as Notation

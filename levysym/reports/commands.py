@@ -113,7 +113,7 @@ def reported(run: Run, request: Request) -> Run:
         claims = [_as_json(result) for _, result in run.outcomes]
         sys.stdout.write(json.dumps({"claims": claims, "problems": [*map(asdict, run.problems)]}, indent=1) + "\n")
     else:
-        terminal.show(run, request.verbose)
+        terminal.show(run, request.verbose, sys.stdout)
     sys.stdout.flush()
     for line in (*run.remarks, *run.problems):
         terminal.say(str(line))

@@ -32,8 +32,8 @@ LONGEST_TITLE = 160
 
 
 def console(stream: IO[str]) -> Console:
-    width = shutil.get_terminal_size((WIDTH_OF_A_PIPE, 24)).columns
-    return Console(file=stream, highlight=False, markup=False, emoji=False, width=max(width, NARROWEST))
+    width = max(shutil.get_terminal_size((WIDTH_OF_A_PIPE, 24)).columns, NARROWEST)
+    return Console(file=stream, width=width, highlight=False, markup=False, emoji=False, force_jupyter=False)
 
 
 def say(message: str) -> None:
@@ -49,19 +49,19 @@ def silent_files(run: Run) -> list[str]:
     return [f"{path}: nothing could be checked{others}" for path in silent[:1]]
 
 
-def show(run: Run, verbose: bool) -> None:
-    out = console(sys.stdout)
-    for line in lines(run, verbose, out):
+def show(run: Run, verbose: bool, stream: IO[str]) -> None:
+    out = console(stream)
+    for line in _lines(run, verbose, out):
         out.print(line, soft_wrap=isinstance(line, Text))
 
 
-def lines(run: Run, verbose: bool, out: Console) -> Iterator[Text | Table]:
+def _lines(run: Run, verbose: bool, out: Console) -> Iterator[Text | Table]:
     others = [result for _, result in run.outcomes if not result.is_finding and _is_listed(result)] * verbose
     for result in others:
         yield from _entry(result, out)
     yield from [Text()] * bool(others)
     for result in (result for result in run.results if result.is_finding):
-        yield from finding_lines(result, out)
+        yield from _finding(result, out)
         yield Text()
     yield from _of_derivations([result for result in run.results if result.title], run, out)
     for sentence in _of_manuscripts(run, verbose):
@@ -120,7 +120,7 @@ def _entry(result: Result, out: Console) -> Iterator[Text]:
     yield from _wrapped(Text(evidence, "dim"), out, 2 * INDENT) if evidence else ()
 
 
-def finding_lines(result: Result, out: Console) -> Iterator[Text]:
+def _finding(result: Result, out: Console) -> Iterator[Text]:
     def paragraph(caption: str, words: str) -> Iterator[Text]:
         text = Text.assemble((f"{caption}: ", "bold"), _readable(words, result.has_formulas))
         return _wrapped(text, out, INDENT, INDENT) if words else iter(())

@@ -2,7 +2,8 @@
 
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from levysym.cache import NO_CACHE, Cache
@@ -52,6 +53,11 @@ class Run:
     notes: dict[str, str] = field(default_factory=dict)  # of each derivation, by its title
     files: set[Path] = field(default_factory=set)  # that it has read, or looked for
     cache: Cache = NO_CACHE
+
+    def without_work(self) -> "Run":
+        """All that a report needs. It lets go of the formulas of the manuscripts, and it pickles."""
+        done = [(replace(task, check=partial(replace, own), locate=None), own) for task, own in self.outcomes]
+        return replace(self, tasks=[task for task, _ in done], outcomes=done, readings=[])
 
     @property
     def results(self) -> list[Result]:
