@@ -147,7 +147,7 @@ def checked(source: Source, text: str, lines: set[int]) -> list[Finding]:
         (file := folder / source.name).write_bytes(text.encode(errors="surrogateescape"))
         tasks = runner.collect([folder / source.root]).tasks
         near = [task for task in tasks if task.line in lines and Path(task.file).resolve() == file]
-        return [Finding.of(t, t.locate(own) if isinstance(own := outcome(t), Result) else own) for t in near]
+        return [Finding.of(t, t.located(own) if isinstance(own := outcome(t), Result) else own) for t in near]
 
 
 def own_claim(before: Sequence[Finding], after: Sequence[Finding], right: str) -> int:

@@ -11,12 +11,12 @@ from pathlib import Path
 from levysym.manuscripts.premises import claims
 from levysym.manuscripts.printed.scanner import printed_text
 from levysym.manuscripts.sources.projects import Files, Project, is_manuscript
-from levysym.manuscripts.statements.document import document
+from levysym.manuscripts.statements.document import Draft, document
 
 
 def displayed_links(project):
     """For each, whether it is read. The dots of a = … = b are no side, and a range beside an equation is no link."""
-    for statement in document(printed_text(project)).statements:
+    for statement in document(Draft.of(printed_text(project))).statements:
         if statement.is_displayed and (statement.restriction is None or statement.is_standing):
             sides = [side for side in statement.sides if not side.is_only_dots]
             yield from (a.value is not None and b.value is not None for a, b in zip(sides, sides[1:], strict=False))
@@ -25,7 +25,7 @@ def displayed_links(project):
 def seconds(path, copies):
     text = path.read_text(encoding="utf-8").replace(r"\end{document}", "")
     start = time.process_time()
-    list(claims(document(printed_text(Project(path, Files({path: (text * copies).encode()}))))))
+    list(claims(document(Draft.of(printed_text(Project(path, Files({path: (text * copies).encode()})))))))
     return time.process_time() - start
 
 

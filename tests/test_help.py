@@ -26,7 +26,6 @@ INPUTS = [kind for kind in CLASSES if issubclass(kind, sp.Basic)]
 MODELS = [kind for kind in INPUTS if issubclass(kind, Model)]
 RESULTS = [ls.Derivation, Tree, Term, Resolvent, Sample, ControlledSample]
 INTERNAL_TO_RESULTS = {"lines", "listed", "node_text", "observed"}
-WITHOUT_EXAMPLE = {"Verdict", "check"}
 
 
 def methods(kind):
@@ -50,7 +49,7 @@ def help_on(thing):
 
 
 def test_every_exported_name_has_an_example():
-    assert {name for name, member in EXPORTED.items() if not can_be_pasted(member)} <= WITHOUT_EXAMPLE
+    assert {name for name, member in EXPORTED.items() if not can_be_pasted(member)} == set()
 
 
 def test_every_public_method_has_an_example():

@@ -4,6 +4,7 @@ They show what users are given. SymPy's members and the protocol of the models a
 """
 
 import inspect
+from abc import ABCMeta
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -20,8 +21,13 @@ def public(member: Member) -> Member:
     return member
 
 
-class Listed(type):
-    """A class whose `dir` has its public members, the arguments of its constructor, and all that a user has added."""
+class Listed(ABCMeta):
+    """A class whose `dir` has its public members, the arguments of its constructor, and all that a user has added.
+
+    A user's subclass may inherit from `abc.ABC` too. But no class is registered, so the quick tests of `type` will do.
+    """
+
+    __instancecheck__, __subclasscheck__ = type.__instancecheck__, type.__subclasscheck__
 
     def __dir__(cls) -> list[str]:
         names = {name for name in constructor_arguments(cls) if hasattr(cls, name)}

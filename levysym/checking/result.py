@@ -120,7 +120,10 @@ class Task:
     root: Path | None = None
     cell: int | None = None
     locate: Callable[[Result], Result] | None = None
-    is_known: bool = False  # whether `check` only hands on a result from the cache
+    is_known: bool = False  # whether `check` only hands on a result, and so needs no worker
+
+    def located(self, result: Result) -> Result:
+        return result if self.locate is None else self.locate(result)
 
 
 def as_data(result: Result) -> dict[str, object]:

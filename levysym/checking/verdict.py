@@ -18,9 +18,14 @@ SIGNS = {
 
 @dataclass(frozen=True)
 class Verdict:
-    """`status` is "proved", "supported", "refuted" or "undecided", and `evidence` says why.
+    """The answer to a claim. `status` is "proved", "supported", "refuted" or "undecided", and `evidence` says why.
 
-    It is true if the claim is proved or supported.
+    It is true if the claim is proved or supported. A proof lists its rules in `steps`. A refutation has a
+    `counterexample`, the `values` of both sides there, and sometimes a `repair` of the right side.
+
+    >>> verdict = ls.verify(ls.Exponential(2).mean(), 2)
+    >>> verdict.status, bool(verdict)
+    ('refuted', False)
     """
 
     status: str

@@ -19,7 +19,7 @@ from levysym.manuscripts.recall import recalled_verdict
 from levysym.manuscripts.scenes.recognition import recognised
 from levysym.manuscripts.sources.projects import Project
 from levysym.manuscripts.stated import where
-from levysym.manuscripts.statements.document import document
+from levysym.manuscripts.statements.document import Draft, document
 from levysym.manuscripts.statements.statement import Role
 from levysym.manuscripts.theorems.verdicts import SILENT
 
@@ -37,14 +37,15 @@ class Manuscript:
 
 def manuscript(project: Project, cache: Cache = NO_CACHE) -> Manuscript:
     text, tasks = printed_text(project), list[Task]()
-    plain = document(text)
-    locator = Locator(text, plain)
-    for own in filter(None, with_theorems(claims(plain), recognised(text, plain))):
+    plain = document(draft := Draft.of(text))
+    locator = Locator(draft, plain)
+    for own in filter(None, with_theorems(claims(plain), recognised(draft, plain))):
         last = next((claim for claim in reversed(own) if claim.has_a_link), own[-1])
         for claim in own:
             confirms = claim is last and claim.statement is not None and claim.statement.is_known_erratum
             check, (file, line, cell) = partial(_checked, claim, own if confirms else (), cache), claim.place
-            tasks.append(Task(file, line, claim.label, check, project.root, cell, partial(locator.located, claim)))
+            locate, is_known = partial(locator.located, claim), not (claim.has_a_link or claim.error or confirms)
+            tasks.append(Task(file, line, claim.label, check, project.root, cell, locate, is_known))
     return Manuscript(tuple(tasks), text.included, text.placed)
 
 

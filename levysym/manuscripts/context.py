@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -67,7 +67,7 @@ class Definition:
     def under(self, choice: Choice | None) -> "Definition":
         return replace(self, value=self.others[choice]) if choice is not None and choice in self.others else self
 
-    @property
+    @cached_property
     def is_special(self) -> bool:
         """Whether it picks a special case, as c = 1 and c = N do."""
         return bool(
@@ -81,6 +81,12 @@ def names_in(expr: sp.Basic) -> frozenset[Any]:
     return frozenset({*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef)), *generics(expr)})
 
 
+@lru_cache(maxsize=4096)
+def spelling(name: object) -> str:
+    """By which names are sorted. SymPy is slow to print."""
+    return str(name)
+
+
 def substituted(
     expr: Any, definitions: dict[Any, Definition], known: Known = NOTHING_KNOWN
 ) -> tuple[Any, list[Definition]]:
@@ -90,7 +96,7 @@ def substituted(
         start = expr
         if size(expr) > LARGEST_EXPANSION:
             break
-        for definition in [definitions[name] for name in sorted(names_in(expr), key=str) if name in definitions]:
+        for definition in [definitions[name] for name in sorted(names_in(expr), key=spelling) if name in definitions]:
             expr, before = _put(expr, definition, known), expr
             used |= {definition.name: definition} if expr != before else {}
         if expr == start:
@@ -261,12 +267,12 @@ class Context:
 
 def _reached(expr: sp.Basic, definition_of: Callable[[Any], Definition | None]) -> dict[Any, Definition]:
     found: dict[Any, Definition] = {}
-    waiting = sorted(names_in(expr), key=str)
+    waiting = sorted(names_in(expr), key=spelling)
     while waiting and len(found) < MOST_DEFINITIONS:
         name = waiting.pop()
         if name not in found and (definition := definition_of(name)):
             found[name] = definition
-            waiting += sorted(names_in(definition.value), key=str)
+            waiting += sorted(names_in(definition.value), key=spelling)
     return found
 
 

@@ -9,7 +9,7 @@ from sympy import Basic, Expr
 
 from levysym.calculus.expectation import Averaged
 from levysym.manuscripts import defining
-from levysym.manuscripts.context import ASIDES, Context, Definition, names_in
+from levysym.manuscripts.context import ASIDES, Context, Definition, names_in, spelling
 from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
 from levysym.manuscripts.stated import premises_of, where
@@ -198,7 +198,7 @@ class Ledger:
         if (opened := self.open(sp.Tuple(*sides))) is None:
             return None
         spelled = [name for entry in self._entries[-WINDOW:] for name in entry.names if isinstance(name, sp.Symbol)]
-        definitions = context.relevant(*sides) | context.relevant(*sorted(set(spelled), key=str))
+        definitions = context.relevant(*sides) | context.relevant(*sorted(set(spelled), key=spelling))
         definitions = {name: definition for name, definition in definitions.items() if definition.line != line}
         return Grounds(
             opened[0],

@@ -7,8 +7,9 @@ from levysym.checking.result import Excerpt, Result
 from levysym.manuscripts.excerpts import excerpt, typed_span
 from levysym.manuscripts.mending import Mender
 from levysym.manuscripts.premises import Claim
-from levysym.manuscripts.printed.text import Formula, PrintedText
+from levysym.manuscripts.printed.text import Formula
 from levysym.manuscripts.quoting import headings, row_of
+from levysym.manuscripts.statements.document import Draft
 from levysym.manuscripts.statements.statement import Document, Statement
 
 REVERSED = {
@@ -18,8 +19,9 @@ REVERSED = {
 
 
 class Locator:
-    def __init__(self, text: PrintedText, document: Document) -> None:
-        self._text, self._document, self._headings = text, document, headings(text.blocks)
+    def __init__(self, draft: Draft, document: Document) -> None:
+        self._text, self._settings = draft.text, draft.settings
+        self._headings = headings(draft.text.blocks)
         self._chains = {id(statement): number for number, statement in enumerate(document.statements)}
 
     @long_integers()
@@ -54,7 +56,7 @@ class Locator:
         source, (start, end) = pieces[0].source, typed_span(pieces)
         link = claim.link or claim.theorem
         firm = {name: own for name, own in link.definitions.items() if own.is_firm} if link else {}
-        mender = Mender(source, self._text.macros, self._document.settings[statement.formula], firm)
+        mender = Mender(source, self._text.macros, self._settings[statement.formula], firm)
         if (change := mender.change(source.text[start:end], side.value, result.repair, result.suggestion)) is None:
             return excerpt(source, start, end)
         change = change._replace(start=start + change.start, end=start + change.end).padded(source.text)

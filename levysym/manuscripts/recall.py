@@ -3,11 +3,15 @@
 A line that is added moves all below it. So a key holds no line numbers, and a recalled verdict gets the new ones.
 """
 
+import itertools
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
-from levysym.checking.fingerprints import Fingerprint
+from levysym.checking.fingerprints import Fingerprint, Part, Same
 from levysym.checking.memory import Memory, in_words
 from levysym.checking.verdict import Verdict
 from levysym.manuscripts.context import Definition
@@ -18,38 +22,50 @@ from levysym.manuscripts.reasoning.search import SAME_MODEL
 from levysym.manuscripts.theorems.terms import Stage
 from levysym.tex.reading.reader import REFUSALS
 
-_PLACES = {(Premise, "where"), (Said, "where"), (Link, "repeats")}
-_FOR_THE_LINKER = {(Stage, name) for name in ("since", "recognitions", "definitions", "ties", "has_functions")}
-_PLACE = re.compile(r"(?<=from |eats )(?:cell \d+, )?line \d++(?! of )")
+_FOR_THE_LINKER = ("since", "recognitions", "definitions", "ties", "has_functions")  # the fields of a stage
+_PLACE = re.compile(r"(?:cell \d+, )?line \d++(?! of )")
+_NAMED_PLACE = re.compile(rf"(?<=from |eats ){_PLACE.pattern}")
 
 
 class _WithoutLines(Fingerprint):
     def __init__(self) -> None:
         super().__init__()
         self.places: dict[str, int] = {}  # numbered as they come
-        self._formulas: dict[int, int] = {}
 
-    def of_field(self, owner: object, name: str) -> str:
-        if isinstance(owner, Grounds) and name == "premises":
-            self._formulas = _closed_up({held.premise.formula for held in owner.premises})
-        if isinstance(owner, Premise) and name == "formula":
-            return str(self._formulas[owner.formula])
-        if isinstance(owner, Definition) and name in ("line", "cell"):
-            return self._place(owner.where) * bool(owner.line)
-        if (type(owner), name) in _PLACES:
-            return self._place(getattr(owner, name))
-        return "" if (type(owner), name) in _FOR_THE_LINKER else super().of_field(owner, name)
+    def of_fields(self, owner: Any, without: Collection[str] = ()) -> str:
+        match owner:
+            case Premise():
+                return self._place(owner.where) + self.joined(_of_a_premise(Same(owner)))
+            case Grounds():
+                formulas = [held.premise.formula for held in owner.premises]
+                return self(_closed_up(formulas)) + super().of_fields(owner)
+            case Said():
+                return self._place(owner.where) + self(owner.declaration)
+            case Definition() if owner.line:
+                return self._place(owner.where) + super().of_fields(owner, ("line", "cell"))
+            case Link():
+                return self._place(owner.repeats) + super().of_fields(owner, ("repeats",))
+            case Stage():
+                return super().of_fields(owner, _FOR_THE_LINKER)
+        return super().of_fields(owner, without)
 
     def _place(self, where: str) -> str:
-        return f"@{self.places.setdefault(where, len(self.places))}" if _PLACE.fullmatch(f"from {where}", 5) else where
+        return f"@{self.places.setdefault(where, len(self.places))}," if _PLACE.fullmatch(where) else repr(where)
 
 
-def _closed_up(formulas: set[int]) -> dict[int, int]:
+@lru_cache(maxsize=2000)
+def _of_a_premise(same: Same) -> Part:
+    """Many links share it."""
+    own = Fingerprint()
+    return own.as_part(own.of_fields(same.value, ("where", "formula")))
+
+
+def _closed_up(formulas: list[int]) -> list[int]:
     """New numbers with the same gaps, as far as the search can tell them apart."""
-    numbers, last = {-1: -1}, -1
-    for formula in sorted(formulas - {-1}):
-        numbers[formula], last = numbers[last] + min(formula - last, SAME_MODEL + 1), formula
-    return numbers
+    numbers = {first: min(first, 0) for first in sorted(formulas)[:1]}
+    for last, formula in itertools.pairwise(sorted(set(formulas))):
+        numbers[formula] = numbers[last] + min(formula - last, SAME_MODEL + 1)
+    return [numbers[formula] for formula in formulas]
 
 
 def recalled_verdict(link: Link, memory: Memory) -> Verdict:
@@ -61,7 +77,7 @@ def recalled_verdict(link: Link, memory: Memory) -> Verdict:
         memory.learn(key, {"verdict": verdict, "places": list(fingerprint.places)})
         return Verdict(**verdict)
     moved, old = dict(zip(entry["places"], fingerprint.places, strict=True)), Verdict(**entry["verdict"])
-    return replace(old, evidence=_PLACE.sub(lambda found: moved.get(found[0], found[0]), old.evidence))
+    return replace(old, evidence=_NAMED_PLACE.sub(lambda found: moved.get(found[0], found[0]), old.evidence))
 
 
 def _with_its_suggestion(verdict: Verdict, link: Link) -> Verdict:

@@ -51,6 +51,7 @@ def changes(formula: TypedFormula, repair: str, spelled: Callable[[str], str]) -
         yield from _omissions(formula)
         yield from _terms(formula, f"-{_factor(term)}" if "subtracted" in words else term)
     elif words.endswith(" is $") and len(named) > 1:
+        yield from _without_an_exponent(formula)
         yield from _by_their_difference(formula, named[0], named[-1])
         yield from _replacements(formula, spelled(named[-1]))
 
@@ -139,12 +140,15 @@ def _terms(formula: TypedFormula, term: str) -> Iterator[Change]:
         yield _in_place(part, _bracketed(formula.text[part.start : part.end] + signed))
 
 
+def _without_an_exponent(formula: TypedFormula) -> Iterator[Change]:
+    return (Change(*found.span(), "") for found in re.finditer(r"\^\s*(?:\d|\{\s*\d\s*\})", formula.text))
+
+
 def _replacements(formula: TypedFormula, new: str) -> Iterator[Change]:
     for part in (*formula.parts, *(Part(whole.start, whole.end) for whole in formula.sums)):
         yield from (_in_place(part, own) for own in dict.fromkeys([new, _factor(new)]))
-    if new in ("0", "1"):  # as an exponent or a factor, it is not written
+    if new in ("0", "1"):  # as a term or a factor, it is not written
         yield from _omissions(formula)
-        yield from (Change(*found.span(), "") for found in re.finditer(r"\^\s*(?:\d|\{\s*\d\s*\})", formula.text))
 
 
 def _by_their_difference(formula: TypedFormula, old: str, new: str) -> Iterator[Change]:

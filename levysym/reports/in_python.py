@@ -49,7 +49,7 @@ def check(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     paper = pathlib.Path(folder, "paper.tex")
     ...     _ = paper.write_text(r"\[ (a+b)^2 = a^2 + 2ab + b^2 = a(a+2b) - b^2 \]")
-    ...     [(finding.line, finding.status) for finding in check(paper, cache=False)]
+    ...     [(finding.line, finding.status) for finding in ls.check(paper, cache=False)]
     [(1, 'refuted')]
     """
     sidecar = None if annotations is None else _as_path(annotations)

@@ -32,7 +32,7 @@ def repaired_lines(excerpt: Excerpt, width: int) -> Iterator[Text]:
     for mark, colour, lines in (("-", "red", excerpt), ("+", "green", excerpt.mended)) if excerpt.mended else ():
         assert lines is not None
         for number, before, part, after in _rows(lines, width):
-            margin = f"{_margin(excerpt, number)} {mark} "
+            margin = f"{_margin(lines, number)} {mark} "
             yield Text.assemble((margin, colour), before, (part, f"bold {colour}"), after)
 
 

@@ -47,7 +47,7 @@ class Checker:
                 raise done.error
             task = self._tasks[index]
             found = cast(Result | Problem, done.value) if done.error is None else _failure(done.error, task)
-            yield index, task.locate(found) if task.locate and isinstance(found, Result) else found
+            yield index, task.located(found) if isinstance(found, Result) else found
 
     def close(self) -> None:
         self._crew.close()

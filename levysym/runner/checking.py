@@ -24,13 +24,13 @@ def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -
         results = [own for task in reading.tasks if isinstance(own := by_task[id(task)], Result)]
         if len(results) == len(reading.tasks):
             reading.keep(results, run.cache)
-    if not all(task.is_known for task in run.tasks):
+    if not all(task.is_known for task in run.tasks) or not all(own.is_recalled for own in run.readings):
         run.cache.trim()
     return run
 
 
 def _outcomes(run: Run, jobs: int) -> Iterator[tuple[int, Result | Problem]]:
-    yield from ((index, task.check()) for index, task in enumerate(run.tasks) if task.is_known)
+    yield from ((index, task.located(task.check())) for index, task in enumerate(run.tasks) if task.is_known)
     if unknown := [index for index, task in enumerate(run.tasks) if not task.is_known]:
         from levysym.runner.checker import Checker
 

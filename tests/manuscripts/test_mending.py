@@ -13,8 +13,11 @@ LINKS = {
     "a first sign": (r"(a-b)(a+b) = b^2 + a^2", r"(a-b)(a+b) = -b^2 + a^2"),
     "a bare exponent": (r"\frac{1}{e^x}+1 = 1+e^x", r"\frac{1}{e^x}+1 = 1+e^{-x}"),
     "a number": (r"(1+\load)^2 = 1+2\load+\load^3", r"(1+\load)^2 = 1+2\load+\load^2"),
-    "a letter": (r"\dfrac1a+\dfrac1b = \dfrac{a+a}{ab}", None),
-    "a factor": (r"\int_0^\infty \mu x e^{-\mu x}\,dx = \tfrac{1}{\mu^2}", None),
+    "a letter": (r"(c+d)^2 = c^2+2cc+d^2", r"(c+d)^2 = c^2+2dc+d^2"),
+    "a factor": (
+        r"\int_0^\infty \mu x e^{-\mu x}\,dx = \tfrac{1}{\mu^2}",
+        r"\int_0^\infty \mu x e^{-\mu x}\,dx = \tfrac{1}{\mu}",
+    ),
     "a missing factor": (r"\load(1+x)+y = y + \load + x", r"\load(1+x)+y = y + \load + \load x"),
     "braces": (r"1-2r+r^2 = {1-r}^2", r"1-2r+r^2 = (1-r)^2"),
     "a decimal": (r"\frac{1}{3} = 0{,}45", r"\frac{1}{3} = 0{,}33"),
@@ -44,7 +47,7 @@ def test_each_kind_of_slip_is_mended_where_it_stands(tmp_path):
             own.text.removeprefix(r"\begin{align} ").removesuffix(r" \end{align}") for own in (excerpt, excerpt.mended)
         )
         mended.append(wrong.replace(old, new))
-        assert right is None or mended[-1] == right
+        assert mended[-1] == right
     assert findings(tmp_path / "paper.tex", document(mended)) == []
 
 

@@ -12,7 +12,7 @@ from levysym.manuscripts.printed.scanner import printed_text
 from levysym.manuscripts.printed.text import Boundary, Formula, Prose
 from levysym.manuscripts.sources.projects import Files, Project
 from levysym.manuscripts.statements import conventions, cues
-from levysym.manuscripts.statements.document import document
+from levysym.manuscripts.statements.document import Draft, document
 from levysym.manuscripts.statements.sentences import sentences
 from levysym.manuscripts.statements.statement import Role
 
@@ -24,7 +24,7 @@ def printed(text):
 
 
 def statements(text):
-    return document(printed(text)).statements
+    return document(Draft.of(printed(text))).statements
 
 
 def test_the_printed_text_has_words_formulas_and_their_places():
@@ -60,7 +60,7 @@ def test_each_cue_decides_its_example(cue):
         if str(text.blocks[number]).startswith("a")
     )
     assert cues.cue_for(sentence.before(offset), formula, sentence.after(offset)) is cue
-    assert [s.role for s in document(text).statements if s.label == str(formula)] == [cue.role]
+    assert [s.role for s in document(Draft.of(text)).statements if s.label == str(formula)] == [cue.role]
 
 
 @pytest.mark.parametrize("declaration", conventions.DECLARATIONS, ids=lambda declaration: declaration.example)
@@ -126,5 +126,7 @@ def test_no_equals_sign_is_dropped(lead, marks, parts, gap):
     text = r"\def\rev#1{{#1}}\def\loopy{\loopy}" + "\n" + lead + marks[0] + f"{gap}\n".join(parts) + marks[1]
     blocks = printed(text).blocks
     lines = {p.place.line for block in blocks if isinstance(block, Formula) for p in block.pieces if p.text == "="}
-    listed = [claim for own in claims(document(printed(text))) for claim in own if claim.link or claim.evidence]
+    listed = [
+        claim for own in claims(document(Draft.of(printed(text)))) for claim in own if claim.link or claim.evidence
+    ]
     assert lines <= {claim.place.line for claim in listed}

@@ -90,15 +90,16 @@ def test_a_second_run_checks_only_what_changed_or_rests_on_it(paper, judged, old
 
 
 def test_a_file_that_is_read_in_is_watched_even_if_it_was_missing(tmp_path):
-    (main := tmp_path / "main.tex").write_text(article(r"\input{macros} \[ \twice{x} = x+x \]"))
+    (main := tmp_path / "main.tex").write_text(article(r"\input{macros} \[ \twice{} = 1+1 \]"))
     seen = [claims_of(main)[-1]["status"]]
     for factor in (2, 3):
-        (tmp_path / "macros.tex").write_text(rf"\newcommand{{\twice}}[1]{{{factor}#1}}")
+        (tmp_path / "macros.tex").write_text(rf"\newcommand{{\twice}}{{{factor}}}")
         seen.append(claims_of(main)[-1]["status"])
     assert seen == ["unchecked", "proved", "refuted"]
 
 
-def test_an_unchanged_manuscript_needs_no_sympy(paper):
+def test_an_unchanged_manuscript_needs_no_sympy(paper, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
     first = run("check", paper).stdout
     program = "import sys; from levysym.cli import main\ntry: main()\nfinally: assert 'sympy' not in sys.modules"
     assert subprocess.check_output([sys.executable, "-c", program, "check", paper], text=True) == first

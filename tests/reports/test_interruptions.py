@@ -24,7 +24,7 @@ paper.claim("(2)", side, 1)
 
 
 def watched(request, changes, capsys):
-    """What is printed at the start, and after each change. A change is made when the watch has been idle for a while."""
+    """What is printed at the start, and after each change. Each is made when the watch has been idle a while."""
     printed, waiting, idle = [], list(changes), 0
 
     def pause(_):
@@ -50,7 +50,7 @@ def test_a_watch_checks_again_after_each_change_and_survives_a_broken_file(tmp_p
         lambda: (tmp_path / "part.tex").write_text(r"\[ 1+1 = 3 \]"),
     ]
     start, idle, removed, broken, mended, read_in = watched(Request([paper]), changes, capsys)
-    assert ("refuted:" in start, idle) == (True, "")
+    assert (": refuted" in start, idle) == (True, "")
     assert [len(message.splitlines()) for message in (removed, broken)] == [1, 1]
     assert "no such file" in removed
     assert mended.startswith("No findings.")

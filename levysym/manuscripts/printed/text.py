@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 from levysym.tex.expanding.macros import Macro
 from levysym.tex.expanding.pieces import Piece, Place
+from levysym.tex.reading.choices import Choice, Conventions
+from levysym.tex.reading.mathematics import Mathematics
 
 _SIZES = (r"\left", r"\middle", r"\right")
 _LAYOUT = ("&", "\\\\", r"\nonumber", *_SIZES)
@@ -31,6 +34,11 @@ class Formula:
     is_displayed: bool
     problem: str = ""
     cites: tuple[str, ...] = ()
+
+    @cached_property
+    def tokenized(self) -> dict[tuple[Conventions, Choice | None], tuple[Mathematics | str, dict[Choice, int]]]:
+        """Its items and the choices that were met, in each reading that some stage has asked for."""
+        return {}
 
     def __str__(self) -> str:
         return self.quoted(0, len(self.pieces))

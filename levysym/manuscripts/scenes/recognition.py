@@ -13,9 +13,9 @@ from levysym.manuscripts.scenes.lookup import Lookup, differentials_of_laws, hea
 from levysym.manuscripts.scenes.queues import KENDALL
 from levysym.manuscripts.scenes.staging import stages
 from levysym.manuscripts.scenes.survey import survey
-from levysym.manuscripts.statements.document import document
+from levysym.manuscripts.statements.document import Draft, document
 from levysym.manuscripts.statements.formulas import Setting, items_of
-from levysym.manuscripts.statements.sentences import Sentence, sentences
+from levysym.manuscripts.statements.sentences import Sentence
 from levysym.manuscripts.statements.statement import Document, Instruction, Statement
 from levysym.manuscripts.theorems.terms import Stage
 from levysym.tex.notation import NO_NOTATION
@@ -36,9 +36,9 @@ class Recognised:
     pasted: frozenset[tuple[str, int]]
 
 
-def recognised(text: PrintedText, plain: Document) -> Recognised | None:
+def recognised(draft: Draft, plain: Document) -> Recognised | None:
     """`plain` is the text as it reads with no glossary. None if it sets up no process."""
-    found = sentences(text.blocks)
+    text, found = draft.text, draft.sentences
     if not any(_SPEAKS_OF_A_PROCESS.search(sentence.text) for sentence in found):
         return None
     statements, uses = defaultdict[int, list[Statement]](list), Uses()
@@ -51,7 +51,7 @@ def recognised(text: PrintedText, plain: Document) -> Recognised | None:
     glossaries = dict(_glossaries(text, found, statements, notes.facts, functions))
     if not glossaries:
         return None
-    again = document(text, glossaries)
+    again = document(draft.read_with(glossaries))
     entries = [
         with_transforms(own, glossaries[own.formula], notes.reader())
         if isinstance(own, Statement) and own.formula in glossaries

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -27,18 +27,37 @@ MOST_CITES = 20  # of one sentence
 FOR_THE_NEXT_FORMULA = ("skip", "expect refuted")
 
 
-def document(text: PrintedText, glossaries: Mapping[int, Glossary] | None = None) -> Document:
-    """`glossaries` has what the text has defined for a formula or an annotation, by its number among the blocks."""
-    found = sentences(text.blocks)
-    framed = frames(found, text.blocks)
-    meanings: Meanings = {}
-    settings: dict[int, Setting] = {}
-    entries = list(_entries(text, found, framed, meanings, settings, glossaries or {}))
-    by_formula = {number: list[Statement]() for number in framed}
-    for entry in entries:
-        if isinstance(entry, Statement):
-            by_formula[entry.formula].append(entry)
-    around = Surroundings(found, framed, by_formula)
+@dataclass(frozen=True)
+class Draft:
+    """A text with each formula read by itself. Formulas and annotations go by their number among the blocks."""
+
+    text: PrintedText
+    sentences: Sequence[Sentence]
+    frames: dict[int, Frame]
+    entries: list[Entry] = field(default_factory=list)
+    meanings: Meanings = field(default_factory=dict)
+    settings: dict[int, Setting] = field(default_factory=dict)
+    statements: dict[int, list[Statement]] = field(default_factory=dict)
+
+    @staticmethod
+    def of(text: PrintedText) -> "Draft":
+        found = sentences(text.blocks)
+        draft = Draft(text, found, frames(found, text.blocks))
+        draft.entries.extend(_entries(draft, {}, {}))
+        return draft
+
+    def read_with(self, glossaries: Mapping[int, Glossary]) -> "Draft":
+        """A glossary has what the text has defined for a block. A formula with none is not read again."""
+        draft = Draft(self.text, self.sentences, self.frames)
+        kept = {number: own for number, own in self.statements.items() if number not in glossaries}
+        draft.entries.extend(_entries(draft, glossaries, kept))
+        return replace(draft, meanings=self.meanings | draft.meanings)
+
+
+def document(draft: Draft) -> Document:
+    """Each statement with what its sentence and its proof say of it."""
+    found, by_formula, meanings = draft.sentences, draft.statements, draft.meanings
+    around = Surroundings(found, draft.frames, by_formula)
     proofs, declared = Proofs(found), declarations(found, by_formula, meanings)
 
     def completed(statement: Statement) -> Statement:
@@ -46,18 +65,12 @@ def document(text: PrintedText, glossaries: Mapping[int, Glossary] | None = None
         statement = replace(statement, declarations=(*made, *declared_by(statement, meanings)))
         return proofs.placed(around.completed(statement))
 
-    return Document(tuple(completed(e) if isinstance(e, Statement) else e for e in entries), meanings, settings)
+    return Document(tuple(completed(e) if isinstance(e, Statement) else e for e in draft.entries), meanings)
 
 
-def _entries(
-    text: PrintedText,
-    found: Sequence[Sentence],
-    framed: dict[int, Frame],
-    meanings: Meanings,
-    settings: dict[int, Setting],
-    glossaries: Mapping[int, Glossary],
-) -> Iterator[Entry]:
-    """It fills `meanings` and `settings`."""
+def _entries(draft: Draft, glossaries: Mapping[int, Glossary], kept: Mapping[int, list[Statement]]) -> Iterator[Entry]:
+    """It fills in the rest of the draft."""
+    text, found, framed, meanings = draft.text, draft.sentences, draft.frames, draft.meanings
     conventions, whole, by_section = _survey(text, found, framed)
     notation, instruction = NO_NOTATION, ""
     for number, block in enumerate(text.blocks):
@@ -66,10 +79,10 @@ def _entries(
             uses = by_section.get(found[frame.sentence].section, whole)
             blank = _blank(block, number, notation, frame, found[frame.sentence])
             setting = Setting(notation, uses, conventions[frame.sentence], meanings, glossaries.get(number))
-            settings[number] = setting
-            made = list(statements_of(block, blank, setting))
+            made = kept[number] if number in kept else list(statements_of(block, blank, setting))
             if block.is_displayed or any(sign.text in EQUALS for statement in made for sign in statement.signs[1:]):
                 made, instruction = [_instructed(statement, instruction) for statement in made], ""
+            draft.settings[number], draft.statements[number] = setting, made
             yield from made
         elif isinstance(block, Annotation) and " ".join(block.text.split()) in FOR_THE_NEXT_FORMULA:
             instruction = block.text.split()[0]

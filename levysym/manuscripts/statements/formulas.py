@@ -61,6 +61,15 @@ class ReadChain:
 
 def items_of(formula: Formula, choices: Choices) -> Mathematics | str:
     """Or the reason why the formula is not read."""
+    if (reading := (replace(choices.conventions, letters=frozenset()), choices.flipped)) not in formula.tokenized:
+        own = Choices(*reading)
+        formula.tokenized[reading] = _items_of(formula, own), own.met
+    items, met = formula.tokenized[reading]
+    choices.met |= {choice: position for choice, position in met.items() if choice not in choices.met}
+    return items
+
+
+def _items_of(formula: Formula, choices: Choices) -> Mathematics | str:
     if formula.problem:
         return formula.problem
     if len(formula.pieces) > LONGEST_FORMULA:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 from sympy import Basic, Dummy, Eq, Expr, Symbol
 
@@ -16,9 +16,6 @@ from levysym.tex.reading.choices import Choice
 from levysym.tex.reading.groups import Item, leaves, spelled
 from levysym.tex.reading.reader import Meanings
 from levysym.tex.reading.spelling import DOTS
-
-if TYPE_CHECKING:
-    from levysym.manuscripts.statements.formulas import Setting
 
 STATEMENT_ONLY = -1  # as `holds_until`, for a case in a formula, and for what is said of that case
 ARGUMENT = Dummy("argument")  # in a range, whatever letter the function that it goes with has
@@ -187,7 +184,7 @@ class Statement:
         """Those of its first side."""
         return frozenset(() if (value := self.sides[0].value) is None else value.free_symbols)
 
-    @property
+    @cached_property
     def equations(self) -> tuple[Basic, ...]:
         """Those of its links that are read beyond doubt, and are no identities as they stand."""
         links = zip(self.sides, self.signs, self.sides[1:], strict=False)
@@ -214,7 +211,6 @@ Entry = Statement | Instruction | Omission | Boundary
 class Document:
     entries: tuple[Entry, ...]
     meanings: Meanings = field(default_factory=dict, repr=False)
-    settings: Mapping[int, "Setting"] = field(default_factory=dict, repr=False)  # in which each formula was read
 
     @property
     def statements(self) -> list[Statement]:

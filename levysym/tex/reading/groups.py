@@ -131,9 +131,11 @@ def spelled(items: Sequence[Item], renamed: dict[str, str] | None = None) -> str
 class Cursor:
     def __init__(self, items: Sequence[Item], end: int) -> None:
         self.items, self.index, self.end = [item for item in in_line(items) if item.text not in LAYOUT_MARKS], 0, end
+        self._nothing = Token("", end)
 
     def peek(self, ahead: int = 0) -> Item:
-        return self.items[self.index + ahead] if 0 <= self.index + ahead < len(self.items) else Token("", self.end)
+        index = self.index + ahead
+        return self.items[index] if 0 <= index < len(self.items) else self._nothing
 
     @property
     def rest(self) -> list[Item]:
