@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 from levysym import runner
-from levysym.reports.note import errata_markdown
+from levysym.reports.errata_list import errata_markdown
+from levysym.reports.illustrations import illustration
 from levysym.reports.output import replacing
 
 HEADING = """# Errata of the five papers
@@ -19,7 +20,8 @@ The authors have not confirmed these errata.
 """
 
 if __name__ == "__main__":
-    run = runner.check(runner.collect([runner.shipped_audits()]), os.cpu_count() or 1)
+    settings = runner.Settings(illustrate=illustration)
+    run = runner.check(runner.collect([runner.shipped_audits()], settings), os.cpu_count() or 1)
     if run.exit_status:
         sys.exit("The audits do not pass. Run `levysym check`.")
     with replacing(Path(__file__).with_name("errata.md")) as file:

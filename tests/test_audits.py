@@ -8,8 +8,8 @@ from helpers import PAPERS, ROOT, audit
 import levysym as ls
 from levysym.checking.claims import check_claim
 from levysym.checking.timing import isolated
-from levysym.reports.findings import finding
-from levysym.reports.note import _plain
+from levysym.reports.errata_list import plain
+from levysym.reports.illustrations import formulas
 from levysym.reports.summary import remark
 
 SHARES = 4
@@ -24,7 +24,7 @@ def without_its_largest_case(claim):
 
 def shows_its_formula(result):
     """Only a table prints a bare number. A name that is no LaTeX of ours would be shown as its source."""
-    printed = dict(finding(result, 80).formulas).get("As printed", "")
+    printed = dict(formulas(result, 80)).get("As printed", "")
     is_formula = re.search("[A-Za-z]", printed.replace(r"\frac", "")) and "textbackslash" not in printed
     return bool(is_formula) or result.label.startswith("Table")
 
@@ -61,6 +61,6 @@ def test_the_list_of_errata_is_up_to_date():
     page = (ROOT / "docs/errata.md").read_text(encoding="utf-8")
     errata = [claim for paper in PAPERS for claim in audit(paper) if claim.is_erratum]
     assert [
-        claim.label for claim in errata if f"**{_plain(claim.label)}.** {_plain(remark(claim))}".rstrip() not in page
+        claim.label for claim in errata if f"**{plain(claim.label)}.** {plain(remark(claim))}".rstrip() not in page
     ] == []
     assert page.count("\nEvidence: ") == len(errata)

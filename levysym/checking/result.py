@@ -21,6 +21,9 @@ class Row:
     right: str
     tag: str = ""  # the number or the label of its equation
     is_displayed: bool = True
+    section: int = 0  # the number of headings above it
+    before: str = ""  # what its formula prints before the left side, such as an arrow
+    after: str = ""  # and after the right side, such as a range, a unit or a reason
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from levysym.manuscripts.excerpts import excerpt, typed_span
 from levysym.manuscripts.mending import Mender
 from levysym.manuscripts.premises import Claim
 from levysym.manuscripts.printed.text import Formula
-from levysym.manuscripts.quoting import headings, row_of
+from levysym.manuscripts.quoting import Quoter
 from levysym.manuscripts.statements.document import Draft
 from levysym.manuscripts.statements.statement import Document, Statement
 
@@ -21,16 +21,14 @@ REVERSED = {
 class Locator:
     def __init__(self, draft: Draft, document: Document) -> None:
         self._text, self._settings = draft.text, draft.settings
-        self._headings = headings(draft.text.blocks)
-        self._chains = {id(statement): number for number, statement in enumerate(document.statements)}
+        self._quoter = Quoter(draft.text, document)
 
     @long_integers()
     def located(self, claim: Claim, result: Result) -> Result:
         if (statement := claim.statement) is None:
             return result
         formula = self._formula(statement)
-        row = row_of(formula, statement, claim.index, self._chains.get(id(statement), -1))
-        result = replace(result, row=row, section=self._headings[statement.formula])
+        result = replace(result, row=self._quoter.row(statement, claim.index), section=self._quoter.section(statement))
         if claim.index is None:
             return result
         sign = formula.pieces[statement.signs[claim.index].position]

@@ -1,62 +1,62 @@
-"""The parts of a finding that a page, a note and the list of errata all show."""
+"""What the page and the note both say of a finding."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator
 
-from levysym.checking.result import Result
-from levysym.errors import LevySymError
-from levysym.tex.writer import latex
+from levysym.checking.result import Result, Row
+from levysym.reports.evidence import Span, spans
 
-LONGEST_SHOWN = 2500  # in characters of LaTeX
-BLOCK = r"\begin{aligned}"
-SOURCE_PER_PRINTED = 2  # characters of LaTeX for one on the page, roughly
-
-
-@dataclass(frozen=True)
-class Finding:
-    result: Result
-    formulas: list[tuple[str, str]]  # a caption and its LaTeX
-
-
-def formula(expr: Any, notation: Any, width: int | None) -> str | None:
-    """None for what is too long to be of use on a page."""
-    try:
-        code = None if expr is None else latex(expr, notation, width)
-        return code if code is not None and len(code) <= LONGEST_SHOWN else None
-    except LevySymError:
-        return None
+PRINTED, CORRECTED, SUGGESTED = "As printed", "Corrected", "Suggestion"
+MEANINGS = {
+    "proved": "by exact rules, from the premises that it names. What follows from a wrong formula is proved too.",
+    "supported": "the sides agree at many points, or the proof needs what the text does not state.",
+    "refuted": "the sides differ at the counterexample.",
+    "suspect": "a question, and no disproof. It does not follow as printed, or it fails for a model that the words "
+    "seem to describe.",
+    "undecided": "neither shown nor refuted, which is no sign of an error.",
+    "unchecked": "no claim, as a definition is, or not read.",
+    "trusted": "it restates an identity from which levysym derives its own formulas, so a proof would be circular.",
+    "erratum": "a refutation that the input says it expects.",
+}
+ON_SUGGESTIONS = "A suggestion is one small edit after which the step holds. The author may have meant another."
 
 
-def evidence_parts(text: str, result: Result) -> list[str]:
-    """Words and LaTeX in turn. Between the dollar signs of a manuscript's evidence stands LaTeX that we wrote."""
-    has_formulas = result.notation is not None and result.verdict is not None
-    return text.split("$") if has_formulas and text.count("$") % 2 == 0 and r"\$" not in text else [text]
+def kind(result: Result) -> str:
+    """One for each claim, among the keys of `MEANINGS`."""
+    return "suspect" if result.suspect else result.standing
 
 
-def corrected_form(result: Result) -> Any:
-    """The one that the claim states or, unless it is a known erratum, the repair that was found."""
-    has_repair = result.corrected is None and result.verdict is not None and not (result.erratum and result.note)
-    return getattr(result.verdict, "repaired", None) if has_repair else result.corrected
+def name(result: Result) -> str:
+    """The paper's own number or label, and never its source."""
+    return result.label if result.row is None else result.row.tag
 
 
-def _equation(subject: str | None, code: str, width: int | None) -> str:
-    """On two lines if it is long."""
-    if subject is None:
-        return code
-    if code.startswith(BLOCK):
-        code = f"{BLOCK}[t]{code.removeprefix(BLOCK)}"  # the sign stands before its first row
-    if width is None or len(subject) + len(code) <= SOURCE_PER_PRINTED * width:
-        return f"{subject} = {code}"
-    return rf"\begin{{aligned}} &{subject} \\ &\quad = {code} \end{{aligned}}"
+def as_printed(row: Row) -> str:
+    return " ".join(filter(None, (row.before, row.left, row.sign, row.right, row.after)))
 
 
-def finding(result: Result, width: int | None) -> Finding:
-    if result.verdict is None:
-        return Finding(result, [])
-    corrected = corrected_form(result)
-    shown = [("As printed", result.verdict.rhs if result.printed is None else result.printed), ("Corrected", corrected)]
-    subject = formula(result.subject, result.notation, None)
-    if result.corrected is None and subject is None:
-        shown.insert(0, ("Left side", result.verdict.lhs))
-    codes = ((caption, formula(expr, result.notation, width)) for caption, expr in shown)
-    return Finding(result, [(caption, _equation(subject, code, width)) for caption, code in codes if code is not None])
+def suggested(result: Result) -> str:
+    """The link of a manuscript after its repair."""
+    if (row := result.row) is None or not result.suggestion or result.repair.endswith("reversed"):
+        return ""
+    left, right = (result.suggestion, row.right) if result.is_left_repaired else (row.left, result.suggestion)
+    return f"{left} {row.sign} {right}"
+
+
+def finding_caption(result: Result) -> str:
+    is_refuted = result.status == "refuted" and "the left side" in result.evidence
+    return "Counterexample" if is_refuted else "Reason" if result.status == "unchecked" else "Evidence"
+
+
+def parts(text: str, result: Result) -> Iterator[Span]:
+    """Of its evidence. The reason for no verdict has formulas too, in a manuscript, and so has an annotation."""
+    for span in spans(text, result.has_formulas or not result.title):
+        if span.kind == "code":
+            yield from (Span("formula" if own.kind == "formula" else "code", own.text) for own in spans(span.text))
+        else:
+            yield span
+
+
+def is_left_out(result: Result) -> bool:
+    """Whether it is a part of a manuscript that could not be read, and so may hold claims that no share counts."""
+    is_unread = result.label == "not read" or result.evidence.startswith("not read")
+    return is_unread and result.status == "unchecked" and not result.title and not result.is_minor

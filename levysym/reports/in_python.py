@@ -29,7 +29,7 @@ class Findings(list[Result]):
 
     def _repr_html_(self) -> str:
         """In a frame, so that the styles of the page and of the notebook stay apart."""
-        page = html.escape(report_page(self._run))
+        page = html.escape(report_page(self._run, is_framed=True))
         return f'<iframe title="levysym report" sandbox style="{FRAME}" srcdoc="{page}"></iframe>'
 
 

@@ -1,88 +1,120 @@
-"""The errata as a note in LaTeX, and as Markdown."""
+"""The findings as a note in LaTeX, to send to an author. It needs pdflatex, amsmath and amssymb."""
 
-import re
+from collections.abc import Iterable, Iterator
 
 from levysym.checking.result import Result
-from levysym.reports.findings import evidence_parts, finding
-from levysym.reports.summary import KINDS, by_source, counts, findings, headlines, place, remark, share_checked
+from levysym.reports import findings, summary
+from levysym.reports.evidence import Span, evidence_of, spans
+from levysym.reports.outline import Source, outline
+from levysym.reports.typesetting.paper import MACROS, formula, words
 from levysym.runner import Run
-from levysym.tex.text import escaped
 
-WIDTH = 60
-LONGEST_WORD = 24  # in characters
-PREAMBLE = r"""\documentclass{article}
-\usepackage{amsmath}
-\setlength{\parindent}{0pt}
-\setlength{\parskip}{0.5\baselineskip}
+LONGEST_SOURCE = 300  # in characters, of a change that is quoted
+PREAMBLE = rf"""\documentclass{{article}}
+\usepackage{{amsmath,amssymb}}
+\addtolength{{\textwidth}}{{80pt}}\addtolength{{\oddsidemargin}}{{-40pt}}
+\addtolength{{\textheight}}{{80pt}}\addtolength{{\topmargin}}{{-50pt}}
+\setlength{{\parindent}}{{0pt}}
+\setlength{{\parskip}}{{0.4\baselineskip}}
+{MACROS}
+\newenvironment{{formula}}{{\nopagebreak\begin{{list}}{{}}{{\leftmargin1.5em\topsep0pt\partopsep0pt}}\item\relax
+  \lineskip6pt\lineskiplimit6pt$\displaystyle}}{{$\end{{list}}}}
 \raggedright
-\begin{document}
-\section*{Errata}"""
-
-
-def _breakable(words: str) -> str:
-    """Escaped, with places to break a long word such as a path, or a label that quotes its formula."""
-    pieces = [
-        re.findall(rf".[A-Za-z0-9]{{0,{LONGEST_WORD}}}", word) if len(word) > LONGEST_WORD else [word]
-        for word in re.split(r"(\s)", words)
-    ]
-    return "".join(r"\allowbreak{}".join(map(escaped, word)) for word in pieces)
-
-
-def _by_kind(results: list[Result]) -> dict[str, list[Result]]:
-    found = findings(results)
-    groups = {"Claims that did not come out as expected": [r for r in found if r.failed and not r.suspect]}
-    groups["Warnings: steps that follow only after a small edit"] = [r for r in found if r.suspect]
-    groups |= {heading: [r for r in found if r.erratum == kind and not r.failed] for kind, heading in KINDS.items()}
-    return {heading: group for heading, group in groups.items() if group}
-
-
-def _tally(results: list[Result]) -> str:
-    return "Claims: " + ", ".join(f"{count} {status}" for status, count in counts(results).items()) + "."
-
-
-def _sentence(result: Result) -> str:
-    return f"Evidence: {result.evidence}."
-
-
-def _evidence(result: Result) -> str:
-    parts = evidence_parts(_sentence(result), result)
-    return "".join(f"${part}$" if i % 2 else _breakable(part) for i, part in enumerate(parts))
+\begin{{document}}"""
+HOW = (
+    "This note was written by levysym, a program that reads formulas and checks each step by exact algebra and at "
+    "numerical points. It can misread notation or miss a condition, so please hold each finding against the text."
+)
+CLEAN = "No step was refuted, and none is suspect. That says nothing of the steps that could not be checked."
 
 
 def errata_note(run: Run) -> str:
-    blocks = [
-        PREAMBLE,
-        *(_breakable(str(problem)) for problem in run.problems),
-        *filter(None, [_breakable(share_checked(run))]),
-    ]
-    for title, results in by_source(run.results).items():
-        blocks += [rf"\subsection*{{{_breakable(title)}}}", _breakable(f"{run.notes.get(title, '')} {_tally(results)}")]
-        blocks += map(_breakable, headlines(results))
-        for heading, group in _by_kind(results).items():
-            blocks.append(rf"\subsubsection*{{{heading}}}")
-            for result in group:
-                label = rf"\textbf{{{_breakable(result.label)}}} ({_breakable(place(result))})"
-                blocks.append(f"{label}. {_breakable(remark(result))}")
-                blocks += [f"{caption}:\n\\[\n{code}\n\\]" for caption, code in finding(result, WIDTH).formulas]
-                blocks.append(_evidence(result))
-    return "\n\n".join([*blocks, "\\end{document}\n"])
+    sources = outline(run)
+    title = "Notes on the formulas" + (f" of {sources[0].title}" if len(sources) == 1 else "")
+    blocks = [PREAMBLE, rf"\section*{{{words(title)}}}", HOW, _meanings(summary.findings(run.results))]
+    blocks += [words(f"Could not be checked: {problem}") for problem in run.problems]
+    blocks += map(words, run.remarks)
+    for source in sources:
+        blocks += [rf"\subsection*{{{words(source.title)}}}"] * (len(sources) > 1)
+        blocks += _of_a_manuscript(source) if source.is_manuscript else _of_a_derivation(source, run)
+    return "\n\n".join([*filter(None, blocks), "\\end{document}\n"])
 
 
-def _plain(text: str) -> str:
-    return re.sub(r"([\\`*_<>\[\]$|#])", r"\\\1", text)
+def _meanings(found: list[Result]) -> str:
+    """Of the words that this note uses."""
+    used = {findings.kind(result) for result in found} | {"erratum" for result in found if result.erratum}
+    meant = (word for word in ("refuted", "suspect", "erratum") if word in used)
+    sentences = [rf"\emph{{{word.capitalize()}:}} {findings.MEANINGS[word]}" for word in meant]
+    return " ".join(sentences + [findings.ON_SUGGESTIONS] * any(result.repair for result in found))
 
 
-def errata_markdown(run: Run) -> str:
-    blocks = []
-    for title, results in by_source(run.results).items():
-        blocks += [f"## {_plain(title)}", _plain(f"{run.notes.get(title, '')} {_tally(results)}")]
-        blocks += map(_plain, headlines(results))
-        for heading, group in _by_kind(results).items():
-            blocks.append(f"### {heading}")
-            for result in group:
-                blocks.append(f"**{_plain(result.label)}.** {_plain(remark(result))}".rstrip())
-                blocks += [
-                    f"{caption}:\n\n```math\n{code}\n```" for caption, code in finding(result, WIDTH + 20).formulas
-                ]
-                blocks.append(_plain(_sentence(result)))
-    return "\n\n".join(blocks) + "\n"
+def _of_a_manuscript(source: Source) -> Iterator[str]:
+    share, found = summary.share(source.results), summary.findings(source.results)
+    yield words(f"{share}. Definitions and the like are not counted.") if share.claims else "No claim was found."
+    if unread := sum(map(findings.is_left_out, source.results)):
+        yield f"Parts that could not be read, and are not counted either: {unread}."
+    if share.checked and not found:
+        yield CLEAN
+    for number, result in enumerate(found, 1):
+        name = f"equation {tag}" if (tag := findings.name(result)) else ""
+        place = ", ".join(filter(None, [name, summary.shown_path(result.file), summary.line_in_words(result)]))
+        yield rf"\subsubsection*{{{number}. {summary.heading(result).capitalize()}: {words(place)}}}"
+        if result.section:
+            yield f"In the section ``{_shown(spans(result.section))}''."
+        if result.row is not None:
+            yield _displayed(f"{findings.PRINTED}:", formula(findings.as_printed(result.row)))
+        yield from _evidence(result, formula(code) if (code := findings.suggested(result)) else "")
+        yield _change(result)
+
+
+def _of_a_derivation(source: Source, run: Run) -> Iterator[str]:
+    yield words(f"{run.notes.get(source.title, '')} {summary.tally(source.results)}")
+    yield from map(words, summary.headlines(source.results))
+    if not summary.findings(source.results):
+        yield CLEAN
+    for heading, group in summary.by_kind(source.results).items():
+        yield rf"\subsubsection*{{{heading}}}"
+        for result in group:
+            label = rf"\medskip\textbf{{{words(result.label)}}} ({words(summary.place(result))})"
+            yield f"{label}. {words(summary.remark(result))}"
+            formulas = dict(result.illustration.narrow if result.illustration else ())
+            suggestion = formulas.pop(findings.SUGGESTED, "")
+            yield from (_displayed(f"{caption}:", code) for caption, code in formulas.items())
+            yield from _evidence(result, suggestion)
+
+
+def _evidence(result: Result, suggestion: str) -> Iterator[str]:
+    evidence = evidence_of(result)
+    premises, finding, repair = (
+        _shown(findings.parts(text, result))
+        for text in ("; ".join(evidence.premises), evidence.finding, evidence.repair)
+    )
+    if premises:
+        yield rf"\emph{{Rests on:}} {premises}."
+    yield rf"\emph{{{findings.finding_caption(result)}:}} {finding.removesuffix('.')}."
+    if repair:
+        yield _displayed(f"{findings.SUGGESTED}:", suggestion, f" it {repair}.")
+
+
+def _change(result: Result) -> str:
+    if (excerpt := result.excerpt) is None or excerpt.replacement is None:
+        return ""
+    old, new = excerpt.text[excerpt.start : excerpt.end].strip(), excerpt.replacement.strip()
+    if not (old and new) or len(old + new) > LONGEST_SOURCE:
+        return ""
+    line, column = excerpt.position(excerpt.start)
+    place = f"at line {line}, column {column}"
+    return rf"In the source, {place}, ``{_code(old)}'' would become ``{_code(new)}''."
+
+
+def _displayed(caption: str, code: str, sentence: str = "") -> str:
+    return rf"\emph{{{caption}}}{sentence}" + (f"\n\\begin{{formula}}\n{code}\n\\end{{formula}}" if code else "")
+
+
+def _code(text: str) -> str:
+    return rf"\texttt{{{words(text, is_typed=True)}}}"
+
+
+def _shown(parts: Iterable[Span]) -> str:
+    write = {"words": words, "code": _code, "formula": lambda code: rf"\({formula(code)}\)"}
+    return "".join(write[kind](text) for kind, text in parts if text)

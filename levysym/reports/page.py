@@ -1,130 +1,90 @@
-"""The report as one page that works offline: MathML for formulas, SVG for plots, and CSS for the filter."""
+"""The report as one page that works offline and has no script: MathML for formulas, and CSS for the filters."""
 
 import base64
-import io
-import re
-from typing import Any
-from xml.etree import ElementTree
+from functools import cache
 
 import jinja2
-import numpy as np
-import sympy as sp
-from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
-from levysym import pictures
-from levysym.calculus.closed_form import closed_form
-from levysym.calculus.node import Node
-from levysym.checking import panel
 from levysym.checking.result import Result
-from levysym.checking.timing import isolated, within
-from levysym.checking.verdict import SIGNS
-from levysym.errors import LevySymError
-from levysym.reports import summary
-from levysym.reports.findings import corrected_form, evidence_parts, finding, formula
+from levysym.reports import findings, summary
+from levysym.reports.evidence import Span, evidence_of, spans
+from levysym.reports.outline import outline
+from levysym.reports.typesetting.parsing import parsed
+from levysym.reports.typesetting.screen import mathml
+from levysym.reports.typesetting.tree import width
 from levysym.runner import Run
 
-WIDTH = 90
-SECONDS_A_PLOT = 2
-PLOTTED = ("x", "y", "t", "alpha", "s", "theta", "a")  # the symbols that a plot runs over, by preference
-_ENTITY = re.compile(r"&#x([0-9A-Fa-f]+);")
+MARKS = {
+    "proved": "✓",
+    "supported": "(✓)",
+    "refuted": "✗",
+    "suspect": "!",
+    "undecided": "?",
+    "unchecked": "–",
+    "trusted": "◇",
+}
+WIDEST_LEFT_SIDE = 22  # in symbols; a wider one gets a line of its own
 
 
-def mathml(code: str, display: str = "block") -> Markup:
-    """The tree is written by an XML serialiser, which escapes every text in it."""
-    code = (
-        code.replace(r"\begin{aligned}[t]", r"\begin{aligned}")
-        .replace(r"\begin{aligned}", r"\begin{array}{ll}")
-        .replace(r"\end{aligned}", r"\end{array}")
-    )
-    try:
-        tree = convert_to_element(code, display=display)
-    except Exception:  # the converter has no common base for its errors
-        return Markup("<code>{}</code>").format(code)
-    for element in tree.iter():
-        element.text = element.text and _ENTITY.sub(lambda found: chr(int(found[1], 16)), element.text)
-        for name in set(element.attrib) & {"href", "style", "class", "xmlns"}:
-            del element.attrib[name]
-        if element.tag == "mtable":
-            element.set("displaystyle", "true")
-    return Markup(ElementTree.tostring(tree, encoding="unicode"))
+def _shown(span: Span) -> Markup:
+    if span.kind == "formula":
+        return mathml(span.text, is_displayed=False)
+    return Markup("<code>{}</code>").format(span.text) if span.kind == "code" else escape(span.text)
 
 
-def prose(text: str, result: Result) -> Markup:
-    parts = evidence_parts(text, result)
-    return Markup("").join(mathml(part, "inline") if i % 2 else escape(part) for i, part in enumerate(parts))
+def _prose(text: str, result: Result) -> Markup:
+    return Markup("").join(map(_shown, findings.parts(text, result)))
 
 
-def plot(result: Result) -> str | None:
-    """Both forms along one symbol, through the counterexample. None where that shows nothing or takes long."""
-    verdict, corrected = result.verdict, corrected_form(result)
-    if verdict is None or not verdict.counterexample or corrected is None or result.notation is not None:
-        return None
-    point = verdict.counterexample
-    symbols = [s for s in point if isinstance(s, sp.Symbol) and verdict.rhs.has(s)]
-    x = next((s for name in PLOTTED for s in symbols if s.name == name), None)
-    if x is None or not point[x] > 0:
-        return None
-    fixed = {key: value for key, value in point.items() if key != x}
-
-    def draw(ax: Any) -> bool:
-        curves = {
-            name: closed_form(panel.with_choice(side, fixed))
-            for name, side in (("corrected", corrected), ("as printed", verdict.rhs))
-        }
-        grid = [sp.Rational(k, 60) * point[x] for k in range(1, 181)]
-        allowed = [all(panel.with_choice(c, fixed).subs(x, at) != sp.false for c in result.given) for at in grid]
-        if any(node.free_symbols for curve in curves.values() for node in curve.atoms(Node)) or sum(allowed) < 10:
-            return False
-        pictures.plot_formulas(curves, x, np.where(allowed, np.array(grid, float), np.nan), ax)
-        ax.axvline(float(point[x]), color="0.6", linestyle=":")
-        return True
-
-    def picture() -> str | None:
-        ax = pictures.figure((5, 2.4))
-        if not within(SECONDS_A_PLOT, lambda: draw(ax), False):
-            return None
-        svg = io.BytesIO()
-        ax.figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-        return base64.b64encode(svg.getvalue()).decode()
-
-    try:
-        return isolated(picture)
-    except (LevySymError, TypeError):  # no Matplotlib, or no value along this line
-        return None
+def _heading(title: str) -> Markup:
+    return Markup("").join(map(_shown, spans(title)))
 
 
-def _claim(result: Result) -> Markup:
-    sides = (
-        [formula(side, result.notation, WIDTH) for side in (result.verdict.lhs, result.verdict.rhs)]
-        if result.verdict is not None
-        else []
-    )
-    return (
-        Markup("").join(
-            mathml(sign + code)
-            for sign, code in zip(
-                ("", f"{SIGNS[result.verdict.sign][0]} " if result.verdict is not None else ""), sides, strict=False
-            )
-            if code
-        )
-        if all(sides)
-        else Markup("")
-    )
+def _is_wide(code: str) -> bool:
+    return width(parsed(code)) > WIDEST_LEFT_SIDE
 
 
-def report_page(run: Run) -> str:
+def _address(svg: str) -> str:
+    """As an image, a picture can run nothing and shares no names with the page."""
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("levysym.reports"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader("levysym.reports"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
-    helpers = {
-        "mathml": mathml,
-        "prose": prose,
-        "plot": plot,
-        "claim": _claim,
-        "finding": lambda result: finding(result, WIDTH),
+    environment.globals |= {"summary": summary, "findings": findings, "marks": MARKS, "evidence_of": evidence_of}
+    environment.globals |= {"mathml": mathml, "prose": _prose, "heading": _heading}
+    environment.globals |= {"is_wide": _is_wide, "address": _address}
+    return environment.get_template("page.html")
+
+
+def report_page(run: Run, is_framed: bool = False) -> str:
+    """In the `srcdoc` of a frame, the page must say so, or its links would lead to the page around it."""
+    sources = outline(run)
+    entries = [entry for source in sources for entry in source.entries]
+    present = {findings.kind(entry.result) for entry in entries}
+    starts = {
+        result.title or result.file: section.number
+        for source in reversed(sources)
+        for section in reversed(source.sections)
+        for result in section.results
     }
-    groups, statuses = summary.by_source(run.results), summary.standings(run.results)
-    return environment.get_template("page.html").render(
-        run=run, groups=groups, statuses=statuses, summary=summary, **helpers
+    page = _template().render(
+        run=run,
+        is_framed=is_framed,
+        sources=sources,
+        starts=starts,
+        found=[entry for entry in entries if entry.result.is_finding],
+        left_out=[entry for entry in entries if findings.is_left_out(entry.result)],
+        kinds=[kind for kind in MARKS if kind in present],
+        has_minor=any(entry.result.is_minor for entry in entries),
+        has_errata=any(entry.result.erratum for entry in entries),
     )
+    return page.encode(errors="replace").decode()  # the name of a file may be no Unicode

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from levysym.checking.result import Result
@@ -83,16 +84,51 @@ def findings(results: Iterable[Result]) -> list[Result]:
     return [result for result in results if result.is_finding]
 
 
-def share_checked(run: Run) -> str:
-    """Of the claims of the manuscripts, with those in running text. Definitions and the like are no claims."""
-    claims = [result for task, result in run.outcomes if task.root is not None and result.status != "unchecked"]
-    if not claims:
-        return ""
+def by_kind(results: Iterable[Result]) -> dict[str, list[Result]]:
+    """The findings of a derivation, under their headings."""
+    found = findings(results)
+    groups = {"Claims that did not come out as expected": [r for r in found if r.failed]}
+    groups |= {heading: [r for r in found if r.erratum == kind and not r.failed] for kind, heading in KINDS.items()}
+    return {heading: group for heading, group in groups.items() if group}
+
+
+def tally(results: Sequence[Result]) -> str:
+    return "Claims: " + ", ".join(f"{count} {status}" for status, count in counts(results).items()) + "."
+
+
+@dataclass(frozen=True)
+class Share:
+    """How many of some claims have a verdict."""
+
+    claims: int
+    true: int
+    refuted: int
+    suspect: int
+
+    @property
+    def checked(self) -> int:
+        return self.true + self.refuted + self.suspect
+
+    @property
+    def percent(self) -> int:
+        return 100 * self.checked // self.claims
+
+    def __str__(self) -> str:
+        checked = f"Checked {self.checked} of {self.claims} claim{'s' * (self.claims > 1)} ({self.percent}%)"
+        return f"{checked}: {self.true} shown true, {self.refuted} refuted, {self.suspect} suspect"
+
+
+def share(results: Iterable[Result]) -> Share:
+    """Definitions and the like are no claims."""
+    claims = [result for result in results if result.status != "unchecked"]
     true = sum(result.status in ("proved", "supported") for result in claims)
-    refuted, suspect = sum(r.status == "refuted" for r in claims), sum(result.suspect for result in claims)
-    checked = true + refuted + suspect
-    share = f"Checked {checked} of {len(claims)} claim{'s' * (len(claims) > 1)} ({100 * checked // len(claims)}%)"
-    return f"{share}: {true} shown true, {refuted} refuted, {suspect} suspect. Unchecked entries are not counted."
+    return Share(len(claims), true, sum(r.status == "refuted" for r in claims), sum(r.suspect for r in claims))
+
+
+def share_checked(run: Run) -> str:
+    """Of the claims of the manuscripts, with those in running text."""
+    found = share(result for task, result in run.outcomes if task.root is not None)
+    return f"{found}. Unchecked entries are not counted." if found.claims else ""
 
 
 def heading(result: Result) -> str:
@@ -103,11 +139,19 @@ def heading(result: Result) -> str:
     return "erratum" if result.erratum else result.standing
 
 
-def place(result: Result) -> str:
-    """The file from the working folder, if it lies there or ships with the package, and the line."""
-    file = Path(os.path.abspath(result.file))
+def shown_path(path: str) -> str:
+    """From the working folder, if the file lies there or ships with the package."""
+    file = Path(os.path.abspath(path))
     root = next((folder for folder in (Path.cwd(), shipped_audits().parent) if file.is_relative_to(folder)), None)
-    return f"{result.file if root is None else file.relative_to(root)}:{line_of(result)}"
+    return path if root is None else str(file.relative_to(root))
+
+
+def place(result: Result) -> str:
+    return f"{shown_path(result.file)}:{line_of(result)}"
+
+
+def line_in_words(result: Result) -> str:
+    return f"line {result.line}" if result.cell is None else f"cell {result.cell}, line {result.line}"
 
 
 def line_of(result: Result) -> str:

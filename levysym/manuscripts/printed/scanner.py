@@ -8,6 +8,7 @@ from levysym.errors import LimitError
 from levysym.manuscripts.printed.inclusion import Inclusion
 from levysym.manuscripts.printed.placing import with_sidecar
 from levysym.manuscripts.printed.text import Annotation, Block, Boundary, Formula, Omission, PrintedText, Prose
+from levysym.manuscripts.printed.titles import LONGEST_TITLE, title
 from levysym.manuscripts.sources.projects import Project
 from levysym.tex.expanding.expander import expanded
 from levysym.tex.expanding.pieces import (
@@ -74,9 +75,15 @@ class _Scanner:
         self.last_formula = 0
         self.stray_signs: list[tuple[int, Piece]] = []  # the equals signs among the words, with where they end
         self.depth, self.asides = 0, list[int]()  # of braces, and the depth at which each open aside ends
+        self.sections: dict[int, list[Piece]] = {}  # by the number of its boundary, a command and the pieces after it
+        self.heading: list[Piece] = []  # the last of those
 
     def next(self) -> Piece | None:
-        return self.waiting.pop() if self.waiting else next(self.pieces, None)
+        if self.waiting:
+            return self.waiting.pop()
+        if (piece := next(self.pieces, None)) is not None and 0 < len(self.heading) <= LONGEST_TITLE:
+            self.heading.append(piece)
+        return piece
 
     def blocks(self) -> list[Block]:
         while (piece := self.next()) is not None:
@@ -91,6 +98,8 @@ class _Scanner:
                 if piece.text == "=":
                     self.stray_signs.append((len(self.words), piece))
         self.add(Boundary("paragraph"))
+        for i, (command, *following) in self.sections.items():
+            self.found[i] = Boundary("section", title=title(command, following))
         return [
             replace(block, pieces=(*block.pieces, *self.rows[i]))
             if i in self.rows and isinstance(block, Formula)
@@ -148,6 +157,7 @@ class _Scanner:
     def aside(self, piece: Piece) -> None:
         if piece.text in _SECTIONS:
             self.add(Boundary("section"))
+            self.heading = self.sections[len(self.found) - 1] = [piece]
         elif piece.text in (r"\subsubsection", r"\paragraph"):
             self.add(Boundary("heading"))
         if piece.source.dialect != "markdown" and self.comes_next("{"):

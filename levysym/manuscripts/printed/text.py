@@ -94,6 +94,7 @@ class Boundary:
 
     kind: Literal["begin", "end", "section", "heading", "paragraph", "item", "aside", "end of aside"]
     name: str = ""  # of an environment
+    title: str = field(default="", compare=False)  # of a section, with any formula between dollar signs
 
 
 Block = Prose | Formula | Annotation | Omission | Boundary
