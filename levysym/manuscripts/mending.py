@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from sympy import Expr
@@ -13,17 +14,18 @@ from levysym.calculus.integral import with_our_nodes
 from levysym.errors import LevySymError
 from levysym.manuscripts.context import Definition, substituted
 from levysym.manuscripts.statements.formulas import Setting
-from levysym.manuscripts.typed_edits import Change, changes
+from levysym.manuscripts.typed_edits import Change, changes, rewritten_terms
 from levysym.manuscripts.typed_parts import TypedFormula
 from levysym.tex.expanding.expander import expanded
 from levysym.tex.expanding.macros import Macro
 from levysym.tex.expanding.pieces import Source, one_by_one
 from levysym.tex.reading.choices import Choices
 from levysym.tex.reading.mathematics import mathematics
-from levysym.tex.reading.reader import REFUSALS
+from levysym.tex.reading.reader import REFUSALS, scalar
 
 LONGEST_SIDE = 1500  # in characters
 MOST_TRIES = 150
+CLUMSY = 6  # the characters by which a change is longer than a term that is written anew
 WORK_OF_A_COMPARISON = 30
 _DECIMAL = re.compile(r"holds if (-?[\d.]+) is (-?[\d.]+)")
 
@@ -36,7 +38,7 @@ class Mender:
     macros: Mapping[str, Macro]
     setting: Setting
     definitions: dict[object, Definition]
-    _values: dict[str, Expr | None] = field(default_factory=dict)
+    _known: dict[str, tuple[Expr | None, frozenset[str]]] = field(default_factory=dict)
 
     def change(self, typed: str, value: Expr | None, repair: str, suggestion: str) -> Change | None:
         """`typed` is the source of a side, `value` is how that was read, and `suggestion` is the repaired side."""
@@ -47,27 +49,33 @@ class Mender:
         if (target := self._value(suggestion)) is None or self._are_equal(value, target):
             return None
         formula = TypedFormula(typed)
-        guesses = dict.fromkeys(changes(formula, repair, lambda ours: self._as_typed(ours, formula)))
-        for guess in itertools.islice(guesses, MOST_TRIES):
-            if (edited := self._value(guess.applied(typed))) is not None and self._are_equal(edited, target):
-                return guess.padded(typed)
-        return Change(0, len(typed), suggestion)
+        guesses = changes(formula, repair, lambda ours: self._as_typed(ours, formula))
+        found = self._first_to_give(target, typed, guesses) or Change(0, len(typed), suggestion)
+        shorter = (own for own in rewritten_terms(formula, suggestion) if own.growth + CLUMSY <= found.growth)
+        return self._first_to_give(target, typed, shorter) or found
+
+    def _first_to_give(self, target: Expr, typed: str, guesses: Iterable[Change]) -> Change | None:
+        """It must raise no new doubt, as a number before a fraction may."""
+        for guess in itertools.islice(dict.fromkeys(guesses), MOST_TRIES):
+            value, doubts = self._read(guess.applied(typed))
+            if value is not None and doubts <= self._read(typed)[1] and self._are_equal(value, target):
+                return guess
+        return None
 
     def _value(self, text: str) -> Expr | None:
-        if text not in self._values:
-            self._values[text] = self._read(text)
-        return self._values[text]
+        return self._read(text)[0]
 
-    def _read(self, text: str) -> Expr | None:
-        source = Source(self.source.name, text, "tex" if self.source.dialect == "tex" else "formula")
-        choices = Choices(self.setting.conventions)
-        try:
-            pieces = one_by_one(expanded(source, self.macros))
-            items = mathematics(pieces, choices).items
-            value = replace(self.setting, meanings={}).reader(items, choices).safely(items, len(pieces))
-        except (LevySymError, *REFUSALS):
-            return None
-        return value if isinstance(value, Expr) else None
+    def _read(self, text: str) -> tuple[Expr | None, frozenset[str]]:
+        """Its value, and the doubts about that."""
+        if text not in self._known:
+            source = Source(self.source.name, text, "tex" if self.source.dialect == "tex" else "formula")
+            choices, self._known[text] = Choices(self.setting.conventions), (None, frozenset())
+            with suppress(LevySymError, *REFUSALS):
+                pieces = one_by_one(expanded(source, self.macros))
+                items = mathematics(pieces, choices).items
+                reader = replace(self.setting, meanings={}).reader(items, choices)
+                self._known[text] = scalar(reader.safely(items, len(pieces)), 0), frozenset(reader.doubts)
+        return self._known[text]
 
     def _are_equal(self, first: Expr, second: Expr) -> bool:
         def compared() -> bool:

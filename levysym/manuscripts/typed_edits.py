@@ -3,8 +3,10 @@ r"""The changes to an author's LaTeX that a repair may stand for. They are guess
 A repair is found on a formula, and says in words what it does: "holds if the term $\rho$ changes sign".
 """
 
+import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from levysym.manuscripts.typed_parts import Part, Term, TypedFormula, tokens
@@ -14,6 +16,10 @@ class Change(NamedTuple):
     start: int
     end: int
     new: str
+
+    @property
+    def growth(self) -> int:
+        return len(self.new) - (self.end - self.start)
 
     def applied(self, text: str) -> str:
         """A command keeps its distance from a letter."""
@@ -52,8 +58,16 @@ def changes(formula: TypedFormula, repair: str, spelled: Callable[[str], str]) -
         yield from _terms(formula, f"-{_factor(term)}" if "subtracted" in words else term)
     elif words.endswith(" is $") and len(named) > 1:
         yield from _without_an_exponent(formula)
+        yield from _omissions(formula) if named[-1] in ("0", "1") else ()
         yield from _by_their_difference(formula, named[0], named[-1])
         yield from _replacements(formula, spelled(named[-1]))
+
+
+def rewritten_terms(formula: TypedFormula, suggestion: str) -> Iterator[Change]:
+    """Each term in turn as one of the repaired side, where a factor may have cancelled."""
+    for old, new in itertools.product(formula.sums[0].terms, TypedFormula(suggestion).sums[0].terms):
+        sign = "+" * (not old.is_first and not new.sign)
+        yield Change(old.start, old.end, sign + suggestion[new.start : new.end].removeprefix("+" * old.is_first))
 
 
 def _factor(text: str) -> str:
@@ -87,9 +101,10 @@ def _omissions(formula: TypedFormula) -> Iterator[Change]:
         for before, term in zip(whole.terms, whole.terms[1:], strict=False):
             yield Change(before.end, term.end, "")
     for part in formula.parts:
-        yield from (Change(part.start, part.end, ""), Change(part.start, part.end, "1"))
         if fraction := re.fullmatch(r"\\[dt]?frac\s*\{(.*)\}\s*\{.*\}", text[part.start : part.end], re.DOTALL):
-            yield Change(part.start, part.end, _factor(fraction[1]))
+            yield from (Change(part.start, part.end, own) for own in (fraction[1], _factor(fraction[1])))
+    yield from (Change(part.start, part.end, "") for part in formula.parts)
+    yield from (Change(part.start, part.end, "1") for part in formula.parts)
 
 
 def _brackets(formula: TypedFormula) -> Iterator[Change]:
@@ -147,23 +162,17 @@ def _without_an_exponent(formula: TypedFormula) -> Iterator[Change]:
 def _replacements(formula: TypedFormula, new: str) -> Iterator[Change]:
     for part in (*formula.parts, *(Part(whole.start, whole.end) for whole in formula.sums)):
         yield from (_in_place(part, own) for own in dict.fromkeys([new, _factor(new)]))
-    if new in ("0", "1"):  # as a term or a factor, it is not written
-        yield from _omissions(formula)
 
 
 def _by_their_difference(formula: TypedFormula, old: str, new: str) -> Iterator[Change]:
     """What our own spellings of the old and the new part do not share, such as a prime or a square."""
     removed, added = _without_common_ends(*([token[0] for token in tokens(text)] for text in (old, new)))
-    typed = tokens(formula.text)
+    typed, inserted = tokens(formula.text), reduce(_joined, added, "")
     for i, first in enumerate(typed):
-        run = typed[i : i + max(1, len(removed))]
-        if not removed or [token[0] for token in run] == removed:
-            kept = "" if removed else first[0]
-            yield Change(first.start(), run[-1].end(), "".join(map(_spaced, [kept, *added])).strip())
-
-
-def _spaced(token: str) -> str:
-    return token + " " * (token[1:2].isalpha())
+        if removed and [token[0] for token in typed[i : i + len(removed)]] == removed:
+            yield Change(first.start(), typed[i + len(removed) - 1].end(), inserted)
+        elif not removed and first[0] not in "{([^_":
+            yield from (Change(*first.span(), _joined(*pair)) for pair in ((first[0], inserted), (inserted, first[0])))
 
 
 def _without_common_ends(old: Sequence[str], new: Sequence[str]) -> tuple[list[str], list[str]]:

@@ -13,7 +13,7 @@ LINKS = {
     "a first sign": (r"(a-b)(a+b) = b^2 + a^2", r"(a-b)(a+b) = -b^2 + a^2"),
     "a bare exponent": (r"\frac{1}{e^x}+1 = 1+e^x", r"\frac{1}{e^x}+1 = 1+e^{-x}"),
     "a number": (r"(1+\load)^2 = 1+2\load+\load^3", r"(1+\load)^2 = 1+2\load+\load^2"),
-    "a letter": (r"(c+d)^2 = c^2+2cc+d^2", r"(c+d)^2 = c^2+2dc+d^2"),
+    "a letter": (r"(p+q)^2 = p^2+2pq+q^2 = p(p+2q)+qp", r"(p+q)^2 = p^2+2pq+q^2 = p(p+2q)+qq"),
     "a factor": (
         r"\int_0^\infty \mu x e^{-\mu x}\,dx = \tfrac{1}{\mu^2}",
         r"\int_0^\infty \mu x e^{-\mu x}\,dx = \tfrac{1}{\mu}",

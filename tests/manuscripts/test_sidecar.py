@@ -4,7 +4,7 @@ from helpers import article, claims_of, run
 PAPER = article(
     r"""The mean workload is
 \[ \mathrm{E}Q = \frac{\lambda}{\mu(\mu+\lambda)}. \]
-\begin{align} (a+b)^2
+\begin{align} (a+b)^2 &= (b+a)^2 \\
   &= a^2 + b^2 \end{align}"""
 )
 LET = r"let $\mathrm{E}Q$ = Queue(MG1(lambda, Exponential(mu))).stationary().mean()"
@@ -23,7 +23,7 @@ def checked(tmp_path):
 
 @pytest.mark.parametrize("form", ["{}", "% levysym: {}", "<!-- levysym: {} -->", "paper.tex:3: {}"])
 def test_an_annotation_works_as_it_would_in_the_source(checked, form):
-    first, _ = claims_of(*checked(f"# of the referee\n{form.format(LET)}\n"))
+    first, *_ = claims_of(*checked(f"# of the referee\n{form.format(LET)}\n"))
     assert (first["line"], first["status"]) == (3, "refuted")
     assert "from line 2 of notes.txt" in first["evidence"]
 
@@ -43,7 +43,7 @@ def test_a_line_names_the_formula_that_reaches_it(checked):
         ("\npaper.tex:99: skip", "notes.txt:2: no formula stands at or after paper.tex:99"),
         ("other.tex:3: skip", "no formula stands at or after other.tex:3"),
         ("hello", "notes.txt:1: ParameterError: The annotation 'hello' is none of"),
-        ("\0", "not a text file"),
+        ("given x > 0\0", "not a text file"),
     ],
 )
 def test_a_bad_annotation_is_named_by_its_line(checked, annotations, message):

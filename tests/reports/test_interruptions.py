@@ -50,7 +50,7 @@ def test_a_watch_checks_again_after_each_change_and_survives_a_broken_file(tmp_p
         lambda: (tmp_path / "part.tex").write_text(r"\[ 1+1 = 3 \]"),
     ]
     start, idle, removed, broken, mended, read_in = watched(Request([paper]), changes, capsys)
-    assert (": refuted" in start, idle) == (True, "")
+    assert ("Suggestion" in start, idle) == (True, "")
     assert [len(message.splitlines()) for message in (removed, broken)] == [1, 1]
     assert "no such file" in removed
     assert mended.startswith("No findings.")
