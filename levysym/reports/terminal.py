@@ -137,8 +137,10 @@ def _finding(result: Result, out: Console) -> Iterator[Text]:
 
 def _of_derivations(results: Sequence[Result], run: Run, out: Console) -> Iterator[Text | Table]:
     for title, own in by_source(results).items():
-        if sentences := [*filter(None, [run.notes.get(title)]), *headlines(own)]:
-            yield from _wrapped(Text(printable(f"{title}. {' '.join(sentences)}")), out, 0, INDENT)
+        sentences = [*filter(None, [run.notes.get(title)]), *headlines(own)]
+        yield from _wrapped(Text(printable(title), "bold"), out, 0) if sentences else ()
+        for sentence in sentences:
+            yield from _wrapped(Text(printable(sentence)), out, INDENT, INDENT)
     if results:
         headings, rows = table(results)
         summary = Table("", *headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)

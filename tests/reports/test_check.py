@@ -45,7 +45,8 @@ def test_a_failure_shows_both_values(tmp_path):
     (tmp_path / "wrong.py").write_text(f"{HEAD}paper.claim('(1)', x + x, 3 * x)")
     result = run("check", tmp_path / "wrong.py")
     assert result.exit_code == 1
-    assert "wrong.py:4: (1): refuted: at x = 1 the left side is 2.00000 and the right side is 3.00000" in result.stdout
+    assert "wrong.py:4:27: refuted" in result.stdout
+    assert "Counterexample: at x = 1 the left side is 2.00000 and the right side is 3.00000" in result.stdout
 
 
 def test_a_file_that_raises_costs_only_itself(mixed):
