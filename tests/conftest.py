@@ -18,3 +18,10 @@ settings.load_profile("seeded")
 def own_cache(tmp_path_factory, monkeypatch):
     """No test sees the cache of the user, or that of another test."""
     monkeypatch.setenv(VARIABLE, str(tmp_path_factory.getbasetemp() / f"cache{next(_TESTS)}"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _cache_of_the_shared_fixtures(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(VARIABLE, str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -32,7 +32,8 @@ def test_programs(page, capsys):
 
 
 @pages_with("pycon")
-def test_sessions(page):
+def test_sessions(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
     test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {"__name__": "docs"}, page, page, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
 
@@ -40,6 +41,7 @@ def test_sessions(page):
 @pages_with("console")
 def test_commands(page, monkeypatch):
     monkeypatch.chdir(ROOT)
+    monkeypatch.setenv("COLUMNS", "100")
     for command, output in re.findall(r"^\$ levysym (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M):
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert output.strip(".\n")
