@@ -14,6 +14,7 @@ from levysym.tex.reading.spelling import NOTHING
 
 LONGEST_QUOTE = 4000  # in pieces
 _ROW_END = ("\\\\", r"\cr", r"\newline")
+_INDENTS = ("", "&", r"\quad", r"\qquad")
 _SIZE = re.compile(r"\\(?:left|right|middle|[bB]igg?[lrm]?)")
 _STACKS = {r"\overset": 2, r"\underset": 2, r"\stackrel": 2, r"\mathrel": 1, r"\cancel": 1}
 _LONG_SIGN = re.compile(r"\\x(?:longequal|rightarrow|Rightarrow|Leftrightarrow)")
@@ -81,7 +82,7 @@ def _is_a_range(statement: Statement) -> bool:
     """Or anything else that has no row of its own."""
     if statement.restriction is not None:
         return not statement.is_standing or any(sign.text == "=" for sign in statement.signs)
-    return not statement.signs or statement.holds_until == STATEMENT_ONLY
+    return not statement.signs or (statement.holds_until == STATEMENT_ONLY and len(statement.signs) == 1)
 
 
 def _partners(texts: Sequence[str]) -> dict[int, int]:
@@ -158,7 +159,10 @@ class _Layout:
             before, after = self._next(start - 1, -1), self._next(end)
             start, end = (before, after + 1) if self.at(before) + self.at(after) == "{}" else (start, end)
             command, groups = self._command_of(start)
-            start = command if _STACKS.get(self.at(command)) == groups + 1 else start
+            if _STACKS.get(self.at(command)) == groups + 1:
+                start = command
+            elif not groups and _STACKS.get(self.at(stack := self._next(command - 1, -1))) == 2:  # as in \stackrel2=
+                start = stack
         return Span(start, self._past_scripts(end, len(self.texts)))
 
     def _past_scripts(self, end: int, limit: int) -> int:
@@ -173,6 +177,8 @@ class _Layout:
         if not side.items:
             return Span(room.start, room.start)
         start, end = side.items[0].position, side.items[-1].end + 1
+        if self.at(end - 1)[1:].isalpha() and self.at(end) == "{":  # words that stand for a side
+            end = self._past(end)
         while self.at(end) in (".", r"\cdot") and self.at(end - 1) == self.at(end):
             end += 1
         index = start
@@ -250,6 +256,8 @@ class _Layout:
                 space = _ROW_SPACE.match("".join(self.texts[index : index + 20])) if text != "&" else None
                 index = self.texts.index("]", index) + 1 if space else index
                 texts += [gap] * (texts[-1:] != [gap])
+                while gap == " " and index < end and self.texts[index].strip() in _INDENTS:
+                    index += 1
             elif not (text in NOTHING or (is_outermost and text == "}")) or text in (r"\Box", r"\square", r"\it"):
                 unclosed += is_outermost and text == "{"
                 texts.append(" " if text.isspace() else text)

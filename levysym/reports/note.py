@@ -17,8 +17,8 @@ PREAMBLE = rf"""\documentclass{{article}}
 \setlength{{\parindent}}{{0pt}}
 \setlength{{\parskip}}{{0.4\baselineskip}}
 {MACROS}
-\newenvironment{{formula}}{{\nopagebreak\begin{{list}}{{}}{{\leftmargin1.5em\topsep0pt\partopsep0pt}}\item\relax
-  \lineskip6pt\lineskiplimit6pt$\displaystyle}}{{$\end{{list}}}}
+\newenvironment{{formula}}{{\par\nopagebreak\leftskip1.5em\advance\linewidth-1.5em
+  \lineskip6pt\lineskiplimit6pt$\displaystyle}}{{$\par\smallskip}}
 \raggedright
 \begin{{document}}"""
 HOW = (
@@ -60,9 +60,10 @@ def _of_a_manuscript(source: Source) -> Iterator[str]:
         place = ", ".join(filter(None, [name, summary.shown_path(result.file), summary.line_in_words(result)]))
         yield rf"\subsubsection*{{{number}. {summary.heading(result).capitalize()}: {words(place)}}}"
         if result.section:
-            yield f"In the section ``{_shown(spans(result.section))}''."
+            yield rf"In the section ``{_shown(spans(result.section))}''.\par\nopagebreak"
         if result.row is not None:
-            yield _displayed(f"{findings.PRINTED}:", formula(findings.as_printed(result.row)))
+            caption = findings.PRINTED + ", with the step before it as the left side" * bool(result.row.index)
+            yield _displayed(f"{caption}:", formula(findings.as_printed(result.row)))
         yield from _evidence(result, formula(code) if (code := findings.suggested(result)) else "")
         yield _change(result)
 
@@ -76,7 +77,7 @@ def _of_a_derivation(source: Source, run: Run) -> Iterator[str]:
         yield rf"\subsubsection*{{{heading}}}"
         for result in group:
             label = rf"\medskip\textbf{{{words(result.label)}}} ({words(summary.place(result))})"
-            yield f"{label}. {words(summary.remark(result))}"
+            yield rf"{label}. {words(summary.remark(result))}\par\nopagebreak"
             formulas = dict(result.illustration.narrow if result.illustration else ())
             suggestion = formulas.pop(findings.SUGGESTED, "")
             yield from (_displayed(f"{caption}:", code) for caption, code in formulas.items())

@@ -1,9 +1,8 @@
 """The results of a run in the order of a page: by source, by section, and with each link after the one before it."""
 
-import itertools
 from dataclasses import dataclass
 
-from levysym.checking.result import Result, Task
+from levysym.checking.result import Result, Row, Task
 from levysym.reports import summary
 from levysym.runner import Run
 
@@ -12,8 +11,9 @@ from levysym.runner import Run
 class Entry:
     number: int
     result: Result
-    goes_on: bool  # whether its left side is the right side of the entry before it
-    repeats_its_tag: bool
+    is_minor: bool  # as its result is, unless another link of its chain is not
+    goes_on: bool = False  # whether its left side is the right side of the entry before it
+    repeats_its_tag: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,23 +68,24 @@ def _sections(results: list[tuple[int, Result]]) -> tuple[Section, ...]:
 
 
 def _section(numbered: list[tuple[int, Result]]) -> Section:
-    listed = [(number, result) for number, result in numbered if _is_listed(result)]
-    pairs = itertools.pairwise([None, *(result for _, result in listed)])
-    entries = (_entry(number, result, before) for (number, result), (before, _) in zip(listed, pairs, strict=True))
-    results = tuple(result for _, result in numbered)
+    results, entries = tuple(result for _, result in numbered), list[Entry]()
+    chains = {result.row.chain for result in results if result.row and result.row.sign and not result.is_minor}
+    for number, result in numbered:
+        is_minor = result.is_minor and not (result.row and result.row.sign and result.row.chain in chains)
+        if not is_minor or _is_listed_on_request(result):
+            entries.append(_entry(number, result, is_minor, entries[-1].result.row if entries else None))
     return Section(numbered[0][0], next((r.section for r in results if r.row), ""), tuple(entries), results)
 
 
-def _is_listed(result: Result) -> bool:
+def _is_listed_on_request(result: Result) -> bool:
     """A range is shown beside its formula, and what was recognised has a list of its own."""
-    if result.row is None or not result.is_minor:
-        return not result.is_minor
-    return bool(result.row.sign) and (not result.row.is_displayed or result.status != "unchecked")
+    if result.status != "unchecked":
+        return True
+    return result.row is not None and bool(result.row.sign) and not result.row.is_displayed
 
 
-def _entry(number: int, result: Result, before: Result | None) -> Entry:
-    if before is None or (above := before.row) is None or (row := result.row) is None:
-        return Entry(number, result, False, False)
-    is_next = (above.chain, above.index + 1, above.right) == (row.chain, row.index, row.left)
-    goes_on = is_next and bool(row.sign) and before.is_minor == result.is_minor
-    return Entry(number, result, goes_on, goes_on and above.tag == row.tag)
+def _entry(number: int, result: Result, is_minor: bool, above: Row | None) -> Entry:
+    if above is None or (row := result.row) is None or not row.sign:
+        return Entry(number, result, is_minor)
+    goes_on = (above.chain, above.index + 1, above.right) == (row.chain, row.index, row.left)
+    return Entry(number, result, is_minor, goes_on, goes_on and above.tag == row.tag)

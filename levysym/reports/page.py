@@ -24,7 +24,7 @@ MARKS = {
     "unchecked": "–",
     "trusted": "◇",
 }
-WIDEST_LEFT_SIDE = 22  # in symbols; a wider one gets a line of its own
+WIDEST_LEFT_SIDE = 28  # in symbols; a wider one gets a line of its own
 
 
 def _shown(span: Span) -> Markup:
@@ -84,7 +84,7 @@ def report_page(run: Run, is_framed: bool = False) -> str:
         found=[entry for entry in entries if entry.result.is_finding],
         left_out=[entry for entry in entries if findings.is_left_out(entry.result)],
         kinds=[kind for kind in MARKS if kind in present],
-        has_minor=any(entry.result.is_minor for entry in entries),
+        has_minor=any(entry.is_minor for entry in entries),
         has_errata=any(entry.result.erratum for entry in entries),
     )
     return page.encode(errors="replace").decode()  # the name of a file may be no Unicode

@@ -4,9 +4,8 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from pylatexenc.latex2text import LatexNodes2Text
-
 from levysym.tex.expanding.pieces import CODE, PARAGRAPH, Piece
+from levysym.tex.printed_words import printed_words
 
 LONGEST_TITLE = 300  # in pieces
 _UNPRINTED = re.compile(r"\\(?:label|footnote|thanks|cite[pt]?)\s*\{(?:[^{}]|\{[^{}]*\})*\}")
@@ -53,13 +52,5 @@ def _argument(following: Sequence[Piece]) -> list[Piece]:
 
 
 def _words(text: str, is_markdown: bool) -> str:
-    text = _MARKUP.sub("", text) if is_markdown else _printed(text)
-    return text.replace(CODE, "…").replace("$", "＄").replace("`", "‘")
-
-
-def _printed(text: str) -> str:
-    text = re.sub(r"\\(?:eq|auto|[cC])?ref\b", " ", text).replace(r"\ ", " ")
-    try:
-        return str(LatexNodes2Text().latex_to_text(text)) if re.search(r"[\\{}~`']|--", text) else text
-    except Exception:  # the library has no common base for its errors
-        return text
+    text = _MARKUP.sub("", text) if is_markdown else printed_words(text, keeps_unknown=False)
+    return text.replace(CODE, "…").replace("$", r"$\$$").replace("`", "‘")

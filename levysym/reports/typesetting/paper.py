@@ -4,7 +4,19 @@ import re
 
 from levysym.reports.typesetting import vocabulary as known
 from levysym.reports.typesetting.parsing import parsed
-from levysym.reports.typesetting.tree import Call, Fenced, Node, Nodes, Scripted, Sized, Symbol, Table, Words, width
+from levysym.reports.typesetting.tree import (
+    EMPTY,
+    Call,
+    Fenced,
+    Node,
+    Nodes,
+    Scripted,
+    Sized,
+    Symbol,
+    Table,
+    Words,
+    width,
+)
 from levysym.reports.typesetting.writing import Writer, joined
 from levysym.tex.text import escaped
 
@@ -14,6 +26,13 @@ LONGEST_WORD = 24  # in characters
 WIDEST_PART = 0.85  # of the line
 TOO_LONG = r"\text{[a formula that is too long to print here]}"
 RELUCTANT_BREAK = r"\penalty3000 "
+# amsmath's own accents fail on some nested formulas. These are the codes of their characters.
+_ACCENTS = {
+    **{r"\hat": "705E", r"\tilde": "707E", r"\bar": "7016", r"\dot": "705F", r"\ddot": "707F", r"\vec": "017E"},
+    **{r"\check": "7014", r"\breve": "7015", r"\acute": "7013", r"\grave": "7012", r"\mathring": "7017"},
+    **{r"\widehat": "0362", r"\widetilde": "0365"},
+}
+_MAY_HOLD_LINES = (r"\frac", r"\dfrac", r"\sqrt", r"\underbrace", r"\overbrace", r"\underline", r"\overline")
 # A formula in a box of its own width, or on several lines if that is more than the given share of the line.
 MACROS = r"""\newcommand{\fitted}[2]{{\sbox0{$\displaystyle#2$}\ifdim\wd0>#1\linewidth
   \parbox{#1\linewidth}{\centering$\displaystyle#2$}\else\usebox0\fi}}"""
@@ -52,17 +71,20 @@ class _Plain(Writer):
         return f"{{{self.node(node)}}}" if is_open or is_space else super().base(node)
 
     def call(self, node: Call) -> str:
-        """amsmath takes an accent apart that starts with another, and may then double a script."""
-        (first, *others), is_mark = node.arguments[0] or (None,), node.command in known.MARKS
-        if is_mark and isinstance(first, Call | Scripted) and (others or not _is_a_letter(first)):
-            return f"{node.command}{{{{}}{self.run(node.arguments[0])}}}"
+        """TeX takes a group apart that holds only an accent, and may then double a script."""
+        first = node.arguments[0]
+        if node.command in _ACCENTS and not _is_a_letter(first):
+            return rf'\mathaccent"{_ACCENTS[node.command]} {{{self.run(first)}{{}}}}'
+        if len(node.arguments) == len(first) == 1 and isinstance(first[0], Scripted):
+            return super().call(Call(node.command, ((*first, EMPTY),), node.option))
         return super().call(node)
 
 
-def _is_a_letter(node: Node) -> bool:
-    if isinstance(node, Call) and len(node.arguments) == len(node.arguments[0]) == 1:
-        return node.command in known.FONTS and isinstance(node.arguments[0][0], Symbol)
-    return False
+def _is_a_letter(nodes: Nodes) -> bool:
+    match nodes:
+        case (Call(command, (argument,)),):
+            return command in known.FONTS - {r"\boldsymbol"} and _is_a_letter(argument)
+    return all(isinstance(node, Symbol) for node in nodes)
 
 
 class _Breaking:
@@ -82,6 +104,8 @@ class _Breaking:
             is_a_factor = not isinstance(node, Symbol | Sized) and since_a_break > LONGEST_UNBROKEN / 8
             if is_a_factor or since_a_break > LONGEST_UNBROKEN * self.share:
                 codes, since_a_break = [*codes, RELUCTANT_BREAK], 0
+            elif node == Symbol("(") and codes[-1:] == [")"]:
+                codes.append(r"\penalty500 ")  # which is less than after a plus sign
             codes.append(self.part(node))
             since_a_break += width((node,))
         return joined(codes)
@@ -95,7 +119,7 @@ class _Breaking:
                 return r"\allowbreak".join(self.plain.words(Words(piece, command)) for piece in pieces)
             case Call("", (content,)) | Fenced(".", content, "."):
                 return self.line(content)
-            case Call(r"\frac" | r"\dfrac" | r"\sqrt" | r"\underbrace" | r"\overbrace" as command, arguments, ()):
+            case Call(command, arguments, ()) if command in _MAY_HOLD_LINES:
                 return command + "".join(f"{{{self.fitted(argument, self.share)}}}" for argument in arguments)
             case Fenced(opener, (Table() as table,), closer):
                 return rf"\left{opener}{self.part(table)}\right{closer}"

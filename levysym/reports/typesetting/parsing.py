@@ -4,8 +4,6 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from pylatexenc.latex2text import LatexNodes2Text
-
 from levysym.reports.typesetting import vocabulary as known
 from levysym.reports.typesetting.tree import (
     EMPTY,
@@ -21,6 +19,7 @@ from levysym.reports.typesetting.tree import (
     source,
 )
 from levysym.tex.expanding.pieces import CODE
+from levysym.tex.printed_words import printed_words
 from levysym.tex.reading.spelling import SPELLING
 
 DEEPEST = 40
@@ -44,15 +43,6 @@ def parsed(code: str) -> Nodes:
         return _Parser(_TOKEN.findall(plain)).run()
     except _TooDeepError:
         return (source(code),)
-
-
-def in_words(code: str) -> str:
-    r"""What LaTeX prints in text mode, as é for \'e."""
-    code = re.sub(r"(?<!\\)([%&#])", r"\\\1", code)
-    try:
-        return str(LatexNodes2Text().latex_to_text(code)) if re.search(r"[\\{}~]", code) else code
-    except Exception:  # the library has no common base for its errors
-        return code
 
 
 def _one_spelling(token: str) -> str:
@@ -135,9 +125,11 @@ class _Parser:
         return self.tokens[start + is_braced : self.index - (is_braced and not depth)]
 
     def printed(self, token: str) -> Nodes:
-        if token == r"\not" and self.peek() in ("=", r"\in"):
-            negated, self.index = r"\ne" if self.peek() == "=" else r"\notin", self.index + 1
-            return (Symbol(negated),)
+        if token == r"\not" and (sign := self.peek()) in known.RELATIONS:
+            self.index += 1
+            return (Symbol({"=": r"\ne", r"\in": r"\notin"}.get(sign, token + sign)),)
+        if token == r"\dots":
+            return (Symbol(r"\cdots" if self.peek() in ("+", "-", r"\times", *known.RELATIONS) else r"\ldots"),)
         if token in known.SYMBOLS or (token.isascii() and token.isalnum()):
             return (Symbol(token),)
         if token == "{":
@@ -162,9 +154,9 @@ class _Parser:
             return self.words(rest)
         if token == r"\operatorname":
             self.take("*")
-            name = self.raw_argument()
-            is_plain = not any(part[1:].isalpha() and part not in known.UNPRINTED for part in name)
-            return (Words(in_words("".join(name)), token),) if is_plain else (Call(r"\mathrm", (self.inner(name),)),)
+            name = printed_words("".join(typed := self.raw_argument()), keeps_unknown=True)
+            is_a_word = re.fullmatch(r"[A-Za-z][A-Za-z0-9 -]*", name)
+            return (Words(name, token) if is_a_word else Call(r"\mathrm", (self.inner(typed),)),)
         if token in known.REFERENCES:
             return (Words(f"({''.join(self.raw_argument())})"),)
         if token in known.RUNS:
@@ -211,7 +203,11 @@ class _Parser:
                 parts[-1].append(token)
         nodes: list[Node] = []
         for number, part in enumerate(parts):
-            nodes += self.inner(part) if number % 2 else [Words(in_words("".join(part)))] * bool(part)
+            nodes += (
+                self.inner(part)
+                if number % 2
+                else [Words(printed_words("".join(part), keeps_unknown=True))] * bool(part)
+            )
         return tuple(nodes)
 
     def call(self, command: str) -> Call:
@@ -237,6 +233,8 @@ class _Parser:
         if size == r"\left":
             content = self.run(r"\right", *self.ends)
             return (Fenced(delimiter, content, self.delimiter() if self.take(r"\right") else "."),)
+        if size == r"\middle" and delimiter == "|":
+            return (Symbol(r"\mid"),)
         size = {r"\right": r"\Bigr", r"\middle": r"\big"}.get(size, size)
         return () if delimiter == "." else (Sized(size, delimiter),)
 

@@ -45,7 +45,7 @@ SYMBOLS = (
         pm mp cdot times div ast star circ bullet wedge vee cap cup sqcup uplus setminus oplus ominus otimes odot bmod
         diamond dagger ddagger infty partial nabla prime emptyset varnothing forall exists nexists neg top bot aleph
         hbar imath jmath Re Im wp varkappa sharp flat natural angle triangle square blacksquare complement therefore
-        because ldots cdots dots vdots ddots not
+        because ldots cdots vdots ddots
         """
     )
 )
