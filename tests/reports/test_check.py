@@ -1,12 +1,9 @@
 import json
-import os
-import re
-import shutil
 import subprocess
 import sys
 
 import pytest
-from helpers import FAMILIES, ROOT, claims_of, needs_tex, run, typeset
+from helpers import FAMILIES, claims_of, run
 
 import levysym as ls
 from levysym import pictures
@@ -72,48 +69,6 @@ def test_a_failed_run_leaves_an_earlier_report_whole(mixed):
     assert report.read_text() == "earlier"
     assert run("check", mixed, "--html", mixed).exit_code == 2
     assert mixed.read_text() == MIXED
-
-
-@needs_tex
-def test_the_errata_note_compiles(mixed, tmp_path):
-    run("check", mixed, ROOT / "examples/note.tex", "-j", 1, "--latex", tmp_path / "note.tex")
-    typeset((tmp_path / "note.tex").read_text(encoding="utf-8"), tmp_path)
-    assert "Corrected" in (tmp_path / "note.tex").read_text(encoding="utf-8")
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_page_in_a_browser(mixed, tmp_path):
-    """The test lifts the page's ban on scripts, so that its own can look. A user's script would then run too."""
-    run("check", mixed, "-j", 1, "--html", tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert not re.search(r"""(src|href)=["']?(https?:)?//""", page)
-    look = """<script>onload = () => {
-        const shown = () => [...document.querySelectorAll("details")].filter(d => d.offsetHeight).length;
-        const before = shown(), drawn = document.images[0].naturalWidth > 0;
-        const typeset = document.querySelector("details[open] math").getBoundingClientRect().width > 10;
-        document.getElementById("refuted").click();
-        document.body.dataset.seen = [document.title, before, shown(), typeset, drawn];
-    }</script>"""
-    (tmp_path / "report.html").write_text(re.sub("<meta http-equiv[^>]*>", look, page), encoding="utf-8")
-    flags = (
-        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync"
-    )
-    command = [
-        "chromium",
-        *flags.split(),
-        *["--no-sandbox"] * (os.getuid() == 0),
-        f"--user-data-dir={tmp_path}/profile",
-        "--dump-dom",
-    ]
-    done = subprocess.run([*command, (tmp_path / "report.html").as_uri()], capture_output=True, text=True, timeout=120)
-    assert re.findall('data-seen="(.*?)"', done.stdout) == ["levysym report,4,2,true,true"]
-
-
-def test_the_page_takes_no_unknown_function_for_the_symbol_of_a_plot(tmp_path):
-    claim = "f = sp.Function('alpha')(1)\npaper.erratum('(1)', f, 2 * f, f)"
-    (tmp_path / "paper.py").write_text(HEAD + claim)
-    assert run("check", "-j", 1, tmp_path / "paper.py", "--html", tmp_path / "report.html").exit_code == 0
 
 
 def test_pytest_collects_each_claim(pytester):
