@@ -49,7 +49,7 @@ def finding_caption(result: Result) -> str:
 
 def parts(text: str, result: Result) -> Iterator[Span]:
     """Of its evidence. The reason for no verdict has formulas too, in a manuscript, and so has an annotation."""
-    for span in spans(text, result.has_formulas or not result.title):
+    for span in spans(text, result.has_formulas or bool(result.row or result.annotation)):
         if span.kind == "code":
             yield from (Span("formula" if own.kind == "formula" else "code", own.text) for own in spans(span.text))
         else:

@@ -113,8 +113,7 @@ def test_the_converter_knows_each_command():
 def test_the_keyboard_opens_and_filters(tab, mixed, tmp_path):
     (tmp_path / "page.html").write_text(report_page(mixed), encoding="utf-8")
     tab.open(tmp_path / "page.html")
-    left_side = "document.querySelector('#claim1 .left').offsetWidth > 0"
-    assert (tab.value(SHOWN), tab.value(left_side)) == (["claim0", "claim1", "claim2", "claim3"], False)
+    assert tab.value(SHOWN) == ["claim0", "claim1", "claim2", "claim3"]
     tab.tab_to("#show-suspect")
     tab.press(" ")
     assert tab.value(SHOWN) == ["claim0", "claim1", "claim3"]
@@ -125,9 +124,19 @@ def test_the_keyboard_opens_and_filters(tab, mixed, tmp_path):
     assert tab.value("[claim0.open, getComputedStyle(document.activeElement).outlineStyle]") == [True, "solid"]
     assert tab.value(SHOWN) == ["claim0", "claim1", "claim3", "claim4"]
     tab.value("document.getElementById('findings-only').click()")
-    assert (tab.value(SHOWN), tab.value(left_side)) == (["claim1"], True)
+    assert tab.value(SHOWN) == ["claim1"]
     tab.value("document.querySelector('a[href=\"#claim2\"]').click()")
     assert tab.value(SHOWN) == ["claim1", "claim2"]
+
+
+def test_a_row_shows_its_left_side_once_the_row_above_is_hidden(tab, run_of, proved, refuted, tmp_path):
+    page = report_page(run_of(proved, replace(proved, status="supported", row=refuted.row)))
+    (tmp_path / "page.html").write_text(page, encoding="utf-8")
+    tab.open(tmp_path / "page.html")
+    left_side = "document.querySelector('#claim1 .left').offsetWidth"
+    assert tab.value(left_side) == 0
+    tab.value("document.getElementById('show-proved').click()")
+    assert tab.value(left_side) > 0
 
 
 def test_the_page_fits_a_phone(tab, mixed, tmp_path):

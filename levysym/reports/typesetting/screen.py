@@ -129,6 +129,7 @@ def _parts(whole: Nodes) -> list[Nodes]:
         code = _code_of_the_base(node)
         is_binary = code in _BREAKS and last not in (*_BEFORE_A_TERM, ":")
         is_a_factor = code in ("", *known.OPENERS) and last in ("", *known.CLOSERS) and length > LONGEST_UNBROKEN / 3
+        is_a_factor &= width(nodes[index : index + 6]) > 4  # a differential stays with its integral
         if length and index not in inside and (is_binary or is_a_factor):
             parts.append([EMPTY])  # after which an operator is spaced as one between two terms
             length = 0
@@ -159,8 +160,10 @@ class _Writer(Writer):
                 fixed = {"stretchy": "true", "symmetric": "true", "minsize": height, "maxsize": height, **_TIGHT}
                 return f"{{{self.keep('mo', _character(delimiter), fixed)}}}"
             case Fenced(opener, content, closer):
-                size = {"stretchy": str(not all(map(_is_flat, content))).lower(), "symmetric": "true", **_TIGHT}
-                first, last = ("" if own == "." else self.keep("mo", _character(own), size) for own in (opener, closer))
+                fence = {"stretchy": str(not all(map(_is_flat, content))).lower(), "symmetric": "true", **_TIGHT}
+                first, last = (
+                    "" if own == "." else self.keep("mo", _character(own), fence) for own in (opener, closer)
+                )
                 return f"{{{first}{{{self.run(content)}}}{last}}}"
             case Symbol(code) if code in _OWN_SYMBOLS:
                 return self.keep(*_OWN_SYMBOLS[code])
