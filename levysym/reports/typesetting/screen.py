@@ -54,7 +54,7 @@ _MOVABLE = {"movablelimits": "true", **_TIGHT}
 _HEIGHTS = {r"\big": "1.2em", r"\Big": "1.8em", r"\bigg": "2.4em", r"\Bigg": "3em"}
 _WITH_LIMITS = (r"\lim", r"\limsup", r"\liminf", r"\max", r"\min", r"\sup", r"\inf")
 _ACCENTS = {"^": "ˆ", "~": "˜", "˙": "˙", "¨": "¨"}
-_WIDE_ACCENTS = {"^": "\u0302", "~": "\u0303"}
+_WIDE_ACCENTS = {"^": "\u0302"}  # a browser stretches no tilde
 _OWN_SYMBOLS: dict[str, tuple[str, str, dict[str, str]]] = {
     r"\arg": ("mi", "arg", {}),
     r"\setminus": ("mo", "∖", {}),
