@@ -13,6 +13,7 @@ from levysym.reports.illustrations import formulas
 from levysym.reports.summary import remark
 
 SHARES = 4
+QUICK = {"bekker2009": (1, 2), "hu_zazanis1993": (0, 3), "palmowski_vlasiou2011": (2, 3), "pistorius2003": (1, 2)}
 
 
 def without_its_largest_case(claim):
@@ -32,7 +33,7 @@ def shows_its_formula(result):
 @pytest.mark.parametrize(
     ("paper", "share"),
     [
-        pytest.param(paper, share, marks=[pytest.mark.slow] * (paper == "starreveld2016" and share in (1, 2)))
+        pytest.param(paper, share, marks=[pytest.mark.slow] * (share not in QUICK.get(paper, [0])))
         for paper in PAPERS
         for share in range(SHARES)
     ],

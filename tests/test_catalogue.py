@@ -8,7 +8,7 @@ import levysym as ls
 
 CATALOGUE = script("docs/make_catalogue.py")
 PAGE = (ROOT / "docs/catalogue.md").read_text(encoding="utf-8")
-SLOW = ("M/D/1", "M/E₂/1", "Risk: premium", "Risk: Brownian")
+SLOW = ("M/D/1", "M/E₂/1", "Risk", "Stable")
 INPUTS = [pytest.param(name, marks=[pytest.mark.slow] * name.startswith(SLOW)) for name in CATALOGUE["SECTIONS"]]
 
 

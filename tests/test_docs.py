@@ -53,9 +53,9 @@ def test_every_exported_name_is_documented():
     assert [name for name in ls.__all__ if not getattr(ls, name).__doc__] == []
 
 
-LONG_NOTEBOOKS = ("check_your_paper", "dividends", "starreveld2016")
+QUICK_NOTEBOOKS = ("tour", "bekker2009")
 NOTEBOOKS = [
-    pytest.param(path, marks=[pytest.mark.slow] * (path.stem in LONG_NOTEBOOKS), id=path.stem)
+    pytest.param(path, marks=[pytest.mark.slow] * (path.stem not in QUICK_NOTEBOOKS), id=path.stem)
     for path in sorted((ROOT / "notebooks").glob("*.ipynb"))
 ]
 

@@ -23,7 +23,7 @@ from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
 from levysym.manuscripts.coverage import Known
 from levysym.manuscripts.grounds import Grounds
-from levysym.manuscripts.showing import as_the_text_spells, spelled_out
+from levysym.manuscripts.showing import as_the_text_spells, spelled_out, with_own_letters
 from levysym.manuscripts.theorems.terms import Theorem
 from levysym.proving.rewriting import Rewriter
 from levysym.tex.notation import Notation
@@ -73,6 +73,7 @@ class Link:
     def show(self, expr: Any) -> str:
         if isinstance(expr, Input):
             return "the process"
+        expr = with_own_letters(expr, sp.Tuple(self.lhs, self.rhs)) if isinstance(expr, sp.Basic) else expr
         formula = spelled_out(expr if isinstance(expr, sp.Basic) else sp.Symbol(expr.name.removesuffix("_")))
         formula = as_the_text_spells(formula, self.theorem.stage) if self.theorem else formula
         return "$" + latex(formula, self.notation).replace("\\!", "").replace("\n", " ") + "$"

@@ -47,10 +47,9 @@ class Locator:
         """What the repair changes, or else the side that it is about."""
         if result.repair.endswith("reversed"):
             return replace(sign, replacement=REVERSED.get(sign.text[sign.start : sign.end]))
-        side = statement.sides[index + (not result.is_left_repaired)]
-        if not side.items:
+        side = statement.sides[number := index + (not result.is_left_repaired)]
+        if not (pieces := self._formula(statement).pieces[slice(*self._quoter.side(statement, number))]):
             return sign
-        pieces = self._formula(statement).pieces[side.items[0].position : side.items[-1].end + 1]
         source, (start, end) = pieces[0].source, typed_span(pieces)
         link = claim.link or claim.theorem
         firm = {name: own for name, own in link.definitions.items() if own.is_firm} if link else {}

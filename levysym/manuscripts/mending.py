@@ -50,8 +50,10 @@ class Mender:
             return None
         formula = TypedFormula(typed)
         guesses = changes(formula, repair, lambda ours: self._as_typed(ours, formula))
-        found = self._first_to_give(target, typed, guesses) or Change(0, len(typed), suggestion)
-        shorter = (own for own in rewritten_terms(formula, suggestion) if own.growth + CLUMSY <= found.growth)
+        found, rewritten = self._first_to_give(target, typed, guesses), rewritten_terms(formula, suggestion)
+        if found is None:
+            return self._first_to_give(target, typed, rewritten) or Change(0, len(typed), suggestion)
+        shorter = (own for own in rewritten if max(own.growth, 0) + CLUMSY <= found.growth)
         return self._first_to_give(target, typed, shorter) or found
 
     def _first_to_give(self, target: Expr, typed: str, guesses: Iterable[Change]) -> Change | None:

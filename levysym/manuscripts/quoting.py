@@ -65,6 +65,14 @@ class Quoter:
         before, after = layout.beside(statement, left if index == 0 else None, right)
         return Row(chain, index, *sides, sign.tag, is_displayed, section, before, after)
 
+    def side(self, statement: Statement, number: int) -> Span:
+        """The pieces of one side, with the commands around it that print nothing."""
+        layout = self._layout(statement.formula)
+        start, end = layout.spans(statement)[2 * number]
+        while start < end and layout.at(start).strip() in (*_INDENTS, *_ROW_END, r"\nonumber", r"\notag"):
+            start += 1
+        return Span(start, end)
+
     def _layout(self, number: int) -> "_Layout":
         if self._latest is None or self._latest[0] != number:
             formula = self._blocks[number]

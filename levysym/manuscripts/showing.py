@@ -10,6 +10,7 @@ from sympy.core.symbol import Str
 
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf, Occurs
+from levysym.calculus.integral import Integral, Sum
 from levysym.calculus.node import generics
 from levysym.chance.closing import as_a_call
 from levysym.manuscripts.theorems.calls import X
@@ -39,6 +40,17 @@ def spelled_out(expr: Basic) -> Basic:
     expr = as_a_call(expr, args[3:]) if isinstance(expr, Unknown) else with_args(expr, args)
     is_renamed = isinstance(expr, AppliedUndef) and _as_typed(expr.name) != expr.name
     return sp.Function(_as_typed(expr.name))(*expr.args) if is_renamed else expr
+
+
+def with_own_letters(expr: Basic, printed_sides: Basic) -> Basic:
+    """With the author's variable of integration or summation for ours, if each of us has only one."""
+    for theirs, ours in ((sp.Integral, Integral), (sp.Sum, Sum)):
+        dummies = {own for own in expr.atoms(sp.Dummy) if own.name == ours.name}
+        letters = {letter for own in printed_sides.atoms(theirs) for letter in own.variables} if dummies else set()
+        taken = {own.name for own in expr.atoms(sp.Symbol) - dummies}
+        if len(dummies) == len(letters) == 1 and not (letter := letters.pop()).is_Dummy and letter.name not in taken:
+            expr = expr.xreplace({dummies.pop(): letter})
+    return expr
 
 
 def as_the_text_spells(expr: Basic, stage: Stage) -> Basic:

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from levysym.manuscripts.typed_parts import Part, Term, TypedFormula, tokens
 
+_DOT = re.compile(r"\s*\\(?:cdot|times)(?![A-Za-z])\s*")
+
 
 class Change(NamedTuple):
     start: int
@@ -103,7 +105,9 @@ def _omissions(formula: TypedFormula) -> Iterator[Change]:
     for part in formula.parts:
         if fraction := re.fullmatch(r"\\[dt]?frac\s*\{(.*)\}\s*\{.*\}", text[part.start : part.end], re.DOTALL):
             yield from (Change(part.start, part.end, own) for own in (fraction[1], _factor(fraction[1])))
-    yield from (Change(part.start, part.end, "") for part in formula.parts)
+    for part in formula.parts:
+        dot = _DOT.match(text, part.end)
+        yield from (Change(part.start, end, "") for end in ([dot.end()] if dot else []) + [part.end])
     yield from (Change(part.start, part.end, "1") for part in formula.parts)
 
 

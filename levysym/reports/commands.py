@@ -18,6 +18,7 @@ from levysym.reports.output import check_writable, replacing
 from levysym.runner import Run
 
 MOST_DEFAULT_JOBS = 8
+MOST_REMARKS = 2  # so that a clean run stays short
 JSON_FIELDS = ("file", "line", "label", "status", "evidence", "failed", "suspect")
 JSON_FIELDS_IF_SET = ("cell", "repeats", "trusted", "annotation")
 
@@ -115,7 +116,8 @@ def reported(run: Run, request: Request) -> Run:
     else:
         terminal.show(run, request.verbose, sys.stdout)
     sys.stdout.flush()
-    for line in (*run.remarks, *run.problems):
+    remarks = run.remarks if request.verbose or request.as_json else terminal.first_of(run.remarks, MOST_REMARKS)
+    for line in (*remarks, *run.problems):
         terminal.say(str(line))
     for path, make in request.outputs:
         if run.problems and path.exists():

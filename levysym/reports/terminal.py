@@ -13,7 +13,7 @@ from rich.text import Text
 from levysym.checking.result import Result
 from levysym.reports.evidence import evidence_of
 from levysym.reports.listing import marked_lines, printable, repaired_lines
-from levysym.reports.summary import by_source, heading, headlines, place, remark, share_checked, table
+from levysym.reports.summary import by_source, heading, headlines, place, remark, share, table
 from levysym.reports.unicode import in_unicode
 from levysym.runner import Run
 
@@ -42,11 +42,10 @@ def say(message: str) -> None:
 
 
 def silent_files(run: Run) -> list[str]:
-    """A remark on the manuscripts in which no claim has a verdict."""
+    """A remark on each manuscript in which no claim has a verdict."""
     decided = {task.root for task, own in run.outcomes if own.suspect or own.status not in ("unchecked", "undecided")}
     silent = [own.project.root for own in run.readings if own.project.root not in decided]
-    others = f", nor in {len(silent) - 1} other file{'s' * (len(silent) > 2)}" * (len(silent) > 1)
-    return [f"{path}: nothing could be checked{others}" for path in silent[:1]]
+    return [f"{path}: nothing could be checked" for path in silent]
 
 
 def show(run: Run, verbose: bool, stream: IO[str]) -> None:
@@ -64,8 +63,7 @@ def _lines(run: Run, verbose: bool, out: Console) -> Iterator[Text | Table]:
         yield from _finding(result, out)
         yield Text()
     yield from _of_derivations([result for result in run.results if result.title], run, out)
-    for sentence in _of_manuscripts(run, verbose):
-        yield from _wrapped(Text(printable(sentence)), out, 0)
+    yield from _of_manuscripts(run, verbose, out)
 
 
 def _is_listed(result: Result) -> bool:
@@ -149,16 +147,20 @@ def _of_derivations(results: Sequence[Result], run: Run, out: Console) -> Iterat
         yield summary
 
 
-def _of_manuscripts(run: Run, verbose: bool) -> Iterator[str]:
+def _of_manuscripts(run: Run, verbose: bool, out: Console) -> Iterator[Text]:
     results = [result for task, result in run.outcomes if task.root is not None]
-    if share := share_checked(run):
+    if (checked := share(results)).claims:
         is_clean = not any(result.is_finding for result in run.results) and not run.problems
-        yield "No findings. " * is_clean + share
+        yield from _wrapped(Text("No findings. " * is_clean + f"{checked}."), out, 0)
     undecided = sum(result.status == "undecided" and not result.suspect for result in results)
     unread = [result for result in results if _is_unread(result)]
-    left_out = next((result for result in unread if "is left out" in result.evidence), None)
     rest = [f"{undecided} undecided"] * bool(undecided) + [f"{len(unread)} not read"] * bool(unread)
     if rest and not verbose:
-        yield f"Left open: {' and '.join(rest)}. --verbose says why."
-    if left_out is not None and not verbose:
-        yield f"{place(left_out)}: {left_out.evidence}"
+        yield from _wrapped(Text(f"Left open: {' and '.join(rest)}. --verbose says why."), out, 0)
+        missing = [f"{place(own)}: {own.evidence}" for own in unread if "is left out" in own.evidence]
+        yield from (Text(printable(line)) for line in first_of(missing, 1))
+
+
+def first_of(lines: Sequence[str], most: int) -> list[str]:
+    """The last of them counts the others."""
+    return [*lines] if len(lines) <= most else [*lines[: most - 1], f"{lines[most - 1]} (and {len(lines) - most} more)"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import replace
 
 from levysym.checking.result import Result
 from levysym.runner.run import Problem, Run
@@ -19,7 +20,7 @@ def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -
         if isinstance(result, Problem):
             run.problems.append(result)
             result = Result(task.file, task.line, task.label, "unchecked", result.message, cell=task.cell)
-        run.outcomes.append((task, result))
+        run.outcomes.append((task, _after(run.outcomes[-1][1], result) if run.outcomes else result))
     for reading in run.readings:
         results = [own for task in reading.tasks if isinstance(own := by_task[id(task)], Result)]
         if len(results) == len(reading.tasks):
@@ -27,6 +28,20 @@ def check(run: Run, jobs: int = 1, advance: Callable[[], None] = lambda: None) -
     if not all(task.is_known for task in run.tasks) or not all(own.is_recalled for own in run.readings):
         run.cache.trim()
     return run
+
+
+def _after(before: Result, result: Result) -> Result:
+    """A slip in the middle of a chain breaks two links. To repair the second as well would only carry it on."""
+    above, row, shown = before.row, result.row, result.excerpt
+    if not (above and row and (before.file, above.chain, above.index + 1) == (result.file, row.chain, row.index)):
+        return result
+    if not (before.repair and not before.is_left_repaired and result.status == "refuted"):
+        return result
+    evidence = result.evidence.replace(f"; {result.repair}", "") if result.repair else result.evidence
+    result = replace(
+        result, evidence=evidence, repair="", suggestion="", excerpt=shown and replace(shown, replacement=None)
+    )
+    return replace(result, note="The suggestion for the link before this one changes its left side. Mend that first.")
 
 
 def _outcomes(run: Run, jobs: int) -> Iterator[tuple[int, Result | Problem]]:

@@ -41,7 +41,9 @@ def check(tmp_path):
         (r"\[ \sum_{k=1}^\infty k(1-p)^{k-1}p = \frac1p \]", "supported"),
         (r"\[ \frac{d}{ds}\frac{a}{a+s}\Big|_{s=0} = -\frac1a \]", "proved"),
         (r"\[ \frac{d}{ds}\left(\frac{a}{a+s}\right)^k = -\frac{ka^k}{(a+s)^k} \]", "refuted"),
-        (NOTATION + r"\[ q\int_0^x W^{(q)}(x-y)W(y)dy = W^{(q)}(x) + W(x) \]", "refuted"),
+        pytest.param(
+            NOTATION + r"\[ q\int_0^x W^{(q)}(x-y)W(y)dy = W^{(q)}(x) + W(x) \]", "refuted", marks=pytest.mark.slow
+        ),
         (r"\[ \sum_{k=1}^n k = \frac{n(n-1)}{2} \]", "refuted"),
         (r"\[ \int_0^\infty \lambda e^{-\lambda x} dx = 2 \]", "refuted"),
         (r"$\mu>\lambda$ \[ \sqrt{(\mu-\lambda)^2} = \mu-\lambda \]", "proved"),

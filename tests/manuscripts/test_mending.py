@@ -65,3 +65,11 @@ def test_the_line_is_shown_as_it_was_typed(tmp_path, name, text):
     [result] = findings(tmp_path / name, notebook if name.endswith("ipynb") else text)
     assert (result.excerpt.text, result.excerpt.mended.text) == (text, text.replace("- 2ab", "+ 2ab"))
     assert result.column == text.index("- 2ab") + 1
+
+
+def test_a_slip_between_two_links_is_mended_once_and_in_the_authors_letters(tmp_path):
+    chain = r"\[ \int_0^1 x^2\,dx = \underbrace{\int_0^1 x\cdot x^2\,dx}_{\text{a cube}} = \frac13 \]"
+    first, second = findings(tmp_path / "paper.tex", chain)
+    assert "y" not in first.suggestion + first.repair
+    assert findings(tmp_path / "paper.tex", first.excerpt.mended.text) == []
+    assert (second.excerpt.mended, second.repair, "Mend that first" in second.note) == (None, "", True)

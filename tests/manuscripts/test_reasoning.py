@@ -1,6 +1,7 @@
 """What a user is told of the reasoning. `marked/` has the verdicts themselves."""
 
 import math
+import re
 
 import pytest
 import sympy as sp
@@ -39,7 +40,7 @@ def test_a_suspect_fails_only_a_strict_run(paper):
     usual, strict = run("check", paper), run("check", "--strict", paper)
     assert (usual.exit_code, strict.exit_code) == (0, 1)
     assert "paper.tex:2:" in usual.stdout
-    assert ": suspect: " in usual.stdout
+    assert ": suspect" in usual.stdout
 
 
 def test_the_share_checked_leaves_out_definitions(paper):
@@ -49,8 +50,8 @@ def test_the_share_checked_leaves_out_definitions(paper):
 @needs_tex
 def test_both_reports_warn(paper, tmp_path):
     run("check", paper, "--html", tmp_path / "page.html", "--latex", tmp_path / "note.tex")
-    assert '<details class="undecided suspect" open>' in (tmp_path / "page.html").read_text(encoding="utf-8")
-    assert "Warnings" in (note := (tmp_path / "note.tex").read_text(encoding="utf-8"))
+    assert re.search(r'<details class="[^"]*suspect[^>]* open', (tmp_path / "page.html").read_text(encoding="utf-8"))
+    assert "Suggestion" in (note := (tmp_path / "note.tex").read_text(encoding="utf-8"))
     typeset(note, tmp_path)
 
 

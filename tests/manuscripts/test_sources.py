@@ -87,7 +87,7 @@ def test_a_finding_in_a_notebook_names_its_cell(tmp_path):
     notebook = {"cells": [{"cell_type": kind, "source": source} for kind, source in cells]}
     write(tmp_path, {"a.ipynb": json.dumps(notebook)})
     assert [(claim["cell"], claim["line"], claim["status"]) for claim in claims_of(tmp_path)] == [(3, 2, "refuted")]
-    assert "a.ipynb:cell 3:2: " in run("check", tmp_path / "a.ipynb").stdout
+    assert "a.ipynb:cell 3:2:6: " in run("check", tmp_path / "a.ipynb").stdout
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_an_archive_is_read_as_its_main_file_prints_it(tmp_path, name):
     files |= {"paper.py": "import levysym; levysym.Derivation('x'); raise SystemExit('ran')"}
     (tmp_path / name).write_bytes(packed("zip" if "zip" in name else "tar", files))
     assert verdicts(tmp_path / name) == [("main.tex", 3, "refuted"), ("one.tex", 2, "proved")]
-    result = run("check", tmp_path / name)
+    result = run("check", "--verbose", tmp_path / name)
     assert " ".join(result.stdout.split()).count("is left out") == 2
     assert "draft.tex: skipped" in result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == sorted([name, "outside.tex"])

@@ -51,16 +51,18 @@ def formulas_of(paper):
     return list(dict.fromkeys((unguarded(sp.S(shown_side(side, claim))), claim.given) for side, claim in sides))
 
 
-SHORT_PAPERS = ("hu_zazanis1993", "starreveld2016")
+every_paper = pytest.mark.parametrize(
+    "paper", [pytest.param(paper, marks=[pytest.mark.slow] * (paper != "starreveld2016")) for paper in PAPERS]
+)
 
 
-@pytest.mark.parametrize("paper", [pytest.param(p, marks=[pytest.mark.slow] * (p not in SHORT_PAPERS)) for p in PAPERS])
+@every_paper
 def test_every_formula_reads_back(paper):
     assert misread(formulas_of(paper)) == []
 
 
 @needs_tex
-@pytest.mark.parametrize("paper", PAPERS)
+@every_paper
 def test_every_formula_fits_an_article(paper, tmp_path):
     assert fit_an_article(formulas_of(paper), tmp_path)
 

@@ -131,6 +131,7 @@ def test_a_reward_that_is_integrated(problem):
 
 
 @given(problems(bottoms=("stop",), tops=("stop", "reflect")))
+@pytest.mark.slow
 def test_a_penalty_that_is_integrated(problem):
     w = sp.Lambda((gap, overshoot), sp.exp(-overshoot) * (sp.cos(gap) ** 2 + sp.sin(gap) ** 2))
     problem.assert_is(problem.model.penalty(problem.side("bottom"), w, problem.q), bottom_pay=1)

@@ -45,6 +45,7 @@ def test_threshold_dividends_balance(name):
     assert_close(R(3, 2) + drift - model.reward(on(u > 1), 1) / 4 + pushes, model.reward(sp.Lambda(u, u), 1))
 
 
+@pytest.mark.slow
 def test_irrational_levels():
     X = -FAMILIES["gamma process"]
 
