@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import generator_equation
 import mpmath as mp
+import pytest
 import sympy as sp
 from helpers import R, assert_close
 from hypothesis import assume, given, settings
