@@ -1,7 +1,6 @@
 """`ls.check`: the command's findings, in Python and in Jupyter."""
 
 import html
-import io
 import os
 from pathlib import Path
 
@@ -24,8 +23,7 @@ class Findings(list[Result]):
         self._run = run.without_work()
 
     def __repr__(self) -> str:
-        terminal.show(self._run, False, text := io.StringIO())
-        return "\n".join([*filter(None, [text.getvalue().rstrip()]), *self._run.remarks])
+        return terminal.as_text(self._run)
 
     def _repr_html_(self) -> str:
         """In a frame, so that the styles of the page and of the notebook stay apart."""

@@ -1,5 +1,6 @@
 """What a run prints: its findings, and then one summary."""
 
+import io
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -46,6 +47,12 @@ def silent_files(run: Run) -> list[str]:
     decided = {task.root for task, own in run.outcomes if own.suspect or own.status not in ("unchecked", "undecided")}
     silent = [own.project.root for own in run.readings if own.project.root not in decided]
     return [f"{path}: nothing could be checked" for path in silent]
+
+
+def as_text(run: Run) -> str:
+    """Without colours, which Jupyter would else switch on."""
+    show(run, False, text := io.StringIO())
+    return "\n".join([*Text.from_ansi(text.getvalue()).plain.splitlines(), *run.remarks])
 
 
 def show(run: Run, verbose: bool, stream: IO[str]) -> None:

@@ -50,7 +50,7 @@ def test_the_share_checked_leaves_out_definitions(paper):
 @needs_tex
 def test_both_reports_warn(paper, tmp_path):
     run("check", paper, "--html", tmp_path / "page.html", "--latex", tmp_path / "note.tex")
-    assert re.search(r'<details [^>]*suspect[^>]* open', (tmp_path / "page.html").read_text(encoding="utf-8"))
+    assert re.search(r"<details [^>]*suspect[^>]* open", (tmp_path / "page.html").read_text(encoding="utf-8"))
     assert "Suggestion" in (note := (tmp_path / "note.tex").read_text(encoding="utf-8"))
     typeset(note, tmp_path)
 
