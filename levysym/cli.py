@@ -12,9 +12,9 @@ import click
 from levysym import __version__
 from levysym.algebra.digits import long_integers
 from levysym.errors import LevySymError
+from levysym.reports.interrupts import interruptible
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
-INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
 
 
 @contextmanager
@@ -24,15 +24,6 @@ def _bad_input() -> Iterator[None]:
     except LevySymError as error:
         click.echo(f"{type(error).__name__}: {error}", err=True)
         sys.exit(2)
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        click.echo("Interrupted.", err=True)
-        sys.exit(INTERRUPTED)
 
 
 class _Commands(click.Group):
@@ -73,7 +64,7 @@ def check(paths: tuple[Path, ...], watch: bool, **options: Any) -> None:
     input. With no PATHS, check the five audits that ship with the package. The exit status is 1 if a claim
     fails or an erratum is not confirmed, 2 for bad input, and else 0.
     """
-    with _bad_input(), _interruptible():
+    with _bad_input(), interruptible():
         from levysym.reports.commands import Request, check_once
         from levysym.reports.watching import check_on_change
 

@@ -41,7 +41,6 @@ def test_sessions(page, monkeypatch):
 @pages_with("console")
 def test_commands(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    monkeypatch.setenv("COLUMNS", "100")
     for command, output in re.findall(r"^\$ levysym (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M):
         flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
         assert output.strip(".\n")

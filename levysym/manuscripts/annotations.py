@@ -77,7 +77,8 @@ def _give(new: tuple[Any, ...], context: Context) -> None:
 
 
 def _definition(name: object, value: sp.Basic, instruction: Instruction, given: Sequence[sp.Basic] = ()) -> Definition:
-    return Definition(name, value, instruction.place.line, True, True, given=tuple(given), sidecar=instruction.sidecar)
+    file, line, cell = instruction.place
+    return Definition(name, value, line, True, True, cell=cell, given=tuple(given), file=file)
 
 
 def _let(name: Any, value: Any, premises: Premises, instruction: Instruction) -> Definition:

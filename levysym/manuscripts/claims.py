@@ -1,6 +1,5 @@
 """Run the stages on a project, and make a task of each claim."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,12 +12,12 @@ from levysym.checking.verdict import WEAKEST_FIRST, Verdict
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.locating import Locator
 from levysym.manuscripts.modelled import with_theorems
+from levysym.manuscripts.places import seen_from, where
 from levysym.manuscripts.premises import Claim, claims
 from levysym.manuscripts.printed.scanner import printed_text
 from levysym.manuscripts.recall import recalled_verdict
 from levysym.manuscripts.scenes.recognition import recognised
 from levysym.manuscripts.sources.projects import Project
-from levysym.manuscripts.stated import where
 from levysym.manuscripts.statements.document import Draft, document
 from levysym.manuscripts.statements.statement import Role
 from levysym.manuscripts.theorems.verdicts import SILENT
@@ -52,7 +51,8 @@ def manuscript(project: Project, cache: Cache = NO_CACHE) -> Manuscript:
 def _checked(claim: Claim, to_confirm: Sequence[Claim], cache: Cache) -> Result:
     with remembering(cache) as memory:
         judge = partial(recalled_verdict, memory=memory)
-        return _confirming(claim, to_confirm, judge) if to_confirm else _result_of(claim, judge)
+        result = _confirming(claim, to_confirm, judge) if to_confirm else _result_of(claim, judge)
+    return replace(result, evidence=seen_from(result.file, result.evidence))
 
 
 def _result_of(claim: Claim, verdict_on: Judge) -> Result:
@@ -103,7 +103,7 @@ def _joined(claim: Claim, modelled: Verdict, verdict_on: Judge) -> Verdict:
 
 def _wrong_premise(claim: Claim, proof: Verdict, verdict_on: Judge) -> str:
     """The place of one that the proof names, and that has an alarm of its own."""
-    named = (own for own in claim.earlier if re.search(rf"from {where(own.place)}\b", proof.evidence))
+    named = (own for own in claim.earlier if f"from {where(own.place)}" in proof.evidence)
     return next((where(own.place) for own in named if own.theorem and verdict_on(own.theorem).is_alarm), "")
 
 

@@ -16,7 +16,9 @@ from levysym.algebra.tidy import size
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import generics
 from levysym.manuscripts.coverage import Known, called, with_calls_put_in
+from levysym.manuscripts.places import where
 from levysym.manuscripts.theorems.terms import Key, Tie
+from levysym.tex.expanding.pieces import Place
 from levysym.tex.reading.choices import Choice
 
 DEEPEST_DEFINITION = 12
@@ -42,13 +44,11 @@ class Definition:
     others: Mapping[Choice, sp.Basic] = field(default_factory=dict)  # its value in other readings
     cell: int | None = None
     given: tuple[sp.Basic, ...] = ()  # the conditions of the model that an annotation takes it from
-    sidecar: str = ""  # the name of the file that holds that annotation, if it is no part of the manuscript
+    file: str = ""
 
     @property
     def where(self) -> str:
-        if self.sidecar:
-            return f"line {self.line} of {self.sidecar}"
-        return f"line {self.line}" if self.cell is None else f"cell {self.cell}, line {self.line}"
+        return where(Place(self.file, self.line, self.cell))
 
     def given_in(self, expr: sp.Basic) -> list[sp.Basic]:
         """The conditions of its model; for a function, at each of its calls in this formula."""
@@ -82,9 +82,9 @@ def names_in(expr: sp.Basic) -> frozenset[Any]:
 
 
 @lru_cache(maxsize=4096)
-def spelling(name: object) -> str:
-    """By which names are sorted. SymPy is slow to print."""
-    return str(name)
+def spelling(name: object) -> tuple[str, bool]:
+    """By which names are sorted, with a letter before the function of that name. SymPy is slow to print."""
+    return str(name), isinstance(name, type)
 
 
 def substituted(

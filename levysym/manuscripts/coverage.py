@@ -15,6 +15,11 @@ from levysym.calculus.node import Node
 from levysym.tex.reading.reader import REFUSALS
 
 
+def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
+    """In the same order in every run, which `And.make_args` does not give."""
+    return condition.args if isinstance(condition, sp.And) else (condition,)
+
+
 @dataclass(frozen=True)
 class Known:
     """The conditions at a link: its own range, and those that the text stated before."""

@@ -120,6 +120,7 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
         only_as_given=is_function and not all(_runs(letter, side.value, statement, context) for letter in name.args),
         others={c: sp.Lambda(name.args, v) if is_function else v for c, v in readings.items() if v is not None},
         cell=place.cell,
+        file=place.file,
     )
     context.define(definition, statement.holds_until)
     if statement.is_displayed:

@@ -10,9 +10,11 @@ from sympy import Basic, Expr
 from levysym.calculus.expectation import Averaged
 from levysym.manuscripts import defining
 from levysym.manuscripts.context import ASIDES, Context, Definition, names_in, spelling
+from levysym.manuscripts.coverage import conjuncts
 from levysym.manuscripts.grounds import Grounds, Held, Premise, Said
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
-from levysym.manuscripts.stated import premises_of, where
+from levysym.manuscripts.places import where
+from levysym.manuscripts.stated import premises_of
 from levysym.manuscripts.statements.statement import STATEMENT_ONLY, Declaration, Side, Statement
 from levysym.proving.unknowns import Unknown
 
@@ -229,7 +231,7 @@ class Ledger:
 
     def _conditions(self, conditions: Sequence[Basic]) -> tuple[Basic, ...]:
         opened = (self.open(condition) for condition in conditions)
-        return tuple(part for c in opened if c is not None for part in sp.And.make_args(c) if part.is_Relational)
+        return tuple(part for c in opened if c is not None for part in conjuncts(c) if part.is_Relational)
 
     def _defined(self, definitions: Mapping[object, Definition], known: Sequence[Held]) -> Iterator[Held]:
         """The definitions that still hold, though their statements are not among the premises."""

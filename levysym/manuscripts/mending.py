@@ -25,7 +25,7 @@ from levysym.tex.reading.reader import REFUSALS, scalar
 
 LONGEST_SIDE = 1500  # in characters
 MOST_TRIES = 150
-CLUMSY = 6  # the characters by which a change is longer than a term that is written anew
+CLUMSY = 4  # the characters by which a change is longer than a term that is written anew
 WORK_OF_A_COMPARISON = 30
 _DECIMAL = re.compile(r"holds if (-?[\d.]+) is (-?[\d.]+)")
 

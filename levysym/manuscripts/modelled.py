@@ -43,14 +43,12 @@ def _key(claim: Claim) -> tuple[object, ...]:
     return claim.statement and claim.statement.formula, claim.place, claim.label
 
 
-def _with_its_theorem(
-    claim: Claim, second: Claim | None, earlier: tuple[Claim, ...], pasted: Collection[tuple[str, int]]
-) -> Claim:
+def _with_its_theorem(claim: Claim, second: Claim | None, earlier: tuple[Claim, ...], pasted: Collection[str]) -> Claim:
     """A pasted recognition would outlast its section in the link by the text, so the models alone judge there."""
     if second is None or claim.statement is None:
         return claim
     annotations = [own for own in claim.link.definitions.values() if own.is_annotation] if claim.link else []
-    link = None if annotations and all((own.sidecar, own.line) in pasted for own in annotations) else claim.link
+    link = None if annotations and all(own.where in pasted for own in annotations) else claim.link
     if second.evidence == A_DEFINITION:
         return replace(claim, status="unchecked", evidence=A_DEFINITION, link=link)
     if second.link is None or second.link.theorem is None:

@@ -4,7 +4,6 @@ A line that is added moves all below it. So a key holds no line numbers, and a r
 """
 
 import itertools
-import re
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -17,14 +16,13 @@ from levysym.checking.verdict import Verdict
 from levysym.manuscripts.context import Definition
 from levysym.manuscripts.grounds import Grounds, Premise, Said
 from levysym.manuscripts.links import Link
+from levysym.manuscripts.places import MENTION
 from levysym.manuscripts.readings import verdict_on
 from levysym.manuscripts.reasoning.search import SAME_MODEL
 from levysym.manuscripts.theorems.terms import Stage
 from levysym.tex.reading.reader import REFUSALS
 
 _FOR_THE_LINKER = ("since", "recognitions", "definitions", "ties", "has_functions")  # the fields of a stage
-_PLACE = re.compile(r"(?:cell \d+, )?line \d++(?! of )")
-_NAMED_PLACE = re.compile(rf"(?<=from |eats ){_PLACE.pattern}")
 
 
 class _WithoutLines(Fingerprint):
@@ -42,7 +40,7 @@ class _WithoutLines(Fingerprint):
             case Said():
                 return self._place(owner.where) + self(owner.declaration)
             case Definition() if owner.line:
-                return self._place(owner.where) + super().of_fields(owner, ("line", "cell"))
+                return self._place(owner.where) + super().of_fields(owner, ("file", "line", "cell"))
             case Link():
                 return self._place(owner.repeats) + super().of_fields(owner, ("repeats",))
             case Stage():
@@ -50,7 +48,7 @@ class _WithoutLines(Fingerprint):
         return super().of_fields(owner, without)
 
     def _place(self, where: str) -> str:
-        return f"@{self.places.setdefault(where, len(self.places))}," if _PLACE.fullmatch(where) else repr(where)
+        return f"@{self.places.setdefault(where, len(self.places))}," if where else ""
 
 
 @lru_cache(maxsize=2000)
@@ -77,7 +75,7 @@ def recalled_verdict(link: Link, memory: Memory) -> Verdict:
         memory.learn(key, {"verdict": verdict, "places": list(fingerprint.places)})
         return Verdict(**verdict)
     moved, old = dict(zip(entry["places"], fingerprint.places, strict=True)), Verdict(**entry["verdict"])
-    return replace(old, evidence=_NAMED_PLACE.sub(lambda found: moved.get(found[0], found[0]), old.evidence))
+    return replace(old, evidence=MENTION.sub(lambda found: moved.get(found[0], found[0]), old.evidence))
 
 
 def _with_its_suggestion(verdict: Verdict, link: Link) -> Verdict:

@@ -7,20 +7,17 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from levysym.manuscripts.coverage import conjuncts
 from levysym.manuscripts.grounds import Premise
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
+from levysym.manuscripts.places import where
 from levysym.manuscripts.statements.statement import ARGUMENT, Role, Statement
-from levysym.tex.expanding.pieces import Place
 from levysym.tex.reading.choices import Choice
 
 MOST_INNER_SIDES = 3
 SIGNS = {"=": "==", r"\equiv": "==", ":=": "==", "=:": "==", "<": "<", r"\le": "<=", ">": ">", r"\ge": ">="}
 A_ROOT = re.compile(r"\b(?:roots?|zeros?|solutions? (?:in|of|to)|such that|for some)\b(?=(?:\W+\w+){0,13}\W*$)")
 _A_STEP = re.compile(r"induct|for some|holds for|true for")
-
-
-def where(place: Place) -> str:
-    return f"line {place.line}" if place.cell is None else f"cell {place.cell}, line {place.line}"
 
 
 def premises_of(statement: Statement, links: int, opener: Opener) -> Iterator[Premise]:
@@ -69,7 +66,7 @@ def _premise(
         where(statement.signs[last - 1].place),
         statement.formula,
         sign,
-        range=tuple(part for condition in opened if condition is not None for part in sp.And.make_args(condition)),
+        range=tuple(part for condition in opened if condition is not None for part in conjuncts(condition)),
         quantified=own.quantified | set(on_an_interval),
         fixed=own.unclear | fixed_letters(statement, sides.free_symbols),
         is_firm=not (left.doubts or right.doubts or right.measures or any(sign.doubt for sign in statement.signs)),

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from levysym.checking.result import Result
 
 _QUOTED = re.compile(r"`[^`]*`|\$(?:\\.|[^$\\])*\$", re.DOTALL)
-_PREMISE = re.compile(r".*?(?: from (?:cell \d+, )?line \d+(?: of \S+?)?(?: \(for [^()]*\))?|`)(?:, |: )")
+_PREMISE = re.compile(r".*?(?: from (?:cell \d+, )?line \d+(?: of [^,]+?)?(?: \(for [^()]*\))?|`)(?:, |: )")
 _HIDDEN = "\0"
 
 

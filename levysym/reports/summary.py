@@ -51,13 +51,16 @@ def distinct_errors(results: Iterable[Result]) -> Counter[str]:
 def table(results: Sequence[Result]) -> tuple[list[str], dict[str, list[int]]]:
     """The headings of the summary, and a row for each source."""
     has_errata = any(result.erratum for result in results)
-    headings = [*standings(results), *["distinct errors"] * has_errata, "failed"]
+    has_suspects = any(result.suspect for result in results)
+    headings = [*standings(results), *["suspect"] * has_suspects, *["distinct errors"] * has_errata, "failed"]
     rows = {}
     for title, group in by_source(results).items():
         found = counts(group) | {
             "distinct errors": distinct_errors(group).total(),
             "failed": sum(r.failed for r in group),
+            "suspect": sum(r.suspect for r in group),
         }
+        found["undecided"] -= found["suspect"]
         rows[title] = [found.get(heading, 0) for heading in headings]
     return headings, rows
 
@@ -125,10 +128,15 @@ def share(results: Iterable[Result]) -> Share:
     return Share(len(claims), true, sum(r.status == "refuted" for r in claims), sum(r.suspect for r in claims))
 
 
+def scope(run: Run) -> str:
+    """What goes before a share that leaves out the claims of derivation files."""
+    return "Manuscripts alone: " * any(task.root is None for task, _ in run.outcomes)
+
+
 def share_checked(run: Run) -> str:
     """Of the claims of the manuscripts, with those in running text."""
     found = share(result for task, result in run.outcomes if task.root is not None)
-    return f"{found}. Unchecked entries are not counted." if found.claims else ""
+    return f"{scope(run)}{found}. Unchecked entries are not counted." if found.claims else ""
 
 
 def heading(result: Result) -> str:

@@ -14,8 +14,8 @@ from rich.text import Text
 from levysym.checking.result import Result
 from levysym.reports.evidence import evidence_of
 from levysym.reports.listing import marked_lines, printable, repaired_lines
-from levysym.reports.summary import by_source, heading, headlines, place, remark, share, table
-from levysym.reports.unicode import in_unicode
+from levysym.reports.summary import by_source, heading, headlines, place, remark, scope, share, table
+from levysym.reports.unicode import in_unicode, with_greek
 from levysym.runner import Run
 
 COLOURS = {
@@ -90,7 +90,7 @@ def _wrapped(text: Text, out: Console, indent: int = INDENT, hanging: int = 0) -
 
 def _readable(text: str, has_formulas: bool = True) -> str:
     """A terminal with no Greek gets the LaTeX."""
-    shown = " ".join(in_unicode(text, has_formulas).split())
+    shown = " ".join((in_unicode(text) if has_formulas else with_greek(text)).split())
     return shown if printable(shown) == shown else printable(text)
 
 
@@ -157,8 +157,8 @@ def _of_derivations(results: Sequence[Result], run: Run, out: Console) -> Iterat
 def _of_manuscripts(run: Run, verbose: bool, out: Console) -> Iterator[Text]:
     results = [result for task, result in run.outcomes if task.root is not None]
     if (checked := share(results)).claims:
-        is_clean = not any(result.is_finding for result in run.results) and not run.problems
-        yield from _wrapped(Text("No findings. " * is_clean + f"{checked}."), out, 0)
+        is_clean = bool(checked.true) and not run.problems and not any(own.is_finding for own in run.results)
+        yield from _wrapped(Text("No findings. " * is_clean + f"{scope(run)}{checked}."), out, 0)
     undecided = sum(result.status == "undecided" and not result.suspect for result in results)
     unread = [result for result in results if _is_unread(result)]
     rest = [f"{undecided} undecided"] * bool(undecided) + [f"{len(unread)} not read"] * bool(unread)

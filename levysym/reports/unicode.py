@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pylatexenc.latex2text import LatexNodes2Text
 
+from levysym.algebra.names import LETTERS
 from levysym.reports.evidence import spans
 
 DEEPEST = 60
@@ -14,6 +15,8 @@ _SCRIPTS = {
     "^": dict(zip("0123456789+−()ijkmntx′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁱʲᵏᵐⁿᵗˣ′", strict=True)),
     "_": dict(zip("0123456789+−=aeijkmnstx", "₀₁₂₃₄₅₆₇₈₉₊₋₌ₐₑᵢⱼₖₘₙₛₜₓ", strict=True)),
 }
+_RAISED = re.compile(rf"^[^)\]}}].*(?:\^.|[{''.join(_SCRIPTS['^'].values())[:-1]}])$")
+_GREEK = re.compile(rf"(?<![A-Za-z\\])(?:{'|'.join(LETTERS.values())})(?![A-Za-z])(?!(?<!phi|psi)\()")
 _SYMBOLS = {
     **{"-": "−", "'": "′", r"\prime": "′", r"\ne": "≠", r"\mid": "∣", r"\|": "‖", r"\lVert": "‖", r"\rVert": "‖"},
     **{r"\phi": "φ", r"\epsilon": "ε", r"\infty": "∞", r"\to": "→", r"\Pr": "Pr", r"\lt": "<", r"\gt": ">"},
@@ -38,6 +41,12 @@ def in_unicode(text: str, has_formulas: bool = True) -> str:
     """A text with formulas between dollar signs."""
     shown = {"formula": formula_in_unicode, "code": lambda code: f"`{in_unicode(code)}`", "words": str}
     return "".join(shown[kind](own) for kind, own in spans(text, has_formulas))
+
+
+def with_greek(text: str) -> str:
+    """For formulas that SymPy has printed. Its gamma(x) and beta(a, b) stay."""
+    letters = {name: letter for letter, name in LETTERS.items() if name.islower()}
+    return _GREEK.sub(lambda found: letters.get(found[0], found[0]), text)
 
 
 def formula_in_unicode(latex: str) -> str:
@@ -69,6 +78,8 @@ class _Converter:
             if token in _SCRIPTS and depth < DEEPEST:
                 base = found.pop() if found else _Atom("")
                 found.append(_with_script(base, token, _line(self._argument(depth + 1))))
+            elif token in _INFIXES and depth < DEEPEST:
+                return [_INFIXES[token](found, self.atoms(depth + 1, closer))]
             else:
                 found += self._atoms_of(token, depth + 1)
         return found
@@ -107,17 +118,12 @@ class _Converter:
         return [self._command(token, depth + 1)]
 
     def _command(self, token: str, depth: int) -> _Atom:
-        if token.endswith("frac"):
-            top, bottom = self._argument(depth), self._argument(depth)
-            is_a_sum = any(atom.text in _SIGNS for atom in _outermost(top)[1:]) or any(
-                atom.kind == "name" for atom in top
-            )
-            return _Atom(f"{f'({_line(top)})' if is_a_sum else _line(top)}/{_enclosed(bottom)}", "fraction")
-        if token.endswith("binom"):
-            return _Atom(f"C({_line(self._argument(depth))}, {_line(self._argument(depth))})")
+        if token.endswith(("frac", "binom")):
+            return (_fraction if token.endswith("frac") else _binomial)(self._argument(depth), self._argument(depth))
         if token == r"\sqrt":
             order = _line(self.atoms(depth, "]")) if self._takes("[") else ""
-            root = _enclosed(self._argument(depth))
+            root = _line(self._argument(depth))
+            root = root if len(root) == 1 or root.isdecimal() or _is_in_brackets(root) else f"({root})"
             return _Atom(f"{root}^(1/{order})") if order else _Atom(f"√{root}", "script" * (root[-1:] != ")"))
         if token in (r"\begin", r"\end"):
             return _Atom({"cases": "{}", "pmatrix": "()", "bmatrix": "[]"}.get(self._words(), "  ")[token == r"\end"])
@@ -131,12 +137,23 @@ class _Converter:
         return _Atom(symbol) if len(symbol := _by_the_library(token)) == 1 else _Atom(token, "name")
 
 
+def _fraction(top: list[_Atom], bottom: list[_Atom]) -> _Atom:
+    is_a_sum = any(atom.text in _SIGNS for atom in _outermost(top)[1:]) or any(atom.kind == "name" for atom in top)
+    return _Atom(f"{f'({_line(top)})' if is_a_sum else _line(top)}/{_enclosed(bottom)}", "fraction")
+
+
+def _binomial(top: list[_Atom], bottom: list[_Atom]) -> _Atom:
+    return _Atom(f"C({_line(top)}, {_line(bottom)})")
+
+
+_INFIXES = {r"\over": _fraction, r"\choose": _binomial}
+
+
 def _with_script(base: _Atom, mark: str, script: str) -> _Atom:
-    text, kind = f"({base.text})" if base.kind == "fraction" else base.text, "name" * (base.kind == "name")
-    if all(character in _SCRIPTS[mark] for character in script):
-        is_after_a_script = base.kind == "script" and mark == "^"
-        if not is_after_a_script:
-            return _Atom(text + "".join(map(_SCRIPTS[mark].__getitem__, script)), kind)
+    is_compound = base.kind == "fraction" or (mark == "^" and script != "′" and _RAISED.search(base.text))
+    text, kind = f"({base.text})" if is_compound else base.text, "name" * (base.kind == "name")
+    if all(character in _SCRIPTS[mark] for character in script) and not (base.kind == "script" and mark == "^"):
+        return _Atom(text + "".join(map(_SCRIPTS[mark].__getitem__, script)), kind)
     if len(script) == 1:
         return _Atom(f"{text}{mark}{script}", kind or "script")
     return _Atom(text + mark + (script if _is_in_brackets(script) else f"({script})"), kind)

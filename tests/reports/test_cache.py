@@ -98,8 +98,7 @@ def test_a_file_that_is_read_in_is_watched_even_if_it_was_missing(tmp_path):
     assert seen == ["unchecked", "proved", "refuted"]
 
 
-def test_an_unchanged_manuscript_needs_no_sympy(paper, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "100")
+def test_an_unchanged_manuscript_needs_no_sympy(paper):
     first = run("check", paper).stdout
     program = "import sys; from levysym.cli import main\ntry: main()\nfinally: assert 'sympy' not in sys.modules"
     assert subprocess.check_output([sys.executable, "-c", program, "check", paper], text=True) == first
@@ -190,3 +189,22 @@ def test_a_users_own_code_has_no_fingerprint():
     for question in (Double(1), lambda: 1, implemented_function("f", abs)(1)):
         with pytest.raises(UnknownCodeError):
             Fingerprint()(question)
+
+
+def test_the_keys_do_not_depend_on_the_order_of_sets(paper):
+    edit(paper, "Put", r"Let $0<a<1$, $0<b<a<2$ and $1<\lambda<\mu<9$. Put")
+    counts = []
+    for seed in "12":
+        edit(paper, r"\section{One}", "%\n\\section{One}")
+        command = [sys.executable, "-m", "levysym", "check", paper]
+        subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True)
+        counts.append(len(entries()))
+    assert counts[0] == counts[1]
+
+
+def test_a_premise_in_another_file_is_named_with_it(tmp_path):
+    (main := tmp_path / "main.tex").write_text(article(r"Put $\rho=a/b$. \input{part}"))
+    (tmp_path / "part.tex").write_text(r"Then \[ 2\rho b = a+a. \]")
+    for line in (2, 3):
+        assert f"from line {line} of main.tex:" in claims_of(main)[-1]["evidence"]
+        edit(main, "Put", "%\nPut")

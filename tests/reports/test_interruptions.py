@@ -1,3 +1,4 @@
+import contextlib
 import os
 import signal
 import subprocess
@@ -10,6 +11,7 @@ from helpers import article
 from levysym.cache import VARIABLE
 from levysym.errors import ParameterError
 from levysym.reports.commands import Request
+from levysym.reports.interrupts import interruptible
 from levysym.reports.watching import check_on_change
 
 RIGHT, WRONG = (article(rf"\input{{part}} \[ (a+b)^2 = a^2 {sign} 2ab + b^2 \]") for sign in "+-")
@@ -48,10 +50,12 @@ def test_a_watch_checks_again_after_each_change_and_survives_a_broken_file(tmp_p
         lambda: paper.write_bytes(b"\\docu\0\0\0"),
         lambda: paper.write_text(RIGHT),
         lambda: (tmp_path / "part.tex").write_text(r"\[ 1+1 = 3 \]"),
+        lambda: (tmp_path / "part.tex").write_text(r"\[ 1+"),
+        (tmp_path / "part.tex").unlink,
     ]
-    start, idle, removed, broken, mended, read_in = watched(Request([paper]), changes, capsys)
+    start, idle, removed, broken, mended, read_in, *harmed = watched(Request([paper]), changes, capsys)
     assert ("Suggestion" in start, idle) == (True, "")
-    assert [len(message.splitlines()) for message in (removed, broken)] == [1, 1]
+    assert [len(message.splitlines()) for message in (removed, broken, *harmed)] == [1] * 4
     assert "no such file" in removed
     assert mended.startswith("No findings.")
     assert "part.tex:1:" in read_in
@@ -88,3 +92,13 @@ def test_ctrl_c_leaves_no_worker_and_nothing_half_written(tmp_path):
     assert not Path(f"/proc/{worker}").exists()
     assert report.read_text() == "earlier"
     assert [file.suffix for file in Path(os.environ[VARIABLE], "verdicts").iterdir()] == [".json"]
+
+
+def test_a_ctrl_c_that_is_swallowed_comes_again(capsys):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(SystemExit, match="130"), interruptible():
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        while True:
+            pass
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler

@@ -16,7 +16,6 @@ OPEN = r"\[ a+b = c+d. \]"
 @pytest.fixture
 def paper(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "100")
 
     def write(body):
         (tmp_path / "paper.tex").write_text(article(body), encoding="utf-8")
@@ -94,9 +93,11 @@ def test_the_marks_stand_under_the_part(width, start):
         (r"\int_0^\infty\sqrt{1+y}\,\mathrm{d}y\le\sum_{k=1}^{n}p_k", "∫₀^∞ √(1+y) dy ≤ ∑ₖ₌₁ⁿpₖ"),
         (r"\mathbb{E}[X\mid Y]\log x", "𝔼[X ∣ Y] log x"),
         (r"\binom{n}{k}\unknown", r"C(n, k) \unknown"),
+        (r"{a+b \over c}+{n \choose k}", "(a+b)/c + C(n, k)"),
+        (r"\sqrt{(1+x)^2}+{x^a}^b", "√((1+x)²) + (x^a)^b"),
         ("{" * 5000 + "x", "x"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_formula_in_unicode_keeps_its_meaning(latex, line):
     assert formula_in_unicode(latex).replace("{", "") == line

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from pathlib import Path
 
 from levysym.manuscripts.printed.text import Annotation, Block, Formula
 from levysym.manuscripts.sources.projects import Project
@@ -17,7 +16,7 @@ def with_sidecar(blocks: list[Block], project: Project) -> tuple[list[Block], fr
     before, placed = defaultdict[int, list[Block]](list), set[int]()
     for note in sidecar.notes:
         if (number := _first_formula(note, blocks, str(project.root)) if note.target else 0) is not None:
-            before[number].append(Annotation(note.text, Place(sidecar.name, note.line), None, Path(sidecar.name).name))
+            before[number].append(Annotation(note.text, Place(sidecar.name, note.line)))
             placed.add(note.line)
     return [own for number, block in enumerate(blocks) for own in (*before[number], block)], frozenset(placed)
 

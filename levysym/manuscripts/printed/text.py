@@ -77,7 +77,6 @@ class Annotation:
     text: str
     place: Place
     name: Formula | None = None
-    sidecar: str = ""  # the name of the file that holds it, if that is no part of the manuscript
 
 
 @dataclass(frozen=True)

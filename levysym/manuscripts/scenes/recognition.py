@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from levysym.manuscripts.places import where
 from levysym.manuscripts.printed.text import Annotation, Formula, PrintedText
 from levysym.manuscripts.scenes.facts import Fact, Scene
 from levysym.manuscripts.scenes.glossary import Glossary
@@ -32,8 +33,7 @@ class Recognised:
 
     document: Document
     stages: Mapping[int, Stage]
-    # The sidecar and the line of each annotation that only confirms a recognition, and that the document lacks.
-    pasted: frozenset[tuple[str, int]]
+    pasted: frozenset[str]  # where the annotations stand that only confirm a recognition, which the document lacks
 
 
 def recognised(draft: Draft, plain: Document) -> Recognised | None:
@@ -63,7 +63,7 @@ def recognised(draft: Draft, plain: Document) -> Recognised | None:
     shown = {_plain(own.annotation) for stage in staged.values() for own in stage.recognitions}
     pasted = [own for own in instructions if _plain(own.text) in shown]
     again = replace(again, entries=tuple(own for own in entries if not any(own is other for other in pasted)))
-    return Recognised(again, staged, frozenset((own.sidecar, own.place.line) for own in pasted))
+    return Recognised(again, staged, frozenset(where(own.place) for own in pasted))
 
 
 def _plain(annotation: str) -> str:

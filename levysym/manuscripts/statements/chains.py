@@ -35,6 +35,7 @@ class Chain:
     listed: tuple[Items, ...] = ()  # the values after the first, as in n = 1, 2, …
     modulus: Items = ()
     keys: tuple[str, ...] = ()  # by which the text can cite it
+    has_own_tag: bool = True  # false if its tags stand in the rows of another chain
 
     @property
     def is_condition(self) -> bool:
@@ -89,15 +90,23 @@ def chains(items: Sequence[Item]) -> list[Chain]:
     for row in reversed(rows):  # the number of a formula may stand in any later row
         upcoming = tags[row.number] = row.tag or upcoming
     return [
-        replace(_finished(draft, tags, builder.rows_with_cases), keys=_keys(draft, rows))
+        replace(
+            _finished(draft, tags, builder.rows_with_cases),
+            keys=_keys(draft, rows),
+            has_own_tag=any(row.tag for row in _rows_of(draft, rows)),
+        )
         for draft in builder.drafts + builder.asides
         if not draft.is_empty
     ]
 
 
+def _rows_of(draft: _Draft, rows: Sequence[Row]) -> Sequence[Row]:
+    return rows[min(draft.rows, default=draft.row) : draft.row + 1]
+
+
 def _keys(draft: _Draft, rows: Sequence[Row]) -> tuple[str, ...]:
     """Those of its own rows, or else those of the whole formula."""
-    own = [key for row in rows[min(draft.rows, default=draft.row) : draft.row + 1] for key in row.keys]
+    own = [key for row in _rows_of(draft, rows) for key in row.keys]
     return tuple(own or next((row.keys for row in (*rows[draft.row :][:NEAR], *rows[:1]) if row.keys), ()))
 
 

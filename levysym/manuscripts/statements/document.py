@@ -143,7 +143,7 @@ def _annotated(annotation: Annotation, setting: Setting) -> tuple[Notation, list
         name = None if annotation.name is None else _name(annotation.name, setting)
     except LevySymError as error:
         return notation, [Instruction(annotation.text, annotation.place, error=error)]
-    return notation, [Instruction(annotation.text, annotation.place, name, sidecar=annotation.sidecar)]
+    return notation, [Instruction(annotation.text, annotation.place, name)]
 
 
 def _name(formula: Formula, setting: Setting) -> sp.Basic:

@@ -130,7 +130,8 @@ def _read(formula: Formula, setting: Setting, choices: Choices) -> list[ReadChai
 def _sign(chain: Chain, formula: Formula, link: int) -> Sign:
     text, position = chain.signs[link].text, chain.signs[link].position
     place, label = formula.place_of(position), _label(chain, formula, link)
-    return Sign(text, place, label, position, chain.doubts.get(link, ""), chain.tags[link])
+    tag = f"near {chain.tags[link]}" if chain.tags[link] and not chain.has_own_tag else chain.tags[link]
+    return Sign(text, place, label, position, chain.doubts.get(link, ""), tag)
 
 
 def _side(shared: Reader, items: tuple[Item, ...], end: int) -> Side:

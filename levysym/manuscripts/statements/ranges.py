@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.calculus.node import generics
 from levysym.errors import LevySymError
+from levysym.manuscripts.coverage import conjuncts
 from levysym.manuscripts.statements.chains import Chain
 from levysym.manuscripts.statements.statement import ARGUMENT, Range
 from levysym.tex.reading.groups import Group, Item, spelled, split
@@ -57,7 +58,7 @@ def _conditions(chain: Chain, first: Basic | None, reader: Reader) -> list[Basic
     except LevySymError:
         return None
     is_usable = not trial.doubts and (condition.free_symbols or generics(condition)) and not condition.has(AppliedUndef)
-    parts = [part for part in sp.And.make_args(condition) if not part.has(sp.oo, -sp.oo)]
+    parts = [part for part in conjuncts(condition) if not part.has(sp.oo, -sp.oo)]
     return ([sp.And(*parts)] if parts else []) if is_usable else None
 
 

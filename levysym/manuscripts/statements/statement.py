@@ -201,7 +201,6 @@ class Instruction:
     place: Place
     name: Basic | None = None
     error: Exception | None = None
-    sidecar: str = ""  # the name of the file that holds it, if that is no part of the manuscript
 
 
 Entry = Statement | Instruction | Omission | Boundary

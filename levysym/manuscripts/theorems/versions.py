@@ -18,6 +18,7 @@ from levysym.checking import panel
 from levysym.checking.statement import Statement
 from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
+from levysym.manuscripts.coverage import conjuncts
 from levysym.manuscripts.links import Link
 from levysym.manuscripts.theorems.calls import DIFFERENTIAL, UNIT_MASS, X, answered
 from levysym.manuscripts.theorems.terms import Basis, Kind, Reading, Theorem, Tie
@@ -154,7 +155,7 @@ class Version:
     def _about_it(self, conditions: Sequence[Basic]) -> list[Basic]:
         """Those that speak of its letters and its process alone, the latest first."""
         found = list[Basic]()
-        for part in (part for condition in reversed(conditions) for part in sp.And.make_args(condition)):
+        for part in (part for condition in reversed(conditions) for part in conjuncts(condition)):
             with suppress(*REFUSALS):
                 own = answered(self._put(part)[0], self.concrete)
                 is_about_it = own.is_Relational and own.free_symbols <= self.letters and not own.has(AppliedUndef)
@@ -261,9 +262,7 @@ def _finiteness(model: Expr, process: LevyProcess) -> list[Basic]:
         if first.expr.is_infinite != second.expr.is_infinite and (first.expr.is_infinite or second.expr.is_infinite):
             condition = ~first.cond if first.expr.is_infinite else first.cond
             found += [
-                own
-                for own in sp.And.make_args(condition)
-                if own.is_Relational and own.free_symbols - process.free_symbols
+                own for own in conjuncts(condition) if own.is_Relational and own.free_symbols - process.free_symbols
             ]
     return found
 
