@@ -7,6 +7,7 @@
 | `premises.py` | a `Link` for each claim, with the premises and conditions in force there        |
 | `judging.py`  | the verdict on a link, with no look back at the text                           |
 | `theorems/`   | the verdict of the models on a link, which `modelled.py` has put in their terms |
+| `locating.py` | the source of each link, and a repair as a change to it                        |
 
 `claims.py` runs them in turn, and is the file to read first.
 """

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 from sympy import Expr
 
@@ -97,6 +98,8 @@ class Mender:
 
 
 def _of_a_decimal(typed: str, old: str, new: str) -> Change | None:
+    if percent := re.fullmatch(r"([\d.,{}]+)\s*(?:\\,)?\\?%", typed):
+        return _of_a_decimal(percent[1], *(f"{Decimal(own).scaleb(2):f}" for own in (old, new)))
     for mark in (".", "{,}", ","):
         if typed == old.replace(".", mark):
             return Change(0, len(typed), new.replace(".", mark))

@@ -56,7 +56,7 @@ def parts(text: str, result: Result) -> Iterator[Span]:
             yield span
 
 
-def is_left_out(result: Result) -> bool:
+def is_unread(result: Result) -> bool:
     """Whether it is a part of a manuscript that could not be read, and so may hold claims that no share counts."""
-    is_unread = result.label == "not read" or result.evidence.startswith("not read")
-    return is_unread and result.status == "unchecked" and not result.title and not result.is_minor
+    says_so = result.label == "not read" or result.evidence.startswith("not read")
+    return says_so and result.status == "unchecked" and not result.title and not result.is_minor

@@ -51,7 +51,7 @@ def _meanings(found: list[Result]) -> str:
 def _of_a_manuscript(source: Source) -> Iterator[str]:
     share, found = summary.share(source.results), summary.findings(source.results)
     yield words(f"{share}. Definitions and the like are not counted.") if share.claims else "No claim was found."
-    if unread := sum(map(findings.is_left_out, source.results)):
+    if unread := sum(map(findings.is_unread, source.results)):
         yield f"Parts that could not be read, and are not counted either: {unread}."
     if share.checked and not found:
         yield CLEAN

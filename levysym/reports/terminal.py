@@ -13,9 +13,10 @@ from rich.text import Text
 
 from levysym.checking.result import Result
 from levysym.reports.evidence import evidence_of
+from levysym.reports.findings import is_unread
 from levysym.reports.listing import marked_lines, printable, repaired_lines
 from levysym.reports.summary import by_source, heading, headlines, place, remark, scope, share, table
-from levysym.reports.unicode import in_unicode, with_greek
+from levysym.reports.unicode import formula_in_unicode, in_unicode, with_greek
 from levysym.runner import Run
 
 COLOURS = {
@@ -75,11 +76,7 @@ def _lines(run: Run, verbose: bool, out: Console) -> Iterator[Text | Table]:
 
 def _is_listed(result: Result) -> bool:
     """Not a range, or a definition in running text."""
-    return not result.is_minor or result.status != "unchecked" or bool(result.annotation) or _is_unread(result)
-
-
-def _is_unread(result: Result) -> bool:
-    return result.status == "unchecked" and (result.label == "not read" or result.evidence.startswith("not read"))
+    return not result.is_minor or result.status != "unchecked" or bool(result.annotation)
 
 
 def _wrapped(text: Text, out: Console, indent: int = INDENT, hanging: int = 0) -> Iterator[Text]:
@@ -88,17 +85,24 @@ def _wrapped(text: Text, out: Console, indent: int = INDENT, hanging: int = 0) -
         yield Text(" " * (indent + hanging * bool(number))) + line
 
 
-def _readable(text: str, has_formulas: bool = True) -> str:
+def _readable(shown: str, typed: str) -> str:
     """A terminal with no Greek gets the LaTeX."""
-    shown = " ".join((in_unicode(text) if has_formulas else with_greek(text)).split())
-    return shown if printable(shown) == shown else printable(text)
+    shown = " ".join(shown.split())
+    return shown if printable(shown) == shown else printable(typed)
+
+
+def _evidence(text: str, result: Result) -> str:
+    """A derivation file has its formulas as SymPy prints them, and only words where nothing was checked."""
+    if not result.title:
+        return _readable(in_unicode(text, result.row is not None), text)
+    return _readable(text if result.status == "unchecked" else with_greek(text), text)
 
 
 def _title(result: Result) -> str:
     if (row := result.row) is None:
         return printable(result.label)
-    formula = f"{row.left if row.index == 0 else '...'} {row.sign} {row.right}".strip()
-    title = f"{printable(row.tag)} {_readable(f'${formula}$') if '$' not in formula else printable(formula)}".strip()
+    formula = f"{row.left if row.index == 0 else '...'} {row.sign} {row.right}"
+    title = f"{printable(row.tag)} {_readable(formula_in_unicode(formula), formula)}".strip()
     return title if len(title) <= LONGEST_TITLE else title[:LONGEST_TITLE] + "..."
 
 
@@ -121,22 +125,25 @@ def _entry(result: Result, out: Console) -> Iterator[Text]:
         yield Text(printable(f"{place(result)}: {result.evidence}"), "dim")
         return
     yield from _headline(result, out)
-    evidence = _readable(result.evidence, result.has_formulas or result.row is not None)
+    evidence = _evidence(result.evidence, result)
     yield from _wrapped(Text(evidence, "dim"), out, 2 * INDENT) if evidence else ()
 
 
 def _finding(result: Result, out: Console) -> Iterator[Text]:
     def paragraph(caption: str, words: str) -> Iterator[Text]:
-        text = Text.assemble((f"{caption}: ", "bold"), _readable(words, result.has_formulas))
+        text = Text.assemble((f"{caption}: ", "bold"), words)
         return _wrapped(text, out, INDENT, INDENT) if words else iter(())
 
-    evidence = evidence_of(result)
+    parts = evidence_of(result)
+    finding, premises, repair = (
+        _evidence(own, result) for own in (parts.finding, "; ".join(parts.premises), parts.repair)
+    )
     yield from _headline(result, out)
     yield from marked_lines(result.excerpt, out.width) if result.excerpt else ()
-    yield from paragraph("Note", remark(result))
-    yield from paragraph("Counterexample" if result.status == "refuted" else "Reason", evidence.finding)
-    yield from paragraph("Rests on", "; ".join(evidence.premises))
-    yield from paragraph("Suggestion", evidence.repair and f"it {evidence.repair}")
+    yield from paragraph("Note", printable(remark(result)))
+    yield from paragraph("Counterexample" if result.status == "refuted" else "Reason", finding)
+    yield from paragraph("Rests on", premises)
+    yield from paragraph("Suggestion", repair and f"it {repair}")
     yield from repaired_lines(result.excerpt, out.width) if result.excerpt else ()
 
 
@@ -160,7 +167,7 @@ def _of_manuscripts(run: Run, verbose: bool, out: Console) -> Iterator[Text]:
         is_clean = bool(checked.true) and not run.problems and not any(own.is_finding for own in run.results)
         yield from _wrapped(Text("No findings. " * is_clean + f"{scope(run)}{checked}."), out, 0)
     undecided = sum(result.status == "undecided" and not result.suspect for result in results)
-    unread = [result for result in results if _is_unread(result)]
+    unread = [result for result in results if is_unread(result)]
     rest = [f"{undecided} undecided"] * bool(undecided) + [f"{len(unread)} not read"] * bool(unread)
     if rest and not verbose:
         yield from _wrapped(Text(f"Left open: {' and '.join(rest)}. --verbose says why."), out, 0)

@@ -21,6 +21,7 @@ LINKS = {
     "a missing factor": (r"\load(1+x)+y = y + \load + x", r"\load(1+x)+y = y + \load + \load x"),
     "braces": (r"1-2r+r^2 = {1-r}^2", r"1-2r+r^2 = (1-r)^2"),
     "a decimal": (r"\frac{1}{3} = 0{,}45", r"\frac{1}{3} = 0{,}33"),
+    "a percentage": (r"\frac{1}{4} = 30\%", r"\frac{1}{4} = 25\%"),
     "an expectation": (r"\E{(X+1)^2} = \E{X^2} - 2\E{X} + 1", r"\E{(X+1)^2} = \E{X^2} + 2\E{X} + 1"),
     "two rows": (
         "(u+v)^2 = u^2 % first\n \\\\ & \\quad - v^2 + 2uv",
