@@ -1,5 +1,6 @@
 """The command line. It imports the library only when a command runs, so that --help answers at once."""
 
+import gc
 import io
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from levysym.errors import LevySymError
 from levysym.reports.interrupts import interruptible
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
+OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a manuscript's formulas stay alive, so to look for garbage often only takes time
 
 
 @contextmanager
@@ -64,6 +66,7 @@ def check(paths: tuple[Path, ...], watch: bool, **options: Any) -> None:
     input. With no PATHS, check the five audits that ship with the package. The exit status is 1 if a claim
     fails or an erratum is not confirmed, 2 for bad input, and else 0.
     """
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     with _bad_input(), interruptible():
         from levysym.reports.commands import Request, check_once
         from levysym.reports.watching import check_on_change

@@ -1,6 +1,6 @@
 """Quantities that are named by their spelling, opened to what they are made of: E[X²] to a node, and p_n to a call."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -33,6 +33,7 @@ def _member(meaning: Meaning) -> tuple[str, Basic] | None:
 class Opener:
     meanings: dict[Name, Meaning]
     _known: dict[Basic, Basic | None] = field(default_factory=dict, repr=False)
+    _names: dict[Basic, frozenset[Name]] = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(document: Document) -> "Opener":
@@ -53,16 +54,17 @@ class Opener:
 
     def names_in(self, statement: Statement) -> set[Name]:
         values = [side.value for side in statement.sides if side.value is not None]
-        return set(self._reached(sp.Tuple(*values)))
+        return {name for value in values for name in self._reached(value)}
 
-    def _reached(self, expr: Basic) -> Iterator[Name]:
-        for name in (*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef))):
-            yield name
-            if name in self.meanings:
-                yield from self._reached(self.meanings[name].value)
+    def _reached(self, expr: Basic) -> frozenset[Name]:
+        if expr not in self._names:
+            names = frozenset((*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef))))
+            inner = (self._reached(self.meanings[name].value) for name in names if name in self.meanings)
+            self._names[expr] = names.union(*inner)
+        return self._names[expr]
 
     def doubts(self, exprs: Iterable[Basic]) -> tuple[str, ...]:
-        meanings = (self.meanings.get(name) for name in self._reached(sp.Tuple(*exprs)))
+        meanings = (self.meanings.get(name) for expr in exprs for name in self._reached(expr))
         return tuple(sorted({doubt for meaning in meanings if meaning is not None for doubt in meaning.doubts}))
 
     def __call__(self, expr: Basic) -> Basic | None:
