@@ -20,7 +20,7 @@ from levysym.proving.unknowns import Unknown
 
 WINDOW = 60  # the statements before a link that are looked at, apart from those that it cites
 MOST_DECLARATIONS = 30
-SENTENCES_A_STEP = 3  # which count for as much distance as one statement
+SENTENCES_A_STEP = 3  # which count for as much distance as one statement, up to the end of the passage
 # The distances of a row above, of the same passage, and of a definition that is in no statement of the window.
 NEAR, PASSAGE, FAR = 2, 8, 100
 
@@ -166,7 +166,7 @@ class Ledger:
         near = [entry for entry in near if id(entry) in cited or not self._is_replaced(entry, near)]
         found = []
         for count, entry in enumerate(reversed(near)):
-            distance = max(count, (self.sentence - entry.sentence) // SENTENCES_A_STEP)
+            distance = max(count, min((self.sentence - entry.sentence) // SENTENCES_A_STEP, PASSAGE + 1))
             is_cited = cited.pop(id(entry), None) is not None
             distance += PASSAGE * (entry.sentence < self._turned_at)
             distance = min(distance, PASSAGE) if mentioned.pop(id(entry), None) else distance

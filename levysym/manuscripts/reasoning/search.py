@@ -300,8 +300,8 @@ def _may_come_next(rule: Rule, state: State, is_lone: bool) -> bool:
     earlier = [own for own in state.rules if isinstance(own, EquationRule) and own is not rule]
     if any(own.sides == rule.sides for own in earlier) or (rule.is_special and not is_lone and not rule.is_cited):
         return False
-    is_a_point = str(rule.pivot) in RUNNING_LETTERS and not is_lone  # as in "a maximum at x = μ"
-    if is_a_point and not rule.is_cited and rule.distance > NEAR:
+    is_a_point = rule.pivot.is_Symbol and str(rule.pivot) in RUNNING_LETTERS  # as in "a maximum at x = μ"
+    if is_a_point and not is_lone and not rule.is_cited and rule.distance > NEAR:
         return False
     rivals = [own for own in earlier if own.has_rivals and abs(own.premise.formula - rule.premise.formula) > SAME_MODEL]
     return not (rule.has_rivals and (rivals or rule.premise.lhs == state.book.grounds.lhs))
