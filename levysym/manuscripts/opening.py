@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from levysym.algebra.normal import with_args
 from levysym.calculus.expectation import NOTHING, CovarianceOf, VarianceOf
 from levysym.calculus.integral import with_our_nodes
+from levysym.manuscripts.context import names_in
 from levysym.manuscripts.statements.statement import Document, Statement
 from levysym.proving.unknowns import with_unknowns
 from levysym.tex.reading.reader import REFUSALS, Meaning
@@ -33,7 +34,6 @@ def _member(meaning: Meaning) -> tuple[str, Basic] | None:
 class Opener:
     meanings: dict[Name, Meaning]
     _known: dict[Basic, Basic | None] = field(default_factory=dict, repr=False)
-    _names: dict[Basic, frozenset[Name]] = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(document: Document) -> "Opener":
@@ -57,11 +57,8 @@ class Opener:
         return {name for value in values for name in self._reached(value)}
 
     def _reached(self, expr: Basic) -> frozenset[Name]:
-        if expr not in self._names:
-            names = frozenset((*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef))))
-            inner = (self._reached(self.meanings[name].value) for name in names if name in self.meanings)
-            self._names[expr] = names.union(*inner)
-        return self._names[expr]
+        names = names_in(expr)
+        return names.union(*(self._reached(self.meanings[name].value) for name in names if name in self.meanings))
 
     def doubts(self, exprs: Iterable[Basic]) -> tuple[str, ...]:
         meanings = (self.meanings.get(name) for expr in exprs for name in self._reached(expr))
