@@ -34,6 +34,7 @@ def _member(meaning: Meaning) -> tuple[str, Basic] | None:
 class Opener:
     meanings: dict[Name, Meaning]
     _known: dict[Basic, Basic | None] = field(default_factory=dict, repr=False)
+    _names: dict[Basic, frozenset[Name]] = field(default_factory=dict, repr=False)
 
     @staticmethod
     def of(document: Document) -> "Opener":
@@ -57,8 +58,12 @@ class Opener:
         return {name for value in values for name in self._reached(value)}
 
     def _reached(self, expr: Basic) -> frozenset[Name]:
-        names = names_in(expr)
-        return names.union(*(self._reached(self.meanings[name].value) for name in names if name in self.meanings))
+        """Remembered, since definitions that share names would be walked exponentially often."""
+        if expr not in self._names:
+            names = names_in(expr)
+            inner = (self._reached(self.meanings[name].value) for name in names if name in self.meanings)
+            self._names[expr] = names.union(*inner)
+        return self._names[expr]
 
     def doubts(self, exprs: Iterable[Basic]) -> tuple[str, ...]:
         meanings = (self.meanings.get(name) for expr in exprs for name in self._reached(expr))
