@@ -39,7 +39,7 @@ notebooks: $(DEV)
 
 $(PEERS)/levysym: pyproject.toml benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-peers
-	$(PEERS)/python -m pip install --quiet --editable . --requirement benchmarks/peers.txt
+	$(PEERS)/python -m pip install --quiet --editable ".[fast]" --requirement benchmarks/peers.txt
 	touch $@
 
 bench: $(PEERS)/levysym

@@ -109,6 +109,8 @@ class Compiled:
         self._args, self._expr, self._evaluation = args, expr, Evaluation(args, expr)
         self._is_complex = expr.has(sp.I)
         self._scalar = self._evaluation.program(float)
+        if self._evaluation.is_costly:
+            self._evaluation.program(np.float64)  # which even a single point needs
         self._domain = domain
         self._membership = None if domain is None else Membership(domain)
         if self._membership is not None:
@@ -173,8 +175,7 @@ class Compiled:
             for a in arrays
         ]
         with np.errstate(all="ignore"):
-            for start in range(0, out.size, CHUNK):
-                part = slice(start, start + CHUNK)
+            for part in _chunks(out.size):
                 columns = [(f[0] if len(f) == 1 else f[part]).astype(result.dtype, copy=False) for f in flat]
                 excluded = self._fill(columns, out[part])
                 if np.isnan(out[part].sum()):
@@ -203,6 +204,12 @@ class Compiled:
             self._evaluation.fill([column[inside] if column.ndim else column for column in columns], values)
         out[:], out[inside] = np.nan, values
         return ~inside
+
+
+def _chunks(size: int) -> list[slice]:
+    """Of equal length, so that the last is not too short for the fastest method."""
+    count = -(-size // CHUNK)
+    return [slice(size * n // count, size * (n + 1) // count) for n in range(count)]
 
 
 class _Points:

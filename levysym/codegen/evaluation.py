@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,9 @@ from sympy import Expr
 from levysym.calculus.breakpoints import breakpoints
 from levysym.calculus.node import Node
 from levysym.codegen import passes
+from levysym.codegen.errors import NoCodeError
+from levysym.codegen.fused.lanes import Lanes, Level, where
+from levysym.codegen.fused.loop import Loop
 from levysym.codegen.grids import Grid
 from levysym.codegen.panels import Panels
 from levysym.codegen.program import program
@@ -28,6 +31,8 @@ from levysym.numerics.survey import Survey
 TOLERANCE = 5e-12
 SAMPLE_TOLERANCE = 1e-12  # for the values that a panel is built from
 BLOCK = 32_768  # its temporaries stay in the processor's cache
+FEWEST_FUSED = 2**17  # a call with fewer points never waits for the compiler
+LONGER_THAN_A_GRID = 1200  # instructions, at which a loop is as slow as the cubics of a table
 SMALLEST_SPLIT = 16
 KEPT_INTERPOLATIONS = 16
 NARROW_IN_A_PANEL = 64
@@ -58,6 +63,22 @@ def _by_table(table: Table, x: Any, out: Any) -> Any:
     return left[~good]
 
 
+def _fused_loop(args: Sequence[sp.Symbol], expr: Expr, levels: tuple[Level, ...]) -> Loop | None:
+    """It gives the value where the error is small enough, and else NaN."""
+
+    def checked(*values: Lanes) -> list[Lanes]:
+        value, error = map(values[0].holding, program(args, expr, np.float64, is_fused=True)(*values))
+        is_good = abs(value) * (TOLERANCE * 2.0**53) - error >= 0.0
+        for argument in values:
+            is_good &= argument == argument
+        return [where(is_good, value, math.nan)]
+
+    try:
+        return Loop(checked, levels)
+    except NoCodeError:
+        return None
+
+
 def _around_narrow_features(expr: Expr, x: sp.Symbol, low: fmpq, high: fmpq, scope: Scope) -> list[fmpq]:
     """Walls for the interpolation, whose nodes could pass over a narrow peak."""
     survey = Survey(expr, x, low, high - low, scope)
@@ -76,6 +97,7 @@ class Evaluation:
         self.is_costly = any(node.free_symbols for node in lowered.atoms(Node))
         self.table = table(args[0], lowered) if len(args) == 1 else None
         self.program = cache(lambda kind: program(args, lowered, kind))
+        self._fused = cache(partial(_fused_loop, args, lowered))
         self._panels = lru_cache(KEPT_INTERPOLATIONS)(self._new_panels)
 
     def fill(self, columns: Columns, out: Any) -> None:
@@ -99,6 +121,20 @@ class Evaluation:
 
     def _first_pass(self, columns: Columns, out: Any) -> Any:
         """Returns the points that are left."""
+        if out.size < FEWEST_FUSED or out.dtype != float:
+            return self._in_numpy(columns, out)
+        loop = self._fused(tuple(Level.POINT if column.ndim else Level.CALL for column in columns))
+        if loop is None or (self.table is not None and loop.length > LONGER_THAN_A_GRID):
+            return self._in_numpy(columns, out)
+        loop(columns, [out])
+        left = np.flatnonzero(np.isnan(out))
+        if left.size:
+            values = np.empty(left.size)
+            still_left = self._in_numpy(_taken(columns, left), values)
+            out[left], left = values, left[still_left]
+        return left
+
+    def _in_numpy(self, columns: Columns, out: Any) -> Any:
         if self.table is not None and out.dtype == float and columns[0].ndim:
             return _by_table(self.table, columns[0], out)
         good = np.empty(out.size, bool)

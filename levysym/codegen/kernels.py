@@ -1,7 +1,7 @@
 """Vectorised code for the nodes. Each kernel returns a value and an estimate of its error in units of roundoff."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,15 +15,17 @@ from levysym.calculus.causal import Causal, S
 from levysym.calculus.integral import Integral
 from levysym.calculus.special import MittagLeffler
 from levysym.codegen import methods
-from levysym.codegen.emitter import NoCodeError
+from levysym.codegen.bromwich import Array, Bromwich
+from levysym.codegen.delayed import Delayed
+from levysym.codegen.errors import NoCodeError
 from levysym.codegen.methods import Program
-from levysym.codegen.resolution import Array, resolves
+from levysym.codegen.resolution import resolves
 from levysym.models.times.epochs import AtTime
 from levysym.processes.exponent import RightInverse, written
 
 Args = tuple[sp.Symbol, ...]
-Compiler = Callable[[Sequence[sp.Symbol], Expr, Any], Program]
-POINTS_AT_ONCE = 256  # each takes some hundred samples
+Compiler = Callable[..., Program]  # `program.program`
+FEW, MANY = 256, 2**14  # the points at once, by whether each holds hundreds of samples in memory
 MAGNIFIED = 2**10  # the rounding of a parameter is made this much larger, to see its effect
 
 
@@ -31,21 +33,28 @@ def kernel(node: Expr, args: Args, kind: Any, compiler: Compiler) -> Program:
     make = next((make for family, make in _KERNELS if isinstance(node, family)), None)
     if make is None:
         raise NoCodeError
-    compute = make(node, args, kind, compiler)
+    compute = _in_parts(make(node, args, kind, compiler), MANY)
 
     def run(*values: Any) -> tuple[Any, Any]:
         shape = np.broadcast_shapes(*map(np.shape, values))
         flat = [np.broadcast_to(value, shape).ravel() for value in values]
         # An overflow inside a method shows in its error, and the floor covers an underflow.
         with np.errstate(all="ignore"):
-            parts = [
-                compute(*(column[i : i + POINTS_AT_ONCE] for column in flat))
-                for i in range(0, flat[0].size, POINTS_AT_ONCE)
-            ]
-        value, error = (np.concatenate(side).reshape(shape) for side in zip(*parts, strict=True))
+            value, error = (side.reshape(shape) for side in compute(*flat))
         if np.iscomplexobj(value) and not np.issubdtype(kind, np.complexfloating):
             value, error = value.real, np.where(abs(value.imag) <= error * methods.EPS, error, np.inf)
         return value, error + 1e-280
+
+    return run
+
+
+def _in_parts(compute: Program, at_once: int) -> Program:
+    def run(*columns: Array) -> tuple[Array, Array]:
+        if columns[0].size <= at_once:
+            return compute(*columns)
+        parts = [compute(*(c[i : i + at_once] for c in columns)) for i in range(0, columns[0].size, at_once)]
+        values, errors = zip(*parts, strict=True)
+        return np.concatenate(values), np.concatenate(errors)
 
     return run
 
@@ -60,22 +69,34 @@ def _with_columns(compute: Program, values: Sequence[Any]) -> Program:
     return lambda last: compute(*(value[:, None] for value in values), last)
 
 
+def _corner(pole: Expr, args: Args, kind: Any, compiler: Compiler) -> Callable[[Sequence[Array]], Array]:
+    """A pole is mostly real, and then real numbers find it sooner."""
+    plain, widely = compiler(args, pole, kind), cache(lambda: compiler(args, pole, np.complex128))
+
+    def located(values: Sequence[Array]) -> Array:
+        found, error = _full(plain, values)
+        if (lost := ~(error + abs(found) < np.inf)).any():
+            found = found.astype(complex)
+            found[lost] = _full(widely(), [value[lost] + 0j for value in values])[0]
+        return found
+
+    return located
+
+
 def _inverted(
     transform: Expr, s: sp.Symbol, point: Expr, poles: Sequence[Expr], args: Args, kind: Any, compiler: Compiler
 ) -> Program:
-    sample, place = compiler((*args, s), transform, np.complex128), compiler(args, point, kind)
-    corners, real = (
-        [compiler(args, pole, np.complex128) for pole in poles],
-        kind is np.float64 and not transform.has(sp.I),
-    )
+    used = [i for i, arg in enumerate(args) if arg in transform.free_symbols]
+    sampler = partial(compiler, (*(args[i] for i in used), s), transform, np.complex128)
+    inverse = Bromwich(sampler(), kind is np.float64 and not transform.has(sp.I), partial(sampler, is_fused=True))
+    place, corners = compiler(args, point, kind), [_corner(pole, args, kind, compiler) for pole in poles]
 
     def compute(*values: Any) -> tuple[Any, Any]:
         x, moved = _full(place, values)
-        as_complex = [value + 0j for value in values]
-        found = [_full(corner, as_complex)[0] for corner in corners]
+        found = [corner(values) for corner in corners]
         shift = np.max([np.zeros(x.shape), *(pole.real for pole in found)], axis=0)
         height = np.max([np.zeros(x.shape), *(abs(pole.imag) for pole in found)], axis=0)
-        value, error = methods.inverse(_with_columns(sample, as_complex), x.real, shift, height, real)
+        value, error = inverse(x.real, shift, height, [values[i] for i in used])
         error = error + abs(value) * moved * (shift + 10 / abs(x))
         before = x.real < -moved * methods.EPS
         return np.where(before, 0, value), np.where(before, 0, np.where((x.real > 0) & (x.imag == 0), error, np.inf))
@@ -86,7 +107,7 @@ def _inverted(
 def _causal(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program:
     transform = node.formal_transform
     if delays(transform, S):
-        raise NoCodeError
+        return _delayed(node, args, kind, compiler)
     if not is_rational(transform, S):
         return _inverted(transform, S, node.point, node.poles, args, kind, compiler)
     sides = polynomials(transform, S)
@@ -101,7 +122,16 @@ def _causal(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program:
         before = x.real < -moved * methods.EPS
         return np.where(before, 0, value), np.where(before, 0, np.where(x.real > moved * methods.EPS, error, np.inf))
 
-    return compute
+    return _in_parts(compute, FEW)
+
+
+def _delayed(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program:
+    if kind is not np.float64:
+        raise NoCodeError
+    used = [i for i, arg in enumerate(args) if arg in node.transform.free_symbols]
+    inverse = Delayed(node.formal_transform, S, [args[i] for i in used])
+    place = compiler(args, node.point, kind)
+    return lambda *values: inverse(*_full(place, values), [values[i] for i in used])
 
 
 def _in_time(node: AtTime, args: Args, kind: Any, compiler: Compiler) -> Program:
@@ -123,15 +153,26 @@ def _mittag_leffler(node: MittagLeffler, args: Args, kind: Any, compiler: Compil
                 error = error + abs(shifted - value) / step
         return value, np.where((a.imag == 0) & (b.imag == 0), error, np.inf)
 
-    return compute
+    return _in_parts(compute, FEW)
 
 
 def _right_inverse(node: RightInverse, args: Args, kind: Any, compiler: Compiler) -> Program:
     phi, slope = (compiler((*args, S), written(node.process, order), kind) for order in (0, 1))
-    level = compiler(args, node.q, kind)
+    level, first_slope = (
+        compiler(args, node.q, kind),
+        cache(lambda: compiler(args, node.process.exponent_at_zero(1), kind)),
+    )
 
     def compute(*values: Any) -> tuple[Any, Any]:
-        return methods.largest_root(lambda s: phi(*values, s), lambda s: slope(*values, s), *_full(level, values))
+        q, moved = _full(level, values)
+        root, error = np.zeros(q.shape, kind), np.zeros(q.shape)
+        is_zero = (q == 0) & (moved == 0)
+        if is_zero.any():  # ψ(0) is 0 if φ rises from there, and Newton's method would never settle on that
+            rise, doubt = _full(first_slope(), values)
+            is_zero &= (rise.real > doubt * methods.EPS) & (rise.imag == 0)
+        if (rest := ~is_zero).any():
+            root[rest], error[rest] = methods.largest_root(phi, slope, q[rest], moved[rest], [v[rest] for v in values])
+        return root, error
 
     return compute
 
@@ -162,7 +203,7 @@ def _integral(node: Integral, args: Args, kind: Any, compiler: Compiler) -> Prog
 
         return value, np.where(resolves(node.body, node.variable, sampled, points, weights), error, np.inf)
 
-    return compute
+    return _in_parts(compute, FEW)
 
 
 _KERNELS: list[tuple[type, Callable[[Any, Args, Any, Compiler], Program]]] = [

@@ -1,59 +1,17 @@
 """Numerical methods on arrays of doubles. Errors are estimates, in units of roundoff."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from levysym.numerics.inversion import alternating_weights
-from levysym.numerics.precision import working
+from levysym.codegen.bromwich import EPS, Array, Bromwich
 
 Pair = tuple[Any, Any]
 Program = Callable[..., Pair]
-EPS = float(np.finfo(float).eps)
-ALIASING = 38.0  # the aliased copies of an inverse are smaller by e to this power
-OVERSAMPLING = 5  # a finer step keeps the line close to the poles, so that little cancels
-HEADS, TAIL = (8, 18), 22
 NEWTON_STEPS = 80
 QUADRATURE_STEP, QUADRATURE_REACH = 1 / 24, 96
-
-
-@lru_cache(maxsize=1)
-def _line_weights() -> Pair:
-    """The turning factor of each sample, and its weight in a short and in a long sum."""
-    with working(64):
-        tail = [float(weight) for weight in alternating_weights(TAIL, 64)]
-    groups = np.array([[1.0] * head + tail + [0.0] * (HEADS[1] - head) for head in HEADS])
-    weights = np.hstack([[[0.5], [0.5]], np.repeat(groups, OVERSAMPLING, axis=1)])
-    steps = np.arange(weights.shape[1]) % (2 * OVERSAMPLING)
-    return np.exp(1j * np.pi * steps / OVERSAMPLING), weights
-
-
-def inverse(transform: Program, x: Any, shift: Any, height: Any, real: bool) -> Pair:
-    """Bromwich's integral by the trapezoid rule. The poles lie left of `shift`, and those near it below `height`."""
-    turns, weights = _line_weights()
-    damping = ALIASING / (2 * OVERSAMPLING)
-    line = shift[:, None] + (damping + 1j * np.pi / OVERSAMPLING * np.arange(turns.size)) / x[:, None]
-    sides = [(line, turns)] if real else [(line, turns / 2), (line.conj(), turns.conj() / 2)]
-    terms, noise = np.zeros(line.shape, float if real else complex), np.zeros(line.shape)
-    for points, factors in sides:
-        samples, errors = transform(points)
-        terms += (samples * factors).real if real else samples * factors
-        noise += errors + 3 * abs(samples)
-    scale = np.exp(damping + shift * x) / (OVERSAMPLING * x)
-    short, value = (terms @ weights.T).T * scale
-    # The rounding errors of the samples are independent, so they add in squares.
-    rounding = np.sqrt(noise**2 @ weights[1] ** 2) * scale
-    aliased = (
-        np.exp(shift * x - ALIASING)
-        * abs(transform((shift + 0.5 / x + 0j)[:, None])[0] + 0 * line[:, :1])[:, 0]
-        / x
-        * 100
-    )
-    error = rounding + (abs(value - short) + aliased) / EPS + 2 * abs(value) * shift * x
-    return value, np.where(height * x < np.pi * HEADS[0], error, np.inf)
 
 
 def _polynomial(coefficients: Sequence[Pair], z: Any) -> Pair:
@@ -90,25 +48,37 @@ def over_roots(top: Sequence[Pair], bottom: Sequence[Pair], x: Any, moved: Any) 
     return (above * growth).sum(axis=1), np.where(usable & (spread.max(axis=1) * EPS < 1e-3), error.sum(axis=1), np.inf)
 
 
-def largest_root(phi: Program, slope: Program, q: Any, moved: Any) -> Pair:
-    """Newton's method for a convex φ, from the right. A complex q has one root in the right half-plane."""
-    root = np.ones(q.shape, q.dtype)
+def largest_root(phi: Program, slope: Program, q: Array, moved: Array, parameters: Sequence[Array]) -> Pair:
+    """Newton's method for a convex φ of the parameters and s, from the right.
+
+    A complex q has one root in the right half-plane.
+    """
+    root, moving = np.ones(q.shape, q.dtype), np.arange(q.size)
     for _ in range(NEWTON_STEPS):
-        if not (short := phi(root)[0].real <= abs(q)).any():
+        moving = moving[phi(*(column[moving] for column in (*parameters, root)))[0].real <= abs(q[moving])]
+        if not moving.size:
             break
-        root = np.where(short, 4 * root, root)
+        root[moving] *= 4
     for level in (abs(q), q) if np.iscomplexobj(q) else (q,):
+        moving = np.arange(q.size)
         for _ in range(NEWTON_STEPS):
-            step = (phi(root)[0] - level) / slope(root)[0]
-            root = root - step
-            if not (abs(step) > 1e-9 * abs(root)).any():
+            point = [column[moving] for column in (*parameters, root)]
+            step = (phi(*point)[0] - level[moving]) / slope(*point)[0]
+            root[moving] -= step
+            if not (moving := moving[abs(step) > 1e-9 * abs(root[moving])]).size:
                 break
         if level is not q:
-            root = root * (q / level) ** (level / (root * slope(root)[0])).real
-    root = root - (phi(root)[0] - q) / slope(root)[0]
-    (value, noise), rise = phi(root), slope(root)[0]
+            root = root * (q / level) ** (level / (root * slope(*parameters, root)[0])).real
+    root = root - (phi(*parameters, root)[0] - q) / slope(*parameters, root)[0]
+    (value, noise), rise = phi(*parameters, root), slope(*parameters, root)[0]
     error = (abs(value - q) / EPS + noise + moved) / abs(rise)
     return root, np.where((root.real > 0) & (q.real >= 0) & (error * EPS < 1e-6 * abs(root)), error, np.inf)
+
+
+def _mittag_leffler_transform(a: Array, b: Array, z: Array, s: Array) -> Pair:
+    power = s**a.real
+    sample = s ** (a - b).real / (power - z)
+    return sample, abs(sample) * (10 + 10 * abs(power) / abs(power - z))
 
 
 def mittag_leffler(a: Any, b: Any, z: Any, moved: Any) -> Pair:
@@ -117,18 +87,13 @@ def mittag_leffler(a: Any, b: Any, z: Any, moved: Any) -> Pair:
     terms = z[:, None] ** n * special.rgamma(a[:, None] * n + b[:, None])
     value, error = terms.sum(axis=1), abs(terms) @ (20 + 8.0 * n) + abs(terms[:, -2:]).sum(axis=1) * 100 / EPS
     if (far := ~(error * EPS < 1e-13 * abs(value))).any():
-        p, r, w = a[far, None], b[far, None], z[far, None]
-
-        def transform(s: Any) -> Pair:
-            sample = s ** (p - r) / (s**p - w)
-            return sample, abs(sample) * (10 + 10 * abs(s**p) / abs(s**p - w))
-
         angle = np.minimum(abs(np.angle(z[far])) / a[far], np.pi)
         shift, height = (
             np.maximum(0, size[far] * np.cos(angle)),
             size[far] * np.sin(angle) * (size[far] * np.cos(angle) > -40),
         )
-        value[far], error[far] = inverse(transform, np.ones(shift.shape), shift, height, not np.iscomplexobj(z))
+        inverse = Bromwich(_mittag_leffler_transform, not np.iscomplexobj(z))
+        value[far], error[far] = inverse(np.ones(shift.shape), shift, height, [a[far], b[far], z[far]])
     # Near a zero the slope is measured by the envelope, for which the error stands in.
     return value, error + (abs(value) + error / 100) * (1 + size) * np.where(z == 0, 0, moved / abs(z) + np.log1p(size))
 
