@@ -40,8 +40,10 @@ def exact(value: Any, name: str = "the value", infinite: bool = False) -> Expr:
     >>> exact(0.1)
     1/10
     """
-    if isinstance(value, sp.Rational) or type(value) is int:
-        return sp.S(value)
+    if isinstance(value, sp.Rational):
+        return value
+    if type(value) is int:
+        return sp.Integer(value)
     if isinstance(value, Expr) and not (value.is_Matrix or isinstance(value, sp.Lambda)):
         result = without_floats(value)
     elif isinstance(value, bool) or not isinstance(value, (numbers.Complex, Decimal)):
@@ -76,7 +78,7 @@ def _decimal(text: str) -> Expr:
 def exact_list(values: Any, name: str) -> sp.Tuple:
     if isinstance(values, (str, bytes, dict, set)) or not isinstance(values, (Iterable, sp.MatrixBase)):
         raise ParameterError(f"{name} must be a list, not {values!r:.60}.")
-    return sp.Tuple(*(exact(value, f"an entry of {name}") for value in values))
+    return sp.Tuple(*(exact(value, f"an entry of {name}") for value in values), sympify=False)
 
 
 def require(condition: Boolean, name: str, value: Any, rule: str) -> None:
@@ -112,8 +114,9 @@ def noting() -> Iterator[list[sp.Basic]]:
 
 def _parameter(value: Any, name: str, infinite: bool = False) -> Expr:
     result = exact(value, name, infinite)
-    if any(max(abs(number.p), number.q) >= _TOO_LONG for number in result.atoms(sp.Rational)):
-        raise LimitError(f"{name} holds a number of more than {MOST_DIGITS} digits.")
+    for number in (result,) if result.is_Rational else result.atoms(sp.Rational):
+        if abs(number.p) >= _TOO_LONG or number.q >= _TOO_LONG:
+            raise LimitError(f"{name} holds a number of more than {MOST_DIGITS} digits.")
     return result
 
 

@@ -201,7 +201,9 @@ class RightInverse(Root):
             return crossing(excess, fmpq(0))
         # Neighbouring points of a contour have neighbouring roots, so the last one is a good guess.
         last: list[acb] = scope.cached(("last root", self.process), symbols_in(self.process), lambda owner: [])
-        root = newton(excess, slope, last[0]) if last and not q.imag.is_zero() else None
+        # As φ is convex, any real root leads to any other.
+        is_near = last and (not q.imag.is_zero() or (last[0].imag.is_zero() and _is_near(phi(last[0]), q)))
+        root = newton(excess, slope, last[0]) if is_near else None
         if root is None:
             with ctx.workprec(min(ctx.prec, ROUGH_BITS + 2 * max(0, -int(float(abs(q).log()))))):
                 size = acb(abs(q)).mid()
@@ -227,6 +229,10 @@ class RightInverse(Root):
                 return widened(root, 2 * change.abs_upper()) if is_inside else unknown()
             root = (root - change).mid()
         return unknown()
+
+
+def _is_near(value: acb, other: acb) -> bool:
+    return bool(other.real < 4 * value.real and value.real < 4 * other.real)
 
 
 class DecayRate(Root):

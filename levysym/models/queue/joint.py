@@ -2,28 +2,32 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
+from mpmath.libmp import dps_to_prec
 from sympy import Expr
 
 from levysym.algebra.facts import Facts
 from levysym.algebra.inputs import noting
 from levysym.calculus.causal import S, inverse
-from levysym.calculus.closed_form import closed_form, finished, limit_at, vanishes
+from levysym.calculus.closed_form import finished, limit_at, vanishes
 from levysym.calculus.node import Node, argument, generics
 from levysym.calculus.quantity import Spelling, Words
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import LimitError
+from levysym.models.arguments import RATIONALS
 from levysym.models.identities import MARKOV
+from levysym.models.queue.joint_integers import last_transform
+from levysym.models.queue.joint_numbers import bits_lost, expansion, values_of
 from levysym.models.record import found, is_recording
 from levysym.models.scale import W
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import MOST_BITS, attempt
 from levysym.numerics.scope import Scope, widened
 from levysym.processes.base import LevyProcess
-from levysym.processes.exponent import Exponent, RightInverse, written
+from levysym.processes.exponent import Exponent, RightInverse
 
 if TYPE_CHECKING:
     from levysym.models.queue.model import Queue
@@ -31,16 +35,15 @@ if TYPE_CHECKING:
 MOST_WRITTEN_EPOCHS = 3
 MOST_SYMBOLIC_EPOCHS = 8
 MOST_EPOCHS = 1000
-_Q = sp.Dummy("q", positive=True)
-BITS_AN_EPOCH = 6  # about what close rates cost, so that the first precision is enough
+_FOLDED = range(MOST_WRITTEN_EPOCHS + 1, MOST_EPOCHS + 1)
 JOINT_SYMBOL = r"\mathrm{E}[e^{-\sum_i\alpha_i Q(T_1+\dots+T_i)}]"
-Scalar: TypeAlias = Expr | Value  # the recursion runs on formulas and on balls alike
-Terms = list[tuple[Scalar, Scalar, Scalar]]  # for each term weight·exp(−d·x): the weight, d and φ(d)
+Terms = list[tuple[Expr, Expr, Expr]]  # for each term weight·exp(−d·x): the weight, d and φ(d)
 
 
 def transform(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:
-    signs = [*(q > 0 for q in rates if not q.is_Number), *(a >= 0 for a in (start, *alphas) if not a.is_Number)]
-    process, facts = queue.upright, queue.facts.plus(*signs)
+    if len(rates.args) in _FOLDED and (folded := _folded_input(queue)) is not None and not is_recording():
+        return Joint(folded, alphas, rates, start)
+    process = queue.upright
     plain = not queue.is_mirrored and queue.capacity == sp.oo
     most = MOST_EPOCHS if plain and not generics(process) else MOST_SYMBOLIC_EPOCHS
     if len(rates) > most:
@@ -53,10 +56,24 @@ def transform(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) ->
     elif plain:
         joint = Joint(process, alphas, rates, start)
     else:
-        joint = _by_transforms(queue, alphas, rates, start, facts)
+        joint = _by_transforms(queue, alphas, rates, start, _facts(queue, alphas, rates, start))
     if is_recording():
         joint = _as_a_step(queue, joint)
-    return joint if isinstance(joint, Joint) and not joint.is_written_out else finished(joint, facts)
+    if isinstance(joint, Joint) and not joint.is_written_out:
+        return joint
+    return finished(joint, _facts(queue, alphas, rates, start))
+
+
+@lru_cache(maxsize=200)
+def _folded_input(queue: "Queue") -> LevyProcess | None:
+    """Its input, if the transform at many epochs is a `Joint` that is not written out."""
+    process = queue.upright
+    return None if queue.is_mirrored or queue.capacity != sp.oo or generics(process) or process.never_falls else process
+
+
+def _facts(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Facts:
+    signs = [*(q > 0 for q in rates if not q.is_Number), *(a >= 0 for a in (start, *alphas) if not a.is_Number)]
+    return queue.facts.plus(*signs)
 
 
 def _as_a_step(queue: "Queue", joint: Expr) -> Expr:
@@ -68,7 +85,7 @@ def _as_a_step(queue: "Queue", joint: Expr) -> Expr:
     return found(Words("the joint transform"), Spelling(JOINT_SYMBOL), joint, MARKOV.name, sentence, uses=(single,))
 
 
-def one_epoch_earlier(terms: Terms, alpha: Scalar, q: Scalar, psi: Scalar, phi: Callable[[Scalar], Scalar]) -> Terms:
+def one_epoch_earlier(terms: Terms, alpha: Expr, q: Expr, psi: Expr, phi: Callable[[Expr], Expr]) -> Terms:
     """Apply E_x exp(−β·Q(T)) = q/(q − φ(β))·(exp(−β·x) − β/ψ·exp(−ψ·x)) to every term, and collect."""
     moved = terms if alpha == 0 else [(weight, alpha + d, phi(alpha + d)) for weight, d, _ in terms]
     kept = [(weight * q / (q - value), beta, value) for weight, beta, value in moved]
@@ -82,26 +99,9 @@ def symbolic_terms(process: LevyProcess, alphas: Sequence[Expr], rates: Sequence
     return terms
 
 
-def numeric_terms(process: LevyProcess, alphas: Sequence[Expr], rates: Sequence[Expr], scope: Scope) -> list[Terms]:
-    """The terms after each step, from the last epoch back."""
-    exponent, root = scope.function(written(process, 0), S), scope.function(_root(process), _Q)
-
-    def phi(beta: acb) -> acb:
-        return beta if beta.is_zero() else exponent(beta)
-
-    steps: list[Terms] = [[(acb(1), acb(0), acb(0))]]
-    for alpha, q in reversed(list(zip(alphas, map(scope.value, rates), strict=True))):
-        steps.append(one_epoch_earlier(steps[-1], scope.value(alpha), acb(q), root(q), phi))
-        if not steps[-1][-1][0].is_finite():
-            break
-    return steps
-
-
 @lru_cache(maxsize=200)
-def _root(process: LevyProcess) -> Expr:
-    """ψ(_Q), written out if it is elementary."""
-    root = closed_form(RightInverse(process, _Q), process.facts)
-    return RightInverse(process, _Q) if root.has(sp.LambertW, sp.Max) else root
+def _is_concrete(process: LevyProcess) -> bool:
+    return bool(RightInverse(process, sp.S.One).is_number)
 
 
 class Joint(Node):
@@ -112,6 +112,29 @@ class Joint(Node):
     @property
     def is_written_out(self) -> bool:
         return len(self.rates) <= MOST_WRITTEN_EPOCHS or bool(generics(self.process))
+
+    @property
+    def is_number(self) -> bool:
+        """The general answer walks every rate three times, which costs as much as the value."""
+        is_rational = RATIONALS.issuperset(map(type, (*self.alphas.args, *self.rates.args, self.start)))
+        return _is_concrete(self.process) if is_rational else super().is_number
+
+    def _in_integers(self, bits: int) -> Expr | None:
+        process, alphas, rates, start = self.args
+        *earlier, alpha = alphas.args
+        if start is not sp.S.Zero or earlier != [sp.S.Zero] * len(earlier):
+            return None
+        is_rational = RATIONALS.issuperset(map(type, (alpha, *rates.args)))
+        return last_transform(process, alpha, rates.args, bits) if is_rational else None
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        value = self._in_integers(prec)
+        return super()._eval_evalf(prec) if value is None else value
+
+    def evalf(self, n: int | None = 15, *options: object, **named: object) -> Expr:
+        """SymPy's way to `_eval_evalf` and back takes as long as the sum in integers."""
+        value = self._in_integers(dps_to_prec(n)) if type(n) is int and not options and not named else None
+        return super().evalf(n, *options, **named) if value is None else value
 
     def _moved(self, step: Expr) -> list[Expr]:
         """Distinct rates close to the given ones."""
@@ -126,10 +149,11 @@ class Joint(Node):
         )
         return limit_at(total, step, sp.S.Zero, facts)
 
-    def _sum(self, rates: Sequence[Expr], scope: Scope) -> acb:
-        with ctx.extraprec(BITS_AN_EPOCH * len(rates)):
-            terms, x = numeric_terms(self.process, self.alphas, rates, scope)[-1], scope(self.start)
-            return sum((weight * (-d * x).exp() for weight, d, _ in terms), start=acb(0))
+    def _sum(self, rates: sp.Tuple, scope: Scope) -> acb:
+        with ctx.extraprec(bits_lost(values := values_of(rates, scope))):
+            sharp = values if acb not in map(type, values) else values_of(rates, scope)
+            terms, _ = expansion(self.process, values_of(self.alphas, scope), sharp, scope)
+            return terms.at(scope.value(self.start))
 
     def ball(self, scope: Scope) -> Value:
         value, goal = self._sum(self.rates, scope), ctx.prec
@@ -141,7 +165,7 @@ class Joint(Node):
         extra = 2 * goal
         while extra < MOST_BITS and value.rel_accuracy_bits() < goal:
             with ctx.extraprec(extra):
-                value = self._sum(self._moved(step), scope)
+                value = self._sum(sp.Tuple(*self._moved(step)), scope)
             extra *= 2
         return widened(value, error)
 
@@ -158,10 +182,11 @@ class Born(Node):
         return symbolic_terms(self.process, self.alphas[rest], self.rates[rest])[-1][0]
 
     def ball(self, scope: Scope) -> Value:
-        steps = scope.cached(
-            self.args[:3], self.free_symbols, lambda owner: numeric_terms(self.process, self.alphas, self.rates, owner)
-        )
-        return steps[min(len(steps) - 1, len(self.rates) + 1 - int(self.first))][-1][0]
+        def weights(owner: Scope) -> list[acb]:
+            return expansion(self.process, values_of(self.alphas, owner), values_of(self.rates, owner), owner)[1]
+
+        born = scope.cached(self.args[:3], self.free_symbols, weights)
+        return born[min(len(born) - 1, len(self.rates) - int(self.first))]
 
 
 def _rising(queue: "Queue", alphas: sp.Tuple, rates: sp.Tuple, start: Expr) -> Expr:

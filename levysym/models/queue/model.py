@@ -9,7 +9,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.inputs import Number, exact_list, nonnegative, positive, real, require, whole
+from levysym.algebra.inputs import Number, nonnegative, positive, real, require, whole
 from levysym.calculus.causal import from_left
 from levysym.calculus.closed_form import finished
 from levysym.calculus.integral import Integral
@@ -20,7 +20,7 @@ from levysym.distributions.base import Distribution
 from levysym.distributions.named import Deterministic
 from levysym.distributions.phase_type import Exponential
 from levysym.errors import ParameterError
-from levysym.models.arguments import function_of_workload
+from levysym.models.arguments import function_of_workload, one_for_each, rates_of_epochs
 from levysym.models.conversions import moment_of
 from levysym.models.engine.standard import (
     DAM,
@@ -171,8 +171,8 @@ class Queue(Model):
         >>> ls.Queue(ls.BrownianMotion(-1, 2)).joint_lst(alphas=[1, 4], rates=[2, 6])
         54/245
         """
-        rates = _rates(rates)
-        return joint.transform(self, _one_for_each(alphas, "alphas", rates), rates, self._start(start))
+        rates = rates_of_epochs(rates)
+        return joint.transform(self, one_for_each(alphas, "alphas", rates), rates, self._start(start))
 
     @public
     def joint_pdf(self, levels: Numbers, rates: Numbers, start: Number = 0) -> Expr:
@@ -183,8 +183,8 @@ class Queue(Model):
         >>> ls.Queue(ls.BrownianMotion(0, 2)).joint_pdf(levels=[1, 0], rates=[1, 4])
         2*exp(-3)
         """
-        rates = _rates(rates)
-        points = _one_for_each(levels, "levels", rates)
+        rates = rates_of_epochs(rates)
+        points = one_for_each(levels, "levels", rates)
         starts = (start, *points[:-1])
         return sp.Mul(
             *(self.transient(Exponential(q), x).pdf(y) for q, x, y in zip(rates, starts, points, strict=True))
@@ -224,11 +224,11 @@ class Queue(Model):
             raise ParameterError(
                 "A tree needs a queue with no capacity whose input is not monotone. Use joint_lst or transient."
             )
-        rates, start = _rates(rates), self._start(start)
+        rates, start = rates_of_epochs(rates), self._start(start)
         if self.is_mirrored and at is not None and alphas is None:
             return DensityTree(self, rates, start, nonnegative(at, "at"))
         if not self.is_mirrored and alphas is not None and at is None:
-            return TransformTree(self, rates, start, _one_for_each(alphas, "alphas", rates))
+            return TransformTree(self, rates, start, one_for_each(alphas, "alphas", rates))
         raise ParameterError("A tree needs `alphas` for an input X, or `at` for an input -X, and not both.")
 
     @public
@@ -434,6 +434,8 @@ class Queue(Model):
         return of_the_room(self.upright, self.capacity, compute) if self.is_mirrored else compute()
 
     def _start(self, start: Number) -> Expr:
+        if type(start) is int and start == 0:
+            return sp.S.Zero
         start = nonnegative(start, "start")
         require(start <= self.capacity, "start", start, f"at most the capacity, {self.capacity}")
         return start
@@ -442,19 +444,3 @@ class Queue(Model):
         if self.capacity == sp.oo:
             raise ParameterError(f"{method} needs a finite capacity. Give one, as in Queue(X, capacity=3).")
         return self.capacity
-
-
-def _rates(values: Numbers) -> sp.Tuple:
-    rates = sp.Tuple(*(positive(rate, "a rate") for rate in exact_list(values, "rates")))
-    if not rates:
-        raise ParameterError("rates is empty, but it needs at least one rate.")
-    return rates
-
-
-def _one_for_each(values: Numbers, name: str, rates: sp.Tuple) -> sp.Tuple:
-    listed = exact_list(values, name)
-    if len(listed) != len(rates):
-        raise ParameterError(
-            f"{name} has {len(listed)} entries and rates has {len(rates)}, but they must be equally long."
-        )
-    return sp.Tuple(*(nonnegative(value, f"an entry of {name}") for value in listed))

@@ -18,6 +18,7 @@ from levysym.calculus.closed_form import closed_form, finished, guarded
 from levysym.calculus.node import Guarded, generics
 from levysym.errors import LimitError, ParameterError
 from levysym.models.queue.joint import MOST_SYMBOLIC_EPOCHS, Born, has_infinite_term
+from levysym.models.queue.walk import Walk, is_being_listed
 from levysym.models.scale import W
 from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import Exponent, RightInverse
@@ -84,14 +85,22 @@ class Tree:
             self.facts = Facts(vars(self).pop("_facts").conditions)
 
     def __len__(self) -> int:
+        if is_being_listed(self):
+            self._check_size()
         if len(self.rates) > MOST_EPOCHS:
             raise LimitError(f"The tree has 2^{len(self.rates)} terms, more than len() can count. Use .collected().")
         return 2 ** len(self.rates)
 
     def __iter__(self) -> Iterator[Term]:
-        # A plain generator gives no length hint, so list(tree) is checked below and not by running out of memory.
-        for index in range(2 ** len(self.rates)):
-            if index == MOST_WRITTEN_TERMS:
+        return Walk(self, self._terms(range(2 ** len(self.rates))), self._check_size)
+
+    def __reversed__(self) -> Iterator[Term]:
+        return Walk(self, self._terms(range(2 ** len(self.rates))[::-1]), self._check_size)
+
+    def _terms(self, indices: range) -> Iterator[Term]:
+        """A loop may stop at any term, so it is refused only when it passes the limit."""
+        for count, index in enumerate(indices):
+            if count == MOST_WRITTEN_TERMS:
                 self._check_size()
             yield self[index]
 
@@ -166,7 +175,7 @@ class Tree:
         if 2 ** len(self.rates) > MOST_WRITTEN_TERMS:
             raise LimitError(
                 f"The tree has 2^{len(self.rates)} terms, but at most {MOST_WRITTEN_TERMS} are written out. "
-                "Use .collected()."
+                "Use .collected() for their sum, or take some by an index or a slice."
             )
 
     def _term(self, index: int) -> Term:
