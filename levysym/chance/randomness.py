@@ -20,7 +20,8 @@ Terms = dict[Expr, Expr]  # the constant factor of each random product
 
 def name_of(letter: sp.Basic) -> str:
     """Of a symbol or a call."""
-    return str(letter.name)
+    name = letter.name
+    return name if isinstance(name, str) else str(name.name)
 
 
 @dataclass(frozen=True)

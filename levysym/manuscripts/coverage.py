@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr
 from sympy.core.function import AppliedUndef
 
-from levysym.algebra.facts import Facts
+from levysym.algebra.facts import facts_from
 from levysym.algebra.normal import with_args
 from levysym.calculus.integral import Ranged, with_our_nodes
 from levysym.calculus.limit import Limit
@@ -28,12 +29,13 @@ class Known:
     earlier: tuple[Basic, ...] = ()
 
     def contradicts(self, conditions: Sequence[Basic]) -> bool:
-        return _is_contradictory([*self.own, *conditions])
+        return _is_contradictory((*self.own, *conditions))
 
 
-def _is_contradictory(conditions: Sequence[Basic]) -> bool:
+@lru_cache(maxsize=10_000)
+def _is_contradictory(conditions: tuple[Basic, ...]) -> bool:
     try:
-        return Facts(conditions).contradictory
+        return facts_from(conditions).contradictory
     except REFUSALS:
         return False
 
@@ -112,12 +114,12 @@ def is_covered(
             return not known.contradicts([needed])
         facts = [*around, *known.own]
         facts += [
-            c for c in known.earlier if c.free_symbols & needed.free_symbols and not _is_contradictory([*facts, c])
+            c for c in known.earlier if c.free_symbols & needed.free_symbols and not _is_contradictory((*facts, c))
         ]
         if not condition.free_symbols.isdisjoint(at):  # the range is not empty
-            facts += [condition.xreplace({v: sp.Dummy(real=True) for v in at})]
+            facts += [condition.xreplace({v: sp.Dummy("some", dummy_index=i, real=True) for i, v in enumerate(at)})]
         free = {s for c in (needed, *facts) for s in c.free_symbols if not s.is_Dummy}
         facts += [s > 0 for s in sorted(free, key=str) if not any(c.free_symbols == {s} for c in facts)]
-        return not _is_contradictory(facts) and Facts(facts).holds(needed)
+        return not _is_contradictory(tuple(facts)) and facts_from(tuple(facts)).holds(needed)
     except REFUSALS:
         return False

@@ -23,6 +23,7 @@ from levysym.manuscripts import assumptions
 from levysym.manuscripts.context import Definition, names_in, substituted
 from levysym.manuscripts.coverage import Known
 from levysym.manuscripts.grounds import Grounds
+from levysym.manuscripts.reasoning.sifting import plainly_fails
 from levysym.manuscripts.showing import as_the_text_spells, spelled_out, with_own_letters
 from levysym.manuscripts.theorems.terms import Theorem
 from levysym.proving.rewriting import Rewriter
@@ -200,7 +201,7 @@ class Attempt:
 
     def proof(self, is_usual: bool = True) -> Verdict | None:
         """With `is_usual`, one that needs an assumption which the file does not state supports the link."""
-        if not _is_provable(self.usual):
+        if plainly_fails(self.usual) or not _is_provable(self.usual):
             return None
         for conditions in [[], self.conditions][: 1 + bool(self.conditions)]:
             if (

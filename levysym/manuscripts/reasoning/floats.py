@@ -1,8 +1,10 @@
 """Rough values in doubles, with sums and integrals on fixed grids. They only sift: no verdict rests on them."""
 
+import math
 import operator
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -12,12 +14,17 @@ from sympy import Basic
 
 from levysym.algebra.work import spend
 from levysym.calculus.integral import Integral, Product, Ranged, Sum
+from levysym.calculus.limit import Limit
+from levysym.calculus.node import Node
+from levysym.numerics.plans import symbols_in
 
 Values = NDArray[np.float64] | float
 Point = Mapping[Basic, Values]
 TERMS = (160, 40, 56)  # of a series by itself, around another sum, and inside one
 MOST_TERMS = 400  # of a finite sum
-DEEPEST = 3
+DEEPEST = 3  # of nested series and integrals
+LARGEST_GRID = 2_000_000
+FAR = (1013.37, 100_003.71)  # where a limit at infinity is read off; no period divides these
 TOLERANCE = 1e-9
 _FUNCTIONS: Mapping[type, Callable[..., Values]] = {
     sp.exp: np.exp,
@@ -60,38 +67,73 @@ class NoFloatError(Exception):
     """The formula has a part with no rule here."""
 
 
-class Floats:
-    """`expand` gives for any other part a formula and the formulas for its letters, or None."""
+class Call(NamedTuple):
+    function: Callable[..., Values]
+    args: tuple[Basic, ...]
 
-    def __init__(self, expand: Callable[[Basic], tuple[Basic, Mapping[Basic, Basic]] | None]) -> None:
-        self._expand = expand
+
+def as_double(number: Basic) -> np.float64:
+    is_small = number.is_Rational and abs(number.p) < 1e300 and number.q < 1e300
+    return np.float64(number.p / number.q if is_small else float(number))
+
+
+class Floats:
+    """`call_for` says how to compute a part that has no rule here, or gives None."""
+
+    def __init__(self, call_for: Callable[[Basic], Call | None]) -> None:
+        self._call_for = cache(call_for)
+        self._totals: dict[tuple[Basic, frozenset[tuple[Basic, float]]], Values] = {}
 
     def value(self, expr: Basic, point: Point) -> float:
         """NaN if it is not real, or if a grid is too coarse for it."""
         with np.errstate(all="ignore"):
             return float(self._of(expr, point, 0))
 
+    def function(self, formula: Basic, letters: tuple[Basic, ...], *values: Values) -> Values:
+        """For a `Call` of a formula with no sum or integral in it."""
+        return self._of(formula, dict(zip(letters, values, strict=True)), 0)
+
     def _of(self, expr: Basic, point: Point, depth: int) -> Values:
         kind = type(expr)
         if expr.is_Symbol:
             return point[expr]
-        if expr.is_Number or expr.is_NumberSymbol or expr in (sp.true, sp.false):
-            return np.float64(bool(expr) if not isinstance(expr, sp.Expr) else float(expr))
         if kind in _FOLDS:
-            return reduce(_FOLDS[kind], (self._of(arg, point, depth) for arg in expr.args))
+            return reduce(_FOLDS[kind], [self._of(arg, point, depth) for arg in expr.args])
         if kind in _FUNCTIONS:
-            return _FUNCTIONS[kind](*(self._of(arg, point, depth) for arg in expr.args))
+            return _FUNCTIONS[kind](*[self._of(arg, point, depth) for arg in expr.args])
+        if expr.is_Number or expr.is_NumberSymbol:
+            return as_double(expr)
+        if expr is sp.true or expr is sp.false:
+            return np.float64(bool(expr))
         if kind is sp.Piecewise:
             result: Values = np.nan
             for value, condition in reversed(expr.args):
                 result = np.where(self._of(condition, point, depth), self._of(value, point, depth), result)
             return result
-        if kind in (Sum, Product, Integral) and depth < DEEPEST - (kind is Integral):
+        if kind in (Sum, Product, Integral) and not depth:
+            return self._total(expr, point)
+        if kind in (Sum, Product, Integral) and (depth < DEEPEST - (kind is Integral) or _is_finite(expr)):
             return self._ranged(expr, point, depth)
-        if (found := self._expand(expr)) is None:
+        if kind is Limit and expr.point in (sp.oo, -sp.oo) and not expr.body.has(Ranged):
+            return self._settled(expr, point, depth)
+        if (call := self._call_for(expr)) is None:
             raise NoFloatError
-        formula, letters = found
-        return self._of(formula, {**point, **{s: self._of(own, point, depth) for s, own in letters.items()}}, depth)
+        return call.function(*[self._of(arg, point, depth) for arg in call.args])
+
+    def _total(self, node: Ranged, point: Point) -> Values:
+        """It is remembered, since the edits of a link leave most of its sums as they are."""
+        key = (node, frozenset((letter, float(point[letter])) for letter in symbols_in(node)))
+        if key not in self._totals:
+            self._totals[key] = self._ranged(node, point, 0)
+        return self._totals[key]
+
+    def _settled(self, limit: Limit, point: Point, depth: int) -> Values:
+        """Only where the body has stopped moving, as a trial function soon does."""
+        sign = 1 if limit.point == sp.oo else -1
+        near, far = (self._of(limit.body, {**point, limit.variable: np.float64(sign * x)}, depth) for x in FAR)
+        if not limit.body.has(Node) or not np.all(near == far):
+            raise NoFloatError
+        return far
 
     def _ranged(self, node: Ranged, point: Point, depth: int) -> Values:
         """Each bound variable runs along a new last axis."""
@@ -104,7 +146,9 @@ class Floats:
             at, weights = _nodes(node, low, high, 16 if depth or is_nested else 48)
         else:
             at, weights = _indices(node, low, high, TERMS[2 if depth else int(is_nested)])
-        inner = {letter: np.asarray(own)[..., None] for letter, own in point.items() if node.body.has(letter)}
+        inner = {letter: np.asarray(own)[..., None] for letter, own in point.items() if letter in symbols_in(node.body)}
+        if math.prod(np.broadcast_shapes(at.shape, *(own.shape for own in inner.values()))) > LARGEST_GRID:
+            raise NoFloatError
         spend(0.1 + at.size / 5000)
         terms = self._of(node.body, {**inner, node.variable: at}, depth + 1) * np.ones(at.shape)
         if isinstance(node, Product):
@@ -118,6 +162,10 @@ class Floats:
         error = abs(terms[-3:]).sum() if isinstance(node, Sum) else abs(total - 2 * terms[::2].sum()) / 100
         error += 0 if isinstance(node, Sum) else abs(terms[0]) + abs(terms[-1])
         return total if error <= TOLERANCE * abs(terms).sum() else np.nan
+
+
+def _is_finite(node: Ranged) -> bool:
+    return isinstance(node, Sum) and node.high != sp.oo
 
 
 def _indices(node: Ranged, low: Values, high: Values, count: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

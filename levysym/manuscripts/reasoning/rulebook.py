@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -32,7 +32,7 @@ from levysym.manuscripts.ledger import PASSAGE
 from levysym.manuscripts.reasoning import declared
 from levysym.manuscripts.reasoning.equations import EquationRule, Setting, UnrolledRule, is_a_name, rules_of
 from levysym.manuscripts.reasoning.letters import letters_of
-from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
+from levysym.manuscripts.reasoning.rules import OUTSIDE, Rule, Step, by_the_rule, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.usual_names import MomentRule, MonotoneRule, NamedDensity, UsualNames
 from levysym.manuscripts.reasoning.world import World, agree
 from levysym.manuscripts.statements.statement import Property
@@ -43,6 +43,7 @@ FAILURES = (*REFUSALS, LevySymError, NotImplementedError)
 MOST_VOTERS = 8
 
 
+@lru_cache(maxsize=10_000)
 def _names(expr: Basic) -> frozenset[str]:
     return frozenset(name_of(part) for part in expr.atoms(sp.Symbol, Unknown) if not part.is_Dummy)
 
@@ -302,7 +303,7 @@ def _is_by_cases(side: Expr) -> bool:
 
 def _applies(rule: Rule, quantity: Expr) -> bool:
     try:
-        return rule.replacement(quantity, Site(), Notes()) is not None
+        return by_the_rule(rule, quantity, OUTSIDE).new is not None
     except FAILURES:
         return False
 

@@ -1,7 +1,9 @@
 """A rule replaces an unknown by what a premise says of it, and a step applies one to a formula."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -12,14 +14,17 @@ from levysym.algebra.work import spend
 from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
-from levysym.calculus.node import Input
+from levysym.calculus.node import Input, Node
 from levysym.chance.notes import Notes
 from levysym.proving.unknowns import Unknown
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Site:
-    """Where an unknown stands: the ranges of the sums and integrals around it, and the points of the limits."""
+    """Where an unknown stands: the ranges of the sums and integrals around it, and the points of the limits.
+
+    `inside` gives the same object for the same ranges, so a site is a cheap key for what has been found there.
+    """
 
     around: tuple[Basic, ...] = ()
     points: Mapping[Expr, Expr] = field(default_factory=dict)
@@ -27,11 +32,31 @@ class Site:
 
     def inside(self, part: Basic) -> "Site":
         if isinstance(part, Ranged):
-            ends = (c for c in part.range_conditions() if c.is_Relational and not c.has(sp.oo, -sp.oo))
-            return replace(self, around=(*self.around, *ends))
+            return _in_a_range(self, Node.__new__(type(part), sp.S.One, *part.args[1:]))
         if isinstance(part, Limit):
-            return replace(self, points={**self.points, part.variable: part.point})
-        return replace(self, is_averaged=True) if isinstance(part, Averaged) else self
+            return _in_a_limit(self, part.variable, part.point)
+        return _in_a_mean(self) if isinstance(part, Averaged) else self
+
+
+OUTSIDE = Site()
+
+
+@lru_cache(maxsize=2000)
+def _in_a_range(site: Site, with_no_body: Ranged) -> Site:
+    conditions = with_no_body.range_conditions()
+    return replace(
+        site, around=(*site.around, *(c for c in conditions if c.is_Relational and not c.has(sp.oo, -sp.oo)))
+    )
+
+
+@lru_cache(maxsize=2000)
+def _in_a_limit(site: Site, variable: sp.Symbol, point: Expr) -> Site:
+    return replace(site, points={**site.points, variable: point})
+
+
+@lru_cache(maxsize=2000)
+def _in_a_mean(site: Site) -> Site:
+    return replace(site, is_averaged=True)
 
 
 @dataclass(frozen=True)
@@ -57,7 +82,22 @@ class Rule:
     only_excuses = False  # whether a proof by it only stops an alarm
 
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
+        """It depends on the unknown and the site alone, and only adds to the notes."""
         raise NotImplementedError
+
+
+class Change(NamedTuple):
+    """What becomes of a part of a formula, or None if it stays, and what that rests on."""
+
+    new: Basic | None = None
+    notes: tuple[Notes, ...] = ()
+
+
+@lru_cache(maxsize=50_000)
+def by_the_rule(rule: Rule, unknown: Expr, site: Site) -> Change:
+    """The states of a search, and the edits of a link, have most of their unknowns in common."""
+    new = rule.replacement(unknown, site, notes := Notes())
+    return Change(new, (notes,) if any(vars(notes).values()) else ())
 
 
 @dataclass(frozen=True)
@@ -71,26 +111,50 @@ class Step:
 
     def applied(self, expr: Basic, notes: Notes) -> Basic:
         spend(size(expr) / 20)
+        added: tuple[Notes, ...]
+        if self.value is not None:
+            new = _with_a_value(expr, self.target, self.value)
+            added = () if new is None else (self.notes,)
+        else:
+            new, added = _throughout(self.rule, expr, OUTSIDE)
+        for own in added:
+            notes.add(own)
+        return expr if new is None else new
 
-        def put(part: Basic, site: Site) -> Basic:
-            if self.value is not None and part == self.target:
-                notes.add(self.notes)
-                return self.value
-            if isinstance(part, Input):
-                return part
-            if (
-                isinstance(part, Ranged)
-                and self.value is None
-                and (new := self.rule.replacement(part, site, notes)) is not None
-            ):
-                return new
-            inner = site.inside(part)
-            part = with_args(part, [put(arg, inner) for arg in part.args])
-            if self.value is not None or not is_unknown(part) or isinstance(part, Ranged):
-                return part
-            return part if (new := self.rule.replacement(part, site, notes)) is None else new
 
-        return put(expr, Site())
+@lru_cache(maxsize=50_000)
+def _with_a_value(part: Basic, target: Expr, value: Expr) -> Basic | None:
+    """None if it does not hold the target."""
+    if part == target:
+        return value
+    if isinstance(part, Input):
+        return None
+    return _rebuilt(part, [_with_a_value(arg, target, value) for arg in part.args])
+
+
+@lru_cache(maxsize=50_000)
+def _throughout(rule: Rule, part: Basic, site: Site) -> Change:
+    """A sum or an integral is tried as a whole first, and any other unknown after its arguments."""
+    if isinstance(part, Input):
+        return Change()
+    whole = by_the_rule(rule, part, site) if isinstance(part, Ranged) else Change()
+    if whole.new is not None:
+        return whole
+    inner = site.inside(part)
+    changes = [_throughout(rule, arg, inner) for arg in part.args]
+    new = _rebuilt(part, [change.new for change in changes])
+    notes = sum((change.notes for change in changes), whole.notes)
+    part = part if new is None else new
+    if not is_unknown(part) or isinstance(part, Ranged):
+        return Change(new, notes)
+    last = by_the_rule(rule, part, site)
+    return Change(new if last.new is None else last.new, notes + last.notes)
+
+
+def _rebuilt(part: Basic, changed: list[Basic | None]) -> Basic | None:
+    if all(new is None for new in changed):
+        return None
+    return with_args(part, [old if new is None else new for old, new in zip(part.args, changed, strict=True)])
 
 
 def is_unknown(part: Basic) -> bool:
@@ -104,10 +168,7 @@ def is_quantity(unknown: Basic) -> bool:
     return not unknown.is_Symbol or "[" in unknown.name or "(" in unknown.name
 
 
-def unknowns_in(expr: Basic, site: Site = Site()) -> Iterator[tuple[Expr, Site]]:  # noqa: B008
-    if is_unknown(expr):
-        yield expr, site
-    if not isinstance(expr, Input):
-        inner = site.inside(expr)
-        for arg in expr.args:
-            yield from unknowns_in(arg, inner)
+@lru_cache(maxsize=50_000)
+def unknowns_in(expr: Basic, site: Site = OUTSIDE) -> tuple[tuple[Expr, Site], ...]:
+    inner, parts = site.inside(expr), () if isinstance(expr, Input) else expr.args
+    return sum((unknowns_in(part, inner) for part in parts), ((expr, site),) if is_unknown(expr) else ())

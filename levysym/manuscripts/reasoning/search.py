@@ -17,14 +17,14 @@ from levysym.algebra.tidy import size
 from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
-from levysym.chance.closing import shape
+from levysym.chance.closing import quantities, shape
 from levysym.chance.notes import Notes
 from levysym.checking.points import Point
 from levysym.manuscripts.defining import RUNNING_LETTERS
 from levysym.manuscripts.ledger import NEAR
 from levysym.manuscripts.reasoning.equations import EquationRule
 from levysym.manuscripts.reasoning.rulebook import FAILURES, Rulebook
-from levysym.manuscripts.reasoning.rules import Rule, Site, Step, is_quantity, unknowns_in
+from levysym.manuscripts.reasoning.rules import Rule, Site, Step, by_the_rule, is_quantity, unknowns_in
 from levysym.manuscripts.reasoning.solving import solved
 from levysym.manuscripts.reasoning.world import agree
 from levysym.proving.unknowns import Unknown
@@ -33,6 +33,7 @@ MOST_STATES = 48
 MOST_STEPS = 9
 MOST_RULES = 5  # for one unknown
 MOST_TARGETS = 2
+FREE_TURNS = 3  # of one recursion, before the search asks where it leads
 SAME_MODEL = 16  # the distance, in blocks of the text, within which two formulas are taken to belong together
 LARGEST_STATE = 1500  # in operations
 WEIGHT_OF_A_QUANTITY, WEIGHT_OF_A_PARAMETER = 1.6, 0.3  # that stands on one side only
@@ -227,7 +228,7 @@ class Search:
 
     def __iter__(self) -> Iterator[State]:
         """A move waits at the rank that it promises, and the state that it leads to at its true one."""
-        order, known = itertools.count(), {self._start.sides}
+        order, known, is_cut = itertools.count(), {self._start.sides}, False
         waiting: list[tuple[float, int, State, Move | None]] = [(0, 0, self._start, None)]
         while waiting and len(self.seen) < self._most_states:
             _, _, state, move = heapq.heappop(waiting)
@@ -245,12 +246,29 @@ class Search:
                     return
             moves = sorted(_moves(state), key=lambda pair: pair[0]) if len(state.steps) < MOST_STEPS else []
             self.ends += [state] * (not moves and len(state.steps) < MOST_STEPS)
+            is_cut |= len(moves) > len(moves := [pair for pair in moves if not self._runs_away(state, *pair[1][:2])])
             for number, (price, found) in enumerate(moves):
                 is_first = state is self._start and number < FIRST_MOVES
                 heapq.heappush(
                     waiting, (price - 100 if is_first else state.rank + price / 2, next(order), state, found)
                 )
-        self.is_complete = not waiting
+        self.is_complete = not waiting and not is_cut
+
+    def _runs_away(self, state: State, rule: Rule, target: Expr) -> bool:
+        """A recursion always applies again, but is of use only on the way to a member that is known or wanted."""
+        turns = sum(step.rule is rule for step in state.steps)
+        if not rule.is_recursive or turns < FREE_TURNS or not isinstance(target, (MeanOf, Unknown)):
+            return False
+        name, slots = shape(target, state.book.randomness)
+        shapes = [shape(own, state.book.randomness) for own in quantities(self._start.sides)]
+        kin = [own.slots for own in shapes if own.name == name and len(own.slots) == len(slots)]
+        return not any(_is_within_reach(column, slot) for slot, *column in zip(slots, *kin, strict=True))
+
+
+def _is_within_reach(indices: Sequence[Expr], index: Expr) -> bool:
+    """Whether it is a number, or lies between two of the link's indices, or right beside one of two."""
+    gaps = {gap for own in indices if (gap := own - index).is_Integer}
+    return bool(index.is_Integer or (len(gaps) > 1 and min(gaps) <= 1 and max(gaps) >= -1))
 
 
 def _is_hopeless(start: State) -> bool:
@@ -278,7 +296,7 @@ def _moves(state: State) -> Iterator[tuple[float, Move]]:
             if key in tried or found == MOST_RULES or not _may_come_next(rule, state, is_lone):
                 continue
             try:
-                value = rule.replacement(unknown, site, notes := Notes())
+                value, added = by_the_rule(rule, unknown, site)
             except FAILURES:
                 continue
             if value is None or value == unknown:
@@ -287,6 +305,9 @@ def _moves(state: State) -> Iterator[tuple[float, Move]]:
             if is_an_equation and not is_due and wanted.isdisjoint(state.key_of(own) for own, _ in unknowns_in(value)):
                 continue
             tried.add(key)
+            notes = Notes()
+            for own in added:
+                notes.add(own)
             found += 1
             gain = (WEIGHT_OF_A_QUANTITY if is_quantity(unknown) else WEIGHT_OF_A_PARAMETER) * is_lone
             yield rule.cost + PRICE_OF_A_SHARED_UNKNOWN * (not is_lone) - gain, (rule, unknown, value, notes)

@@ -65,6 +65,10 @@ def matched(pattern: Sequence[Expr], values: Sequence[Expr], letters: Collection
     """Values of the letters at which the pattern is these values."""
     if tuple(pattern) == tuple(values):
         return {}
+    if all(own in letters for own in pattern) and len(set(pattern)) == len(pattern):
+        at = {letter: sp.expand_mul(value) for letter, value in zip(pattern, values, strict=True)}
+        if not any(value.is_infinite for value in at.values()):
+            return {letter: at[letter] for letter in letters if at.get(letter, letter) != letter}
     stand_ins = {letter: sp.Dummy(letter.name, dummy_index=-1) for letter in letters}
     gaps = [own.xreplace(stand_ins) - value for own, value in zip(pattern, values, strict=True)]
     found: dict[Expr, Expr] = {}

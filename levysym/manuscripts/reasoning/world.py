@@ -2,16 +2,15 @@
 
 import cmath
 import math
-import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import sympy as sp
 from sympy import Basic, Expr
 
-from levysym.algebra.facts import Facts
+from levysym.algebra.facts import facts_from
 from levysym.algebra.normal import with_args
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
@@ -26,7 +25,9 @@ from levysym.checking import panel
 from levysym.checking.comparison import ball_of
 from levysym.checking.points import Point, Sampler
 from levysym.manuscripts import assumptions
-from levysym.manuscripts.reasoning.floats import Floats, NoFloatError
+from levysym.manuscripts.reasoning.floats import Call, Floats, NoFloatError, as_double
+from levysym.manuscripts.reasoning.trials import derivative, draw, trial
+from levysym.numerics.plans import symbols_in
 from levysym.numerics.scope import Scope
 from levysym.processes.base import LevyProcess
 from levysym.proving.unknowns import Unknown
@@ -39,29 +40,25 @@ TURNS = 12  # of drawing a point, before one is moved until it fits
 FREE = sp.Dummy("free", dummy_index=0)  # a number that is to be solved for
 
 
-def _draw(name: str, low: int, high: int) -> int:
-    return low + zlib.crc32(name.encode()) % (high - low + 1)
-
-
-@lru_cache(maxsize=2000)
-def _trial(name: str, orders: tuple[int, ...]) -> sp.Lambda:
-    """A positive function that falls off fast, and is no product of functions of one argument."""
-    letters = [sp.Dummy("u", dummy_index=i) for i in range(len(orders))]
-    centres = [sp.Rational(_draw(f"{name} {i}", 20, 160), 101) for i in range(len(orders))]
-    bell = sp.exp(-sp.Add(*((u - c) ** 2 for u, c in zip(letters, centres, strict=True))) / _draw(name, 7, 13))
-    body = (
-        sp.Rational(_draw(name, 20, 70), 211)
-        * bell
-        * (1 + sp.Add(*(u * c for u, c in zip(letters, centres, strict=True))) ** 2 / 9)
-    )
-    return sp.Lambda(tuple(letters), body.diff(*zip(letters, orders, strict=True)) if any(orders) else body)
-
-
 class World:
     """The same unknown has the same value in all formulas."""
 
     def __init__(self, randomness: Randomness) -> None:
-        self._randomness, self._floats = randomness, Floats(self._trial_for)
+        self._randomness, self._floats = randomness, Floats(self._call_for)
+        self._values: dict[tuple[Expr, frozenset[tuple[Basic, Expr]]], complex] = {}
+
+    def _call_for(self, expr: Basic) -> Call | None:
+        """How an unknown is computed in doubles."""
+        if isinstance(expr, IndicatorOf) and not expr.has(Occurs):
+            return Call(partial(np.multiply, 1.0), (expr.event,))
+        if isinstance(expr, MeanOf) or (isinstance(expr, Unknown) and not any(expr.orders)):
+            name, slots = shape(expr, self._randomness)
+            if not any(map(_is_infinite, slots)):
+                return Call(trial(name, len(slots)), slots)
+        if (found := self._trial_for(expr)) is None:
+            return None
+        formula, letters = found
+        return Call(partial(self._floats.function, formula, tuple(letters)), tuple(letters.values()))
 
     def _trial_for(self, expr: Basic) -> tuple[Basic, dict[Basic, Basic]] | None:
         """The formula that stands for an unknown, and the values of its letters."""
@@ -70,10 +67,11 @@ class World:
         if not isinstance(expr, (MeanOf, Unknown)):
             return None
         name, slots = shape(expr, self._randomness)
-        if any(slot.is_infinite for slot in slots):
-            return sp.Rational(_draw(str(expr), 20, 90), 101), {}
-        trial = _trial(name, tuple(map(int, expr.orders)) if isinstance(expr, Unknown) else (0,) * len(slots))
-        return trial.expr, dict(zip(trial.variables, slots, strict=True))
+        if any(map(_is_infinite, slots)):
+            return sp.Rational(draw(str(expr), 20, 90), 101), {}
+        orders = tuple(map(int, expr.orders)) if isinstance(expr, Unknown) else (0,) * len(slots)
+        formula, letters = derivative(trial(name, len(slots)), orders)
+        return formula, dict(zip(letters, slots, strict=True))
 
     def _concrete(self, expr: Basic) -> Basic:
         if (found := self._trial_for(expr)) is not None:
@@ -85,7 +83,7 @@ class World:
             )
         if expr in generics(expr):
             choices = panel.processes()[:3] if isinstance(expr, LevyProcess) else panel.distributions()[:3]
-            return choices[_draw(str(expr), 0, 2)]
+            return choices[draw(str(expr), 0, 2)]
         return with_args(expr, [self._concrete(arg) for arg in expr.args])
 
     def point(
@@ -96,12 +94,12 @@ class World:
         Unless it `is_bound` by them, they are left out where they cannot matter to an identity.
         """
         letters, whole = sorted(sides.free_symbols - {FREE}, key=str), assumptions.whole_symbols(sides)
-        points = ({s: _value_for(s, s in whole, turn) for s in letters} for turn in range(TURNS))
+        points = ({s: value_for(s, s in whole, turn) for s in letters} for turn in range(TURNS))
         if not (is_bound or sides.has(Ranged, sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.log) or _has_roots(sides)):
             return next(points)
         kept = _consistent([*conditions(), *assumptions.usual_conditions(sides)], set(letters))
         for point in points:
-            if all(self.value(plain_indicator(condition), point) == 1 for condition in kept):
+            if all(self._holds(condition, point) for condition in kept):
                 return point
         typed = {s: sp.Symbol(s.name, integer=s in whole or None) for s in letters}
         kept = _consistent([*map(self._concrete, kept), *(s > 0 for s in letters)], set(letters))
@@ -109,12 +107,26 @@ class World:
         found = sampler.repaired({typed[s]: value for s, value in point.items()})
         return None if found is None else {s: found[typed[s]] for s in letters}
 
+    def _holds(self, condition: Basic, point: Point) -> bool:
+        with suppress(NoFloatError):
+            return self.in_doubles(condition, point) == 1
+        return self.value(plain_indicator(condition), point) == 1
+
     def value(self, expr: Expr, point: Point) -> complex:
         """NaN if it has none. A letter that the point lacks gets a value of its own."""
-        point = {s: point[s] if s in point else _value_for(s, False, 0) for s in expr.free_symbols}
+        point = {s: point[s] if s in point else value_for(s, False, 0) for s in symbols_in(expr)}
         spend(size(expr) / 100)
+        if (key := (expr, frozenset(point.items()))) not in self._values:
+            self._values[key] = self._value(expr, point)
+        return self._values[key]
+
+    def in_doubles(self, expr: Basic, point: Point) -> float:
+        """A condition is 1 or 0. It raises `NoFloatError` for a part that only balls can give."""
+        return self._floats.value(expr, {letter: as_double(own) for letter, own in point.items()})
+
+    def _value(self, expr: Expr, point: Point) -> complex:
         with suppress(NoFloatError):
-            value = self._floats.value(expr, {letter: np.float64(float(own)) for letter, own in point.items()})
+            value = self.in_doubles(expr, point)
             if math.isfinite(value) or (expr.has(Sum) and expr.has(MeanOf, Unknown)):
                 return value
         if any(node.body.has(Sum) for node in expr.atoms(Ranged) if node.high == sp.oo):
@@ -135,12 +147,18 @@ class World:
         return abs(sum(terms)) > max(ROUGH * sum(map(abs, terms)), TINY)
 
 
-def _value_for(letter: sp.Symbol, is_whole: bool, turn: int) -> Expr:
+def _is_infinite(slot: Expr) -> bool:
+    """SymPy is slow to say that it does not know."""
+    return bool(slot.has(sp.oo, -sp.oo, sp.zoo) and slot.is_infinite)
+
+
+@lru_cache(maxsize=2000)
+def value_for(letter: sp.Symbol, is_whole: bool, turn: int) -> Expr:
     """Later turns draw from a wider range."""
     name = f"{letter.name} {turn}"
     if is_whole:
-        return sp.Integer(_draw(name, 3, 6) if turn < 2 else _draw(name, 1, 8))
-    return sp.Rational(_draw(name, 130, 750 if turn % 3 < 2 else 2500), 1009)
+        return sp.Integer(draw(name, 3, 6) if turn < 2 else draw(name, 1, 8))
+    return sp.Rational(draw(name, 130, 750 if turn % 3 < 2 else 2500), 1009)
 
 
 def agree(first: complex, second: complex) -> bool | None:
@@ -160,9 +178,9 @@ def _has_roots(expr: Basic) -> bool:
 def _consistent(conditions: Sequence[Basic], letters: set[sp.Symbol]) -> list[Basic]:
     """Of two that contradict each other, the first is kept."""
     usable = [c for c in dict.fromkeys(conditions) if c.is_Relational and c.free_symbols and c.free_symbols <= letters]
-    if not Facts(usable).contradictory:
+    if not facts_from(tuple(usable)).contradictory:
         return usable
     kept: list[Basic] = []
     for condition in usable:
-        kept += [condition] * (not Facts([*kept, condition]).contradictory)
+        kept += [condition] * (not facts_from((*kept, condition)).contradictory)
     return kept
