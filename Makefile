@@ -43,4 +43,6 @@ $(PEERS)/levysym: pyproject.toml benchmarks/peers.txt
 	touch $@
 
 bench: $(PEERS)/levysym
-	for name in symbolic inversion transient compiled controlled simulation short_forms; do $(PEERS)/python benchmarks/$$name.py || exit 1; done
+	for name in symbolic inversion transient compilers compiled corners controlled simulation short_forms; do \
+		$(PEERS)/python benchmarks/$$name.py || exit 1; done
+	$(PEERS)/python benchmarks/checking.py $(BOOK)

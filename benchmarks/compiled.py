@@ -1,145 +1,129 @@
-"""Compiled formulas beside their peers. An error is the largest relative one at the first 24 points."""
+"""Compiled formulas that have no elementary form, and single calls, beside their peers."""
 
-import tracemalloc
+import statistics
+from functools import partial
+from unittest import mock
 
 import mpmath
 import nilt
 import numpy as np
 import sympy as sp
+from accuracy import FEW, error, points, rounded, true_values
 from line_solver.api.qsys.mapphc import qsys_mapphc
-from timing import race, table, timed
+from timing import in_fresh_process, race, table, timed
 
 import levysym as ls
+from levysym.codegen.fused import loop
 
-x, d, s = sp.symbols("x d s")
-rng = np.random.default_rng(0)
-FEW = 24  # points for a peer that takes milliseconds for each
-
-
-def points(low, high, count, *special):
-    return np.concatenate([special, rng.uniform(low, high, count - len(special))])
+COUNT = 10**4
+x, p, s = sp.symbols("x p s")
 
 
-def checked(expr, *columns):
-    """The true values at the first points."""
-    symbols = (x, d)[: len(columns)]
-    return np.array(
-        [
-            float(
-                sp.N(
-                    expr.subs(dict(zip(symbols, (sp.Rational(str(c[i])) for c in columns), strict=True))), 30, maxn=500
-                )
-            )
-            for i in range(FEW)
-        ]
-    )
+def gamma(shape=1):
+    return ls.GammaProcess(shape, 2) + ls.Drift(-1)
 
 
-def row(job, peer, ours, theirs, true, first=None):
-    """`ours` and `theirs` are a time and the values. The ratio is for a point."""
-    errors = [f"{np.max(abs(np.asarray(values[:FEW], float) / true - 1)):.0e}" for _, values in (ours, theirs)]
-    pace = [seconds / len(values) for seconds, values in (ours, theirs)]
-    cold = "" if first is None else f" (first call: {_rounded(pace[1] / first * len(ours[1]))})"
-    return [job, peer, _rounded(pace[1] / pace[0]) + cold, *errors]
+def gamma_W():
+    return gamma().W(x), 1 / gamma().exponent(s), points(0, 10, COUNT)
 
 
-def _rounded(ratio):
-    return f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.1f}"
+def fixed_size_cdf():
+    process = ls.MG1(0.9, ls.Deterministic(1))
+    return ls.Queue(process).stationary().cdf(x), 1 / (10 * process.exponent(s)), points(0, 10, COUNT, 1, 2, 3, 1.001)
 
 
-def hysteretic(drift):
-    return ls.HystereticQueue(ls.BrownianMotion(drift, 1), ls.BrownianMotion(-1, 2), 2, 1).stationary().cdf(x)
+ONE_ARRAY = {"W of a Gamma process": gamma_W, "M/D/1 cdf, with kinks": fixed_size_cdf}
 
 
-def closed_forms():
-    levels, drifts, cdf = points(0, 6, 10**6, 1e-9, 1, 2), points(-2, 2, 10**6, 1e-9, 1e-5, -400), hysteretic(0.5)
-    ours, theirs, true = ls.lambdify(x, cdf), sp.lambdify(x, cdf, "numpy", cse=True), checked(cdf, levels)
-    mine, peer, exponential = race([lambda: ours(levels), lambda: theirs(levels), lambda: np.exp(levels)], 15)
-    yield row("Brownian hysteretic cdf, 10⁶ unsorted points", "`sympy.lambdify(cse=True)`", mine, peer, true)
-    yield ["the same", "one `numpy.exp`", f"1/{mine[0] / exponential[0]:.1f}", "", ""]
-    some = levels[3:2003].tolist()
-    mine, peer = race([lambda: [ours(v) for v in some], lambda: [theirs(v) for v in some]], 5)
-    yield row("one scalar call of it", "`sympy.lambdify`", mine, peer, checked(cdf, some))
-    cdf = hysteretic(d)
-    ours, theirs = ls.lambdify((x, d), cdf), sp.lambdify((x, d), cdf, "numpy", cse=True)
-    levels[0] = 1.5
+def talbot(transform, levels):
     with np.errstate(all="ignore"):
-        mine, peer = race([lambda: ours(levels, drifts), lambda: theirs(levels, drifts)], 9)
-    yield row(
-        "the same with the drift as an array", "`sympy.lambdify(cse=True)`", mine, peer, checked(cdf, levels, drifts)
-    )
+        return nilt.invert(transform, levels, method="Talbot")
 
 
-def against_inversion(job, expr, transform, levels):
-    ours, true, fresh = (
-        ls.lambdify(x, expr),
-        checked(expr, levels),
-        np.concatenate([levels[:FEW], rng.uniform(0, 10, len(levels) - FEW)]),
-    )
-    first, mine = timed(lambda: ours(levels))[0], timed(lambda: ours(fresh))
-    slow, quick = sp.lambdify(s, transform, "mpmath"), sp.lambdify(s, transform, "numpy")
-    yield row(
-        job,
-        "`mpmath.invertlaplace`",
-        mine,
-        timed(lambda: [mpmath.invertlaplace(slow, v) for v in levels[:FEW]]),
-        true,
-        first,
-    )
-    with np.errstate(all="ignore"):
-        yield row(
-            "the same",
-            "`nilt-python`, Talbot",
-            mine,
-            timed(lambda: nilt.invert(quick, levels, method="Talbot"), 3),
-            true,
-            first,
-        )
+def first_call(job):
+    """The seconds of `lambdify`, of the first call and of the peer, before anything else has been computed."""
+    formula, transform, levels = job()
+    building, ours = timed(partial(ls.lambdify, x, formula))  # without the import that the name `lambdify` sets off
+    peer = sp.lambdify(s, transform, "numpy")
+    return building, timed(lambda: ours(levels))[0], timed(lambda: talbot(peer, levels), 3)[0]
 
 
-def nodes():
-    gamma = ls.GammaProcess(1, 2) + ls.Drift(-1)
-    yield from against_inversion(
-        "W of a Gamma process, 10⁴ points", gamma.W(x), 1 / gamma.exponent(s), points(0, 10, 10**4)
+def with_one_array(name, job):
+    building, first, peer = map(
+        statistics.median, zip(*(in_fresh_process(first_call, job) for _ in range(5)), strict=True)
     )
-    fixed = ls.MG1(0.9, ls.Deterministic(1))
-    levels = points(0, 10, 10**4, 1, 2, 3, 1.001)
-    yield from against_inversion(
-        "M/D/1 cdf, 10⁴ points with kinks", ls.Queue(fixed).stationary().cdf(x), 1 / (10 * fixed.exponent(s)), levels
-    )
-    cdf, levels = (
-        ls.Queue(ls.MG1(0.5, ls.Hyperexponential([0.25, 0.75], [1, 3]))).stationary().cdf(x),
-        points(0, 10, 10**4),
-    )
-    ours = ls.lambdify(x, cdf)
-    peer = timed(
-        lambda: (
-            1
-            - np.ravel(
-                qsys_mapphc([[-0.5]], [[0.5]], [0.25, 0.75], np.diag([-1.0, -3.0]), 1, w_points=levels).waitingTimeCCDF
-            )
-        )
-    )
-    yield row(
-        "M/H₂/1 cdf, 10⁴ points",
-        "`line-solver`, `qsys_mapphc`",
-        timed(lambda: ours(levels), 9),
-        peer,
-        checked(cdf, levels),
-    )
+    formula, transform, levels = job()
+    ours, true = ls.lambdify(x, formula), true_values(formula, [x], [levels])
+    values, fresh = ours(levels), points(0, 10, COUNT)
+    later = timed(lambda: ours(fresh))[0]
+    in_mpmath = sp.lambdify(s, transform, "mpmath")
+    slow, slow_values = timed(lambda: [mpmath.invertlaplace(in_mpmath, v) for v in levels[:FEW]])
+    ratios = (rounded(peer / seconds) for seconds in (first, building + first, later))
+    peer_error = error(talbot(sp.lambdify(s, transform, "numpy"), levels), true)
+    by_mpmath = f"{rounded(slow / FEW * COUNT / first)}; {error(slow_values, true)}"
+    return [name, *ratios, error(values, true), peer_error, by_mpmath]
 
 
-def scaling():
-    ours = ls.lambdify(x, hysteretic(0.5))
-    for count in (10**6, 10**7):
-        levels = points(0, 6, count)
-        seconds = timed(lambda levels=levels: ours(levels), 3)[0]
-        tracemalloc.start()
-        extra = -ours(levels).nbytes + tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        yield [f"{count:,}", f"{seconds / count * 1e9:.0f} ns", f"{extra / 1e6:.1f} MB"]
+def with_two_arrays(name, formula, transform, parameters):
+    """The peer takes no parameter for each point, so it is timed with one value. Its error is found point by point."""
+    levels, peer = points(0, 10, COUNT), sp.lambdify((s, p), transform, "numpy")
+    ours, plain = ls.lambdify((x, p), formula), ls.lambdify((x, p), formula)
+    true = true_values(formula, [x, p], [levels, parameters])
+
+    def without_compiler():
+        with mock.patch.object(loop, "has_compiler", lambda: False):
+            return plain(levels, parameters)
+
+    first = timed(lambda: ours(levels, parameters))[0]
+    runs = [lambda: ours(levels, parameters), without_compiler, lambda: talbot(lambda z: peer(z, 1.0), levels)]
+    (mine, values), (in_numpy, _), (theirs, _) = race(runs, 7)
+    by_peer = [talbot(lambda z, i=i: peer(z, parameters[i]), levels[i]) for i in range(FEW)]
+    return [name, *(rounded(theirs / t) for t in (mine, first, in_numpy)), error(values, true), error(by_peer, true)]
+
+
+def single_calls():
+    cdf = ls.HystereticQueue(ls.BrownianMotion(0.5, 1), ls.BrownianMotion(-1, 2), 2, 1).stationary().cdf(x)
+    ours, theirs, levels = ls.lambdify(x, cdf), sp.lambdify(x, cdf, "numpy", cse=True), points(0, 6, 2000).tolist()
+    results = race([lambda: [ours(v) for v in levels], lambda: [theirs(v) for v in levels]], 5)
+    return "one scalar call of the hysteretic cdf", "`sympy.lambdify`", results, true_values(cdf, [x], [levels])
+
+
+def phases():
+    cdf = ls.Queue(ls.MG1(0.5, ls.Hyperexponential([0.25, 0.75], [1, 3]))).stationary().cdf(x)
+    ours, levels, model = (
+        ls.lambdify(x, cdf),
+        points(0, 10, COUNT),
+        ([[-0.5]], [[0.5]], [0.25, 0.75], np.diag([-1.0, -3])),
+    )
+    peer = timed(lambda: 1 - np.ravel(qsys_mapphc(*model, 1, w_points=levels).waitingTimeCCDF))
+    results = [timed(lambda: ours(levels), 9), peer]
+    return "M/H₂/1 cdf, 10⁴ points", "`line-solver`, `qsys_mapphc`", results, true_values(cdf, [x], [levels])
+
+
+def row(name, peer, results, true):
+    (mine, values), (theirs, peer_values) = results
+    return [name, peer, rounded(theirs / mine), error(values, true), error(peer_values, true)]
 
 
 if __name__ == "__main__":
-    table(["Job", "Peer", "Times as fast", "Our error", "Its error"], (*closed_forms(), *nodes()))
-    table(["Points", "Time for a point", "Memory beyond input and output"], scaling())
+    errors = ["Our error", "Its error"]
+    table(
+        [
+            "Times as fast as nilt",
+            "First call",
+            "With `lambdify`",
+            "Later call",
+            *errors,
+            "First call against mpmath; its error",
+        ],
+        (with_one_array(*job) for job in ONE_ARRAY.items()),
+    )
+    sweeps = [
+        ("W of a Gamma process, in x and q", gamma().W(x, p), 1 / (gamma().exponent(s) - p), points(0.01, 2, COUNT)),
+        ("the same in x and the shape", gamma(p).W(x), 1 / gamma(p).exponent(s), points(0.2, 1.9, COUNT)),
+    ]
+    table(
+        ["Times as fast as nilt", "With `fast`", "Its first call", "Without `fast`", *errors],
+        (with_two_arrays(*job) for job in sweeps),
+    )
+    table(["Job", "Peer", "Times as fast", *errors], (row(*job()) for job in (single_calls, phases)))

@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import multiprocessing
 import time
 
 
@@ -17,6 +18,11 @@ def race(jobs, repeats):
             result = job()
             best[i] = min(best[i][0], time.perf_counter() - start), result
     return best
+
+
+def in_fresh_process(function, *arguments):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(function, arguments)
 
 
 def table(head, rows):

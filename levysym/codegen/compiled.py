@@ -109,7 +109,7 @@ class Compiled:
         self._args, self._expr, self._evaluation = args, expr, Evaluation(args, expr)
         self._is_complex = expr.has(sp.I)
         self._scalar = self._evaluation.program(float)
-        if self._evaluation.is_costly:
+        if self._evaluation.is_costly and not self._is_complex:
             self._evaluation.program(np.float64)  # which even a single point needs
         self._domain = domain
         self._membership = None if domain is None else Membership(domain)

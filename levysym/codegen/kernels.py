@@ -20,6 +20,7 @@ from levysym.codegen.delayed import Delayed
 from levysym.codegen.errors import NoCodeError
 from levysym.codegen.methods import Program
 from levysym.codegen.resolution import resolves
+from levysym.errors import LimitError
 from levysym.models.times.epochs import AtTime
 from levysym.processes.exponent import RightInverse, written
 
@@ -129,7 +130,10 @@ def _delayed(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program
     if kind is not np.float64:
         raise NoCodeError
     used = [i for i, arg in enumerate(args) if arg in node.transform.free_symbols]
-    inverse = Delayed(node.formal_transform, S, [args[i] for i in used])
+    try:
+        inverse = Delayed(node.formal_transform, S, [args[i] for i in used])
+    except LimitError:
+        raise NoCodeError from None
     place = compiler(args, node.point, kind)
     return lambda *values: inverse(*_full(place, values), [values[i] for i in used])
 
