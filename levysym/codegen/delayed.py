@@ -52,6 +52,9 @@ class Delayed:
         results = np.tile(NO_VALUE, (x.size, 1))
         points = np.stack([x, moved, *parameters], axis=1)
         pending = np.flatnonzero(np.isfinite(points).all(axis=1)).tolist()
+        pending.sort(key=lambda i: points[i, 2:].tolist())  # so that the points of one model follow each other
+        if len({*map(tuple, points[:, 2:].tolist())}) > max(KEPT, x.size / 2):
+            pending = []  # stretches that serve one point cost more than the terms of `N`
         for bits in PRECISIONS:
             rough = []
             with working(bits):
