@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from levysym.reports.interrupts import interruptible
 
 OUTPUT = click.Path(dir_okay=False, path_type=Path)
 OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a manuscript's formulas stay alive, so to look for garbage often only takes time
+FORMULAS_THAT_SYMPY_KEEPS = 50_000  # with its own 1000 it builds the same ones again, and learns their signs anew
 
 
 @contextmanager
@@ -67,6 +69,7 @@ def check(paths: tuple[Path, ...], watch: bool, **options: Any) -> None:
     fails or an erratum is not confirmed, 2 for bad input, and else 0.
     """
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    os.environ.setdefault("SYMPY_CACHE_SIZE", str(FORMULAS_THAT_SYMPY_KEEPS))  # it reads this on import
     with _bad_input(), interruptible():
         from levysym.reports.commands import Request, check_once
         from levysym.reports.watching import check_on_change

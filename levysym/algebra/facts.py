@@ -13,10 +13,10 @@ from sympy import Expr
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.field import factored
+from levysym.algebra.field import factored, operations
 from levysym.algebra.inputs import open_conditions
 from levysym.algebra.linear import CONSTANT, Form, Row, infeasible
-from levysym.algebra.work import era, spend
+from levysym.algebra.work import era, lasting, spend
 from levysym.errors import LimitError
 
 Signs = frozenset[int]
@@ -51,7 +51,7 @@ class Facts:
         relations = [c for c in self.conditions if isinstance(c, Relational) and not c.has(sp.oo, -sp.oo)]
         try:
             # Simple conditions come first: they give the signs that clear the denominators of the others.
-            for relation in sorted(relations, key=_operations):
+            for relation in sorted(relations, key=operations):
                 self._learn(relation.lhs - relation.rhs, ALLOWED[relation.rel_op])
         except BaseException:
             self._era = None
@@ -68,7 +68,7 @@ class Facts:
 
     def _learn(self, expr: Expr, signs: Signs) -> None:
         variants = [(expr, signs)]
-        if not _is_linear(expr) and _operations(expr) < LARGEST_EXPANSION:
+        if not _is_linear(expr) and operations(expr) < LARGEST_EXPANSION:
             unknown, flip = sp.S.One, 1
             for factor in sp.Mul.make_args(_factor(expr)):
                 known = self.signs(factor)
@@ -131,7 +131,11 @@ class Facts:
     def signs(self, expr: Expr) -> Signs:
         """The signs that the expression can have."""
         if expr.is_Number:
-            return ANY if expr is sp.nan else frozenset({int(sp.sign(expr))})
+            return (
+                ANY
+                if expr is sp.nan
+                else frozenset({(expr.p > 0) - (expr.p < 0) if expr.is_Rational else int(sp.sign(expr))})
+            )
         self._prepare()
         if expr not in self._signs:
             spend(0.1)
@@ -197,14 +201,14 @@ class Facts:
         return REAL if isinstance(expr, (sp.sin, sp.cos, sp.tan, sp.binomial, sp.FallingFactorial)) else ANY
 
     def _by_inequalities(self, expr: Expr) -> Signs:
-        if _operations(expr) > LARGEST_EXPANSION:
+        if operations(expr) > LARGEST_EXPANSION:
             return REAL
         form = _linear_form(expr)
         system = self._system(form)
         possible = frozenset(s for s in self._signs[expr] if not infeasible(system + _rows_for(form, frozenset({s}))))
         if len(possible) > 1 and expr.is_Add and not _is_linear(expr):
-            spend(_operations(expr) / 10)
-            product = _factor(expr) if expr.is_rational_function() else sp.together(expr)
+            spend(operations(expr) / 10)
+            product = _factor(expr) if expr.is_rational_function() else _together(expr)
             if not product.is_Add:
                 possible &= self.signs(product)
         return possible & self._by_squares(expr) if len(possible) > 1 and expr.is_Add else possible
@@ -263,16 +267,16 @@ def facts_from(conditions: tuple[Boolean, ...]) -> Facts:
 
 
 @lru_cache(maxsize=8192)
-def _operations(expr: sp.Basic) -> int:
-    return int(sp.count_ops(expr))
-
-
-@lru_cache(maxsize=8192)
 def _factor(expr: Expr) -> Expr:
     try:
         return factored(expr)
     except (LimitError, ZeroDivisionError):
         return expr
+
+
+@lasting
+def _together(expr: Expr) -> Expr:
+    return sp.together(expr)
 
 
 def _is_linear(expr: Expr) -> bool:
@@ -307,10 +311,10 @@ def _power_signs(base: Signs, exponent: Expr, exponent_signs: Signs) -> Signs:
     return (REAL if 0 in base else REAL - ZERO) if exponent.is_integer else ANY
 
 
-@lru_cache(maxsize=8192)
+@lasting
 def _linear_form(expr: Expr) -> Form:
     """The expression as a rational combination of its monomials."""
-    expanded = expr if _operations(expr) > LARGEST_EXPANSION else sp.expand_mul(expr, deep=False)
+    expanded = expr if operations(expr) > LARGEST_EXPANSION else sp.expand_mul(expr, deep=False)
     form: Form = {}
     for term in sp.Add.make_args(expanded):
         weight, monomial = term.as_coeff_Mul(rational=True)

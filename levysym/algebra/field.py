@@ -5,9 +5,10 @@ reduced by their defining equation. So a numerator that comes out as 0 is 0 wher
 """
 
 import math
+import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import reduce
 from typing import Any
 
 import sympy as sp
@@ -15,36 +16,40 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Expr
 
 from levysym.algebra.digits import long_integers
-from levysym.algebra.work import spend
+from levysym.algebra.work import lasting, recharged, spend
 from levysym.errors import LimitError
 
 MOST_TERMS = 60_000
 HIGHEST_POWER = 3000  # of a sum
 HIGHEST_DEGREE = 100_000  # FLINT aborts the process on a greatest common divisor of a huge degree
 FINEST_SHARE = 1000  # of a root, and of an exponent that exponentials have in common
+NOT_FINITE = frozenset({sp.nan, sp.zoo, sp.oo, -sp.oo})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Ratio:
-    """A quotient of polynomials in lowest terms."""
+    """A quotient of polynomials in lowest terms.
+
+    Its arithmetic looks for common factors before it multiplies, while the polynomials are small.
+    """
 
     top: fmpq_mpoly
     bottom: fmpq_mpoly
 
     @staticmethod
     def of(top: fmpq_mpoly, bottom: fmpq_mpoly) -> "Ratio":
-        if bottom.is_zero():
-            raise ZeroDivisionError("a denominator is identically zero")
-        if len(top) + len(bottom) > MOST_TERMS:
-            raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
-        spend(0.02 + (len(top) + len(bottom)) / 500)
-        common = top.gcd(bottom) * bottom.leading_coefficient()
-        return Ratio(top / common, bottom / common)
+        _admit(top, bottom)
+        return _monic(*_without_common_factor(top, bottom))
 
     def __add__(self, other: "Ratio") -> "Ratio":
+        if self.bottom == other.bottom:
+            return Ratio.of(self.top + other.top, self.bottom)
         common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return Ratio.of(self.top * theirs + other.top * mine, mine * other.bottom)
+        mine, theirs = (self.bottom, other.bottom) if common.is_one() else (self.bottom / common, other.bottom / common)
+        top, bottom = self.top * theirs + other.top * mine, mine * other.bottom
+        _admit(top, bottom)
+        shared = top.gcd(common)  # no other factor of the denominator can divide the sum
+        return _monic(top, bottom) if shared.is_one() else _monic(top / shared, bottom / shared)
 
     def __neg__(self) -> "Ratio":
         return Ratio(-self.top, self.bottom)
@@ -55,7 +60,11 @@ class Ratio:
     def __mul__(self, other: "Ratio") -> "Ratio":
         if len(self.top) * len(other.top) > 100 * MOST_TERMS:
             raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
-        return Ratio.of(self.top * other.top, self.bottom * other.bottom)
+        first, below_second = _without_common_factor(self.top, other.bottom)
+        second, below_first = _without_common_factor(other.top, self.bottom)
+        top, bottom = first * second, below_first * below_second
+        _admit(top, bottom)
+        return _monic(top, bottom)
 
     def __truediv__(self, other: "Ratio") -> "Ratio":
         return self * other**-1
@@ -63,14 +72,36 @@ class Ratio:
     def __pow__(self, n: int) -> "Ratio":
         if abs(n) * max(self.top.total_degree(), self.bottom.total_degree()) > HIGHEST_DEGREE:
             raise LimitError(f"The algebra needs a degree above {HIGHEST_DEGREE}.")
-        size = max(len(self.top), len(self.bottom))
-        variables = sum(1 for pair in zip(self.top.degrees(), self.bottom.degrees(), strict=True) if max(pair) > 0)
-        if size > 1 and (abs(n) > HIGHEST_POWER or math.comb(abs(n) + min(size - 1, variables), abs(n)) > MOST_TERMS):
-            raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
-        return Ratio.of(self.top**n, self.bottom**n) if n >= 0 else Ratio.of(self.bottom**-n, self.top**-n)
+        if (size := max(len(self.top), len(self.bottom))) > 1:
+            variables = sum(max(pair) > 0 for pair in zip(self.top.degrees(), self.bottom.degrees(), strict=True))
+            if abs(n) > HIGHEST_POWER or math.comb(abs(n) + min(size - 1, variables), abs(n)) > MOST_TERMS:
+                raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
+        top, bottom = (self.top**n, self.bottom**n) if n >= 0 else (self.bottom**-n, self.top**-n)
+        _admit(top, bottom)
+        return _monic(top, bottom)
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
+
+
+def _admit(top: fmpq_mpoly, bottom: fmpq_mpoly) -> None:
+    """Refuse a quotient that has no value or is too large, and charge for any other."""
+    if bottom.is_zero():
+        raise ZeroDivisionError("a denominator is identically zero")
+    if (terms := len(top) + len(bottom)) > MOST_TERMS:
+        raise LimitError(f"The algebra needs more than {MOST_TERMS} terms.")
+    spend(0.02 + terms / 500)
+
+
+def _without_common_factor(top: fmpq_mpoly, bottom: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    if bottom.is_constant() or (common := top.gcd(bottom)).is_one():
+        return top, bottom
+    return top / common, bottom / common
+
+
+def _monic(top: fmpq_mpoly, bottom: fmpq_mpoly) -> Ratio:
+    lead = bottom.leading_coefficient()
+    return Ratio(top, bottom) if lead == 1 else Ratio(top / lead, bottom / lead)
 
 
 class Field:
@@ -92,7 +123,7 @@ class Field:
         basis, powers = exponent_basis([sp.S.One if e is sp.E else e.exp for e in exponentials])
         plain = [atom for atom in atoms if not _is_exponential(atom) and not _is_root(atom)]
         # An outer root is listed before the roots in its radicand, and so is reduced first.
-        radicands = sorted(self._root_degree, key=lambda base: -sp.count_ops(base))
+        radicands = sorted(self._root_degree, key=lambda base: -operations(base))
         roots = [sp.Pow(b, sp.Rational(1, self._root_degree[b]), evaluate=False) for b in radicands]
         self.generators: list[Expr] = [*plain, *roots, *(sp.exp(e, evaluate=False) for e in basis)]
         self.context = fmpq_mpoly_ctx.get(("g", max(1, len(self.generators))), "lex")
@@ -123,9 +154,9 @@ class Field:
             return self.number(expr.p, expr.q)
         if expr not in self._known:
             if expr.is_Add:
-                value = sum(map(self._convert, expr.args), start=self.number(0))
+                value = reduce(operator.add, map(self._convert, expr.args))
             elif expr.is_Mul:
-                value = math.prod(map(self._convert, expr.args), start=self.number(1))
+                value = reduce(operator.mul, map(self._convert, expr.args))
             elif _is_root(expr):
                 root = self.lift(self.context.gen(self._root_index[expr.base]))
                 value = root ** int(expr.exp * self._root_degree[expr.base])
@@ -202,16 +233,22 @@ class Field:
         return sp.Mul(constant, *(self.expanded(p) ** n for p, n in factors))
 
 
+@recharged
 def factored(expr: Expr) -> Expr:
     field = Field([expr])
     return field.expr(field.ratio(expr))
+
+
+@lasting
+def operations(expr: sp.Basic) -> int:
+    return int(sp.count_ops(expr))
 
 
 def _rational(number: fmpq) -> Expr:
     return sp.Rational(int(number.p), int(number.q))
 
 
-@lru_cache(maxsize=20_000)
+@lasting
 @long_integers()
 def _order(atom: Expr) -> tuple[Any, ...]:
     # Sorting must not evaluate anything, and must be the same from run to run.
@@ -233,7 +270,7 @@ def _atoms(exprs: Iterable[Expr]) -> Iterator[Expr]:
         if expr in seen or expr.is_Rational:
             continue
         seen.add(expr)
-        if expr in (sp.nan, sp.zoo, sp.oo, -sp.oo):
+        if expr in NOT_FINITE:
             raise ZeroDivisionError("the expression is not finite")
         if expr.is_Add or expr.is_Mul:
             stack += expr.args

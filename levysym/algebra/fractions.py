@@ -11,6 +11,7 @@ from sympy import Expr
 from levysym.algebra.facts import Facts
 from levysym.algebra.field import Field, Ratio, factored
 from levysym.algebra.normal import power
+from levysym.algebra.work import recharged
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ def is_rational(expr: Expr, s: sp.Symbol) -> bool:
 
 
 @lru_cache(maxsize=2000)
+@recharged
 def polynomials(expr: Expr, s: sp.Symbol) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
     """Coefficients, lowest first, of numerator and denominator in lowest terms."""
     field = Field([expr, s])
@@ -44,6 +46,7 @@ def polynomials(expr: Expr, s: sp.Symbol) -> tuple[tuple[Expr, ...], tuple[Expr,
 
 
 @lru_cache(maxsize=2000)
+@recharged
 def pole_factors(expr: Expr, s: sp.Symbol) -> tuple[tuple[tuple[Expr, ...], int], ...]:
     """The irreducible factors of the denominator, as coefficients, with their multiplicities."""
     found: dict[tuple[Expr, ...], int] = {}
@@ -102,10 +105,11 @@ def partial_fractions(expr: Expr, s: sp.Symbol, facts: Facts) -> PartialFraction
     return PartialFractions(field.expr(polynomial), tuple(poles), remainder)
 
 
-def _poles_at(expr: Expr, s: sp.Symbol, root: Expr, order: int) -> list[tuple[Expr, int, Expr]]:
+@recharged
+def _poles_at(expr: Expr, s: sp.Symbol, root: Expr, order: int) -> tuple[tuple[Expr, int, Expr], ...]:
     field = Field([expr, s, root])
     parts = _principal_part(field, field.ratio(expr), field.generators.index(s), field.ratio(root), order)
-    return [(root, n, field.expr(weight)) for n, weight in parts]
+    return tuple((root, n, field.expr(weight)) for n, weight in parts)
 
 
 def _principal_part(field: Field, value: Ratio, index: int, root: Ratio, order: int) -> list[tuple[int, Ratio]]:

@@ -8,12 +8,13 @@ from sympy import Expr
 
 from levysym.algebra.facts import NO_FACTS, Facts
 from levysym.algebra.field import Field, Ratio
+from levysym.algebra.work import lasting
 from levysym.errors import LimitError
 
 MOST_COLLECTED_TERMS = 400
 
 
-@lru_cache(maxsize=50_000)
+@lasting
 def size(expr: sp.Basic) -> int:
     """The number of operations, roughly, at a cost that is linear in the distinct subexpressions."""
     if expr.is_Rational:

@@ -10,6 +10,7 @@ from levysym.algebra.facts import NO_FACTS, Facts
 from levysym.algebra.field import factored
 from levysym.algebra.fractions import is_rational, polynomials
 from levysym.algebra.normal import refined
+from levysym.algebra.work import lasting
 from levysym.calculus.node import Node
 
 HIGHEST_DEGREE = 4
@@ -22,8 +23,15 @@ def initial_value(transform: Expr, s: sp.Symbol, facts: Facts = NO_FACTS) -> Exp
     if is_rational(body, s):
         return _rational_start(body, s)
     body = body.replace(lambda e: hasattr(e, "at_infinity") and e.has(s), lambda e: e.at_infinity())
+    positive = frozenset(p for p in sp.ordered(body.free_symbols | {s}) if p == s or facts.positive(p))
+    start = _start_by_limits(body, s, positive)
+    return None if start is None else refined(start, facts)
+
+
+@lasting
+def _start_by_limits(body: Expr, s: sp.Symbol, positive: frozenset[sp.Symbol]) -> Expr | None:
     constants = {node: sp.Dummy() for node in body.atoms(Node) if s not in node.free_symbols}
-    signed = {p: sp.Dummy(positive=True) for p in body.free_symbols | {s} if p == s or facts.positive(p)}
+    signed = {p: sp.Dummy(positive=True) for p in sp.ordered(positive)}
     rest = body.xreplace(constants).xreplace(signed)
     if rest.has(Node):
         return None
@@ -39,7 +47,7 @@ def initial_value(transform: Expr, s: sp.Symbol, facts: Facts = NO_FACTS) -> Exp
             # A fractional power or a logarithm is left, whose inverse is infinite at 0.
             return weight * (-1) ** (degree + 1) if weight in (sp.oo, -sp.oo) else None
         rest -= weight * signed[s] ** degree
-    return refined(weight.xreplace(names), facts)
+    return weight.xreplace(names)
 
 
 def _rational_start(transform: Expr, s: sp.Symbol) -> Expr:

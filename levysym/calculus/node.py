@@ -17,6 +17,7 @@ from levysym import hooks
 from levysym.algebra.facts import NO_FACTS, REAL, Facts, facts_from
 from levysym.algebra.inputs import Conditioned, open_conditions
 from levysym.algebra.normal import is_zero, with_args
+from levysym.algebra.work import lasting
 from levysym.calculus.listing import Listed, public
 from levysym.errors import ParameterError
 from levysym.numerics.functions import Value
@@ -130,7 +131,7 @@ def label(name: str | int | Str) -> Str:
     return Str(str(name))
 
 
-@lru_cache(maxsize=20_000)
+@lasting
 def generics(expr: sp.Basic) -> frozenset[Input]:
     """The generic processes and distributions in a formula."""
     if isinstance(expr, Input) and expr.is_generic:
@@ -239,12 +240,12 @@ def _strict(value: sp.Basic | int) -> sp.Basic:
     return value if isinstance(value, sp.Basic) else sp.Integer(value)
 
 
-@lru_cache(maxsize=50_000)
+@lasting
 def _free_symbols(node: Node) -> frozenset[sp.Basic]:
     return frozenset().union(*(arg.free_symbols for arg in node.args)) - set(node.bound_symbols)
 
 
-@lru_cache(maxsize=5000)
+@lasting
 def _has_unknown_function(node: Node) -> bool:
     return bool(node.has(AppliedUndef))
 

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeGuard
 
 import sympy as sp
 
@@ -22,6 +22,7 @@ from levysym.derivation import Claim, Derivation
 from levysym.errors import ParameterError
 
 EFFORT = Effort(work=30_000)  # the claims of a derivation file are few, and can be large
+Held = dict[tuple[sp.Basic | int, sp.Basic | int], Verdict]  # the links of one claim that were found to hold
 Illustrator = Callable[[Result], Illustration]
 
 
@@ -58,7 +59,6 @@ def check_with(cache: Cache, illustrate: Illustrator | None, title: str, claim: 
 
 
 def check_claim(claim: Claim, title: str = "", memory: Memory | None = None) -> Result:
-    memory = memory or Memory()
     base = Result(
         claim.file,
         claim.line,
@@ -74,7 +74,9 @@ def check_claim(claim: Claim, title: str = "", memory: Memory | None = None) -> 
     )
     if not claim.sides:
         return base
-    verdict = _over_cases(claim, claim.sides, memory, repairs=claim.corrected is None)
+    claim, memory = _with_kept_sides(claim), memory or Memory()
+    held: Held = {}
+    verdict = _over_cases(claim, claim.sides, memory, held, repairs=claim.corrected is None)
     result = replace(base, status=verdict.status, evidence=verdict.evidence, verdict=verdict)
     if verdict.status == "refuted":
         result = replace(result, repair=verdict.repair or "")
@@ -86,7 +88,7 @@ def check_claim(claim: Claim, title: str = "", memory: Memory | None = None) -> 
         return replace(result, failed=True, evidence=f"the erratum is not confirmed: the printed form is {verdict!r}")
     if claim.corrected is None:
         return result
-    correction = _over_cases(claim, (claim.sides[0], claim.corrected), memory, repairs=True)
+    correction = _over_cases(claim, (claim.sides[0], claim.corrected), memory, held, repairs=True)
     remark = (
         f"the corrected form is {correction.status}"
         if correction
@@ -94,6 +96,25 @@ def check_claim(claim: Claim, title: str = "", memory: Memory | None = None) -> 
     )
     shown = _as_formula(_failing_link(claim, (claim.sides[0], claim.corrected), verdict)[1])
     return replace(result, failed=not correction, corrected=shown, evidence=f"{verdict.evidence}; {remark}")
+
+
+def _with_kept_sides(claim: Claim) -> Claim:
+    """A side that is a function is asked again for an erratum's correction, and to show the link that fails."""
+
+    def kept(side: object) -> object:
+        if not callable(side) or isinstance(side, sp.Basic):
+            return side
+        values: dict[tuple[int, ...], object] = {}
+
+        def value(*case: object) -> object:
+            key = tuple(map(id, case))  # a case need not have a hash
+            if key not in values:
+                values[key] = side(*case)
+            return values[key]
+
+        return value
+
+    return replace(claim, sides=tuple(map(kept, claim.sides)), corrected=kept(claim.corrected))
 
 
 def _failing_link(claim: Claim, sides: tuple[Any, ...], verdict: Verdict) -> tuple[Any, Any]:
@@ -110,12 +131,12 @@ def _as_formula(side: Any) -> Any:
     return sp.Float(side, "") if isinstance(side, str) else exact(side, infinite=True)
 
 
-def _over_cases(claim: Claim, sides: tuple[Any, ...], memory: Memory, repairs: bool) -> Verdict:
+def _over_cases(claim: Claim, sides: tuple[Any, ...], memory: Memory, held: Held, repairs: bool) -> Verdict:
     """The weakest verdict over all cases and links. It stops at the first that is refuted."""
     verdicts = []
     for place, lhs, rhs in links(claim, sides):
         question = (lhs, rhs, claim.given, repairs)
-        verdict = memory.verdict(question, partial(compared, *question))
+        verdict = memory.verdict(question, partial(_compared_once, held, *question))
         verdicts.append(
             replace(verdict, evidence=f"{place}: {verdict.evidence}")
             if place and verdict.status != "proved"
@@ -135,6 +156,20 @@ def _over_cases(claim: Claim, sides: tuple[Any, ...], memory: Memory, repairs: b
     listed = f"{values[0]} to {values[-1]}" if consecutive else ", ".join(map(str, values))
     shown = verdicts[min(1, len(verdicts) - 1)] if weakest.status == "proved" else weakest
     return replace(shown, evidence=f"checked for {name} = {listed} only; {shown.evidence}")
+
+
+def _compared_once(held: Held, lhs: object, rhs: object, given: object, repairs: bool) -> Verdict:
+    """Cases share links, and so do the printed and the corrected form."""
+    if not (_is_formula(lhs) and _is_formula(rhs)):
+        return compared(lhs, rhs, given, repairs)
+    verdict = held.get((lhs, rhs)) or compared(lhs, rhs, given, repairs)
+    if verdict:
+        held[lhs, rhs] = verdict
+    return verdict
+
+
+def _is_formula(side: object) -> TypeGuard[sp.Basic | int]:
+    return isinstance(side, sp.Basic) or type(side) is int
 
 
 def links(claim: Claim, sides: tuple[Any, ...]) -> Iterator[tuple[str, Any, Any]]:

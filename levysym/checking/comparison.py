@@ -10,7 +10,7 @@ from sympy import Expr
 
 from levysym.algebra.facts import NO_FACTS
 from levysym.algebra.tidy import collected, size
-from levysym.algebra.work import budgeted, spend
+from levysym.algebra.work import budgeted, lasting, spend
 from levysym.calculus.causal import Causal
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.growth import with_divergence
@@ -55,10 +55,12 @@ class Comparison:
 
     def __init__(self, lhs: Expr, rhs: Expr) -> None:
         self.lhs, self.rhs = lhs, rhs
-        self.has_nodes = sp.Tuple(lhs, rhs).has(Node)
-        integrals = sp.Tuple(lhs, rhs).atoms(Integral)
+        self._nodes = sp.Tuple(lhs, rhs).atoms(Node)
+        self.has_nodes = bool(self._nodes)
         self.is_costly = any(
-            part.body.has(Integral) or (part.high == sp.oo and part.body.has(Node)) for part in integrals
+            part.body.has(Integral) or (part.high == sp.oo and part.body.has(Node))
+            for part in self._nodes
+            if isinstance(part, Integral)
         )
 
     @cached_property
@@ -69,21 +71,33 @@ class Comparison:
 
     @cached_property
     def _precisions(self) -> tuple[int, ...]:
-        nodes = sp.Tuple(self.lhs, self.rhs).atoms(Node)
-        if all(isinstance(node, Sum) and node.high != sp.oo for node in nodes):
-            return (BITS_OF_FINITE_SUMS if nodes else BITS_WITHOUT_NODES,)
+        if all(isinstance(node, Sum) and node.high != sp.oo for node in self._nodes):
+            return (BITS_OF_FINITE_SUMS if self._nodes else BITS_WITHOUT_NODES,)
         return BITS, 3 * BITS
+
+    @cached_property
+    def _shows_infinity(self) -> bool:
+        return _shows_infinity(self.lhs) or _shows_infinity(self.rhs)
+
+    @property
+    def _is_infinite(self) -> bool:
+        """SymPy takes long to answer. So it is asked only if infinity stands in a side, or the balls tell nothing."""
+        return bool(self.lhs.is_infinite or self.rhs.is_infinite)
 
     def at(self, point: Point, closing: bool = True) -> Outcome:
         if sp.zoo in (self.lhs, self.rhs) or not self._in_domain(point):
             return Outcome("unknown")
-        if self.lhs.is_infinite or self.rhs.is_infinite:
+        if self._shows_infinity and self._is_infinite:
             return self._with_infinity(point)
         if self.is_costly and point:
             return self._closed(point)
         outcome, scope = self._by_balls(point)
         self.is_costly |= scope.exhausted and bool(point)  # so the next points go straight to the closed forms
-        if outcome.kind in ("agree", "differ") or not self.has_nodes or not closing:
+        if outcome.kind in ("agree", "differ"):
+            return outcome
+        if self._is_infinite:
+            return self._with_infinity(point)
+        if not self.has_nodes or not closing:
             return outcome
         closed = self._closed(point)
         return Outcome("unknown") if closed.kind == "one-sided" and scope.exhausted else closed
@@ -95,9 +109,7 @@ class Comparison:
                 sides = [_written_out(side.xreplace(point)) for side in (self.lhs, self.rhs)]
         except (LevySymError, ZeroDivisionError, TypeError):
             return Outcome("unknown")
-        if all(side.is_infinite for side in sides):
-            return Outcome("unknown")  # two divergent sides neither agree nor differ
-        return Comparison(*sides).at({}, closing=False)
+        return _Closed(*sides).at({}, closing=False)
 
     def _carefully(self, expr: Expr, point: Point, bits: int) -> acb:
         """A value that a difference is to rest on: by rigorous methods, wherever they apply."""
@@ -105,12 +117,17 @@ class Comparison:
 
     def _in_domain(self, point: Point) -> bool:
         """A transform has a formula beyond its abscissa, but no meaning there."""
-        for node in sp.Tuple(self.lhs, self.rhs).atoms(Exponent, Transform) if self.has_nodes else ():
-            if node.point.free_symbols <= point.keys() and ball_of(node.point, Scope(point), 64).real < 0:
+        scope = Scope(point)
+        for node in self._transforms:
+            if node.point.free_symbols <= point.keys() and ball_of(node.point, scope, 64).real < 0:
                 decay = closed_form(node.args[0].decay)
-                if decay != sp.oo and not ball_of(node.point + decay, Scope(point), 64).real > 0:
+                if decay != sp.oo and not ball_of(node.point + decay, scope, 64).real > 0:
                     return False
         return True
+
+    @cached_property
+    def _transforms(self) -> list[Exponent | Transform]:
+        return [node for node in self._nodes if isinstance(node, (Exponent, Transform))]
 
     def _with_infinity(self, point: Point) -> Outcome:
         if self.lhs.is_infinite and self.rhs.is_infinite:
@@ -158,6 +175,22 @@ class Comparison:
             bits, 53 + max(0, int(float((max(left.abs_upper(), arb(0)) / gap.abs_lower() + 1).log()) * 1.45) - 30), 200
         )
         return Outcome("differ", values=(as_number(left, shown), as_number(right, shown)))
+
+
+class _Closed(Comparison):
+    """The closed forms of two sides at one point."""
+
+    def _with_infinity(self, point: Point) -> Outcome:
+        """Two divergent sides neither agree nor differ."""
+        return Outcome("unknown") if self.lhs.is_infinite and self.rhs.is_infinite else super()._with_infinity(point)
+
+
+@lasting
+def _shows_infinity(expr: sp.Basic) -> bool:
+    """Whether an infinite number or symbol stands outside its nodes."""
+    if not expr.args:
+        return bool(expr.is_infinite)
+    return not isinstance(expr, Node) and any(map(_shows_infinity, expr.args))
 
 
 def _written_out(expr: Expr) -> Expr:

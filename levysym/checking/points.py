@@ -13,7 +13,7 @@ from levysym.algebra.divisors import divisors
 from levysym.algebra.facts import NO_FACTS, NOT_REAL
 from levysym.algebra.fractions import is_rational, polynomials
 from levysym.algebra.tidy import size
-from levysym.algebra.work import spend
+from levysym.algebra.work import lasting, spend
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
@@ -34,6 +34,7 @@ MOST_CONSTANTS = 6
 LARGEST_CONSTANT = 5000
 
 
+@lasting
 def allowed(symbol: sp.Symbol, value: Expr) -> bool:
     """Whether the value meets the symbol's assumptions. All our points are rational, so that is not asked."""
     asked = {name: truth for name, truth in symbol.assumptions0.items() if name not in NOT_ASKED}

@@ -12,7 +12,7 @@ from levysym.algebra.work import spend
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.node import generics
 from levysym.checking import panel
-from levysym.checking.comparison import BITS, BUDGET, Comparison, Outcome, ball_of
+from levysym.checking.comparison import BITS, BUDGET, Comparison, ball_of
 from levysym.checking.ordering import Ordering
 from levysym.checking.points import SIMPLE, Point, Sampler, allowed
 from levysym.checking.statement import Statement
@@ -90,6 +90,11 @@ class Refuter:
             if tried == QUICK_CASES:
                 break
         return None
+
+    def has_a_point(self) -> bool:
+        """Whether one of the first points satisfies the conditions."""
+        cases = (case for _, case in itertools.islice(self.cases(), QUICK_CASES))
+        return any(next(case.sampler.simple(1), None) is not None for case in cases)
 
     def on(self, borders: Iterable[sp.Expr]) -> Counterexample | None:
         """The points at which one of these is 0. One without symbols, such as φ′(0), is 0 for some inputs."""
@@ -213,17 +218,28 @@ class Refuter:
         if len(generic) != 1 or found.point.keys() != set(self.statement.symbols):
             return None
         fails = {found.case.choice[generic[0]]: True}
+        classes = panel.classes(self.statement.is_mirrored)
         for _, case in self.cases(1):
-            points = [*([] if case.sampler.broken(found.point) else [found.point]), *case.sampler.scattered(1)]
-            outcomes: list[Outcome] = [case.comparison.at(point, closing=False) for point in points]
-            if kinds := {outcome.kind for outcome in outcomes} & {"agree", "differ"}:
-                fails.setdefault(case.choice[generic[0]], "differ" in kinds)
-            if len(fails) >= 5 and all(fails.values()):
+            if (process := case.choice[generic[0]]) not in fails:
+                points = [*([] if case.sampler.broken(found.point) else [found.point]), *case.sampler.scattered(1)]
+                if (is_bad := _fails_at_any(case.comparison, points)) is not None:
+                    fails[process] = is_bad
+            classes = {name: has for name, has in classes.items() if all(bool(has(X)) == fails[X] for X in fails)}
+            if not classes or (len(fails) >= 5 and all(fails.values())):
                 return None
-        if all(fails.values()):
-            return None
-        classes = panel.classes(self.statement.is_mirrored).items()
-        return next((name for name, member in classes if all(bool(member(X)) == bad for X, bad in fails.items())), None)
+        return None if all(fails.values()) else next(iter(classes))
+
+
+def _fails_at_any(comparison: Comparison, points: list[Point]) -> bool | None:
+    """None if the sides could be compared at none of them."""
+    fails = None
+    for point in points:
+        kind = comparison.at(point, closing=False).kind
+        if kind == "differ":
+            return True
+        if kind == "agree":
+            fails = False
+    return fails
 
 
 def _has_no_drift(case: Case) -> bool:

@@ -145,6 +145,10 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
         if steps := proof_of(statement, work):
             return Verdict("proved", "; ".join(steps), steps=steps)
         return Verdict("undecided", "it has symbols that do not commute, and multiplying out does not prove it")
+    # One formula has the same value on both sides, so all that is left to doubt is whether the conditions can hold.
+    is_one_formula = statement.sign == "==" and statement.lhs == statement.rhs
+    if is_one_formula and budgeted(work / 3, refuter.has_a_point, False) and (steps := proof_of(statement, work)):
+        return _proved(statement, steps)
     if found := budgeted(work / 3, lambda: _at_first_sight(refuter), None):
         return found
     search = cache(lambda: budgeted(work, refuter.thorough, cast(Verdict | Counterexample | None, SPENT)))
@@ -163,6 +167,10 @@ def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | C
             )
         if steps is None:
             return _by_agreement(statement, refuter) if outcome is None else outcome
+    return _proved(statement, steps)
+
+
+def _proved(statement: Statement, steps: tuple[str, ...]) -> Verdict:
     return Verdict("proved", "; ".join(steps) + _not_covered(statement), steps=steps)
 
 

@@ -3,6 +3,9 @@ import math
 import sympy as sp
 
 from levysym.algebra import work
+from levysym.algebra.facts import NO_FACTS
+from levysym.algebra.normal import canonical
+from levysym.algebra.tidy import size
 from levysym.checking.statement import Statement
 from levysym.checking.verify import Effort, judged, proof_of
 
@@ -27,3 +30,27 @@ def test_a_proof_takes_the_same_work_whatever_was_checked_before():
 def test_a_spent_budget_is_named_in_the_evidence():
     verdict = judged(CLAIM, Effort(work=1))
     assert (verdict.status, verdict.evidence) == ("undecided", "no verdict within the budget of work")
+
+
+def test_a_recharged_function_runs_once_and_costs_the_same_each_time():
+    calls = []
+
+    @work.recharged
+    def inner(units):
+        calls.append(units)
+        work.spend(units)
+        return units
+
+    @work.recharged
+    def outer(units):
+        return inner(units) + inner(units)
+
+    results = [work.budgeted(units, lambda: outer(3), "spent") for units in (5, 6, 5, 6)]
+    assert (results, calls) == (["spent", 6, "spent", 6], [3])
+
+
+def test_a_new_budget_empties_only_the_caches_that_save_counted_work():
+    size(n + k), canonical(n + k, NO_FACTS)
+    work.budgeted(1, lambda: None, None)
+    assert size.cache_info().currsize > 0
+    assert canonical.cache_info().currsize == 0
