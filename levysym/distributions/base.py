@@ -162,7 +162,7 @@ class Distribution(Input):
         if p in (0, 1):
             return finished(self.highest if p == 1 else self.lowest, self.facts)
         x = fresh("x", self, p)
-        tail = closed_form(self.open_sf(x), self.facts_inside(x))
+        tail = self.tail_to_solve(x)
         return finished(Quantile(tail, x, p, self.lowest, self.highest), self.facts.plus(p > 0, p < 1))
 
     @public
@@ -174,6 +174,10 @@ class Distribution(Input):
         >>> ax = ls.Queue(ls.MG1(1, ls.Exponential(2))).stationary().plot(kind="cdf", upto=4)
         """
         return hooks.plot_distribution(self, ax, kind, upto, **style)
+
+    def tail_to_solve(self, x: Expr) -> Expr:
+        """P(Y > x) inside the support, for a quantile."""
+        return closed_form(self.open_sf(x), self.facts_inside(x))
 
     def facts_inside(self, x: Expr) -> Facts:
         """Its facts, and that x is at least the lowest value and below the highest."""

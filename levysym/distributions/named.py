@@ -13,6 +13,9 @@ from levysym.algebra.inputs import Number, nonnegative, positive, real, require
 from levysym.calculus.node import argument
 from levysym.calculus.special import TricomiU
 from levysym.distributions.base import Distribution
+from levysym.distributions.unwritten import GammaShaped, Kind
+
+LARGEST_WRITTEN_GAMMA = 1500  # Python prints no integer that is much longer than its factorial
 
 
 class Deterministic(Distribution):
@@ -68,14 +71,14 @@ class Uniform(Distribution):
         return sp.Add(*(self.low**j * self.high ** (k - j) for j in range(k + 1))) / (k + 1)
 
 
-class Gamma(Distribution):
+class Gamma(GammaShaped):
     """The gamma `Distribution`: E exp(−α·Y) = (1 + α/rate)^−shape.
 
     >>> ls.Gamma(shape=0.5, rate=2).mean()
     1/4
     """
 
-    shape = argument(0)
+    shape = order = argument(0)
     rate = decay = argument(1)
 
     def __new__(cls, shape: Number, rate: Number) -> Self:
@@ -87,13 +90,14 @@ class Gamma(Distribution):
     def open_lst(self, alpha: Expr) -> Expr:
         return (1 + alpha / self.rate) ** -self.shape
 
-    def open_cdf(self, x: Expr) -> Expr:
-        return sp.lowergamma(self.shape, self.rate * x) / sp.gamma(self.shape)
-
-    def open_sf(self, x: Expr) -> Expr:
-        return sp.uppergamma(self.shape, self.rate * x) / sp.gamma(self.shape)
-
     def open_pdf(self, x: Expr) -> Expr:
+        """It is one term, but SymPy writes out Γ(shape)."""
+        return super().open_pdf(x) if self.has_more_terms_than(LARGEST_WRITTEN_GAMMA) else self.written(x, Kind.PDF)
+
+    def written(self, x: Expr, kind: Kind) -> Expr:
+        if kind != Kind.PDF:
+            incomplete = sp.uppergamma if kind == Kind.SF else sp.lowergamma
+            return incomplete(self.shape, self.rate * x) / sp.gamma(self.shape)
         if x == 0:
             return sp.Piecewise((0, self.shape > 1), (sp.oo, self.shape < 1), (self.rate, True))
         return self.rate**self.shape * x ** (self.shape - 1) * sp.exp(-self.rate * x) / sp.gamma(self.shape)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from flint import acb, fmpq
+from flint import acb, ctx, fmpq
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 NEARBY, NEARBY_BITS = sp.Rational(1, 2**100), 300  # the tail must not be flat just before a quantile
 FIRST_DEPTH = fmpq(1021, 1024)  # no round number, on which a quantile would lie
+MOST_POWERS = 40  # a tail with more is not the line or the one exponential that can be solved for x
+ROUGH_BITS = 28  # of the first search for a quantile, since the cost of an inversion grows with the precision
 COST_OF_A_DOUBLING = 2000  # so that a search for a point that does not exist soon ends
 
 
@@ -114,6 +116,8 @@ class Quantile(Node):
 
     def closed(self, facts: Facts) -> Expr:
         tail, x, p, lower, upper = self.args
+        if not tail.has(Node, sp.Piecewise) and sum(part.has(x) for part in tail.atoms(sp.Pow, sp.exp)) > MOST_POWERS:
+            return self
         tail = tidy(tail, facts)
         if x not in tail.free_symbols:
             return sp.Piecewise((lower, tail <= 1 - p), (upper, True))
@@ -172,7 +176,9 @@ class Quantile(Node):
             past = end is not None and not acb(y - end).real < 0
             return acb(level) if past else level - scope.bind(x, y)(tail)
 
-        return crossing(excess, rational(start))
+        # The far tails need more bits before the sign of the excess shows.
+        rough = ROUGH_BITS - int(float((acb(level) * (1 - level)).abs_upper().log()) * 1.45)
+        return crossing(excess, rational(start), rough_bits=rough if tail.has(Node) and 2 * rough < ctx.prec else None)
 
     def _below_it(self, level: Value, scope: Scope) -> Value:
         """A point at which the tail is still above this level."""

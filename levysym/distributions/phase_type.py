@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 
 import sympy as sp
+from flint import acb_poly
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 from sympy.polys.matrices import DomainMatrix
@@ -16,7 +17,10 @@ from levysym.calculus.causal import S
 from levysym.calculus.node import argument
 from levysym.calculus.poles import SlowestDecay
 from levysym.distributions.base import Distribution, sum_to_one
+from levysym.distributions.unwritten import GammaShaped, OfHighOrder, modes_of_a_sum
 from levysym.errors import LimitError, ParameterError
+from levysym.numerics.inversion import Mode
+from levysym.numerics.scope import Scope
 
 MOST_PHASES = 5000
 LARGEST_GENERATOR = 60
@@ -28,6 +32,16 @@ class Phased(Distribution):
     @property
     def decay(self) -> Expr:
         return SlowestDecay(self.transform)
+
+
+class WithRates(OfHighOrder, Phased):
+    """A law with a term for each of its rates."""
+
+    rates: sp.Tuple
+
+    @property
+    def order(self) -> Expr:
+        return sp.Integer(0 if self.free_symbols else len(self.rates))
 
 
 def _rates(values: Iterable[Number]) -> sp.Tuple:
@@ -73,14 +87,15 @@ class Exponential(Phased):
         return self.rate / (self.rate + alpha)
 
 
-class Erlang(Phased):
+class Erlang(GammaShaped, Phased):
     """The `Distribution` of the sum of k exponential phases, each with this rate: E exp(−α·Y) = (rate/(rate + α))ᵏ.
 
     >>> ls.Erlang(3, 2).mean()
     3/2
     """
 
-    k, rate = argument(0), argument(1)
+    k = order = argument(0)
+    rate = argument(1)
 
     def __new__(cls, k: Number, rate: Number) -> Self:
         _limit_phases(whole(k, "k", 1), MOST_PHASES)
@@ -96,7 +111,7 @@ class Erlang(Phased):
         return sp.rf(self.k, k) / self.rate**k
 
 
-class Hypoexponential(Phased):
+class Hypoexponential(WithRates):
     """The `Distribution` of a sum of exponential phases, whose rates rᵢ may repeat: E exp(−α·Y) = Π rᵢ/(rᵢ + α).
 
     >>> ls.Hypoexponential([1, 2, 2]).mean()
@@ -114,8 +129,16 @@ class Hypoexponential(Phased):
     def open_lst(self, alpha: Expr) -> Expr:
         return sp.Mul(*(rate / (rate + alpha) for rate in self.rates))
 
+    @property
+    def mean_and_deviation(self) -> tuple[Expr, Expr]:
+        variance = sp.Add(*(rate**-2 for rate in self.rates))
+        return sp.Add(*(1 / rate for rate in self.rates)), sp.Pow(variance, sp.S.Half, evaluate=False)
 
-class Hyperexponential(Phased):
+    def tail_modes(self, scope: Scope) -> list[Mode] | None:
+        return modes_of_a_sum(self.rates, scope)
+
+
+class Hyperexponential(WithRates):
     """The `Distribution` of one exponential phase, whose rate is rᵢ with chance pᵢ: P(Y > x) = Σ pᵢ·exp(−rᵢ·x).
 
     >>> ls.Hyperexponential([0.25, 0.75], [1, 3]).sf(1)
@@ -137,6 +160,14 @@ class Hyperexponential(Phased):
         # The last probability is what the others leave, so that the mass is 1 with symbols too.
         weights = [*self.probabilities[:-1], 1 - sum(self.probabilities[:-1])]
         return sp.Add(*(p * rate / (rate + alpha) for p, rate in zip(weights, self.rates, strict=True)))
+
+    @property
+    def mean_and_deviation(self) -> tuple[Expr, Expr]:
+        """Those of its shortest phase, since a quadrature finds the others from there."""
+        return (1 / max(self.rates),) * 2
+
+    def tail_modes(self, scope: Scope) -> list[Mode] | None:
+        return [(-scope(rate), acb_poly([scope(p)])) for p, rate in zip(self.probabilities, self.rates, strict=True)]
 
 
 class Coxian(Phased):

@@ -15,6 +15,7 @@ from levysym.calculus.limit import Limit
 from levysym.calculus.node import Guarded, Named, Slope
 from levysym.calculus.removable import Continued
 from levysym.distributions.nodes import Cumulative
+from levysym.distributions.unwritten import Unwritten
 from levysym.processes.scale import ScaleW
 from levysym.processes.series import ConvolutionPower, as_scale_function, pollaczek_khinchine
 from levysym.tex.law_terms import in_terms_of_laws
@@ -31,6 +32,8 @@ def in_plain_terms(expr: Any, taken: set[str]) -> Any:
         return in_plain_terms(expr.args[0], taken)
     if isinstance(expr, Continued):
         return in_plain_terms(expr.unfolded(), taken)
+    if isinstance(expr, Unwritten):
+        return in_plain_terms(expr.as_cumulative(), taken)
     if isinstance(expr, (ScaleW, Cumulative, ConvolutionPower)) and (integrated := _as_an_integral(expr)) is not None:
         return in_plain_terms(integrated, taken)
     if isinstance(expr, integral.Sum) and any(power.order < 1 for power in expr.atoms(ConvolutionPower)):

@@ -17,12 +17,13 @@ from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form, limit_at
 from levysym.calculus.integral import Product, Sum
 from levysym.calculus.node import fresh, generics
-from levysym.calculus.removable import Continued, PolynomialRoot, Solved
+from levysym.calculus.removable import PolynomialRoot, Solved
 from levysym.distributions.base import Distribution, moment_from
 from levysym.distributions.named import Deterministic
 from levysym.distributions.nodes import Transform
 from levysym.errors import LimitError, ParameterError
 from levysym.models.corrected.corrections import Affine, Correction, factor_of
+from levysym.models.corrected.iterated import Iterated
 from levysym.models.corrected.telling import Telling, tell_a_reset, tell_the_iteration, tell_the_phases
 from levysym.models.identities import MARKOV
 from levysym.models.queue.model import Queue
@@ -156,7 +157,7 @@ class AffineFixedPoint(FixedPoint):
         s = fresh("t", self.correction, self.between.process, self.between.q)
         product, series = self.iterated(s)
         if self.between.process.never_falls:
-            return lambda point: self.added(point) * Continued(product, s, self.A * point, sp.S.Zero)
+            return lambda point: self.added(point) * Iterated(product, s, self.A * point, sp.S.Zero, self.A)
         # The push itself is B(ψ)·v(A·ψ)/ψ, which is a linear equation.
         psi = self.between.psi
         push = product.xreplace({s: self.A * psi}) / (psi / self.added(psi) + series.xreplace({s: self.A * psi}))
@@ -168,7 +169,7 @@ class AffineFixedPoint(FixedPoint):
             return (
                 sp.S.One
                 if point == 0
-                else self.added(point) * Continued(product - push * series, s, self.A * point, empty)
+                else self.added(point) * Iterated(product - push * series, s, self.A * point, empty, self.A)
             )
 
         return after

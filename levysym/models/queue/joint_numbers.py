@@ -1,10 +1,9 @@
 """The recursion over the epochs in balls.
 
-It is that of `joint.one_epoch_earlier`, with one pass over all terms for each operation. At these precisions the
-interpreter costs more than the arithmetic, so the passes are `map`s of FLINT's own operations.
+It is that of `joint.one_epoch_earlier`, with one pass over all terms for each operation.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import repeat
 from operator import add, mul, sub, truediv
@@ -16,8 +15,8 @@ from sympy import Expr
 
 from levysym.calculus.causal import S
 from levysym.calculus.closed_form import closed_form
-from levysym.numerics.functions import Value, power
-from levysym.numerics.plans import plan_of
+from levysym.numerics.columns import on_columns
+from levysym.numerics.functions import Value
 from levysym.numerics.precision import MOST_BITS
 from levysym.numerics.scope import Scope, rational
 from levysym.processes.base import LevyProcess
@@ -25,7 +24,6 @@ from levysym.processes.exponent import RightInverse, written
 
 BITS_AN_EPOCH = 5  # about what rates cost that are spread evenly from 0 on
 _Q = sp.Dummy("q", positive=True)
-_HALF = fmpq(1, 2)
 
 
 class Expansion(NamedTuple):
@@ -66,11 +64,11 @@ def expansion(
     Both stop at the first weight that is not finite.
     """
     qs = [*map(acb, rates)]
-    roots, phi = _on_many(_root(process), _Q, scope)(qs), None
+    roots, phi = on_columns(_root(process), _Q, scope)(qs), None
     scale, weights, exponents, values, born = acb(1), [acb(1)], [acb(0)], [acb(0)], []
     for alpha, q, psi in zip(reversed(alphas), reversed(qs), reversed(roots), strict=True):
         if not alpha == 0:  # noqa: SIM201 - a ball that holds 0 is neither equal nor unequal to it
-            phi = phi or _on_many(written(process, 0), S, scope)
+            phi = phi or on_columns(written(process, 0), S, scope)
             exponents = [*map(add, exponents, repeat(acb(alpha)))]
             values = phi(exponents)
         scale *= q
@@ -90,31 +88,3 @@ def _root(process: LevyProcess) -> Expr:
     """ψ(_Q), written out if it is elementary."""
     root = closed_form(RightInverse(process, _Q), process.facts)
     return RightInverse(process, _Q) if root.has(sp.LambertW, sp.Max) else root
-
-
-def _on_many(expr: Expr, symbol: sp.Symbol, scope: Scope) -> Callable[[list[acb]], list[acb]]:
-    """The formula as a function of a list of values of the symbol."""
-    plan = plan_of(expr, symbol)
-    if plan.others:
-        one = scope.function(expr, symbol)
-        return lambda points: [*map(one, points)]
-    constants = {place: scope.value(part) for place, part in plan.constants}
-
-    def at(points: list[acb]) -> list[acb]:
-        scope.spend(len(points))
-        columns = {place: [acb(value)] * len(points) for place, value in constants.items()}
-        columns[0] = points
-        for place, operation, first, second in plan.steps:
-            if operation is power and second in constants:
-                columns[place] = _powers(columns[first], constants[second])
-            else:
-                columns[place] = [*map(operation, columns[first], columns[second])]
-        return columns[plan.result]
-
-    return at
-
-
-def _powers(bases: list[acb], exponent: Value) -> list[acb]:
-    if exponent == 2:
-        return [*map(mul, bases, bases)]
-    return [*map(acb.sqrt, bases)] if exponent == _HALF else [*map(power, bases, repeat(exponent))]
