@@ -16,6 +16,7 @@ from sympy import Expr
 from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.field import Field
 from levysym.algebra.normal import canonical, is_zero, normal, refined
+from levysym.algebra.spelling import spelling
 from levysym.errors import LimitError
 
 Result = TypeVar("Result")
@@ -152,7 +153,7 @@ def is_movable(expr: Expr, facts: Facts) -> bool:
 def _movable_symbols(expr: Expr, facts: Facts) -> list[sp.Symbol]:
     if expr.has(*WITH_FLAT_PARTS):
         return []
-    return sorted((s for s in expr.free_symbols if not s.is_integer and s not in facts.pinned), key=sp.srepr)
+    return sorted((s for s in expr.free_symbols if not s.is_integer and s not in facts.pinned), key=spelling)
 
 
 @lru_cache(maxsize=20_000)

@@ -15,7 +15,7 @@ import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import Expr
 
-from levysym.algebra.digits import long_integers
+from levysym.algebra.spelling import spelling
 from levysym.algebra.work import lasting, recharged, spend
 from levysym.errors import LimitError
 
@@ -248,11 +248,9 @@ def _rational(number: fmpq) -> Expr:
     return sp.Rational(int(number.p), int(number.q))
 
 
-@lasting
-@long_integers()
 def _order(atom: Expr) -> tuple[Any, ...]:
     # Sorting must not evaluate anything, and must be the same from run to run.
-    return (0, atom.name) if atom.is_Symbol else (1, sp.srepr(atom))
+    return (0, atom.name) if atom.is_Symbol else (1, spelling(atom))
 
 
 def _is_exponential(atom: Expr) -> bool:

@@ -12,6 +12,7 @@ from levysym.algebra.field import Field
 from levysym.errors import LimitError
 
 
+@lru_cache(maxsize=20_000)
 def is_zero(expr: Expr, facts: Facts = NO_FACTS) -> bool:
     """True only if the expression is 0 wherever it is defined and the facts hold.
 
@@ -138,6 +139,7 @@ def canonical(expr: Any, facts: Facts) -> Any:
     return with_args(expr, [normal(arg, facts) if isinstance(arg, Expr) else arg for arg in expr.args])
 
 
+@lru_cache(maxsize=20_000)
 def normal(expr: Expr, facts: Facts = NO_FACTS) -> Expr:
     """One spelling for equal expressions, as far as the field can tell."""
     if not expr.args:

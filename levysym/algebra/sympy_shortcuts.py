@@ -4,8 +4,10 @@ They replace private parts of SymPy, whose version is bounded. The tests hold ea
 """
 
 import importlib
+from collections.abc import Callable
+from operator import attrgetter
 
-from sympy import Basic, Rational
+from sympy import Add, Basic, Derivative, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp
 from sympy.core.assumptions import StdFactKB, _assume_defined, _assume_rules
 from sympy.utilities.iterables import iterable
 
@@ -13,6 +15,7 @@ from levysym.algebra.work import lasting
 
 Known = tuple[tuple[str, bool | None], ...]
 
+_ARITHMETIC = (Add, Mul, Pow, exp, Symbol, Dummy)
 _BITS = {fact: 1 << position for position, fact in enumerate(sorted(_assume_defined))}
 _BEARING_ON = {fact: sum(_BITS[other] for other in _assume_rules.prereq[fact]) for fact in _BITS}
 
@@ -90,13 +93,37 @@ def free_symbols(expr: Basic) -> set[Basic]:
     return found
 
 
+def derivative(expr: Expr, *variables: object, **options: object) -> Expr:
+    """For a first derivative of plain arithmetic, without the checks that `Derivative` repeats at each level."""
+    if len(variables) == 1 and not options and (type(expr) in _ARITHMETIC or expr.is_Rational):
+        symbol, count = variables[0] if type(variables[0]) is tuple and len(variables[0]) == 2 else (variables[0], 1)
+        if type(symbol) in (Symbol, Dummy) and type(count) is int and count in (0, 1):
+            return _first_derivative(expr, symbol) if count else expr
+    return ORIGINALS[derivative](expr, *variables, **options)
+
+
+def _first_derivative(expr: Expr, symbol: Symbol) -> Expr:
+    if symbol not in expr.free_symbols:
+        return S.Zero
+    found = expr._eval_derivative_n_times(symbol, S.One)
+    return ORIGINALS[derivative](expr, symbol) if found.has(Derivative) and _is_spelled_otherwise(found) else found
+
+
+def _is_spelled_otherwise(expr: Expr) -> bool:
+    """Whether SymPy would sort the variables of a derivative in it."""
+    return any(part.canonical != part for part in expr.atoms(Derivative))
+
+
 _FREE_SYMBOLS = property(free_symbols, doc=Basic.free_symbols.__doc__)
 _ASSUMPTIONS = vars(importlib.import_module("sympy.core.assumptions"))  # `sympy.core` has a function of that name
-ORIGINALS = {
+ORIGINALS: dict[object, Callable[..., Basic]] = {
+    derivative: Expr.diff,
     copied: StdFactKB.copy,
     asked: _ASSUMPTIONS["_ask"],
     atoms: Basic.atoms,
     free_symbols: Basic.free_symbols.fget,
 }
 StdFactKB.copy, _ASSUMPTIONS["_ask"], Basic.atoms, Basic.free_symbols = copied, asked, atoms, _FREE_SYMBOLS
+Expr.diff = derivative
+Basic.args = property(attrgetter("_args"), doc=Basic.args.__doc__)
 Rational.__hash__ = Basic.__hash__  # it only passes the call up, through two classes

@@ -42,6 +42,7 @@ def tidy(expr: Expr, facts: Facts = NO_FACTS) -> Expr:
     return whole if size(whole) <= size(inner) * (1.5 if inner.is_Add else 1) else inner
 
 
+@lru_cache(maxsize=5000)
 def collected(expr: Expr, facts: Facts = NO_FACTS) -> Expr:
     """A quotient of sums over the transcendental monomials, or the expression itself if that is too large."""
     try:

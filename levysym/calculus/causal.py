@@ -11,6 +11,7 @@ from sympy import Expr
 from levysym.algebra.delays import delays
 from levysym.algebra.facts import REAL, ZERO, Facts
 from levysym.algebra.fractions import is_rational, pole_factors
+from levysym.algebra.spelling import spelling
 from levysym.calculus import inverse_forms, inverse_values
 from levysym.calculus.abscissa import Monic, edges_of_roots, has_roots_below
 from levysym.calculus.node import Node, generics
@@ -136,7 +137,7 @@ class Inverse(Causal):
     def __new__(cls, point: Expr, order: Any, from_left: Any, transform: Expr, poles: Iterable[Expr]) -> Any:
         if transform == 0:
             return sp.S.Zero
-        listed = sorted({pole for pole in poles if not (pole.is_Number and pole <= 0)}, key=sp.srepr)
+        listed = sorted({pole for pole in poles if not (pole.is_Number and pole <= 0)}, key=spelling)
         return super().__new__(cls, point, order, from_left, transform, sp.Tuple(*listed))
 
     @property

@@ -36,18 +36,30 @@ def _start_by_limits(body: Expr, s: sp.Symbol, positive: frozenset[sp.Symbol]) -
     if rest.has(Node):
         return None
     names = {new: old for old, new in (constants | signed).items()}
-    for degree in range(HIGHEST_DEGREE, -2, -1):
-        try:
-            weight = sp.limit(rest / signed[s] ** degree, signed[s], sp.oo)
-        except (NotImplementedError, sp.PoleError, ValueError):
-            return None
-        if weight.has(sp.Limit, sp.AccumBounds, sp.nan):
+    # Above a degree at which the limit is finite, all limits are 0.
+    bounded = (k for k in range(-1, HIGHEST_DEGREE) if _is_finite(_far_out(rest / signed[s] ** k, signed[s])))
+    for degree in range(next(bounded, HIGHEST_DEGREE), -2, -1):
+        if (weight := _far_out(rest / signed[s] ** degree, signed[s])) is None:
             return None
         if weight.has(sp.oo, -sp.oo, sp.zoo):
             # A fractional power or a logarithm is left, whose inverse is infinite at 0.
             return weight * (-1) ** (degree + 1) if weight in (sp.oo, -sp.oo) else None
         rest -= weight * signed[s] ** degree
-    return weight.xreplace(names)
+        start = weight
+    return start.xreplace(names)
+
+
+@lru_cache(maxsize=20)
+def _far_out(expr: Expr, s: sp.Symbol) -> Expr | None:
+    try:
+        value = sp.limit(expr, s, sp.oo)
+    except (NotImplementedError, sp.PoleError, ValueError):
+        return None
+    return None if value.has(sp.Limit, sp.AccumBounds, sp.nan) else value
+
+
+def _is_finite(value: Expr | None) -> bool:
+    return value is not None and not value.has(sp.oo, -sp.oo, sp.zoo)
 
 
 def _rational_start(transform: Expr, s: sp.Symbol) -> Expr:

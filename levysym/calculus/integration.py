@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr
@@ -34,6 +35,7 @@ class Term:
         )
 
 
+@lru_cache(maxsize=5000)
 def integrated(node: Integral, facts: Facts) -> Expr | None:
     """The integral in terms of causal functions and exponentials, or None."""
     body, y, low, high = node.args

@@ -8,6 +8,7 @@ from sympy import Expr
 
 from levysym.algebra.delays import delayed_denominators, delayed_pieces, delays, recurring, undelayed
 from levysym.algebra.fractions import is_rational, pole_factors, polynomials
+from levysym.algebra.spelling import spelling
 from levysym.calculus.abscissa import radii_of_roots
 from levysym.calculus.initial import initial_value
 from levysym.errors import LimitError
@@ -156,7 +157,7 @@ def _on_line(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, ...]
 
 def kinks(transform: Expr, s: sp.Symbol, scope: Scope, horizon: fmpq) -> list[Value]:
     """The sums of delays up to the horizon, with 0. Far out they are too mild to matter."""
-    lags = [scope.value(lag) for lag in sorted(delays(transform, s), key=sp.srepr)]
+    lags = [scope.value(lag) for lag in sorted(delays(transform, s), key=spelling)]
     found: list[Value] = [fmpq(0)]
     for kink in found:
         for lag in lags:

@@ -13,7 +13,7 @@ from levysym.calculus.node import Node
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import Line
 from levysym.numerics.plans import symbols_in
-from levysym.numerics.scope import Scope, as_rational, widened
+from levysym.numerics.scope import Scope, as_rational, nats, widened
 from levysym.numerics.series import infinite_sum
 from levysym.numerics.tabulation import Table
 
@@ -106,9 +106,18 @@ class TricomiU(Node):
             # Between its series and its asymptotic range, Arb loses about 1.5·|z| bits and magnifies the radius of z.
             with ctx.extraprec(extra):
                 a, b, z = map(scope, self.args)
-                value = z.mid().hypgeom_u(a, b)
+                value = _tricomi(a, b, z.mid())
             scope.spend(4)
             if value.rel_accuracy_bits() >= goal - 12 or extra > 8 * goal:
                 spread = value.abs_upper() * 4 * a.abs_upper() * z.rad() / z.abs_lower()
                 return widened(value, spread)
             extra = 2 * extra + goal
+
+
+def _tricomi(a: acb, b: acb, z: acb) -> acb:
+    """For a = 1, as in the transform of a Lomax law, Arb's exponential integral takes a third of the time."""
+    if not (a == 1 and z.real > 0):
+        return z.hypgeom_u(a, b)
+    # Short of the asymptotic range its series cancels, by up to exp(|z|).
+    with ctx.extraprec(int(1.5 * float(z.abs_upper())) if z.abs_upper() < nats() else 0):
+        return z.exp() * z.expint(2 - b)

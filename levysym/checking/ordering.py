@@ -8,6 +8,7 @@ from sympy import Expr
 from levysym.algebra.facts import ALLOWED, NO_FACTS, Facts, Signs
 from levysym.algebra.normal import is_zero
 from levysym.algebra.special import special_forms
+from levysym.algebra.spelling import spelling
 from levysym.calculus.integral import Ranged, no_estimates
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node, generics
@@ -97,6 +98,6 @@ def signs_seen(expr: Expr, facts: Facts) -> Signs:
     whole = sp.Tuple(expr, *facts.conditions)
     if generics(whole) or whole.has(Unknown, Limit) or any(node.high.is_infinite for node in whole.atoms(Ranged)):
         return frozenset()
-    sampler = Sampler(sorted(whole.free_symbols, key=sp.srepr), facts.conditions)
+    sampler = Sampler(sorted(whole.free_symbols, key=spelling), facts.conditions)
     points = sampler.scattered(1 if expr.has(Node) else GUESSES)
     return frozenset(sign for point in points if (sign := sign_at(expr, point)) is not None)

@@ -12,6 +12,7 @@ from sympy import Expr
 from levysym.algebra.divisors import divisors
 from levysym.algebra.facts import NO_FACTS, NOT_REAL
 from levysym.algebra.fractions import is_rational, polynomials
+from levysym.algebra.spelling import spelling
 from levysym.algebra.tidy import size
 from levysym.algebra.work import lasting, spend
 from levysym.calculus.integral import Ranged
@@ -28,6 +29,7 @@ SIMPLE = [R(1), R(2), R(3), R(1, 2), R(4), R(3, 2), R(1, 3), R(5), R(1, 4), R(0)
 EXTREME = [R(1, 1000), R(40), R(1, 10**9), R(1000), R(10**6), R(-40), R(-1, 1000), R(-(10**6))]
 GRID = sorted({sign * R(2) ** k for sign in (1, -1) for k in range(-12, 13, 2)})
 NOT_ASKED = ("irrational", "transcendental", "algebraic", "rational")
+ROUGH_BITS = 40
 MOST_MOVES = 25
 MOST_BRANCH_POINTS = 150
 MOST_CONSTANTS = 6
@@ -49,7 +51,7 @@ class Sampler:
     def __init__(self, symbols: Sequence[sp.Symbol], conditions: Sequence[Any], seed: int = 0) -> None:
         self.symbols, self.conditions, self.random = list(symbols), list(conditions), random.Random(seed)
         self._borders = [
-            r.lhs - r.rhs for c in conditions for r in sorted(c.atoms(sp.core.relational.Relational), key=sp.srepr)
+            r.lhs - r.rhs for c in conditions for r in sorted(c.atoms(sp.core.relational.Relational), key=spelling)
         ]
 
     def broken(self, point: Point) -> list[Any]:
@@ -60,17 +62,26 @@ class Sampler:
 
     def repaired(self, point: Point, fixed: sp.Symbol | None = None) -> Point | None:
         """Move one symbol at a time, across the border of a broken condition."""
+        broken = self.broken(point)
         for _ in range(MOST_MOVES):
-            broken = self.broken(point)
             if not broken:
                 return point
-            movable = sorted(self.random.choice(broken).free_symbols - {fixed}, key=sp.srepr)
+            movable = sorted(self.random.choice(broken).free_symbols - {fixed}, key=spelling)
             if not movable:
                 return None
             symbol = self.random.choice(movable)
-            trials = [point | {symbol: value} for value in _cells(self._borders, symbol, point, self.random)]
-            point = min(trials, key=lambda trial: len(self.broken(trial)), default=point)
+            if trials := [point | {symbol: value} for value in _cells(self._borders, symbol, point, self.random)]:
+                point, broken = self._least_broken(trials)
         return None
+
+    def _least_broken(self, points: list[Point]) -> tuple[Point, list[sp.Basic]]:
+        """The first that breaks the fewest conditions, and those conditions."""
+        tried = []
+        for point in points:
+            if not (broken := self.broken(point)):
+                return point, broken
+            tried.append((point, broken))
+        return min(tried, key=lambda pair: len(pair[1]))
 
     def _drawn(self, draw: Any) -> Point | None:
         point = {}
@@ -112,7 +123,7 @@ class Sampler:
         for symbol in (s for s in self.symbols if s in border.free_symbols):
             for value in _zeros(border, symbol, base) if is_rational(border, symbol) else (R(0), R(1)):
                 point = base | {symbol: value}
-                if allowed(symbol, value) and sign_at(border, point) == 0 and not self.broken(point):
+                if allowed(symbol, value) and _is_zero_at(border, point) and not self.broken(point):
                     yield point
 
     def past_the_constants(self, base: Point, formulas: sp.Basic) -> Iterator[Point]:
@@ -196,6 +207,11 @@ def sign_at(expr: Expr, point: Point, bits: int = 128) -> int | None:
     except (LevySymError, ZeroDivisionError):
         return None
     return 0 if ball.is_zero() else 1 if ball.real > 0 else -1 if ball.real < 0 else None
+
+
+def _is_zero_at(expr: Expr, point: Point) -> bool:
+    """Most values are far from 0, and for a node a few bits show that at a fraction of the cost."""
+    return not (expr.has(Node) and sign_at(expr, point, ROUGH_BITS)) and sign_at(expr, point) == 0
 
 
 def _signs(borders: Sequence[Expr], point: Point) -> tuple[int | None, ...]:

@@ -10,6 +10,7 @@ from sympy import Expr
 
 from levysym.algebra.field import factored
 from levysym.algebra.normal import canonical, refined
+from levysym.algebra.spelling import spelling
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.node import generics
@@ -50,7 +51,7 @@ def repair(statement: Statement, found: Counterexample, holds: Callable[[Stateme
                     return False
         return True
 
-    inputs = sorted(generics(statement.whole), key=sp.srepr)
+    inputs = sorted(generics(statement.whole), key=spelling)
     edits = itertools.islice(single_edits(statement.rhs, statement.symbols, inputs), MOST_EDITS)
     fitting = itertools.islice(filter(fits, itertools.chain(edits, _solved_edits(statement))), MOST_VERIFIED)
     return next((edit for edit in fitting if holds(replace(statement, rhs=edit.result))), None)

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.inputs import conditions_from, exact
+from levysym.algebra.spelling import spelling
 from levysym.calculus.integral import Sum, with_our_nodes
 from levysym.calculus.node import Input, Node, generics, unguarded
 from levysym.distributions.nodes import Transform
@@ -93,14 +94,14 @@ class Statement:
     @cached_property
     def symbols(self) -> list[sp.Symbol]:
         return sorted(
-            (s for s in self.whole.free_symbols if s.is_Symbol and not isinstance(s, sp.Indexed)), key=sp.srepr
+            (s for s in self.whole.free_symbols if s.is_Symbol and not isinstance(s, sp.Indexed)), key=spelling
         )
 
     @cached_property
     def unknowns(self) -> list[Any]:
         """The generic processes and distributions, and the undefined functions."""
         functions = {call.func for call in self.whole.atoms(AppliedUndef)}
-        return [*sorted(generics(self.whole), key=sp.srepr), *sorted(functions, key=str)]
+        return [*sorted(generics(self.whole), key=spelling), *sorted(functions, key=str)]
 
 
 def _may_take_any_size(symbol: sp.Symbol) -> bool:
@@ -113,5 +114,5 @@ def _domain(expr: sp.Basic) -> list[Any]:
     arguments = [node.q for node in expr.atoms(Root, ScaleW, ScaleZ)]
     arguments += [node.point for node in expr.atoms(Exponent, Transform) if generics(node)]
     free = expr.free_symbols
-    plain = sorted({a for a in arguments if a.is_Symbol and a in free and Facts().signs(a) == REAL}, key=sp.srepr)
-    return [*(c for c in sorted(conditions, key=sp.srepr) if c.free_symbols <= free), *(a >= 0 for a in plain)]
+    plain = sorted({a for a in arguments if a.is_Symbol and a in free and Facts().signs(a) == REAL}, key=spelling)
+    return [*(c for c in sorted(conditions, key=spelling) if c.free_symbols <= free), *(a >= 0 for a in plain)]

@@ -14,16 +14,19 @@ FAR = 2**12  # an infinite range is followed at least this far
 ROUGHEST = 2.0**-20  # estimates that still move by more say nothing of their error
 
 Function = Callable[[Value], acb]
-Node = tuple[fmpq, arb]  # distance from the end, and weight
+Node = tuple[fmpq, arb, bool]  # distance from the end, weight, and whether the tail may be cut here
 
 
 @lru_cache(maxsize=40_000)
-def _node(t: fmpq, unbounded: bool, bits: int) -> Node:
-    growth = (arb.pi() * arb(t).sinh()).exp()
-    slope = arb.pi() * arb(t).cosh()
+def _node(steps: int, level: int, unbounded: bool, bits: int) -> Node:
+    """At t = steps/2**level."""
+    t = arb(fmpq(steps, 2**level))
+    growth, slope = (arb.pi() * t.sinh()).exp(), arb.pi() * t.cosh()
     if unbounded:
-        return midpoint(growth.sqrt()), growth.sqrt() * slope / 2
-    return midpoint(1 / (1 + growth)), slope * growth / (1 + growth) ** 2
+        distance, weight = midpoint(growth.sqrt()), growth.sqrt() * slope / 2
+    else:
+        distance, weight = midpoint(1 / (1 + growth)), slope * growth / (1 + growth) ** 2
+    return distance, weight, distance > FAR or distance * 2 ** (bits // 2) < 1
 
 
 class Stretch:
@@ -36,12 +39,11 @@ class Stretch:
         self.size = arb(0)  # the integral of the absolute value
         self._total, self._sizes, self._cut_error = acb(0), arb(0), arb(0)
 
-    def _term(self, t: fmpq) -> tuple[acb, bool]:
-        """The weighted value at t, and whether the tail may be cut here."""
+    def _term(self, steps: int, level: int) -> tuple[acb, bool]:
+        """The weighted value at t = steps/2**level, and whether the tail may be cut here."""
         low, high, width = self.low, self.high, self.width
-        distance, weight = _node(t if high is None else abs(t), high is None, ctx.prec)
-        point = low + width * distance if high is None or t <= 0 else high - width * distance
-        near_end = distance > FAR or distance * 2 ** (ctx.prec // 2) < 1
+        distance, weight, near_end = _node(steps if high is None else abs(steps), level, high is None, ctx.prec)
+        point = low + width * distance if high is None or steps <= 0 else high - width * distance
         return self.f(point) * weight * width, near_end
 
     def halve(self, elsewhere: arb) -> bool:
@@ -49,16 +51,16 @@ class Stretch:
         level = len(self.estimates) + 1
         step = fmpq(1, 2**level)
         for side in (1, -1):
-            t = side * step if level > 1 or side < 0 else fmpq(0)
+            steps = side if level > 1 or side < 0 else 0
             last = arb.pos_inf()
             while True:
-                value, near_end = self._term(t)
+                value, near_end = self._term(steps, level)
                 if near_end and not value.is_finite() and last < ROUGHEST * self._sizes * step:
                     # Rounding cannot tell the point from a singular end, as in u/(exp(u) − 1).
                     self._cut_error = max(self._cut_error, last / step) if level > 1 else arb(0)
                     break
                 before, last = last, value.abs_upper()
-                if not value.is_finite() or abs(t) > FARTHEST_NODE:
+                if not value.is_finite() or abs(steps) > FARTHEST_NODE << level:
                     return False
                 is_far = near_end and self.high is None and side > 0
                 if is_far and value.contains(0) and last > max(before, (self._sizes * step + elsewhere).upper()):
@@ -69,7 +71,7 @@ class Stretch:
                 ):
                     self._cut_error = max(self._cut_error, value.abs_upper()) if level > 1 else arb(0)
                     break
-                t += side * step * (2 if level > 1 else 1)
+                steps += side * (2 if level > 1 else 1)
         self.estimates.append(self._total * step)
         self.size = (self._sizes * step).upper()
         return True

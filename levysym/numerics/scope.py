@@ -33,6 +33,7 @@ Result = TypeVar("Result")
 BUDGET = 1_500_000  # evaluations of a small integrand or transform, counted at 128 bits
 COST_OF_A_SCOPE, COST_OF_A_PART, COST_OF_A_STEP = 0.25, 0.1, 0.04  # in such evaluations
 EVALUATIONS_A_UNIT = 20  # of the work of a verdict
+_NOT_YET = object()
 SIGNS = {">": (1,), ">=": (0, 1), "<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1)}
 
 
@@ -69,7 +70,7 @@ def exact_value(scope: "Scope", symbol: sp.Symbol) -> Expr:
 
 def sign_of(value: Value) -> int:
     if isinstance(value, fmpq):
-        return int(value > 0) - int(value < 0)
+        return 1 if (top := value.p) > 0 else -1 if top else 0
     if value.is_zero():
         return 0
     if not value.imag.contains(0) or not (value.real > 0 or value.real < 0):
@@ -102,6 +103,7 @@ class Scope:
         self, values: dict[sp.Symbol, Value | Expr] | None = None, budget: int = BUDGET, careful: bool = False
     ) -> None:
         self._values = values or {}
+        self._symbols = frozenset(self._values)
         self._parent: Scope | None = None
         self._memo: dict[Hashable, Any] = {}
         self._effort = _Effort(budget, careful)
@@ -109,7 +111,7 @@ class Scope:
     def _child(self, values: dict[sp.Symbol, Value | Expr]) -> "Scope":
         child = Scope.__new__(Scope)
         child._values, child._parent, child._memo, child._effort = values, self, {}, self._effort
-        child.sweeps, child.horizon = self.sweeps, self.horizon
+        child._symbols, child.sweeps, child.horizon = frozenset(values), self.sweeps, self.horizon
         return child
 
     def bind(self, symbol: sp.Symbol, value: Value) -> "Scope":
@@ -170,14 +172,17 @@ class Scope:
         cost = max(1.0, COST_OF_A_STEP * len(plan.steps))
 
         def at(value: Value) -> acb:
-            if ctx.prec not in starts:
+            if (start := starts.get(ctx.prec)) is None:
                 constants = {place: self.value(part) for place, part in plan.constants}
-                starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
+                start = starts[ctx.prec] = [constants.get(place) for place in range(plan.size)]
             self.spend(cost)
-            values, inner = starts[ctx.prec].copy(), self._child({symbol: value})
-            values[0], inner.swept = value, symbol if is_swept else None
-            for place, part in plan.others:
-                values[place] = inner.value(part)
+            values = start.copy()
+            values[0] = value
+            if plan.others:
+                inner = self._child({symbol: value})
+                inner.swept = symbol if is_swept else None
+                for place, part in plan.others:
+                    values[place] = inner.value(part)
             return plan.run(values)
 
         return at
@@ -187,23 +192,26 @@ class Scope:
     ) -> Result:
         """Compute once for all scopes that agree on these symbols. What learns from its use serves one point only."""
         owner = self
-        while owner._parent and owner._values.keys().isdisjoint(symbols) and not (learns and owner._is_a_point):
+        while owner._parent and owner._symbols.isdisjoint(symbols) and not (learns and owner._is_a_point):
             owner = owner._parent
-        if (key, ctx.prec) not in owner._memo:
-            owner._memo[key, ctx.prec] = compute(owner)
-        return owner._memo[key, ctx.prec]
+        if (found := owner._memo.get(place := (key, ctx.prec), _NOT_YET)) is _NOT_YET:
+            found = owner._memo[place] = compute(owner)
+        return found
 
     def __call__(self, expr: Expr) -> acb:
         return acb(self.value(expr))
 
     def value(self, expr: Expr) -> Value:
-        key = (expr, ctx.prec)
-        found = self._memo.get(key)
-        if found is None:
-            if self._parent is not None and symbols_in(expr).isdisjoint(self._values):
-                return self._parent.value(expr)
+        if expr.is_Rational:
+            return fmpq(expr.p, expr.q)
+        owner = self
+        if self._parent is not None:
+            symbols = symbols_in(expr)
+            while owner._parent is not None and symbols.isdisjoint(owner._symbols):
+                owner = owner._parent
+        if (found := owner._memo.get(key := (expr, ctx.prec))) is None:
             self._effort.spent += COST_OF_A_PART  # the next call of `spend` holds this against the limit
-            found = self._memo[key] = self._compute(expr)
+            found = owner._memo[key] = owner._compute(expr)
         return found
 
     def sign(self, expr: Expr) -> int:
@@ -218,10 +226,10 @@ class Scope:
             raise
 
     def holds(self, condition: sp.Basic) -> bool:
+        if isinstance(condition, sp.Rel):
+            return self.sign(_difference(condition)) in SIGNS[condition.rel_op]
         if condition in (sp.true, sp.false):
             return bool(condition)
-        if condition.is_Relational:
-            return self.sign(_difference(condition)) in SIGNS[condition.rel_op]
         if isinstance(condition, (sp.And, sp.Or)):
             return (all if isinstance(condition, sp.And) else any)(map(self.holds, condition.args))
         return self.holds(condition.to_nnf(simplify=False))
@@ -241,16 +249,16 @@ class Scope:
             if is_reciprocal_gamma(expr):
                 return reciprocal_gamma(expr, self.value(expr.base.args[0]))
             return power(self.value(expr.base), self.value(expr.exp))
-        if expr.is_Rational:
-            return fmpq(expr.p, expr.q)
         if expr.is_Symbol:
             if expr not in self._values:
                 raise ParameterError(f"The symbol {expr} has no value.")
             given = self._values[expr]
-            return Scope().value(given) if isinstance(given, Expr) else given
+            return given if not isinstance(given, Expr) else (self if given.is_Rational else Scope()).value(given)
         if (function := FUNCTIONS.get(type(expr))) is not None:
             self._effort.spent += COSTS.get(type(expr), 0)
             return function(*map(self, expr.args))
+        if isinstance(expr, sp.Piecewise):
+            return self._by_cases(expr)
         if hasattr(expr, "ball"):
             return expr.ball(self)
         if expr in CONSTANTS:
@@ -259,10 +267,15 @@ class Scope:
             return self.value(sp.Rational(expr))
         return self._by_order(expr)
 
+    def _by_cases(self, expr: sp.Piecewise) -> Value:
+        for pair in expr.args:
+            value, condition = pair.args
+            if condition is sp.true or self.holds(condition):
+                return self.value(value)
+        return unknown()
+
     def _by_order(self, expr: Expr) -> Value:
         """The functions that need comparisons or take lists."""
-        if isinstance(expr, sp.Piecewise):
-            return next((self.value(value) for value, condition in expr.args if self.holds(condition)), unknown())
         if isinstance(expr, (sp.Max, sp.Min)):
             values, larger = [self.value(arg) for arg in expr.args], isinstance(expr, sp.Max)
             if all(isinstance(value, fmpq) for value in values):

@@ -10,6 +10,7 @@ from levysym.algebra.divisors import zero_factors
 from levysym.algebra.facts import REAL, Facts, facts_from
 from levysym.algebra.inputs import open_conditions
 from levysym.algebra.normal import refined
+from levysym.algebra.spelling import spelling
 from levysym.calculus.causal import Causal
 from levysym.calculus.integral import Ranged
 from levysym.calculus.node import Node
@@ -26,7 +27,7 @@ def without_equations(expr: Expr, facts: Facts, steps: dict[str, None]) -> tuple
             isinstance(condition, sp.Eq) or facts.signs(gap) == {0}
         ):
             continue
-        for symbol in sorted(gap.free_symbols, key=lambda s: (bool(s.is_integer), sp.srepr(s))):
+        for symbol in sorted(gap.free_symbols, key=lambda s: (bool(s.is_integer), spelling(s))):
             slope = gap.diff(symbol)
             if symbol in slope.free_symbols or 0 in facts.signs(slope):
                 continue
@@ -93,7 +94,7 @@ def of_arguments(expr: Expr, facts: Facts) -> list[Boolean] | None:
     gaps += [node.high - node.low for node in expr.atoms(Ranged) if not (node.high - node.low).is_infinite]
     gaps += [node.args[0] + 1 for node in expr.atoms(sp.binomial) if not facts.positive(node.args[0] + 1)]
     gaps += [node.args[1] for node in expr.atoms(sp.binomial) if facts.holds(node.args[0] <= 0)]
-    for gap in sorted(gaps, key=sp.srepr):
+    for gap in sorted(gaps, key=spelling):
         signs = facts.signs(gap)
         if gap.free_symbols <= expr.free_symbols and len(signs) > 1 and signs <= REAL:
             return _sides(gap)

@@ -8,6 +8,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, zero_factors
 from levysym.algebra.facts import REAL, Facts
 from levysym.algebra.normal import normal
+from levysym.algebra.spelling import spelling
 from levysym.calculus.causal import Causal
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import Slope, fresh
@@ -23,7 +24,7 @@ def differentiations(expr: Expr, facts: Facts) -> Iterator[list[Goal]]:
     """Lists of goals, each of which proves that the formula is 0."""
     seen = set()
     for part, gap in _parts(expr):
-        for x in sorted((s for s in gap.free_symbols if not s.is_integer and facts.signs(s) <= REAL), key=sp.srepr):
+        for x in sorted((s for s in gap.free_symbols if not s.is_integer and facts.signs(s) <= REAL), key=spelling):
             if x in seen or x in (slope := gap.diff(x)).free_symbols or 0 in facts.signs(slope):
                 continue
             seen.add(x)
@@ -37,7 +38,7 @@ def _parts(expr: Expr) -> Iterator[tuple[Expr, Expr]]:
     """What a derivative may get rid of, each with a formula at whose zero it is easy."""
     integrals = (node for node in outermost(expr) if isinstance(node, Integral))
     yield from ((node, node.high - node.low) for node in integrals if not (node.high - node.low).is_infinite)
-    for call in sorted(expr.atoms(*WITH_SIMPLER_DERIVATIVES, Causal), key=sp.srepr):
+    for call in sorted(expr.atoms(*WITH_SIMPLER_DERIVATIVES, Causal), key=spelling):
         if call.free_symbols <= expr.free_symbols and not isinstance(call, Causal):
             yield call, call.args[-1] - int(isinstance(call, sp.atan))
 

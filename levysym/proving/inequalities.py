@@ -12,6 +12,7 @@ from levysym.algebra.facts import NONNEGATIVE, POSITIVE, REAL, Facts, Signs
 from levysym.algebra.field import factored
 from levysym.algebra.normal import canonical, is_zero, refined
 from levysym.algebra.special import special_forms
+from levysym.algebra.spelling import spelling
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.integral import Product, Ranged
@@ -156,10 +157,10 @@ def _turns(expr: Expr, x: sp.Symbol, facts: Facts) -> list[Expr]:
 
 def _starts(expr: Expr, x: sp.Symbol, facts: Facts) -> list[Expr]:
     """Where the least value may lie: at a zero of the derivative, at a bound, at 0 or 1, or at another symbol."""
-    others = sorted(expr.free_symbols - {x}, key=sp.srepr)
+    others = sorted(expr.free_symbols - {x}, key=spelling)
     bounds = [
         bound
-        for s in (x, *sorted(sp.Tuple(*facts.conditions).free_symbols, key=sp.srepr))
+        for s in (x, *sorted(sp.Tuple(*facts.conditions).free_symbols, key=spelling))
         for bound in bounds_of(s, facts)
     ]
     found = [*_turns(expr, x, facts), *bounds, sp.S.Zero, sp.S.One, *others, sp.oo, -sp.oo]
@@ -194,7 +195,7 @@ def _rising_from(expr: Expr, x: sp.Symbol, start: Expr, facts: Facts, strict: bo
 def _equivalents(expr: Expr, facts: Facts) -> Iterator[Expr]:
     """Formulas with the same sign, whose derivatives may be simpler."""
     spelled = sp.expand_mul(expr.replace(sp.erfc, lambda z: 1 - sp.erf(z)))
-    for call in sorted(spelled.atoms(*WORTH_ISOLATING), key=sp.srepr)[:2]:
+    for call in sorted(spelled.atoms(*WORTH_ISOLATING), key=spelling)[:2]:
         with contextlib.suppress(NoRuleError):
             weight = merging.weight_of(call, spelled)
             if weight.free_symbols and len(signs := facts.signs(weight)) == 1 and signs <= {1, -1}:

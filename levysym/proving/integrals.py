@@ -1,7 +1,7 @@
 """The search for the closed form of an integral: rules, then terms, parts and substitutions."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Hashable, Iterator
+from functools import lru_cache, partial
 
 import sympy as sp
 from sympy import Expr
@@ -9,6 +9,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, first_of, sign_of
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import normal
+from levysym.algebra.spelling import spelling
 from levysym.algebra.work import spend
 from levysym.calculus.integral import Integral
 from levysym.calculus.integration import integrated
@@ -30,19 +31,36 @@ def closed_integral(node: Expr, facts: Facts, tried: frozenset[int] = frozenset(
     spend(5)
     if (result := integrated(node, facts)) is not None:
         return result
-    rules: list[Callable[[], Expr]] = [partial(by_antiderivative, node, facts)]
+    rules: list[Callable[[], Expr]] = [partial(_once, by_antiderivative, node, facts)]
     if facts.holds(node.low <= node.high):
-        rules.insert(0, partial(tabulated, node, facts))
+        rules.insert(0, partial(_once, tabulated, node, facts))
         if len(tried) < DEEPEST and not any(node.variable in part.free_symbols for part in node.body.atoms(Node)):
             rules += [
-                partial(_after, change, node, facts, tried | {i}) for i, change in enumerate(_CHANGES) if i not in tried
+                partial(_once, _after, change, node, facts, tried | {i})
+                for i, change in enumerate(_CHANGES)
+                if i not in tried
             ]
     return first_of(rules)
 
 
+def _once(rule: Callable[..., Expr], *args: Hashable) -> Expr:
+    """The changes reach one integral by many ways, and most of them end in a failure."""
+    if isinstance(outcome := _outcome(rule, *args), NoRuleError):
+        raise outcome.with_traceback(None)
+    return outcome
+
+
+@lru_cache(maxsize=5000)
+def _outcome(rule: Callable[..., Expr], *args: Hashable) -> Expr | NoRuleError:
+    try:
+        return rule(*args)
+    except NoRuleError as error:
+        return error
+
+
 def _after(change: "Change", node: Integral, facts: Facts, tried: frozenset[int]) -> Expr:
     def closed(form: Expr) -> Expr:
-        parts = {part: closed_integral(part, facts, tried) for part in sorted(form.atoms(Integral) - known, key=str)}
+        parts = {part: closed_integral(part, facts, tried) for part in _in_order(form.atoms(Integral) - known)}
         if any(value.is_infinite for value in parts.values()) and not isinstance(form, Integral):
             raise NoRuleError
         return form.xreplace(parts)
@@ -51,6 +69,10 @@ def _after(change: "Change", node: Integral, facts: Facts, tried: frozenset[int]
     product = monomial(node.body, node.variable, node.within(facts))
     plain = Integral(product.shape, *node.args[1:])
     return product.weight * first_of(partial(closed, form) for form in change(product, plain, facts))
+
+
+def _in_order(parts: set[Integral]) -> list[Integral]:
+    return sorted(parts, key=str) if len(parts) > 1 else list(parts)
 
 
 def _term_by_term(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:
@@ -95,7 +117,7 @@ def substituted(node: Integral, image: Expr, old: sp.Lambda, facts: Facts, **kin
 def _inner_parts(product: Monomial, y: sp.Symbol) -> list[Expr]:
     """What stands inside the factors and the exponent, and depends on y."""
     holders = sp.Tuple(product.exponent, *(base for base in product.powers if base != y))
-    return sorted((part for part in holders.atoms(sp.Pow, sp.exp, sp.log) if y in part.free_symbols), key=sp.srepr)
+    return sorted((part for part in holders.atoms(sp.Pow, sp.exp, sp.log) if y in part.free_symbols), key=spelling)
 
 
 def _in_an_exponential(product: Monomial, node: Integral, facts: Facts) -> Iterator[Expr]:

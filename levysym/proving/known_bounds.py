@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import ANY, NO_FACTS, Facts, Signs
 from levysym.algebra.field import factored
+from levysym.algebra.spelling import spelling
 from levysym.distributions.nodes import Cumulative, Transform
 from levysym.processes.scale import ScaleW
 
@@ -27,7 +28,7 @@ def in_positive_variables(expr: Expr, facts: Facts) -> Signs:
     if not expr.is_rational_function():
         return ANY
     done: set[sp.Symbol] = set()
-    for x in sorted(expr.free_symbols, key=sp.srepr):
+    for x in sorted(expr.free_symbols, key=spelling):
         bounds = [
             b for b in (*bounds_of(x, facts), sp.S.Zero) if not b.free_symbols & done and b.is_rational_function()
         ]
@@ -48,11 +49,11 @@ def in_positive_variables(expr: Expr, facts: Facts) -> Signs:
 def with_known_bounds(expr: Expr, facts: Facts) -> Facts:
     found = [bound for bound in _of_laws(expr, facts) if bound.free_symbols <= expr.free_symbols]
     waves = [wave for wave in expr.atoms(sp.sin, sp.cos, sp.erf, sp.tanh) if facts.signs(wave) != ANY]
-    found += [sp.Ge(1 + side * wave, 0, evaluate=False) for wave in sorted(waves, key=sp.srepr) for side in (1, -1)]
-    rising = [w for w in sorted(expr.atoms(ScaleW), key=sp.srepr) if w.order <= 0 and facts.nonnegative(w.q)]
+    found += [sp.Ge(1 + side * wave, 0, evaluate=False) for wave in sorted(waves, key=spelling) for side in (1, -1)]
+    rising = [w for w in sorted(expr.atoms(ScaleW), key=spelling) if w.order <= 0 and facts.nonnegative(w.q)]
     pairs = ((a, b) for a, b in itertools.permutations(rising, 2) if a.args[1:] == b.args[1:])
     found += [a <= b for a, b in pairs if facts.holds(a.point <= b.point)]
-    for step in sorted(expr.atoms(sp.floor, sp.ceiling), key=sp.srepr):
+    for step in sorted(expr.atoms(sp.floor, sp.ceiling), key=spelling):
         gap = (step.args[0] - step) * (1 if isinstance(step, sp.floor) else -1)
         found += [gap >= 0, gap < 1] if facts.signs(step) != ANY else []
     return facts.plus(*found) if found else facts
@@ -60,8 +61,8 @@ def with_known_bounds(expr: Expr, facts: Facts) -> Facts:
 
 def _of_laws(expr: Expr, facts: Facts) -> Iterator[Boolean]:
     """A distribution function rises, and the inequalities of Jensen, Lyapunov and Markov."""
-    cdfs = sorted((cdf for cdf in expr.atoms(Cumulative) if cdf.order == 1 and not cdf.from_left), key=sp.srepr)
-    transforms = sorted(expr.atoms(Transform), key=sp.srepr)
+    cdfs = sorted((cdf for cdf in expr.atoms(Cumulative) if cdf.order == 1 and not cdf.from_left), key=spelling)
+    transforms = sorted(expr.atoms(Transform), key=spelling)
     moments = [(node.law, node.order, (-1) ** node.order * node) for node in transforms if node.point == 0]
     yield from (
         a <= b for a, b in itertools.permutations(cdfs, 2) if a.law == b.law and facts.holds(a.point <= b.point)

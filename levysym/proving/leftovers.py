@@ -8,6 +8,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, first_of
 from levysym.algebra.facts import NEGATIVE, POSITIVE, REAL, Facts
 from levysym.algebra.normal import normal
+from levysym.algebra.spelling import spelling
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.causal import Causal
@@ -27,7 +28,7 @@ def _arguments(node: Ranged, kind: type[Expr]) -> list[Expr]:
     """The arguments of the functions of this kind that depend on the variable, and on no inner one."""
     calls = (call for call in node.body.atoms(kind) if call.free_symbols <= node.body.free_symbols)
     found = {arg for call in calls for arg in call.args if isinstance(arg, Expr) and node.variable in arg.free_symbols}
-    return sorted(found, key=sp.srepr)
+    return sorted(found, key=spelling)
 
 
 def _images(node: Ranged, facts: Facts) -> Iterator[Expr]:
@@ -126,8 +127,8 @@ def _inverse(image: Expr, y: sp.Symbol, value: Expr, facts: Facts) -> Expr:
 
 def _rank(call: Unknown | Causal, step: int = 0) -> tuple[int, str]:
     if isinstance(call, Causal):
-        return call.order + step, sp.srepr(call.at(call.point, -1))
-    return int(sum(call.orders)) + step, sp.srepr(sp.Tuple(call.name, *call.points))
+        return call.order + step, spelling(call.at(call.point, -1))
+    return int(sum(call.orders)) + step, spelling(sp.Tuple(call.name, *call.points))
 
 
 def _lowered(call: Unknown | Causal, y: sp.Symbol) -> Expr:

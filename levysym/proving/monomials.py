@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr
@@ -40,6 +41,7 @@ class Monomial:
         return Monomial(self.weight, {b: power for b, power in self.powers.items() if b not in bases}, self.exponent)
 
 
+@lru_cache(maxsize=5000)
 def monomial(expr: Expr, y: sp.Symbol, facts: Facts) -> Monomial:
     """As one product, in which sums are factors."""
     spend(1)

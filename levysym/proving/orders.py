@@ -10,6 +10,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, OpenSignError, sign_of, zero_factors
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import normal
+from levysym.algebra.spelling import spelling
 from levysym.algebra.work import spend
 
 Scale = tuple[Expr, Expr]  # (a, b) stands for xᵃ·log(x)ᵇ
@@ -34,7 +35,7 @@ class Order:
         for scale, weight in weights:
             total[scale] = total.get(scale, 0) + weight
         kept = ((scale, weight if weight.is_Atom else normal(weight)) for scale, weight in total.items())
-        return Order(tuple(sorted((pair for pair in kept if pair[1] != 0), key=sp.srepr)))
+        return Order(tuple(sorted((pair for pair in kept if pair[1] != 0), key=spelling)))
 
     def __mul__(self, other: "Order") -> "Order":
         return Order.of((*self.weights, *other.weights))

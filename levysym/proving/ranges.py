@@ -9,6 +9,7 @@ from sympy import Expr
 from levysym.algebra.divisors import NoRuleError, OpenSignError, first_of, require_nonnegative, sign_of, zero_factors
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import refined, with_args
+from levysym.algebra.spelling import spelling
 from levysym.calculus.edges import crossings, linear_root
 from levysym.calculus.integral import Integral, Ranged, Sum
 from levysym.calculus.node import fresh
@@ -46,7 +47,7 @@ def outermost(expr: Expr) -> list[Ranged]:
             for arg in part.args:
                 yield from found(arg)
 
-    return sorted(set(found(expr)), key=sp.srepr)
+    return sorted(set(found(expr)), key=spelling)
 
 
 def moved(node: Ranged, image: Expr, facts: Facts) -> Expr:

@@ -9,6 +9,7 @@ from levysym.algebra.delays import delays
 from levysym.algebra.facts import Facts
 from levysym.algebra.field import Field, Ratio
 from levysym.algebra.normal import canonical
+from levysym.algebra.spelling import spelling
 from levysym.calculus.causal import Causal, S
 from levysym.calculus.node import generics
 from levysym.distributions.nodes import Cumulative, Transform
@@ -22,7 +23,7 @@ Vector = dict[tuple[int, ...], Ratio]
 def independent(expr: Expr, facts: Facts) -> Expr:
     """Express the functions that share an argument through as few of them as their transforms allow."""
     groups: dict[tuple[Expr, bool], list[Causal]] = {}
-    for node in sorted(expr.atoms(Causal), key=lambda n: (not isinstance(n, ScaleW), abs(n.order), sp.srepr(n))):
+    for node in sorted(expr.atoms(Causal), key=lambda n: (not isinstance(n, ScaleW), abs(n.order), spelling(n))):
         if node.free_symbols <= expr.free_symbols:
             groups.setdefault((node.point, node.from_left), []).append(node)
     replacements: dict[Causal, Expr] = {}

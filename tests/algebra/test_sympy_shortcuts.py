@@ -9,7 +9,8 @@ from sympy.core.assumptions import StdFactKB, _assume_defined
 from sympy.core.cache import clear_cache
 
 import levysym as ls
-from levysym.algebra.sympy_shortcuts import ORIGINALS, asked, atoms, copied, free_symbols
+from levysym.algebra.spelling import spelling
+from levysym.algebra.sympy_shortcuts import ORIGINALS, asked, atoms, copied, derivative, free_symbols
 from levysym.calculus.integral import Integral
 
 
@@ -62,3 +63,20 @@ def test_the_free_symbols_are_those_of_sympy(monkeypatch):
     ours = [expr.free_symbols for expr in formulas()]
     monkeypatch.setattr(sp.Basic, "free_symbols", property(ORIGINALS[free_symbols]))
     assert ours == [expr.free_symbols for expr in formulas()]
+
+
+def test_the_derivatives_are_those_of_sympy(monkeypatch):
+    x, p, f = sp.Symbol("x"), sp.Symbol("p", positive=True), sp.Function("f")
+
+    def derivatives():
+        exprs = [expr for expr in formulas() if isinstance(expr, sp.Expr) and not isinstance(expr, sp.Lambda)]
+        exprs += [x * f(x, p).diff(x), 2 * sp.Derivative(f(x, p), x, p, x), sp.exp(f(p * x)), x**x, p * sp.Abs(x)]
+        return [expr.diff(*by) for expr in exprs for by in ([x], [p], [(x, 0)], [(p, 1)], [x, 2], [x, p])]
+
+    ours = derivatives()
+    monkeypatch.setattr(sp.Expr, "diff", ORIGINALS[derivative])
+    assert ours == derivatives()
+
+
+def test_the_spelling_is_that_of_sympy():
+    assert [spelling(expr) for expr in formulas()] == [sp.srepr(expr) for expr in formulas()]

@@ -5,6 +5,7 @@ from sympy import Expr
 
 from levysym.algebra.facts import NO_FACTS, Facts, facts_from
 from levysym.algebra.inputs import without_floats
+from levysym.algebra.spelling import spelling
 from levysym.calculus.closed_form import finished
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.limits.estimates import estimated
@@ -25,7 +26,7 @@ def _facts_of(expr: Expr, x: sp.Symbol) -> Facts:
     """What the processes and distributions in it need of the other symbols."""
     conditions = (c for part in expr.atoms(Input) for c in part.parameter_conditions)
     free = expr.free_symbols - {x}
-    return facts_from(tuple(sorted({c for c in conditions if c.free_symbols <= free}, key=sp.srepr)))
+    return facts_from(tuple(sorted({c for c in conditions if c.free_symbols <= free}, key=spelling)))
 
 
 def _along(node: Node, x: sp.Symbol, direction: Expr | int) -> tuple[Expr, Expr, Facts]:

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from levysym.algebra.facts import NEGATIVE, POSITIVE, ZERO, Facts
 from levysym.algebra.normal import is_zero
+from levysym.algebra.spelling import spelling
 from levysym.calculus.node import Node, generics
 from levysym.errors import LevySymError, ParameterError
 from levysym.numerics.precision import attempt
@@ -58,7 +59,7 @@ def has_value(expr: Expr) -> bool:
 
 def samples(expr: Expr, facts: Facts) -> Iterator[Expr]:
     """The formula at a few values of its symbols that the facts allow."""
-    symbols = sorted(expr.free_symbols, key=sp.srepr)
+    symbols = sorted(expr.free_symbols, key=spelling)
     conditions = [c for c in facts.conditions if c.free_symbols <= expr.free_symbols and not c.has(Node, sp.Eq)]
     draw, found = random.Random(0), 0
     for _ in range(DRAWS):
