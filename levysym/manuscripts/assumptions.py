@@ -7,17 +7,20 @@ from typing import Any
 
 import sympy as sp
 from sympy import Expr
+from sympy.core.function import AppliedUndef
 
 from levysym.algebra.facts import Facts
 from levysym.algebra.normal import is_zero
 from levysym.calculus.causal import Causal
 from levysym.calculus.integral import Ranged, Sum
-from levysym.calculus.node import generics
+from levysym.calculus.node import Node, generics
 from levysym.checking.comparison import Comparison, ball_of
 from levysym.checking.refuter import Refuter
 from levysym.checking.statement import Statement
+from levysym.numerics.plans import symbols_in
 from levysym.numerics.scope import Scope
 from levysym.processes.scale import ScaleZ
+from levysym.tex.reading.reader import REFUSALS
 
 TRIALS = 12
 TRIED_PROCESSES = 5
@@ -132,6 +135,26 @@ def usual_relations(symbols: list[sp.Symbol]) -> Iterator[dict[sp.Symbol, Expr]]
     for first, second in itertools.permutations(indexed, 2):
         for other in (s for s in real if "_" not in s.name) if first.keys() == second.keys() else ():
             yield {first[index]: other / second[index] for index in first}
+
+
+def fails_under(relation: dict[sp.Symbol, Expr], gap: Expr) -> bool:
+    """Whether a ball shows that the gap is not 0 at a point with this relation. That is quicker than the zero test."""
+    letters = symbols_in(gap).union(*map(symbols_in, relation.values()))
+    if gap.has(Node, AppliedUndef) or not all(letter.is_positive for letter in letters):
+        return False
+    point = {s: sp.Integer(3 + i) if s.is_integer else sp.Rational(23 + 7 * i, 127 + i) for i, s in _numbered(letters)}
+    values = {symbol: value.xreplace(point) for symbol, value in relation.items()}
+    if not all(value.is_Rational and value.p > 0 for value in values.values()):
+        return False
+    try:
+        ball = ball_of(gap, Scope(point | values), 64)
+    except REFUSALS:
+        return False
+    return bool(ball.is_finite() and not ball.contains(0))
+
+
+def _numbered(letters: frozenset[sp.Basic]) -> Iterator[tuple[int, sp.Symbol]]:
+    return enumerate(sorted(letters, key=lambda letter: letter.name))
 
 
 def _single_relations(real: list[sp.Symbol]) -> Iterator[tuple[sp.Symbol, Expr]]:

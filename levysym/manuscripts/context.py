@@ -78,13 +78,16 @@ class Definition:
 @lru_cache(maxsize=4096)
 def names_in(expr: sp.Basic) -> frozenset[Any]:
     """Its symbols, its unknown functions and its generic inputs."""
+    if isinstance(expr, sp.Tuple):  # its members recur in other company
+        return frozenset().union(*map(names_in, expr))
     return frozenset({*expr.free_symbols, *(call.func for call in expr.atoms(AppliedUndef)), *generics(expr)})
 
 
-@lru_cache(maxsize=4096)
-def spelling(name: object) -> tuple[str, bool]:
+def spelling(name: sp.Basic | sp.FunctionClass) -> tuple[str, bool]:
     """By which names are sorted, with a letter before the function of that name. SymPy is slow to print."""
-    return str(name), isinstance(name, type)
+    if isinstance(name, type):
+        return name.__name__, True
+    return name.name if type(name) is sp.Symbol else str(name), False
 
 
 def substituted(
@@ -250,6 +253,8 @@ class Context:
 
     def model_conditions(self, *exprs: sp.Basic) -> list[sp.Basic]:
         """Those that the `let` annotations behind these formulas bring."""
+        if not any(definition.is_annotation for definition in self.definitions.values()):
+            return []
         used = self.relevant(*exprs).values()
         whole = sp.Tuple(*exprs, *(definition.value for definition in used))
         return [c for definition in used for c in definition.given_in(whole) if c != sp.true]

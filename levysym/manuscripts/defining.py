@@ -131,7 +131,7 @@ def _define(name: Expr, side: Side, statement: Statement, context: Context) -> N
 
 def _runs(letter: sp.Symbol, value: Expr, statement: Statement, context: Context) -> bool:
     """Whether an argument is a variable, and no particular thing as the Ω of p(Ω) = 1 is."""
-    if letter in statement.range.unclear | fixed_letters(statement, {letter}):
+    if letter in statement.range.unclear | fixed_letters(statement, letter):
         return False
     names = (own for own in context.relevant(value).values() if isinstance(own.name, sp.Symbol) and own.name != letter)
     if any(own.value.has(letter) for own in names):  # it would not move in those

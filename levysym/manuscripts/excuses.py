@@ -123,6 +123,8 @@ def _in_some_cases(attempt: Attempt) -> str | None:
     for relation in assumptions.usual_relations(parameters) if size(gap) < 150 else ():
         if any("[" in own.name and statement.lhs.has(own) and statement.rhs.has(own) for own in relation):
             continue  # a text that knew this expectation would not write it on both sides
+        if assumptions.fails_under(relation, gap):
+            continue
         if is_zero(gap.xreplace(relation)) and (statement.rhs == 0 or not is_zero(statement.rhs.xreplace(relation))):
             equations = (link.show(sp.Eq(*pair, evaluate=False)) for pair in relation.items())
             return (

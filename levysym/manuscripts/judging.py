@@ -115,7 +115,8 @@ def _by_definitions(link: Link, alarms: bool) -> _Direct:
     for attempt in _distinct([Attempt(link, {}), tied, main, whole]):
         is_main = alarms and attempt.sides == main.sides
         try:
-            verdict = attempt.verdict(is_main) if not attempt.sides.has(sp.nan, sp.zoo) else None
+            is_defined = not attempt.sides.has(sp.nan, sp.zoo)
+            verdict = (attempt.verdict() if is_main else attempt.support()) if is_defined else None
         except REFUSALS:
             verdict = None
         if verdict and not attempt.is_emptied:

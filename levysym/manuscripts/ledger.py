@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy import Basic, Expr
@@ -52,7 +52,7 @@ class _Entry:
         return self.until is None and not self.cases
 
     def involves(self, statement: Statement) -> bool:
-        return any(sides is statement.sides for sides in (self.sides, *self.clauses))
+        return self.sides is statement.sides or (bool(self.clauses) and any(s is statement.sides for s in self.clauses))
 
 
 def is_parameter(name: Basic | None) -> bool:
@@ -163,8 +163,9 @@ class Ledger:
         mentioned = {id(entry): entry for key in statement.mentions for entry in self._by_key.get(key, ())}
         others = (entry for entry in self._entries[-4 * WINDOW :] if not entry.involves(statement))
         near = [entry for entry in others if self._holds(entry, context, is_lasting)][-WINDOW:]
-        near = [entry for entry in near if id(entry) in cited or not self._is_replaced(entry, near)]
-        found = []
+        later = [entry for entry in near if entry.sentence >= self._turned_at]
+        near = [entry for entry in near if id(entry) in cited or not self._is_replaced(entry, later)]
+        found, goals = [], set(statement.goals)
         for count, entry in enumerate(reversed(near)):
             distance = max(count, min((self.sentence - entry.sentence) // SENTENCES_A_STEP, PASSAGE + 1))
             is_cited = cited.pop(id(entry), None) is not None
@@ -173,14 +174,10 @@ class Ledger:
             is_beside = entry.premises[0].formula == statement.formula
             is_beside |= distance <= NEAR and _asks_to_solve(statement, entry.defines, context)
             is_outdated = entry.defines is not None and not _is_current(entry.defines, context)
-            if not set(entry.keys) & set(statement.goals) and (is_cited or is_beside or not is_outdated):
+            if goals.isdisjoint(entry.keys) and (is_cited or is_beside or not is_outdated):
                 premises = (replace(own, is_firm=False) if is_outdated else own for own in entry.premises)
                 found += [Held(premise, distance, is_cited) for premise in premises]
-        far = (
-            e
-            for e in (mentioned | cited).values()
-            if not set(e.keys) & set(statement.goals) and not e.involves(statement)
-        )
+        far = (e for e in (mentioned | cited).values() if goals.isdisjoint(e.keys) and not e.involves(statement))
         for entry in (entry for entry in far if entry.is_general or id(entry) in cited):
             is_cited = id(entry) in cited
             found += [Held(own if is_cited else replace(own, is_firm=False), FAR, is_cited) for own in entry.premises]
@@ -188,7 +185,7 @@ class Ledger:
 
     def _holds(self, entry: _Entry, context: Context, is_lasting: bool = False) -> bool:
         is_in_time = entry.until is None or (self.sentence <= entry.until and not is_lasting)
-        return is_in_time and all(_is_current(case, context) for case in entry.cases)
+        return is_in_time and (not entry.cases or all(_is_current(case, context) for case in entry.cases))
 
     def declarations(self, context: Context) -> tuple[Said, ...]:
         return tuple(said for entry in reversed(self._said) if self._holds(entry, context) for said in entry.said)
@@ -225,9 +222,7 @@ class Ledger:
 
     def _is_fresh(self, condition: Basic) -> bool:
         """A condition on a running letter, such as n ≥ K, is about its own passage. A sign lasts."""
-        running = {letter for letter in condition.free_symbols if letter.name in {*USUAL_INDICES, "x", "y"}}
-        is_a_sign = len(condition.free_symbols) == 1 and condition.atoms(sp.Number) <= {sp.S.Zero}
-        return not running or is_a_sign or self.sentence <= self._fresh_until.get(condition, self.sentence)
+        return self.sentence <= self._fresh_until.get(condition, self.sentence) or _lasts(condition)
 
     def _conditions(self, conditions: Sequence[Basic]) -> tuple[Basic, ...]:
         opened = (self.open(condition) for condition in conditions)
@@ -249,12 +244,21 @@ class Ledger:
             yield Held(premise, FAR)
 
 
+@lru_cache(maxsize=1000)
+def _lasts(condition: Basic) -> bool:
+    running = {letter for letter in condition.free_symbols if letter.name in {*USUAL_INDICES, "x", "y"}}
+    return not running or (len(condition.free_symbols) == 1 and condition.atoms(sp.Number) <= {sp.S.Zero})
+
+
 def _asks_to_solve(statement: Statement, old: Definition | None, context: Context) -> bool:
     """Whether its name stands in a second formula for a letter, as the W of L = λW does after L has a value."""
     current, name = None if old is None else context.definitions.get(old.name), statement.sides[0].value
-    return old is not None and current is not None and name in current.value.free_symbols - old.value.free_symbols
+    if old is None or current is None or current is old:
+        return False
+    return name in current.value.free_symbols - old.value.free_symbols
 
 
 def _is_current(definition: Definition, context: Context) -> bool:
     current = context.definitions.get(definition.name)
-    return current is not None and (current.line, current.value) == (definition.line, definition.value)
+    is_same = current is definition
+    return is_same or (current is not None and (current.line, current.value) == (definition.line, definition.value))

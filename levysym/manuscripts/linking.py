@@ -145,7 +145,7 @@ class Linker:
     def _is_a_further_row(self, premises: Sequence[Held]) -> bool:
         """Whether the equation above it has all its letters, and more than two."""
         above = next((h.premise for h in premises if h.premise.formula == self.statement.formula), None)
-        own = self.ledger.open(sp.Tuple(*(side.value for side in self._sides)))
+        own = None if above is None else self.ledger.open(sp.Tuple(*(side.value for side in self._sides)))
         if above is None or own is None or above.lhs == own[0] and own[0].is_Symbol and own[1].is_number:
             return False
         return len(own.free_symbols) > 2 and own.free_symbols == sp.Tuple(above.lhs, above.rhs).free_symbols

@@ -201,22 +201,37 @@ class Attempt:
 
     def proof(self, is_usual: bool = True) -> Verdict | None:
         """With `is_usual`, one that needs an assumption which the file does not state supports the link."""
-        if plainly_fails(self.usual) or not _is_provable(self.usual):
+        if self._plainly_fails or not _is_provable(self.usual):
             return None
-        for conditions in [[], self.conditions][: 1 + bool(self.conditions)]:
-            if (
-                _is_provable(statement := self.statement(False, conditions))
-                and (verdict := judged(statement, Effort(WORK), False)).status == "proved"
-            ):
+        # What fails with the stated conditions fails without them too, and a failure takes far longer than a proof.
+        is_provable = _is_provable(self.statement(False, self.conditions))
+        for conditions in [[], self.conditions][: is_provable * (1 + bool(self.conditions))]:
+            statement = self.statement(False, conditions)
+            if (conditions == self.conditions or _is_provable(statement)) and (
+                verdict := judged(statement, Effort(WORK), False)
+            ).status == "proved":
                 given = f"given {', '.join(map(self.link.show, conditions))}: " * bool(conditions)
                 return replace(verdict, evidence=self.grounds() + given + verdict.evidence)
         return self._as_usual(False) if is_usual else None
 
-    def verdict(self, searches: bool, repairs: bool = True, is_likely: bool = False) -> Verdict | None:
+    @cached_property
+    def _plainly_fails(self) -> bool:
+        return plainly_fails(self.usual)
+
+    def support(self, is_likely: bool = False) -> Verdict | None:
+        """A `verdict` that it holds, or None. It spares the search for a counterexample where only that could come."""
+        if verdict := self.proof():
+            return verdict
+        is_to_be_tried = is_likely or names_in(self.sides[0]) == names_in(self.sides[1])
+        if not is_to_be_tried or self._is_beyond_trials or self._plainly_fails:
+            return None
+        return self._as_usual(False) or None
+
+    def verdict(self, repairs: bool = True, is_likely: bool = False) -> Verdict | None:
         """Without a proof, numbers are tried if the sides have the same unknowns, or it `is_likely` that they agree."""
         if verdict := self.proof():
             return verdict
-        searches &= self.is_comparable
+        searches = self.is_comparable
         if not (searches or is_likely or names_in(self.sides[0]) == names_in(self.sides[1])):
             return None
         verdict = self._as_usual(searches and repairs)

@@ -71,6 +71,9 @@ class Opener:
 
     def __call__(self, expr: Basic) -> Basic | None:
         """None if the opened formula has no meaning."""
+        if isinstance(expr, sp.Tuple):  # a side stands in several links and premises
+            parts = [*map(self, expr)]
+            return None if any(part is None for part in parts) else sp.Tuple(*parts, sympify=False)
         if expr not in self._known:
             try:
                 self._known[expr] = with_our_nodes(with_unknowns(with_our_nodes(self._opened(expr))))

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from levysym.manuscripts.context import names_in
 from levysym.manuscripts.coverage import conjuncts
 from levysym.manuscripts.grounds import Premise
 from levysym.manuscripts.opening import USUAL_INDICES, Opener
@@ -35,8 +36,8 @@ def premises_of(statement: Statement, links: int, opener: Opener) -> Iterator[Pr
     }
     equal = [i for i in values if set(signs[:i]) <= {"=="}]
     if len(equal) > 1:
-        first, second, *_ = (_functions(values[i]) for i in equal)
-        inner = [i for i in equal[2:-1] if first & second or isinstance(values[i], (sp.Symbol, AppliedUndef))]
+        is_a_recursion = bool(equal[2:-1] and _functions(values[equal[0]]) & _functions(values[equal[1]]))
+        inner = [i for i in equal[2:-1] if is_a_recursion or isinstance(values[i], (sp.Symbol, AppliedUndef))]
         for i in dict.fromkeys([equal[-1], equal[1], *inner[:MOST_INNER_SIDES]]):
             yield from _premise(statement, values, equal[0], i, "==", opener)
     orders = set(signs) - {"=="}
@@ -46,7 +47,7 @@ def premises_of(statement: Statement, links: int, opener: Opener) -> Iterator[Pr
 
 
 def _functions(value: Expr) -> set[sp.FunctionClass]:
-    return {call.func for call in value.atoms(AppliedUndef)}
+    return {name for name in names_in(value) if isinstance(name, type)}
 
 
 def _premise(
@@ -68,21 +69,20 @@ def _premise(
         sign,
         range=tuple(part for condition in opened if condition is not None for part in conjuncts(condition)),
         quantified=own.quantified | set(on_an_interval),
-        fixed=own.unclear | fixed_letters(statement, sides.free_symbols),
+        fixed=own.unclear | fixed_letters(statement, sides),
         is_firm=not (left.doubts or right.doubts or right.measures or any(sign.doubt for sign in statement.signs)),
         is_of_a_chain=len(statement.signs) > 1,
         is_first_link=last == 1,
     )
 
 
-def fixed_letters(statement: Statement, letters: set[sp.Symbol]) -> set[sp.Symbol]:
+def fixed_letters(statement: Statement, sides: sp.Basic) -> set[sp.Symbol]:
     """A root does not run. Nor does the index of a hypothesis, least of all in an induction."""
-    is_a_step = _A_STEP.search(statement.words_before + statement.words_after)
     is_assumed = statement.role is Role.ASSUMED or re.search("induct|suppos|assum", statement.words_before)
-    indices = {letter for letter in letters if letter.name in "kmn"} if is_assumed else set()
-    if is_a_step and indices:
+    indices = {letter for letter in sides.free_symbols if letter.name in "kmn"} if is_assumed else set()
+    if indices and _A_STEP.search(statement.words_before + statement.words_after):
         return indices
     found = indices if statement.holds_until is not None else set()
     if A_ROOT.search(statement.words_before):
-        found |= {letter for letter in letters if letter.name not in {*USUAL_INDICES, "x"}}
+        found |= {letter for letter in sides.free_symbols if letter.name not in {*USUAL_INDICES, "x"}}
     return found - statement.range.quantified

@@ -127,7 +127,7 @@ class Reasoning:
     def _refutation(self, state: State) -> Verdict | None:
         try:
             attempt = attempt_at(state, self.link)
-            verdict = attempt.verdict(searches=True, repairs=False, is_likely=True)
+            verdict = attempt.verdict(repairs=False, is_likely=True)
             if (
                 verdict is None
                 or verdict.status != "refuted"
@@ -156,7 +156,7 @@ class Reasoning:
                 continue
             try:
                 attempt = attempt_at(state, self.link)
-                verdict = attempt.verdict(searches=True, repairs=False) if attempt.is_comparable else None
+                verdict = attempt.verdict(repairs=False) if attempt.is_comparable else None
                 if verdict or excuses.silence(attempt, verdict):
                     return None
             except FAILURES:

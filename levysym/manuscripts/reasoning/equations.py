@@ -123,6 +123,11 @@ class EquationRule(Rule):
         usual = {letter for letter in letters if letter.name in _RUN_BESIDE_A_CONSTANT and not is_constant}
         return frozenset(s for s in letters & {*premise.quantified, *elsewhere, *usual} if not randomness.is_random(s))
 
+    def is_about(self, unknown: Expr) -> bool:
+        if type(unknown) is not type(self.pivot):
+            return False
+        return bool(isinstance(unknown, Ranged) or self._is_of_its_kind(unknown) or unknown == self.pivot)
+
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         if type(unknown) is not type(self.pivot):
             return None

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
-from scipy import special
 from sympy import Basic
 
 from levysym.algebra.work import spend
@@ -18,14 +17,15 @@ from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
 from levysym.numerics.plans import symbols_in
 
-Values = NDArray[np.float64] | float
+Grid = NDArray[np.float64]
+Values = Grid | float
 Point = Mapping[Basic, Values]
 TERMS = (160, 40, 56)  # of a series by itself, around another sum, and inside one
 MOST_TERMS = 400  # of a finite sum
 DEEPEST = 3  # of nested series and integrals
 LARGEST_GRID = 2_000_000
 FAR = (1013.37, 100_003.71)  # where a limit at infinity is read off; no period divides these
-TOLERANCE = 1e-9
+TOLERANCE, ROUGH_TOLERANCE = 1e-9, 0.05
 _FUNCTIONS: Mapping[type, Callable[..., Values]] = {
     sp.exp: np.exp,
     sp.log: np.log,
@@ -37,13 +37,13 @@ _FUNCTIONS: Mapping[type, Callable[..., Values]] = {
     sp.cos: np.cos,
     sp.sinh: np.sinh,
     sp.cosh: np.cosh,
-    sp.gamma: special.gamma,
-    sp.factorial: lambda n: special.gamma(n + 1),
-    sp.binomial: special.binom,
-    sp.erf: special.erf,
-    sp.erfc: special.erfc,
-    sp.lowergamma: lambda a, x: special.gammainc(a, x) * special.gamma(a),
-    sp.uppergamma: lambda a, x: special.gammaincc(a, x) * special.gamma(a),
+    sp.gamma: lambda x: _special("gamma", x),
+    sp.factorial: lambda n: _special("gamma", n + 1),
+    sp.binomial: lambda n, k: _special("binom", n, k),
+    sp.erf: lambda x: _special("erf", x),
+    sp.erfc: lambda x: _special("erfc", x),
+    sp.lowergamma: lambda a, x: _special("gammainc", a, x) * _special("gamma", a),
+    sp.uppergamma: lambda a, x: _special("gammaincc", a, x) * _special("gamma", a),
     sp.Pow: np.power,
     sp.Lt: np.less,
     sp.Le: np.less_equal,
@@ -63,6 +63,14 @@ _FOLDS: Mapping[type, Callable[[Values, Values], Values]] = {
 }
 
 
+def _special(name: str, *args: Values) -> Values:
+    """SciPy is slow to load, and a run that judges only the links after an edit seldom needs it."""
+    from scipy import special
+
+    values: Values = getattr(special, name)(*args)
+    return values
+
+
 class NoFloatError(Exception):
     """The formula has a part with no rule here."""
 
@@ -70,6 +78,13 @@ class NoFloatError(Exception):
 class Call(NamedTuple):
     function: Callable[..., Values]
     args: tuple[Basic, ...]
+
+
+class _Total(NamedTuple):
+    """Of an outermost sum or integral. `rough` has an integral on the whole grid and on half of it, kinks and all."""
+
+    value: Values
+    rough: tuple[Values, Values]
 
 
 def as_double(number: Basic) -> np.float64:
@@ -82,12 +97,19 @@ class Floats:
 
     def __init__(self, call_for: Callable[[Basic], Call | None]) -> None:
         self._call_for = cache(call_for)
-        self._totals: dict[tuple[Basic, frozenset[tuple[Basic, float]]], Values] = {}
+        self._totals: dict[tuple[Basic, frozenset[tuple[Basic, float]]], _Total] = {}
 
     def value(self, expr: Basic, point: Point) -> float:
         """NaN if it is not real, or if a grid is too coarse for it."""
         with np.errstate(all="ignore"):
             return float(self._of(expr, point, 0))
+
+    def rough_value(self, expr: Basic, point: Point) -> tuple[float, float]:
+        """A value and its likely error, also where a kink keeps an integral from the digits that `value` asks for."""
+        with np.errstate(all="ignore"):
+            totals = {node: self._total(node, point).rough for node in _outermost_integrals(expr)}
+            fine, coarse = (self._of(expr, {**point, **{n: own[i] for n, own in totals.items()}}, 0) for i in (0, 1))
+            return float(fine), abs(float(fine) - float(coarse))
 
     def function(self, formula: Basic, letters: tuple[Basic, ...], *values: Values) -> Values:
         """For a `Call` of a formula with no sum or integral in it."""
@@ -111,20 +133,20 @@ class Floats:
                 result = np.where(self._of(condition, point, depth), self._of(value, point, depth), result)
             return result
         if kind in (Sum, Product, Integral) and not depth:
-            return self._total(expr, point)
+            return point[expr] if expr in point else self._total(expr, point).value
         if kind in (Sum, Product, Integral) and (depth < DEEPEST - (kind is Integral) or _is_finite(expr)):
-            return self._ranged(expr, point, depth)
+            return _folded(expr, self._terms(expr, point, depth))
         if kind is Limit and expr.point in (sp.oo, -sp.oo) and not expr.body.has(Ranged):
             return self._settled(expr, point, depth)
         if (call := self._call_for(expr)) is None:
             raise NoFloatError
         return call.function(*[self._of(arg, point, depth) for arg in call.args])
 
-    def _total(self, node: Ranged, point: Point) -> Values:
+    def _total(self, node: Ranged, point: Point) -> _Total:
         """It is remembered, since the edits of a link leave most of its sums as they are."""
         key = (node, frozenset((letter, float(point[letter])) for letter in symbols_in(node)))
         if key not in self._totals:
-            self._totals[key] = self._ranged(node, point, 0)
+            self._totals[key] = _checked(node, self._terms(node, point, 0))
         return self._totals[key]
 
     def _settled(self, limit: Limit, point: Point, depth: int) -> Values:
@@ -135,8 +157,8 @@ class Floats:
             raise NoFloatError
         return far
 
-    def _ranged(self, node: Ranged, point: Point, depth: int) -> Values:
-        """Each bound variable runs along a new last axis."""
+    def _terms(self, node: Ranged, point: Point, depth: int) -> Grid:
+        """With their weights. Each bound variable runs along a new last axis."""
         low, high = (np.asarray(self._of(end, point, depth))[..., None] for end in (node.low, node.high))
         is_nested = node.body.has(Ranged)
         if isinstance(node, Integral):
@@ -152,23 +174,40 @@ class Floats:
         spend(0.1 + at.size / 5000)
         terms = self._of(node.body, {**inner, node.variable: at}, depth + 1) * np.ones(at.shape)
         if isinstance(node, Product):
-            return np.prod(np.where(weights, terms, 1), axis=-1) if node.high != sp.oo else np.nan
+            return np.where(weights, terms, 1) if node.high != sp.oo else np.full(terms.shape, np.nan)
         count = at.shape[-1]
         is_far = np.arange(count) > 25 if isinstance(node, Sum) else abs(np.arange(count) - count // 2) > count // 8
-        terms = np.where((weights == 0) | (is_far & ~np.isfinite(terms * weights)), 0, terms * weights)
-        total = terms.sum(axis=-1)
-        if depth or (isinstance(node, Sum) and node.high != sp.oo):
-            return total
-        error = abs(terms[-3:]).sum() if isinstance(node, Sum) else abs(total - 2 * terms[::2].sum()) / 100
-        error += 0 if isinstance(node, Sum) else abs(terms[0]) + abs(terms[-1])
-        return total if error <= TOLERANCE * abs(terms).sum() else np.nan
+        terms = terms * weights
+        return np.where((weights == 0) | (is_far & ~np.isfinite(terms)), 0, terms)
+
+
+def _folded(node: Ranged, terms: Grid) -> Values:
+    total: Values = terms.prod(axis=-1) if isinstance(node, Product) else terms.sum(axis=-1)
+    return total
+
+
+def _checked(node: Ranged, terms: Grid) -> _Total:
+    total, scale = _folded(node, terms), abs(terms).sum()
+    if isinstance(node, Sum):
+        value = total if node.high != sp.oo or abs(terms[-3:]).sum() <= TOLERANCE * scale else np.nan
+        return _Total(value, (value, value))
+    coarse, ends = 2 * terms[::2].sum(), abs(terms[0]) + abs(terms[-1])
+    value = total if abs(total - coarse) / 100 + ends <= TOLERANCE * scale else np.nan
+    is_resolved = ends <= TOLERANCE * scale and abs(total - coarse) <= ROUGH_TOLERANCE * scale
+    return _Total(value, (total, coarse) if is_resolved else (np.nan, np.nan))
+
+
+def _outermost_integrals(expr: Basic) -> list[Integral]:
+    if isinstance(expr, Node):
+        return [expr] if type(expr) is Integral else []
+    return [own for arg in expr.args for own in _outermost_integrals(arg)]
 
 
 def _is_finite(node: Ranged) -> bool:
     return isinstance(node, Sum) and node.high != sp.oo
 
 
-def _indices(node: Ranged, low: Values, high: Values, count: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _indices(node: Ranged, low: Values, high: Values, count: int) -> tuple[Grid, Grid]:
     longest = count if node.high == sp.oo else np.max(high - low) + 1
     if node.low == -sp.oo or not abs(longest) <= MOST_TERMS:
         raise NoFloatError
@@ -176,7 +215,7 @@ def _indices(node: Ranged, low: Values, high: Values, count: int) -> tuple[NDArr
     return at, (at <= high + TOLERANCE) * 1.0
 
 
-def _nodes(node: Ranged, low: Values, high: Values, density: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _nodes(node: Ranged, low: Values, high: Values, density: int) -> tuple[Grid, Grid]:
     """Of the double exponential rules, which take singular ends. A kink shows in the estimate of the error."""
     if node.low == sp.oo or node.high == -sp.oo:
         raise NoFloatError
@@ -187,5 +226,5 @@ def _nodes(node: Ranged, low: Values, high: Values, density: int) -> tuple[NDArr
     if node.low == -sp.oo or node.high == sp.oo:
         at = low + np.exp(u) if node.high == sp.oo else high - np.exp(u)
         return at, np.exp(u) * slope * np.ones(at.shape)
-    share = special.expit(2 * u)
-    return low + (high - low) * share, (high - low) * 2 * share * special.expit(-2 * u) * slope
+    share, rest = 1 / (1 + np.exp(-2 * u)), 1 / (1 + np.exp(2 * u))
+    return low + (high - low) * share, (high - low) * 2 * share * rest * slope

@@ -110,7 +110,7 @@ def _alarm(state: State, link: Link) -> Verdict | None:
             evidence = f"{premises_of(state, link)}it does not follow as printed, but it {repair}"
             return Verdict("undecided", evidence, repair=repair, suspect=True)
         is_for_all = link.is_for_all and not any(map(is_quantity, dict(unknowns_in(state.sides))))
-        verdict = attempt_at(state, link).verdict(searches=True, repairs=False, is_likely=True) if is_for_all else None
+        verdict = attempt_at(state, link).verdict(repairs=False, is_likely=True) if is_for_all else None
     except FAILURES:
         return None
     if verdict is None or verdict.status != "refuted":

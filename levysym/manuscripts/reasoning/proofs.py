@@ -80,7 +80,7 @@ def proof_at(state: State, link: Link) -> Verdict | None:
         attempt = attempt_at(state, link)
         is_costly = any(node.body.has(Ranged) for node in state.sides.atoms(Ranged) if node.high == sp.oo)
         is_to_be_tried = state.agrees and not is_costly
-        verdict = attempt.verdict(searches=False, is_likely=True) if is_to_be_tried else attempt.proof()
+        verdict = attempt.support(is_likely=True) if is_to_be_tried else attempt.proof()
         return with_premises(verdict, state, attempt) if verdict else None
     except FAILURES:
         return None

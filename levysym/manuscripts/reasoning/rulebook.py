@@ -57,6 +57,7 @@ class Rulebook:
         self._equations = [self._with_events(held) for held in (*equations, *self._moments(), *self._of_pairs())]
         self._names = [_names(sp.Tuple(held.premise.lhs, held.premise.rhs)) for held in self._equations]
         self._unrolled_rules: dict[EquationRule, list[UnrolledRule]] = {}
+        self._rules_for: dict[Expr, list[Rule]] = {}
         self._made: dict[int, list[EquationRule]] = {}
         known, has_cases = Known(grounds.own, grounds.conditions), any(map(_is_by_cases, (grounds.lhs, grounds.rhs)))
         calls = sp.Tuple(grounds.lhs, grounds.rhs).atoms(Unknown)
@@ -112,8 +113,14 @@ class Rulebook:
                 found[letter].add(premise.lhs)
         return {letter: frozenset(names) for letter, names in found.items()}
 
-    def rules_for(self, unknown: Expr) -> Iterator[Rule]:
-        """Those that may replace it."""
+    def rules_for(self, unknown: Expr) -> list[Rule]:
+        """Those that may replace it, the cheapest first."""
+        if unknown not in self._rules_for:
+            rules = (rule for rule in self._with_its_names(unknown) if _is_worth_a_try(rule, unknown))
+            self._rules_for[unknown] = sorted(rules, key=lambda rule: rule.cost)
+        return self._rules_for[unknown]
+
+    def _with_its_names(self, unknown: Expr) -> Iterator[Rule]:
         variables = self.randomness.variables(unknown.body) if isinstance(unknown, MeanOf) else ()
         own = _names(sp.Tuple(*variables)) if variables else _names(unknown) if unknown.args else {unknown.name}
         wanted = {name_of(unknown)} if isinstance(unknown, Unknown) else own
@@ -299,6 +306,13 @@ class Rulebook:
 
 def _is_by_cases(side: Expr) -> bool:
     return isinstance(side, sp.Piecewise) and not side.has(Averaged)
+
+
+def _is_worth_a_try(rule: Rule, unknown: Expr) -> bool:
+    try:
+        return rule.is_about(unknown)
+    except FAILURES:
+        return False
 
 
 def _applies(rule: Rule, quantity: Expr) -> bool:

@@ -81,6 +81,10 @@ class Rule:
     is_special = False  # whether it sets a quantity to a number, or to another letter
     only_excuses = False  # whether a proof by it only stops an alarm
 
+    def is_about(self, unknown: Expr) -> bool:
+        """A quick test, which holds wherever there is a `replacement`."""
+        return True
+
     def replacement(self, unknown: Expr, site: Site, notes: Notes) -> Expr | None:
         """It depends on the unknown and the site alone, and only adds to the notes."""
         raise NotImplementedError

@@ -291,7 +291,7 @@ def _moves(state: State) -> Iterator[tuple[float, Move]]:
         is_due = is_lone and (is_quantity(unknown) or site.is_averaged or not state.lone_quantities)
         if is_due and state.lone_quantities and taken_up >= MOST_TARGETS and not site.is_averaged:
             continue
-        for rule in sorted(state.book.rules_for(unknown), key=lambda rule: rule.cost):
+        for rule in state.book.rules_for(unknown):
             key = (rule, unknown if rule.is_recursive else None)
             if key in tried or found == MOST_RULES or not _may_come_next(rule, state, is_lone):
                 continue

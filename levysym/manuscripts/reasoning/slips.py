@@ -16,7 +16,6 @@ from levysym.algebra.work import budgeted, spend
 from levysym.calculus.expectation import Averaged, IndicatorOf, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
-from levysym.chance.notes import Notes
 from levysym.checking.edits import Edit, places, plain_edits, term_name
 from levysym.manuscripts.ledger import PASSAGE
 from levysym.manuscripts.reasoning.declared import StepRule, SumRule
@@ -72,12 +71,18 @@ class Slips:
         point = self.state.point or {}
         return self.state.book.world.value(expr, point if free is None else {**point, FREE: sp.Rational(free)})
 
-    def _value_after_the_steps(self, expr: Expr) -> complex:
+    def _value_after_the_steps(self, expr: Expr, wanted: complex | None = None) -> complex:
+        """With a value that is `wanted`, it may be NaN where it is surely another."""
         spend(0.5 + size(expr) / 15)
         try:
-            return self._value(self.state.replayed(expr))
+            expr, world = self.state.replayed(expr), self.state.book.world
+            is_of_use = wanted is None or world.may_equal(expr, self.state.point or {}, wanted)
+            return self._value(expr) if is_of_use else cmath.nan
         except FAILURES:
             return cmath.nan
+
+    def _fits(self, edited: Expr) -> bool:
+        return bool(agree(self._value_after_the_steps(edited, self._target), self._target))
 
     def fitting(self) -> Iterator[Edit]:
         """Unless `is_bold`, only signs, numbers and letters are changed."""
@@ -89,9 +94,7 @@ class Slips:
             return
         more = (self._with_lone_letters(), self._within_sums(), self._with_bound_letters()) if self.is_bold else ()
         for edits in (self._plain(), itertools.chain(self._exchanges(), *more)):
-            fits = (
-                e for e in edits if e.result is not None and agree(self._value_after_the_steps(e.result), self._target)
-            )
+            fits = (edit for edit in edits if edit.result is not None and self._fits(edit.result))
             yield from _as_many_as_the_budget_allows(fits, 2)
         solved_for = (edit for edit in self._solved() if self.is_bold or edit.parts[-1].is_Rational)
         found = _as_many_as_the_budget_allows(solved_for, 6)
@@ -235,7 +238,7 @@ class Slips:
             if (part := next(self._with_value(root, is_a_factor), None)) is not None:
                 yield part
             elif self.is_bold and may_be_new and not self.state.sides.has(Limit):
-                value = solved(self.state.sides[1 - self.which], edited, FREE, self.state.book.world, Notes())
+                value = solved(self.state.sides[1 - self.which], edited, FREE, self.state.book.world, None)
                 yield from [factored(value)] if value is not None and self._is_short(value, is_a_factor) else []
         except FAILURES:
             return

@@ -16,8 +16,11 @@ LARGEST = 400  # in operations, of an equation that is solved
 _U = sp.Dummy("unknown", dummy_index=0)
 
 
-def solved(lhs: Expr, rhs: Expr, unknown: Expr, world: World, notes: Notes) -> Expr | None:
-    """If the equation is linear in it, or has it once, under exponentials, logarithms and powers."""
+def solved(lhs: Expr, rhs: Expr, unknown: Expr, world: World, notes: Notes | None) -> Expr | None:
+    """If the equation is linear in it, or has it once, under exponentials, logarithms and powers.
+
+    A mere guess, which is proved later, needs no `notes`.
+    """
     left, right = lhs.xreplace({unknown: _U}), rhs.xreplace({unknown: _U})
     left, right = (right, left) if not left.has(_U) else (left, right)
     if left == _U and not right.has(_U):
@@ -26,16 +29,29 @@ def solved(lhs: Expr, rhs: Expr, unknown: Expr, world: World, notes: Notes) -> E
         return None
     spend(2 + (size(left) + size(right)) / 5)
     top = sp.numer(factored(left - right))
-    slope = top.diff(_U)
+    slope = _slope(top)
     if slope.has(_U):
-        return _isolated(left, right, world, notes) if not right.has(_U) else None
+        return _isolated(left, right, world, notes or Notes()) if not right.has(_U) else None
     if slope == 0 or not world.is_nonzero(slope):
         return None
     if world.vanishes(rest := top.xreplace({_U: 0})):
         return None  # a product that is 0 does not say which factor is
-    poles = {factor.as_base_exp()[0] for pole in divisors(left - right) for factor in sp.Mul.make_args(factored(pole))}
-    notes.divisors |= dict.fromkeys(f for f in sp.Mul.make_args(factored(slope)) if f.as_base_exp()[0] not in poles)
+    if notes is not None:
+        poles = {f.as_base_exp()[0] for pole in divisors(left - right) for f in sp.Mul.make_args(factored(pole))}
+        factors = sp.Mul.make_args(factored(slope))
+        notes.divisors |= dict.fromkeys(f for f in factors if f.as_base_exp()[0] not in poles)
     return factored(-rest / slope)
+
+
+def _slope(expr: Expr) -> Expr:
+    """SymPy's derivative builds a term for each factor of a product, also for those that are constant."""
+    if expr == _U or not expr.has(_U):
+        return sp.S(int(expr == _U))
+    if expr.is_Add:
+        return sp.Add(*map(_slope, expr.args))
+    if expr.is_Mul and sum(factor.has(_U) for factor in expr.args) == 1:
+        return sp.Mul(*(_slope(factor) if factor.has(_U) else factor for factor in expr.args))
+    return expr.diff(_U)
 
 
 def _isolated(left: Expr, right: Expr, world: World, notes: Notes) -> Expr | None:

@@ -15,7 +15,7 @@ from levysym.algebra.normal import with_args
 from levysym.algebra.tidy import size
 from levysym.algebra.work import spend
 from levysym.calculus.expectation import IndicatorOf, MeanOf, Occurs
-from levysym.calculus.integral import Ranged, Sum
+from levysym.calculus.integral import Integral, Ranged, Sum
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import generics
 from levysym.chance.closing import shape
@@ -36,6 +36,7 @@ from levysym.tex.reading.reader import REFUSALS
 BITS = 64
 EVALUATIONS = 6000  # of integrands, for one value
 CLOSE, ROUGH, TINY = 1e-8, 1e-6, 1e-12
+MARGIN, FAR_APART = 10, 0.05  # for an integral with a kink: times its likely error, and as a share of the value
 TURNS = 12  # of drawing a point, before one is moved until it fits
 FREE = sp.Dummy("free", dummy_index=0)  # a number that is to be solved for
 
@@ -114,11 +115,27 @@ class World:
 
     def value(self, expr: Expr, point: Point) -> complex:
         """NaN if it has none. A letter that the point lacks gets a value of its own."""
-        point = {s: point[s] if s in point else value_for(s, False, 0) for s in symbols_in(expr)}
+        point = _for_its_letters(expr, point)
         spend(size(expr) / 100)
         if (key := (expr, frozenset(point.items()))) not in self._values:
             self._values[key] = self._value(expr, point)
         return self._values[key]
+
+    def rough_value(self, expr: Expr, point: Point) -> tuple[float, float]:
+        """In doubles alone, with a wide margin of error. NaN if they give none."""
+        doubles = {letter: as_double(own) for letter, own in _for_its_letters(expr, point).items()}
+        try:
+            value, error = self._floats.rough_value(expr, doubles)
+        except NoFloatError:
+            return math.nan, math.nan
+        return value, MARGIN * error
+
+    def may_equal(self, expr: Expr, point: Point, target: complex) -> bool:
+        """If not, an integral with a kink is spared the balls."""
+        if not expr.has(Integral):
+            return True
+        value, error = self.rough_value(expr, point)
+        return not abs(value - target) > error + FAR_APART * max(abs(value), abs(target)) + TINY
 
     def in_doubles(self, expr: Basic, point: Point) -> float:
         """A condition is 1 or 0. It raises `NoFloatError` for a part that only balls can give."""
@@ -145,6 +162,10 @@ class World:
         point = self.point(sp.Tuple(expr)) or {}
         terms = [self.value(term, point) for term in sp.Add.make_args(expr)]
         return abs(sum(terms)) > max(ROUGH * sum(map(abs, terms)), TINY)
+
+
+def _for_its_letters(expr: Expr, point: Point) -> Point:
+    return {s: point[s] if s in point else value_for(s, False, 0) for s in symbols_in(expr)}
 
 
 def _is_infinite(slot: Expr) -> bool:

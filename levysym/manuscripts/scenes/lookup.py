@@ -85,6 +85,8 @@ class Lookup:
 
     def _function(self, reader: Reader, head: Head, group: Item) -> tuple[Expr, bool, bool] | None:
         """Its value at `_POINT`, whether it has such a point, and whether the brackets are its own."""
+        if not self.scene.named(head.letter):
+            return None
         fact, use, side, raised = self._fact(head, group)
         if fact is None or (head.primes and fact.point is None) or (side and fact.role not in ("W", "Z")):
             return None

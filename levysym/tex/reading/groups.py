@@ -23,6 +23,7 @@ CLOSERS = {
 BRACKETS = ("(", "[", r"\{")
 LAYOUTS = frozenset(["aligned", "split", "gathered", "alignedat", "multlined", "lgathered", "rgathered", "subarray"])
 LAYOUT_MARKS = ("&", r"\\", r"\quad", r"\label", r"\tag")
+_A_COMMAND_AT_THE_END = re.compile(r"\\[A-Za-z]+$")
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def spelled(items: Sequence[Item], renamed: dict[str, str] | None = None) -> str
             piece = names.get(item.text, item.text)
             piece = rf"\mathrm{{{item.word.strip()}}}" if item.text in (TEXT, WORD, NAME) else piece
             piece = f"{{{piece}}}" if before is not None and before.text in "_^" and len(piece) > 1 else piece
-        text += " " * bool(piece[:1].isalpha() and re.search(r"\\[A-Za-z]+$", text[-20:])) + piece
+        text += " " * bool(text and piece[:1].isalpha() and _A_COMMAND_AT_THE_END.search(text[-20:])) + piece
     return text
 
 

@@ -33,12 +33,13 @@ class Head:
 
     @property
     def raised(self) -> str:
-        return spelled(self.above or ())
+        return spelled(self.above) if self.above else ""
 
     @property
     def has_label(self) -> bool:
         """Whether the superscript is part of the name, and no power."""
-        above = self.above or ()
+        if not (above := self.above):
+            return False
         return any(item.text in _LABEL_MARKS for item in above) or self.raised in SIGNS or is_bracketed(above)
 
     def name(self, with_index: bool = True) -> str:
