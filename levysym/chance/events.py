@@ -61,7 +61,8 @@ class Events:
     def joined(self, factors: list[Expr]) -> tuple[Expr, list[Expr]]:
         """The product of these indicators, as a constant and at most one indicator for each random formula."""
         constant, kept = sp.S.One, dict[Basic, Basic]()
-        for event in sorted((factor.event for factor in factors), key=lambda e: (not e.is_Equality, str(e))):
+        events = [factor.event for factor in factors]
+        for event in sorted(events, key=lambda e: (not e.is_Equality, str(e))) if len(events) > 1 else events:
             key = event.lhs if event.is_Relational else event
             first = kept.setdefault(key, event)
             if first == event:

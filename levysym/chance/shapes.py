@@ -23,7 +23,11 @@ class Shape(NamedTuple):
 
 
 def _joined(name: str, parts: Iterable[Shape], is_ordered: bool = True) -> Shape:
-    listed = list(parts) if is_ordered else sorted(parts, key=lambda part: (part.name, str(part.slots)))
+    listed = list(parts)
+    if not is_ordered:
+        names = [part.name for part in listed]
+        # SymPy is slow to print, so the slots decide only between equal names.
+        listed.sort(key=lambda part: (part.name, str(part.slots) if names.count(part.name) > 1 else ""))
     return Shape(f"{name}({','.join(part.name for part in listed)})", tuple(s for part in listed for s in part.slots))
 
 

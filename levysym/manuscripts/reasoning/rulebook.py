@@ -4,11 +4,12 @@ import itertools
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import sympy as sp
 from sympy import Basic, Expr
 
+from levysym.algebra.work import lasting
 from levysym.calculus.expectation import (
     NOTHING,
     Averaged,
@@ -43,9 +44,15 @@ FAILURES = (*REFUSALS, LevySymError, NotImplementedError)
 MOST_VOTERS = 8
 
 
-@lru_cache(maxsize=10_000)
+@lasting
 def _names(expr: Basic) -> frozenset[str]:
     return frozenset(name_of(part) for part in expr.atoms(sp.Symbol, Unknown) if not part.is_Dummy)
+
+
+@lasting
+def _has_letters_after_a_bar(expr: Basic) -> bool:
+    is_conditional = isinstance(expr, Averaged) and any(isinstance(part, Expr) for part in expr.given)
+    return is_conditional or any(map(_has_letters_after_a_bar, expr.args))
 
 
 class Rulebook:
@@ -69,7 +76,7 @@ class Rulebook:
 
     def with_events(self, expr: Basic) -> Basic:
         """A letter after the bar is an event if it is one elsewhere."""
-        if not self.letters.events:
+        if not self.letters.events or not _has_letters_after_a_bar(expr):
             return expr
 
         def conditioned(mean: Averaged) -> Expr:

@@ -17,7 +17,7 @@ from levysym.algebra.tidy import size
 from levysym.calculus.expectation import Averaged, MeanOf
 from levysym.calculus.integral import Ranged
 from levysym.calculus.limit import Limit
-from levysym.chance.closing import quantities, shape
+from levysym.chance.closing import shape
 from levysym.chance.notes import Notes
 from levysym.checking.points import Point
 from levysym.manuscripts.defining import RUNNING_LETTERS
@@ -33,7 +33,7 @@ MOST_STATES = 48
 MOST_STEPS = 9
 MOST_RULES = 5  # for one unknown
 MOST_TARGETS = 2
-FREE_TURNS = 3  # of one recursion, before the search asks where it leads
+MOST_BOUND_TURNS = 3  # of one recursion, on members whose index is a bound variable
 SAME_MODEL = 16  # the distance, in blocks of the text, within which two formulas are taken to belong together
 LARGEST_STATE = 1500  # in operations
 WEIGHT_OF_A_QUANTITY, WEIGHT_OF_A_PARAMETER = 1.6, 0.3  # that stands on one side only
@@ -246,29 +246,21 @@ class Search:
                     return
             moves = sorted(_moves(state), key=lambda pair: pair[0]) if len(state.steps) < MOST_STEPS else []
             self.ends += [state] * (not moves and len(state.steps) < MOST_STEPS)
-            is_cut |= len(moves) > len(moves := [pair for pair in moves if not self._runs_away(state, *pair[1][:2])])
-            for number, (price, found) in enumerate(moves):
+            useful = [(price, found) for price, found in moves if not _runs_away(state, found)]
+            is_cut |= len(useful) < len(moves)
+            for number, (price, found) in enumerate(useful):
                 is_first = state is self._start and number < FIRST_MOVES
                 heapq.heappush(
                     waiting, (price - 100 if is_first else state.rank + price / 2, next(order), state, found)
                 )
         self.is_complete = not waiting and not is_cut
 
-    def _runs_away(self, state: State, rule: Rule, target: Expr) -> bool:
-        """A recursion always applies again, but is of use only on the way to a member that is known or wanted."""
-        turns = sum(step.rule is rule for step in state.steps)
-        if not rule.is_recursive or turns < FREE_TURNS or not isinstance(target, (MeanOf, Unknown)):
-            return False
-        name, slots = shape(target, state.book.randomness)
-        shapes = [shape(own, state.book.randomness) for own in quantities(self._start.sides)]
-        kin = [own.slots for own in shapes if own.name == name and len(own.slots) == len(slots)]
-        return not any(_is_within_reach(column, slot) for slot, *column in zip(slots, *kin, strict=True))
 
-
-def _is_within_reach(indices: Sequence[Expr], index: Expr) -> bool:
-    """Whether it is a number, or lies between two of the link's indices, or right beside one of two."""
-    gaps = {gap for own in indices if (gap := own - index).is_Integer}
-    return bool(index.is_Integer or (len(gaps) > 1 and min(gaps) <= 1 and max(gaps) >= -1))
+def _runs_away(state: State, move: Move) -> bool:
+    """Under a sum or a limit a recursion replaces all members at once. It never ends there, and only nests deeper."""
+    rule, target, _, _ = move
+    is_again = rule.is_recursive and sum(step.rule is rule for step in state.steps) >= MOST_BOUND_TURNS
+    return is_again and any(symbol.is_Dummy for symbol in target.free_symbols)
 
 
 def _is_hopeless(start: State) -> bool:

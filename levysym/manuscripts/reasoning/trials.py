@@ -3,11 +3,12 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
+from levysym.algebra.work import lasting
 from levysym.manuscripts.reasoning.floats import Values
 
 
@@ -40,14 +41,14 @@ class Trial:
         return [centre.p / centre.q for centre in self.centres]
 
 
-@lru_cache(maxsize=2000)
+@lasting
 def trial(name: str, count: int) -> Trial:
     """With that many arguments."""
     centres = tuple(sp.Rational(draw(f"{name} {i}", 20, 160), 101) for i in range(count))
     return Trial(sp.Rational(draw(name, 20, 70), 211), draw(name, 7, 13), centres)
 
 
-@lru_cache(maxsize=2000)
+@lasting
 def derivative(function: Trial, orders: tuple[int, ...]) -> tuple[sp.Expr, tuple[sp.Dummy, ...]]:
     """Its formula, and the letters of that."""
     letters = tuple(sp.Dummy("u", dummy_index=i) for i in range(len(orders)))

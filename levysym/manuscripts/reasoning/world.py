@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -13,7 +13,7 @@ from sympy import Basic, Expr
 from levysym.algebra.facts import facts_from
 from levysym.algebra.normal import with_args
 from levysym.algebra.tidy import size
-from levysym.algebra.work import spend
+from levysym.algebra.work import lasting, spend
 from levysym.calculus.expectation import IndicatorOf, MeanOf, Occurs
 from levysym.calculus.integral import Integral, Ranged, Sum
 from levysym.calculus.limit import Limit
@@ -173,7 +173,7 @@ def _is_infinite(slot: Expr) -> bool:
     return bool(slot.has(sp.oo, -sp.oo, sp.zoo) and slot.is_infinite)
 
 
-@lru_cache(maxsize=2000)
+@lasting
 def value_for(letter: sp.Symbol, is_whole: bool, turn: int) -> Expr:
     """Later turns draw from a wider range."""
     name = f"{letter.name} {turn}"

@@ -34,6 +34,7 @@ class Draft:
     text: PrintedText
     sentences: Sequence[Sentence]
     frames: dict[int, Frame]
+    conventions: Sequence[Conventions]  # that the words declare, for each sentence
     entries: list[Entry] = field(default_factory=list)
     meanings: Meanings = field(default_factory=dict)
     settings: dict[int, Setting] = field(default_factory=dict)
@@ -42,13 +43,13 @@ class Draft:
     @staticmethod
     def of(text: PrintedText) -> "Draft":
         found = sentences(text.blocks)
-        draft = Draft(text, found, frames(found, text.blocks))
+        draft = Draft(text, found, frames(found, text.blocks), [*conventions_by_sentence(found, text.blocks)])
         draft.entries.extend(_entries(draft, {}, {}))
         return draft
 
     def read_with(self, glossaries: Mapping[int, Glossary]) -> "Draft":
         """A glossary has what the text has defined for a block. A formula with none is not read again."""
-        draft = Draft(self.text, self.sentences, self.frames)
+        draft = Draft(self.text, self.sentences, self.frames, self.conventions)
         kept = {number: own for number, own in self.statements.items() if number not in glossaries}
         draft.entries.extend(_entries(draft, glossaries, kept))
         return replace(draft, meanings=self.meanings | draft.meanings)
@@ -71,7 +72,7 @@ def document(draft: Draft) -> Document:
 def _entries(draft: Draft, glossaries: Mapping[int, Glossary], kept: Mapping[int, list[Statement]]) -> Iterator[Entry]:
     """It fills in the rest of the draft."""
     text, found, framed, meanings = draft.text, draft.sentences, draft.frames, draft.meanings
-    conventions, whole, by_section = _survey(text, found, framed)
+    conventions, whole, by_section = _survey(draft)
     notation, instruction = NO_NOTATION, ""
     for number, block in enumerate(text.blocks):
         if isinstance(block, Formula):
@@ -115,11 +116,9 @@ def _blank(formula: Formula, number: int, notation: Notation, frame: Frame, sent
     )
 
 
-def _survey(
-    text: PrintedText, found: Sequence[Sentence], framed: dict[int, Frame]
-) -> tuple[list[Conventions], Uses, dict[int, Uses]]:
+def _survey(draft: Draft) -> tuple[list[Conventions], Uses, dict[int, Uses]]:
     """How the text and each section use their letters. An e or a π that gets a value is a parameter from there on."""
-    conventions, uses = list(conventions_by_sentence(found, text.blocks)), Uses()
+    text, found, framed, conventions, uses = draft.text, draft.sentences, draft.frames, draft.conventions, Uses()
     first_set, by_section = dict[str, int](), dict[int, Uses]()
     for number, frame in framed.items():
         formula = text.blocks[number]

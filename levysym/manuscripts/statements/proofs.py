@@ -65,14 +65,15 @@ class Proofs:
     def placed(self, statement: Statement) -> Statement:
         before = self._sentences[statement.sentence - 1].cites[:MOST_MENTIONS] if statement.sentence else ()
         keys = (*statement.keys, *self._labels.get(statement.sentence, ()))
-        statement = replace(statement, keys=keys, mentions=(*before, *self._mentions.get(statement.sentence, ())))
+        mentions = (*before, *self._mentions.get(statement.sentence, ()))
         if statement.sentence not in self._ends:
-            return replace(statement, goals=self._goals.get(statement.sentence, ()))
+            return replace(statement, keys=keys, mentions=mentions, goals=self._goals.get(statement.sentence, ()))
         kind, end = self._ends[statement.sentence]
         concluding, supposing = (_last(cue, statement.words_before) for cue in (_CONCLUDES, _SUPPOSES))
         is_a_name = isinstance(statement.sides[0].value, (Symbol, AppliedUndef)) or statement.restriction is not None
         is_conclusion = concluding > supposing or (supposing < 0 and (kind == "theorem" or not is_a_name))
-        return replace(statement, proof_ends=end, is_conclusion=is_conclusion and statement.role is Role.CLAIMED)
+        is_conclusion = is_conclusion and statement.role is Role.CLAIMED
+        return replace(statement, keys=keys, mentions=mentions, proof_ends=end, is_conclusion=is_conclusion)
 
 
 def _last(cue: re.Pattern[str], text: str) -> int:
