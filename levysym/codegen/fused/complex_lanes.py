@@ -68,9 +68,9 @@ class Complex:
 
     @property
     def norm(self) -> Lanes:
-        """The square of the modulus, or NaN if that has lost digits to underflow."""
+        """The square of the modulus, or NaN if that is out of range."""
         square = _lanes(_plus(_times(self.real, self.real), _times(self.imag, self.imag)))
-        return where(square > SMALLEST_NORM, square, math.nan)
+        return where((square > SMALLEST_NORM) & (square < math.inf), square, math.nan)
 
     def _reciprocal(self) -> "Complex":
         scale = 1.0 / self.norm
