@@ -12,7 +12,7 @@ from flint import acb, ctx, fmpq
 from sympy import Expr
 
 from levysym.numerics.functions import Value, power
-from levysym.numerics.plans import plan_of
+from levysym.numerics.plans import Plan, plan_of, symbols_in
 from levysym.numerics.scope import Scope
 
 Column = list[acb]
@@ -24,26 +24,52 @@ _HALF = fmpq(1, 2)
 def on_columns(expr: Expr, symbol: sp.Symbol, scope: Scope) -> OnColumns:
     """The formula as a function of a list of values of the symbol."""
     plan = plan_of(expr, symbol)
-    if plan.others:
-        one = scope.function(expr, symbol)
-        return lambda points: [*map(one, points)]
-    at_precision: dict[int, dict[int, Value]] = {}
+    return lambda points: _filled(plan, {0: points}, scope)[plan.result]
 
-    def at(points: Column) -> Column:
-        if ctx.prec not in at_precision:
-            at_precision[ctx.prec] = {place: scope.value(part) for place, part in plan.constants}
-        constants = at_precision[ctx.prec]
-        scope.spend(len(points) * len(plan.steps) * COST_OF_A_STEP)
-        columns = {place: [acb(value)] * len(points) for place, value in constants.items()}
-        columns[0] = points
-        for place, operation, first, second in plan.steps:
-            if operation is power and second in constants:
-                columns[place] = _powers(columns[first], constants[second])
-            else:
-                columns[place] = [*map(operation, columns[first], columns[second])]
-        return columns[plan.result]
 
-    return at
+class SharedColumns:
+    """A formula in scopes that differ only in the moving symbols. Its parts without those are computed once.
+
+    At each precision, the lists of points must all be beginnings of one sequence.
+    """
+
+    def __init__(self, expr: Expr, symbol: sp.Symbol, moving: frozenset[sp.Basic]) -> None:
+        self._plan = plan_of(expr, symbol)
+        self._steady = {0} | {place for place, part in self._plan.constants if moving.isdisjoint(symbols_in(part))}
+        self._steady |= {place for place, part in self._plan.others if moving.isdisjoint(symbols_in(part))}
+        for place, _, first, second in self._plan.steps:
+            if first in self._steady and second in self._steady:
+                self._steady.add(place)
+        self._kept: dict[int, dict[int, Column]] = {}
+
+    def at(self, scope: Scope) -> OnColumns:
+        def values(points: Column) -> Column:
+            kept = self._kept.get(ctx.prec, {0: []})
+            is_enough = len(kept[0]) >= len(points)
+            known = {place: column[: len(points)] for place, column in kept.items()} if is_enough else {0: points}
+            columns = _filled(self._plan, known, scope)
+            if not is_enough:
+                self._kept[ctx.prec] = {place: columns[place] for place in self._steady}
+            return columns[self._plan.result]
+
+        return values
+
+
+def _filled(plan: Plan, columns: dict[int, Column], scope: Scope) -> dict[int, Column]:
+    """The columns at all places of the plan, given that of the points and perhaps others."""
+    points, constants = columns[0], {place: scope.value(part) for place, part in plan.constants}
+    steps = [step for step in plan.steps if step[0] not in columns]
+    scope.spend(len(points) * len(steps) * COST_OF_A_STEP)
+    columns |= {place: [acb(value)] * len(points) for place, value in constants.items()}
+    for place, part in plan.others:
+        if place not in columns:
+            columns[place] = [*map(scope.function(part, plan.symbol), points)]
+    for place, operation, first, second in steps:
+        if operation is power and second in constants:
+            columns[place] = _powers(columns[first], constants[second])
+        else:
+            columns[place] = [*map(operation, columns[first], columns[second])]
+    return columns
 
 
 def _powers(bases: Column, exponent: Value) -> Column:

@@ -10,6 +10,7 @@ from sympy import Expr
 from levysym.numerics.climbing import power_of_two
 from levysym.numerics.enclosure import enclosed_integral, is_analytic
 from levysym.numerics.functions import Value
+from levysym.numerics.gauss import suits_gauss, total_by_gauss
 from levysym.numerics.quadrature import Function, Stretch, rough_size, total_of
 from levysym.numerics.scope import Scope, rational, unknown
 from levysym.numerics.survey import Landmark, Survey
@@ -36,7 +37,7 @@ def integral_of(
     scale = power_of_two(max(cuts)) if cuts else fmpq(1)
     stretches = [Stretch(f, low, high, scale) for low, high in itertools.pairwise(points)]
     if not (scope.is_careful and is_analytic(body, y)):
-        return total_of(stretches)
+        return total_by_gauss(stretches) if suits_gauss(body, y) else total_of(stretches)
     return _carefully(stretches, body, y, scope)
 
 

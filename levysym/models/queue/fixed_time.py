@@ -11,12 +11,13 @@ from sympy import Expr
 
 from levysym.algebra.delays import delayed_pieces, delays
 from levysym.algebra.facts import Facts
-from levysym.calculus.causal import Inverse, S
+from levysym.calculus.causal import S
 from levysym.calculus.integral import Integral
 from levysym.calculus.node import Node, Slope, fresh, unguarded
 from levysym.calculus.quantity import Spelling, Words
 from levysym.distributions.base import mass_at
 from levysym.models.identities import DYNKIN, KENDALL
+from levysym.models.queue.jump_total import JumpTotal
 from levysym.models.record import letter
 from levysym.models.symbols import (
     at_most,
@@ -53,7 +54,7 @@ class FreePaths:
     def jumps(self, u: Expr, z: Expr, order: int = 1, from_left: bool = False) -> Expr:
         """P(J(u) ≤ z), its integral in z (order 0) or its density (order 2)."""
         exponent = sp.expand_mul(Exponent(self.process, S, 0) - self.c * S)
-        return Inverse(z, order, from_left, sp.exp(u * exponent) / S**2, ())
+        return JumpTotal(z, order, from_left, sp.exp(u * exponent) / S**2, (), self.process)
 
     def push_rate(self, u: Expr) -> Expr:
         """E[−X(u)/u; −X(u) ≥ x], which is c times the chance that the queue is empty at time u."""

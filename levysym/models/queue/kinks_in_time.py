@@ -51,7 +51,7 @@ class KinkedAtTime(AtTime):
         for elapsed, piece in pieces.items():
             in_time = scope.function(piece, self.variable)
             if elapsed != 0:
-                total += inverse_in_time(in_time, elapsed, scope)
+                total += inverse_in_time(in_time, elapsed, scope, [self.process])
             elif not self.from_left:
                 total += _at_the_start(in_time)
         return total

@@ -34,11 +34,13 @@ from levysym.models.symbols import (
     value_of,
 )
 from levysym.models.times.growth import sampled
+from levysym.models.times.ripples import heights_in_time, inverse_with_ripples
 from levysym.numerics.functions import Value
-from levysym.numerics.inversion import Line
 from levysym.numerics.scope import Scope
 from levysym.numerics.series import residue_sum
+from levysym.processes.base import LevyProcess
 from levysym.processes.exponent import RightInverse
+from levysym.processes.scale import ScaleW, ScaleZ
 
 MOST_WRITTEN_PHASES = 4
 MOST_WRITTEN_SYMBOLIC_RATES = 6
@@ -135,7 +137,9 @@ class AtTime(InTime):
         return self if form is None else form
 
     def ball(self, scope: Scope) -> Value:
-        return inverse_in_time(sampled(self.transform, self.variable, scope), self.time, scope)
+        nodes = self.transform.atoms(RightInverse, ScaleW, ScaleZ)
+        processes = sp.ordered({node.process for node in nodes if node.q == self.variable})
+        return inverse_in_time(sampled(self.transform, self.variable, scope), self.time, scope, processes)
 
     def divisors(self) -> Iterable[Expr]:
         return [self.time]
@@ -156,8 +160,12 @@ class AtTime(InTime):
         return Series(((lead, weight * factor / sp.gamma(1 - size.power)),), lead.little_o)
 
 
-def inverse_in_time(in_time: Callable[[acb], acb], time: Expr, scope: Scope) -> acb:
+def inverse_in_time(
+    in_time: Callable[[acb], acb], time: Expr, scope: Scope, processes: Iterable[LevyProcess] = ()
+) -> acb:
+    """The jumps of these processes may give the inverse a ripple, which is then added or refused."""
     with ctx.extraprec(ctx.prec):
         t = scope(time)
     real = in_time(acb(1.234375) / t.real.mid()).imag.contains(0)
-    return Line(in_time, t, [], real).inverse(MOST_TERMS_IN_TIME)
+    heights = (height for X in processes for height in heights_in_time(X, t.real, scope))
+    return inverse_with_ripples(in_time, t, real, heights, MOST_TERMS_IN_TIME)

@@ -8,12 +8,14 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import sympy as sp
-from flint import acb, ctx
+from flint import acb, ctx, fmpq
 from sympy import Expr
 
 from levysym.algebra.delays import delays
 from levysym.algebra.fractions import is_rational
 from levysym.calculus.causal import Causal, Inverse, S
+from levysym.models.times.shared_line import SharedLine
+from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
 from levysym.processes.exponent import Exponent, RightInverse
 from levysym.processes.scale import ScaleZ
@@ -37,7 +39,7 @@ def without_its_pole(node: Causal, q: sp.Symbol) -> tuple[Expr, Expr] | None:
 
 
 @lru_cache(maxsize=200)
-def _split(transform: Expr, q: sp.Symbol) -> tuple[Expr, dict[sp.Symbol, Expr]]:
+def _split(transform: Expr, q: sp.Symbol) -> tuple[Expr, dict[sp.Symbol, Inverse]]:
     """The transform with a symbol for what is left of each inverse without its pole at ψ(q), and those rests."""
     transform = transform.replace(lambda node: isinstance(node, ScaleZ), lambda node: node.unfolded())
     rests, replaced = {}, {}
@@ -45,19 +47,33 @@ def _split(transform: Expr, q: sp.Symbol) -> tuple[Expr, dict[sp.Symbol, Expr]]:
         if node.free_symbols <= transform.free_symbols and (parts := without_its_pole(node, q)):
             (weight, rest), x, name = parts, node.point, sp.Dummy()
             psi = next(pole for pole in node.poles if pole.has(q))
-            rests[name] = sp.Piecewise((rest, x > 0), (0, True))
-            replaced[node] = sp.Piecewise((name + weight * sp.exp(psi * x), x > 0), (node, True))
+            if rest != 0:
+                rests[name] = rest
+            replaced[node] = sp.Piecewise(
+                ((name if name in rests else 0) + weight * sp.exp(psi * x), x > 0), (node, True)
+            )
     return transform.xreplace(replaced), rests
+
+
+def _has_one_line(rest: Inverse, q: sp.Symbol) -> bool:
+    return q not in rest.point.free_symbols
+
+
+def _value_of(rest: Inverse, line: SharedLine | None, scope: Scope) -> Value:
+    if scope.sign(rest.point) <= 0:
+        return fmpq(0)
+    return scope(rest) if line is None else line.value(scope)
 
 
 def sampled(transform: Expr, q: sp.Symbol, scope: Scope) -> Callable[[acb], acb]:
     outer, rests = _split(transform, q)
+    lines = {rest: SharedLine(rest, frozenset({q})) for rest in rests.values() if _has_one_line(rest, q)}
     enough = [0]  # the extra bits that the last point needed
 
     def value(point: acb) -> acb:
         inner = scope.bind(q, point.mid())
         for name, rest in rests.items():
-            inner = inner.bind(name, inner(rest))
+            inner = inner.bind(name, _value_of(rest, lines.get(rest), inner))
         goal, extra, last = ctx.prec - SPARE_BITS, enough[0], None
         while True:
             with ctx.extraprec(extra):
