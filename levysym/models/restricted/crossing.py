@@ -20,6 +20,7 @@ from levysym.calculus.inverse_values import rational_modes
 from levysym.calculus.node import Input, Node, Slope, argument
 from levysym.errors import LevySymError, PrecisionError
 from levysym.models.restricted.equation import CrossingEquation, equation_of
+from levysym.models.restricted.far_out import X, far_out, is_wavy, settled
 from levysym.numerics.climbing import octave
 from levysym.numerics.functions import Value
 from levysym.numerics.precision import working
@@ -87,6 +88,11 @@ def is_rugged(equation: CrossingEquation) -> bool:
 @lru_cache(maxsize=16)
 def _solved(equation: CrossingEquation, goal: int) -> Solution:
     scope, y, terrain = Scope(budget=10**8), sp.Dummy("y"), _terrain(equation, 3 * goal + 64)
+    if terrain.end is None and max(terrain.recovery.ends, default=0) > FARTHEST_BREAK and _keeps_waving(equation):
+        raise PrecisionError(
+            "The load keeps coming back to 1 or more, so the level-crossing equation cannot be followed to its end. "
+            "The queue may have no steady state. Give a capacity, or use ls.simulate."
+        )
     terms, speed = equation.kernel_terms(y, y), scope.function(equation.queue.speed(y), y)
     source = None if equation.vacations is None else scope.function(_source(equation, y), y)
     vertex = _vertex(equation, terrain.recovery, scope)
@@ -101,6 +107,12 @@ def _solved(equation: CrossingEquation, goal: int) -> Solution:
             start = fmpq(0) if equation.reaches_zero else _negligible_level(speed, entering, terrain.end, goal)
             return Solution(speed, pieces, start, terrain.end, terrain.kinks + terrain.turns, accuracy, source)
     raise PrecisionError(TOO_DEEP)
+
+
+def _keeps_waving(equation: CrossingEquation) -> bool:
+    """Whether the load oscillates for ever, so that no panel can be wider than a wave."""
+    load = far_out(equation.joining_at_most(X) / equation.queue.speed(X), equation.queue.facts)
+    return is_wavy(load) and settled(load).has(X)
 
 
 def _vertex(equation: CrossingEquation, recovery: Recovery, scope: Scope) -> fmpq:

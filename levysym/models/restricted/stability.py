@@ -4,19 +4,16 @@ from functools import lru_cache
 
 import sympy as sp
 from sympy import Expr
-from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from levysym.algebra.facts import Facts
-from levysym.calculus.closed_form import closed_form
 from levysym.calculus.limits.signs import holds
-from levysym.calculus.node import Node, generics, unguarded
+from levysym.calculus.node import generics, unguarded
 from levysym.distributions.base import Distribution
 from levysym.distributions.named import Lomax
 from levysym.models.model import positive_condition
 from levysym.models.restricted.equation import CrossingEquation, varies
-
-X = sp.Dummy("x", positive=True)  # a high workload
+from levysym.models.restricted.far_out import X, far_out, limit_of
+from levysym.models.restricted.overload import is_entered, overload
 
 
 def stability(equation: CrossingEquation) -> Boolean:
@@ -29,6 +26,13 @@ def instability(equation: CrossingEquation) -> str:
     if holds(_comes_down(equation, equation.vacations, 0), equation.queue.facts) is False:
         return (
             f"vacations is {equation.vacations}, which takes an infinite mean time to work off, so there is no "
+            "steady state. Take a lighter tail or give a capacity."
+        )
+    if reason := _hidden_overload(equation):
+        return f"{reason}, so there is no steady state. Raise the speed, lower join or give a capacity."
+    if _is_swamped(equation) and (equation.last_joining != sp.oo or _load_at_infinity(equation) != sp.oo):
+        return (
+            f"service is {equation.queue.service}, which takes an infinite mean time to work off, so there is no "
             "steady state. Take a lighter tail or give a capacity."
         )
     load = "infinite" if equation.last_joining != sp.oo else _load_at_infinity(equation)
@@ -53,6 +57,8 @@ def _jobs_are_cleared(equation: CrossingEquation) -> Boolean:
         return sp.true
     if queue.service.mean() == sp.oo and not varies(queue.speed):
         return sp.false
+    if _is_swamped(equation) or _hidden_overload(equation):
+        return sp.false
     if equation.last_joining != sp.oo:
         return sp.true
     load = _load_at_infinity(equation)
@@ -61,9 +67,29 @@ def _jobs_are_cleared(equation: CrossingEquation) -> Boolean:
 
 
 @lru_cache(maxsize=500)
+def _is_swamped(equation: CrossingEquation) -> bool:
+    """Whether a single job takes an infinite mean time to work off."""
+    service = equation.queue.service
+    return service.mean() == sp.oo and _comes_down(equation, service, 0) == sp.false and is_entered(equation)
+
+
+@lru_cache(maxsize=500)
+def _hidden_overload(equation: CrossingEquation) -> str | None:
+    """What the limit of the load does not show."""
+    queue = equation.queue
+    if equation.last_joining != sp.oo or queue.sojourn_patience is not None or generics(queue):
+        return None
+    return (
+        overload(equation)
+        if (varies(queue.speed) or varies(queue.join)) and _load_at_infinity(equation) in (None, 1)
+        else None
+    )
+
+
+@lru_cache(maxsize=500)
 def _load_at_infinity(equation: CrossingEquation) -> Expr | None:
     queue = equation.queue
-    rate = _limit(_far_out(equation.entering(X) / queue.speed(X), queue.facts), queue.facts)
+    rate = limit_of(far_out(equation.entering(X) / queue.speed(X), queue.facts), queue.facts)
     return rate if rate is None or rate == 0 else rate * queue.service.mean()
 
 
@@ -73,11 +99,11 @@ def _comes_down(equation: CrossingEquation, jump: Distribution | None, k: int) -
     if jump is None or jump.highest != sp.oo or generics(jump):
         return sp.true
     facts = equation.queue.facts
-    speed = _far_out(equation.queue.speed(X), facts)
-    power = _limit(sp.log(speed) / sp.log(X), facts) if speed.has(X, sp.nan) else sp.S.Zero
+    speed = far_out(equation.queue.speed(X), facts)
+    power = limit_of(sp.log(speed) / sp.log(X), facts) if speed.has(X, sp.nan) else sp.S.Zero
     if power is None or power.is_infinite:
         return sp.true
-    factor = _limit(speed / X**power, facts)
+    factor = limit_of(speed / X**power, facts)
     is_bounded_by_power = not speed.has(X) or (factor is not None and not factor.is_infinite)
     order = k + 1 - power
     if isinstance(jump, Lomax):
@@ -87,21 +113,3 @@ def _comes_down(equation: CrossingEquation, jump: Distribution | None, k: int) -
     moment = unguarded(jump.moment(sp.floor(order)))
     cases = moment.args if isinstance(moment, sp.Piecewise) else [(moment, sp.true)]
     return sp.Or(*(condition for value, condition in cases if value != sp.oo))
-
-
-def _far_out(formula: Expr, facts: Facts) -> Expr:
-    """The formula with the cases that hold at high workloads, and NaN where that is not known."""
-    return closed_form(formula, facts).replace(
-        sp.Piecewise, lambda *pairs: next((v for v, c in pairs if c.subs(X, sp.oo) == sp.true), sp.nan)
-    )
-
-
-def _limit(formula: Expr, facts: Facts) -> Expr | None:
-    if formula.has(Node, sp.nan, AppliedUndef):
-        return None
-    signed = {p: sp.Dummy(positive=True) for p in formula.free_symbols - {X} if facts.positive(p)}
-    try:
-        limit = sp.limit(formula.xreplace(signed), X, sp.oo).xreplace({new: old for old, new in signed.items()})
-    except NotImplementedError:  # SymPy's way to say that the limit depends on a symbol's sign
-        return None
-    return None if limit.has(sp.Limit, sp.AccumBounds, sp.sign, sp.nan) else limit
