@@ -120,7 +120,7 @@ class Field:
         self._root_degree: dict[Expr, int] = {}
         for atom in filter(_is_root, atoms):
             self._root_degree[atom.base] = math.lcm(self._root_degree.get(atom.base, 1), atom.exp.q)
-        basis, powers = exponent_basis([sp.S.One if e is sp.E else e.exp for e in exponentials])
+        basis, powers = _kept_basis(*(sp.S.One if e is sp.E else e.exp for e in exponentials))
         plain = [atom for atom in atoms if not _is_exponential(atom) and not _is_root(atom)]
         # An outer root is listed before the roots in its radicand, and so is reduced first.
         radicands = sorted(self._root_degree, key=lambda base: -operations(base))
@@ -197,9 +197,11 @@ class Field:
         """The polynomial's coefficient of each monomial in the generators with these indices."""
         chosen = set(indices)
         groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+        mask = [int(i in chosen) for i in range(self.context.nvars())]
         for powers, weight in polynomial.terms():
-            key = tuple(int(n) if i in chosen else 0 for i, n in enumerate(powers))
-            groups.setdefault(key, {})[tuple(0 if i in chosen else n for i, n in enumerate(powers))] = weight
+            whole = [*map(int, powers)]
+            key = tuple(map(operator.mul, whole, mask))
+            groups.setdefault(key, {})[tuple(map(operator.sub, whole, key))] = weight
         return {key: self.context.from_dict(terms) for key, terms in groups.items()}
 
     def coefficients(self, polynomial: fmpq_mpoly, index: int) -> list[fmpq_mpoly]:
@@ -209,18 +211,23 @@ class Field:
 
     def monomial(self, powers: Iterable[int]) -> Expr:
         factors, exponent = [], sp.S.Zero
-        for generator, n in zip(self.generators, powers, strict=False):
-            if n and isinstance(generator, sp.exp):
-                exponent += int(n) * generator.exp
-            elif n:
-                factors.append(
-                    generator.base ** (generator.exp * int(n)) if _is_root(generator) else generator ** int(n)
-                )
-        return sp.Mul(*factors, sp.exp(exponent if exponent.is_Atom else factored(exponent)))
+        for generator, n in zip(self.generators, map(int, powers), strict=False):
+            if not n:
+                continue
+            if isinstance(generator, sp.exp):
+                exponent += n * generator.exp
+            elif _is_root(generator):
+                factors.append(generator.base ** (generator.exp * n))
+            else:
+                factors.append(generator if n == 1 else generator**n)
+        if exponent is not sp.S.Zero:
+            factors.append(sp.exp(exponent if exponent.is_Atom else factored(exponent)))
+        return sp.Mul(*factors)
 
     def expanded(self, polynomial: fmpq_mpoly) -> Expr:
         spend(len(polynomial) / 8)
-        return sp.Add(*(_rational(weight) * self.monomial(powers) for powers, weight in polynomial.terms()))
+        terms = ((weight, self.monomial(powers)) for powers, weight in polynomial.terms())
+        return sp.Add(*(monomial if weight == 1 else _rational(weight) * monomial for weight, monomial in terms))
 
     def factors(self, value: Ratio) -> tuple[Expr, list[tuple[fmpq_mpoly, int]]]:
         """A rational constant and irreducible polynomials with their powers."""
@@ -309,6 +316,11 @@ def exponent_basis(exponents: list[Expr]) -> tuple[list[Expr], list[list[int]]]:
     rows = {exponent: row + [0] * len(more) for exponent, row in zip(related, multiples, strict=True)}
     rows |= {exponent: [0] * len(basis) + row for exponent, row in zip(others, further, strict=True)}
     return basis + more, [rows[exponent] for exponent in exponents]
+
+
+@recharged
+def _kept_basis(*exponents: Expr) -> tuple[list[Expr], list[list[int]]]:
+    return exponent_basis(list(exponents))
 
 
 def _are_small(multiples: list[list[int]]) -> bool:

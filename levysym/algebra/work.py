@@ -47,6 +47,11 @@ def spend(units: float) -> None:
             raise _SpentError(budget)
 
 
+def is_counting() -> bool:
+    """Whether a budget is open."""
+    return bool(_OPEN.get())
+
+
 def budgeted(units: float, work: Callable[[], Result], otherwise: Result) -> Result:
     """The result of the work, or `otherwise` if it spends more.
 

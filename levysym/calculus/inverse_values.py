@@ -79,13 +79,15 @@ def _smooth(transform: Expr, s: sp.Symbol, point: Expr, poles: tuple[Expr, ...],
         return unknown() if start is None else scope.value(start)
     if not _is_rational(transform, s):
         return _from_table(transform, s, point, poles, scope)
-    terms = scope.cached(
-        ("modes", transform), symbols_in(transform) - {s}, lambda owner: rational_modes(transform, s, owner)
+    terms, is_real = scope.cached(
+        ("modes", transform),
+        symbols_in(transform) - {s},
+        lambda owner: (rational_modes(transform, s, owner), _is_real(transform, s, owner)),
     )
     if terms is None:
         return _on_line(transform, s, point, (*poles, *_root_bounds(transform, s)), scope)
     total = sum_of_modes(terms, scope(point))
-    return acb(total.real) if _is_real(transform, s, scope) else total
+    return acb(total.real) if is_real else total
 
 
 _is_rational = lru_cache(maxsize=5000)(is_rational)

@@ -10,10 +10,11 @@ from sympy import Expr
 
 from levysym.algebra.facts import NO_FACTS
 from levysym.algebra.tidy import collected, size
-from levysym.algebra.work import budgeted, lasting, spend
+from levysym.algebra.work import budgeted, spend
 from levysym.calculus.causal import Causal
 from levysym.calculus.closed_form import closed_form
 from levysym.calculus.growth import with_divergence
+from levysym.calculus.infinity import is_plainly_infinite
 from levysym.calculus.integral import Integral, Ranged, Sum, no_estimates
 from levysym.calculus.limit import Limit
 from levysym.calculus.node import Node
@@ -75,19 +76,10 @@ class Comparison:
             return (BITS_OF_FINITE_SUMS if self._nodes else BITS_WITHOUT_NODES,)
         return BITS, 3 * BITS
 
-    @cached_property
-    def _shows_infinity(self) -> bool:
-        return _shows_infinity(self.lhs) or _shows_infinity(self.rhs)
-
-    @property
-    def _is_infinite(self) -> bool:
-        """SymPy takes long to answer. So it is asked only if infinity stands in a side, or the balls tell nothing."""
-        return bool(self.lhs.is_infinite or self.rhs.is_infinite)
-
     def at(self, point: Point, closing: bool = True) -> Outcome:
         if sp.zoo in (self.lhs, self.rhs) or not self._in_domain(point):
             return Outcome("unknown")
-        if self._shows_infinity and self._is_infinite:
+        if is_plainly_infinite(self.lhs) or is_plainly_infinite(self.rhs):
             return self._with_infinity(point)
         if self.is_costly and point:
             return self._closed(point)
@@ -95,7 +87,7 @@ class Comparison:
         self.is_costly |= scope.exhausted and bool(point)  # so the next points go straight to the closed forms
         if outcome.kind in ("agree", "differ"):
             return outcome
-        if self._is_infinite:
+        if self.lhs.is_infinite or self.rhs.is_infinite:
             return self._with_infinity(point)
         if not self.has_nodes or not closing:
             return outcome
@@ -183,14 +175,6 @@ class _Closed(Comparison):
     def _with_infinity(self, point: Point) -> Outcome:
         """Two divergent sides neither agree nor differ."""
         return Outcome("unknown") if self.lhs.is_infinite and self.rhs.is_infinite else super()._with_infinity(point)
-
-
-@lasting
-def _shows_infinity(expr: sp.Basic) -> bool:
-    """Whether an infinite number or symbol stands outside its nodes."""
-    if not expr.args:
-        return bool(expr.is_infinite)
-    return not isinstance(expr, Node) and any(map(_shows_infinity, expr.args))
 
 
 def _written_out(expr: Expr) -> Expr:

@@ -1,7 +1,7 @@
 """The concrete cases on which a claim about generic inputs is tried."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -123,8 +123,14 @@ def choices(statement: Statement, rounds: int) -> Iterator[dict[Any, Any]]:
 
 
 def with_choice(expr: Any, choice: dict[Any, Any]) -> Any:
-    expr = expr.xreplace({old: new for old, new in choice.items() if not isinstance(old, type)})
-    functions = {old: new for old, new in choice.items() if isinstance(old, type)}
+    return _with_pairs(expr, tuple(choice.items()))
+
+
+@lru_cache(maxsize=2000)
+def _with_pairs(expr: sp.Basic, pairs: tuple[tuple[sp.Basic | type, sp.Basic], ...]) -> sp.Basic:
+    """Each search of the refuter runs through the panel."""
+    expr = expr.xreplace({old: new for old, new in pairs if not isinstance(old, type)})
+    functions = {old: new for old, new in pairs if isinstance(old, type)}
     expr = expr.replace(_is_by_a_call, _at_the_call) if functions else expr
     for old, new in functions.items():
         expr = expr.replace(old, new)

@@ -14,7 +14,7 @@ from levysym.algebra.digits import long_integers
 from levysym.algebra.divisors import divisors, zero_factors
 from levysym.algebra.facts import NOT_REAL
 from levysym.algebra.inputs import conditions_from, exact, positive
-from levysym.algebra.work import budgeted
+from levysym.algebra.work import budgeted, is_counting, lasting
 from levysym.calculus.limit import Limit
 from levysym.checking.ordering import signs_seen
 from levysym.checking.refuter import Counterexample, Refuter
@@ -103,6 +103,7 @@ def _evaluated_by_sympy(truth: BooleanAtom) -> Verdict:
 
 def judged(statement: Statement, effort: Effort = Effort(), repairs: bool = True, show: Show = str) -> Verdict:  # noqa: B008
     stated, (statement, own) = statement, statement.with_whole_ends()
+    decide = _decided if is_counting() else _decided_once  # a caller's budget must be charged each time
 
     def work() -> Verdict:
         refuter = Refuter(statement)
@@ -112,7 +113,7 @@ def judged(statement: Statement, effort: Effort = Effort(), repairs: bool = True
             f"no verdict within the time limit of {effort.seconds:g} seconds; a faster machine may give one",
         )
         try:
-            outcome = within(effort.seconds, lambda: _decided(statement, refuter, effort.work), late)
+            outcome = within(effort.seconds, lambda: decide(statement, refuter, effort.work), late)
         except RecursionError:  # SymPy's Piecewise can rewrite a condition for ever
             outcome = Verdict("undecided", "the formula is too deeply nested for SymPy")
         if isinstance(outcome, Counterexample):
@@ -138,6 +139,20 @@ def proof_of(statement: Statement, work: float, prover: Prover | None = None) ->
         return ("multiply out, keeping the order of the factors",) if is_same else None
     searching = prover or Prover(signs_seen)
     return budgeted(work, lambda: searching.proof(statement.lhs, statement.rhs, statement.facts, statement.sign), None)
+
+
+def _decided_once(statement: Statement, refuter: Refuter, work: float) -> Verdict | Counterexample:
+    """A paper states one step in many places. A counterexample is not kept, since its refuter has more to do."""
+    if kept := _verdicts_on(statement, work):
+        return kept[0]
+    if isinstance(outcome := _decided(statement, refuter, work), Verdict):
+        kept.append(outcome)
+    return outcome
+
+
+@lasting
+def _verdicts_on(statement: Statement, work: float) -> list[Verdict]:
+    return []
 
 
 def _decided(statement: Statement, refuter: Refuter, work: float) -> Verdict | Counterexample:

@@ -11,12 +11,19 @@ from sympy import Expr
 
 from levysym.numerics.functions import FUNCTIONS, Value, is_reciprocal_gamma, power, reciprocal_gamma
 
+MOST_KEPT = 200_000
+_SYMBOLS: dict[int, tuple[frozenset[sp.Basic], sp.Basic]] = {}  # an entry keeps its formula alive, and so its id
 
-@lru_cache(maxsize=200_000)
+
 def symbols_in(expr: sp.Basic) -> frozenset[sp.Basic]:
-    if expr.is_Add or expr.is_Mul or expr.is_Pow:
-        return frozenset().union(*map(symbols_in, expr.args))
-    return frozenset(expr.free_symbols)
+    """Kept by identity, since to compare a formula with an equal one costs as much as to evaluate it."""
+    if (found := _SYMBOLS.get(id(expr))) is None:
+        if len(_SYMBOLS) > MOST_KEPT:
+            _SYMBOLS.clear()
+        is_arithmetic = expr.is_Add or expr.is_Mul or expr.is_Pow
+        symbols = frozenset().union(*map(symbols_in, expr.args)) if is_arithmetic else frozenset(expr.free_symbols)
+        found = _SYMBOLS[id(expr)] = symbols, expr
+    return found[0]
 
 
 class Plan:

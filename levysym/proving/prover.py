@@ -16,6 +16,7 @@ from levysym.algebra.special import special_forms
 from levysym.algebra.tidy import size
 from levysym.algebra.work import budgeted, spend
 from levysym.calculus.causal import Causal
+from levysym.calculus.infinity import is_plainly_infinite
 from levysym.calculus.integral import Ranged, no_estimates
 from levysym.errors import LimitError
 from levysym.proving import cases, merging
@@ -52,8 +53,8 @@ class Prover:
         lhs, rhs, *conditions = claim = with_unknowns(sp.Tuple(lhs, rhs, *facts.conditions))
         facts = facts if tuple(conditions) == facts.conditions else Facts(conditions)
         self._smooth, self._poles = smoothness_in(claim), [*divisors(lhs), *divisors(rhs)]
-        if lhs.is_infinite or rhs.is_infinite:
-            infinite, gap = (lhs, rhs) if lhs.is_infinite else (rhs, lhs)
+        if is_plainly_infinite(lhs) or is_plainly_infinite(rhs):
+            infinite, gap = (lhs, rhs) if is_plainly_infinite(lhs) else (rhs, lhs)
             finish, last = (lambda form, *_: sign == "==" and form == infinite), "the value is infinite"
         elif sign == "==":
             gap, finish = lhs - rhs, partial(self._vanishes, 0)

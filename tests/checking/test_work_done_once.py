@@ -3,8 +3,11 @@
 import sympy as sp
 
 import levysym as ls
-from levysym.checking import claims
+from levysym.algebra.work import budgeted
+from levysym.checking import claims, verify
 from levysym.checking.comparison import Comparison
+from levysym.checking.statement import Statement
+from levysym.checking.timing import isolated
 
 x, y = sp.symbols("x y")
 
@@ -33,3 +36,17 @@ def test_one_formula_on_both_sides_is_not_proved_under_conditions_that_no_point_
 def test_a_side_that_is_infinite_without_showing_it_differs_from_a_number():
     zero = sp.Symbol("z", zero=True)
     assert Comparison(sp.log(zero, evaluate=False), sp.S.One).at({zero: sp.S.Zero}).kind == "differ"
+
+
+def test_a_statement_is_decided_once_unless_a_budget_counts_the_work(monkeypatch):
+    asked, decided = [], verify._decided
+    monkeypatch.setattr(verify, "_decided", lambda *question: asked.append(question) or decided(*question))
+    statement = Statement.of((x + 7 * y) ** 2, x**2 + 14 * x * y + 49 * y**2, [])
+
+    def counts():
+        first, second = verify.judged(statement), verify.judged(statement)
+        outside = len(asked)
+        third = budgeted(1000, lambda: verify.judged(statement), None)
+        return [first.status, second.status, third.status], outside, len(asked)
+
+    assert isolated(counts) == (["proved"] * 3, 1, 2)
