@@ -11,12 +11,11 @@ under three units a term, however much the terms cancel, and no precision has to
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import zip_longest
 from math import isqrt, lcm, prod
+from operator import mul
 from typing import NamedTuple
 
 import sympy as sp
-from mpmath.libmp import from_man_exp
 
 from levysym.algebra.fractions import is_rational, polynomials
 from levysym.calculus.causal import S
@@ -66,14 +65,18 @@ def last_transform(
     if n * max(*tops, *bottoms).bit_length() > MOST_BITS_OF_A_PRODUCT or min(tops[1:]) <= 0:
         return None
     # The gap between two nodes is in the row of the later one and, with the other sign, in the column of the earlier.
-    rows = [[top * d - p * bottom for top, bottom in nodes[:i]] for i, (p, d) in enumerate(nodes)]
-    columns = [*map(prod, zip_longest(*rows, fillvalue=1)), 1]
+    rows: list[int] = []
+    columns: list[int] = []
+    for i, (p, d) in enumerate(nodes):
+        gaps = [top * d - p * bottom for top, bottom in nodes[:i]]
+        rows.append(prod(gaps))
+        columns = [*map(mul, columns, gaps), b]
     common, total = (-1) ** n * a * bottoms[0] * prod(tops[1:]) << shift, 0
-    for (p, d), row, column in zip(nodes, rows, columns, strict=True):
-        above, below, common = common * d ** (n - 1), b * prod(row) * column, -common
+    for i, (p, d) in enumerate(nodes):
+        above, below, common = common * d ** (n - 1), rows[i] * columns[i], -common
         if below == 0:
             return None
-        if not row:
+        if i == 0:
             total += above * b // (below * a)
             continue
         # 1/ψ is the positive root y of last·y² − middle·y − square·d. It is found to as many places as its weight has.
@@ -84,4 +87,4 @@ def last_transform(
         total += (above * root >> places) // below
     if total >> (bits + GUARD_BITS) < 3 * n + 1:
         return None
-    return sp.Float._new(from_man_exp(total, -shift, bits, "n"), bits)
+    return sp.Float._new((0, total, -shift, total.bit_length()), bits)
