@@ -87,6 +87,16 @@ def test_two_infinite_integrals_do_not_cancel_at_infinity(tmp_path):
     assert claims_of(tmp_path / "paper.tex")[-1]["status"] in ("proved", "supported")
 
 
+def test_an_inequality_is_not_reversed_by_the_case_of_another_row(tmp_path):
+    (tmp_path / "paper.tex").write_text(
+        r"""Note that we have \begin{align*}
+        a-b &< 0, \quad \text{if} \quad a < 1 \quad \text{and} \quad b > 2 - a \\
+        a-b &> 0, \quad \text{if} \quad b < 1 \quad \text{and} \quad a > 2 - b.
+        \end{align*}"""
+    )
+    assert not any(claim["suspect"] or claim["failed"] for claim in claims_of(tmp_path / "paper.tex"))
+
+
 def test_a_formula_for_another_range_is_a_further_case_of_a_definition(tmp_path):
     (tmp_path / "paper.tex").write_text(
         r"\begin{align*} G(x) &= x^2, \quad x\le 1, \\ G(x) &= 2x-1, \quad 1<x. \end{align*}"

@@ -104,6 +104,8 @@ def _alarm(state: State, link: Link) -> Verdict | None:
     """If the opposite can be proved from what the file states, or it is claimed for all values and fails."""
     if not all(rule.is_firm and not rule.is_special for rule in state.rules):
         return None
+    if link.known.contradicts(()):
+        return None  # it has the cases of other rows too, and the opposite may hold in one of those
     try:
         if state.agrees is False and _is_reversed(state, replace(link, sign=_OPPOSITE[link.sign])):
             repair = "holds if the inequality is reversed"
