@@ -175,6 +175,8 @@ class Field:
         return value
 
     def _lowered(self, polynomial: fmpq_mpoly, index: int, degree: int, radicand: Ratio) -> Ratio:
+        if polynomial.degrees()[index] < degree:
+            return self.lift(polynomial)
         gen = self.context.gen(index)
         terms = enumerate(self.coefficients(polynomial, index))
         return sum(

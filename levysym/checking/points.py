@@ -3,6 +3,7 @@
 import itertools
 import random
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -255,14 +256,15 @@ def _cells(borders: Sequence[Expr], symbol: sp.Symbol, point: Point, rng: random
         {R(0), *(z for border in borders if symbol in border.free_symbols for z in _zeros(border, symbol, point))}
     )
     edges = [zeros[0] - max(2, abs(zeros[0])), *zeros, zeros[-1] + max(2, abs(zeros[-1]))]
-    inside = [_between(a, b, R(rng.randint(25, 75), 101)) for a, b in itertools.pairwise(edges)][::-1]
+    inside = [_between(a, b, Fraction(rng.randint(25, 75), 101)) for a, b in itertools.pairwise(edges)][::-1]
     values = inside + zeros
     if symbol.is_integer:
         values = [sp.floor(value) + k for value in values for k in (1, 0, -1)]
     return [value for value in dict.fromkeys(values) if allowed(symbol, value)]
 
 
-def _between(a: Expr, b: Expr, share: Expr) -> Expr:
+def _between(low: Expr, high: Expr, share: Fraction) -> Expr:
+    a, b = Fraction(low.p, low.q), Fraction(high.p, high.q)
     value = a + (b - a) * share
     short = value.limit_denominator(int(200 / (b - a)) + 200)
-    return short if a < short < b else value
+    return R(*(short if a < short < b else value).as_integer_ratio())

@@ -6,10 +6,9 @@ that limit gives up at once. So a job must take the same steps each time, and do
 
 import pickle
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from multiprocessing.connection import wait
 
@@ -17,6 +16,7 @@ from levysym.algebra.digits import long_integers
 from levysym.errors import LimitError
 from levysym.workers import forked
 from levysym.workers.fresh import FreshWorker
+from levysym.workers.lanes import Lanes
 from levysym.workers.limits import Clocks, Limits
 from levysym.workers.messages import (
     WHOLE_JOB,
@@ -44,6 +44,7 @@ class WorkerTraceback(Exception):
 class _Run:
     index: int
     clocks: Clocks = field(default_factory=Clocks)
+    lane: int = 0
 
 
 class Crew:
@@ -51,18 +52,18 @@ class Crew:
 
     def __init__(self, jobs: Sequence[Job], size: int = 1) -> None:
         self._jobs, self._size = jobs, size
-        self._idle: list[Worker] = []
+        self._idle: dict[int, Worker] = {}  # by their lanes
         self._busy: dict[Worker, _Run] = {}
-        self._waiting = deque[_Run]()
+        self._waiting = Lanes[_Run]([], size)
         self._to_do_here: dict[int, Callable[[], object]] = {}
 
     def outcomes(self, indices: Iterable[int]) -> Iterator[tuple[int, Outcome]]:
         """Those of the jobs with these numbers, as they come."""
-        self._waiting, self._to_do_here = deque(map(_Run, indices)), {}
+        self._waiting, self._to_do_here = Lanes([*map(_Run, indices)], self._size), {}
         try:
             while self._waiting or self._busy:
                 while self._waiting and len(self._busy) < self._size:
-                    self._begin(self._waiting.popleft())
+                    self._begin(self._next_run())
                 yield from self._attend()
         finally:
             self._kill_the_busy()
@@ -73,15 +74,21 @@ class Crew:
     def close(self) -> None:
         self._kill_the_busy()
         while self._idle:
-            self._idle.pop().release()
+            self._idle.popitem()[1].release()
 
     def _kill_the_busy(self) -> None:
         while self._busy:
             self._busy.popitem()[0].kill()
 
+    def _next_run(self) -> _Run:
+        """For a free lane, and if possible for one that has a worker."""
+        taken = {run.lane for run in self._busy.values()}
+        lane = next(lane for lane in (*self._idle, *range(self._size)) if lane not in taken)
+        return replace(self._waiting.take(lane), lane=lane)
+
     def _begin(self, run: _Run) -> None:
         try:
-            worker = self._idle.pop() if self._idle else self._new_worker()
+            worker = self._idle.pop(run.lane) if run.lane in self._idle else self._new_worker()
         except OSError:  # the system gives no more processes
             self._to_do_here[run.index] = self._jobs[run.index].work
             return
@@ -130,7 +137,7 @@ class Crew:
         del self._busy[worker]
         if limit == WHOLE_JOB:
             return Outcome(is_late=True)
-        self._waiting.appendleft(run)
+        self._waiting.put_back(run, run.lane)
         return None
 
     def _crashed(self, worker: Worker) -> Outcome | None:
@@ -149,7 +156,7 @@ class Crew:
 
     def _finished(self, worker: Worker, message: Finished) -> Outcome | None:
         run = self._busy.pop(worker)
-        self._idle.append(worker)
+        self._idle[run.lane] = worker
         if (report := _unpickled(message.report)) is None:
             # The job is known to end, if the same limits give up.
             unwatched = Limits(lambda _: None, run.clocks.expired)
