@@ -19,6 +19,7 @@ ALIASING = 38.0  # the aliased copies of an inverse are smaller by e to this pow
 OVERSAMPLING = 5  # a finer step keeps the line close to the poles, so that little cancels
 DAMPING = ALIASING / (2 * OVERSAMPLING)
 HEADS, TAIL = (8, 18), 22
+HIGHEST_SEEN = np.pi * HEADS[0]  # of a pole's height times x
 POINTS_AT_ONCE = 64  # their samples stay in the processor's cache
 FEWEST_FUSED = 4096  # for so many points, compiling takes about as long as NumPy would
 
@@ -67,7 +68,7 @@ class Bromwich:
         near_the_poles, _ = self.transform(*(column + 0j for column in parameters), shift + 0.5 / x + 0j)
         aliased = 100 * np.exp(shift * x - ALIASING) * abs(near_the_poles) / x
         error = np.sqrt(sums[2].real) * scale + (abs(value - short) + aliased) / EPS + 2 * abs(value) * shift * x
-        return value, np.where(height * x < np.pi * HEADS[0], error, np.inf)
+        return value, np.where(height * x < HIGHEST_SEEN, error, np.inf)
 
     def _summed(self, x: Array, shift: Array, parameters: Sequence[Array]) -> Array:
         """The short sum, the long one and the square of its noise: the samples' rounding errors are independent."""

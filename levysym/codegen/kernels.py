@@ -15,11 +15,12 @@ from levysym.calculus.causal import Causal, S
 from levysym.calculus.integral import Integral
 from levysym.calculus.special import MittagLeffler
 from levysym.codegen import methods
-from levysym.codegen.bromwich import Array, Bromwich
+from levysym.codegen.bromwich import HIGHEST_SEEN, Array, Bromwich
 from levysym.codegen.delayed import Delayed
 from levysym.codegen.errors import NoCodeError
 from levysym.codegen.methods import Program
 from levysym.codegen.resolution import resolves
+from levysym.codegen.ripples import Ripples
 from levysym.errors import LimitError
 from levysym.models.times.epochs import AtTime
 from levysym.processes.exponent import RightInverse, written
@@ -139,7 +140,20 @@ def _delayed(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program
 
 
 def _in_time(node: AtTime, args: Args, kind: Any, compiler: Compiler) -> Program:
-    return _inverted(node.transform, node.variable, node.time, (), args, kind, compiler)
+    inverse = _inverted(node.transform, node.variable, node.time, (), args, kind, compiler)
+    time, searches = compiler(args, node.time, kind), []
+    for process in (X for X in node.driving_processes if X.has_jumps):
+        symbols = [arg for arg in args if arg in process.free_symbols]
+        exponent = compiler((*symbols, S), written(process, 0), np.complex128)
+        searches.append((Ripples(process, symbols, exponent), [*map(args.index, symbols)]))
+
+    def compute(*values: Array) -> tuple[Array, Array]:
+        (value, error), t = inverse(*values), _full(time, values)[0].real
+        for ripples, used in searches:
+            error = np.where(ripples.heights(t, [values[i] for i in used]) * t > HIGHEST_SEEN, np.inf, error)
+        return value, error
+
+    return compute
 
 
 def _mittag_leffler(node: MittagLeffler, args: Args, kind: Any, compiler: Compiler) -> Program:

@@ -87,6 +87,13 @@ def test_growing_exponentials_cancel_within_a_case():
     assert ls.lambdify((x, d), formula)(60, 100) == pytest.approx(float(true), rel=1e-11, abs=0)
 
 
+def test_a_ripple_in_time_is_not_passed_over():
+    idle = ls.Queue(ls.MG1(d, ls.Gamma(2000.5, 2000.5))).transient(x).atom(0)
+    assert ls.lambdify((x, d), idle)(100, 1) == pytest.approx(float(sp.N(idle.subs({x: 100, d: 1}), 20)), rel=1e-11)
+    with pytest.warns(RuntimeWarning, match="11 digits cannot be had"):
+        assert np.isnan(ls.lambdify(x, ls.Queue(-ls.MG1(1, ls.Deterministic(1))).transient(x).mean())(100))
+
+
 def test_an_infinite_variance():
     assert ls.lambdify(d, ls.Lomax(d, 1).var())([0.5, 2, 3]).tolist() == [np.inf, np.inf, 0.75]
 

@@ -136,10 +136,13 @@ class AtTime(InTime):
         form = inverse_in_square_root(transform, q, self.time, facts.plus(self.time > 0))
         return self if form is None else form
 
-    def ball(self, scope: Scope) -> Value:
+    @property
+    def driving_processes(self) -> list[LevyProcess]:
         nodes = self.transform.atoms(RightInverse, ScaleW, ScaleZ)
-        processes = sp.ordered({node.process for node in nodes if node.q == self.variable})
-        return inverse_in_time(sampled(self.transform, self.variable, scope), self.time, scope, processes)
+        return list(sp.ordered({node.process for node in nodes if node.q == self.variable}))
+
+    def ball(self, scope: Scope) -> Value:
+        return inverse_in_time(sampled(self.transform, self.variable, scope), self.time, scope, self.driving_processes)
 
     def divisors(self) -> Iterable[Expr]:
         return [self.time]
