@@ -79,4 +79,15 @@ def test_the_derivatives_are_those_of_sympy(monkeypatch):
 
 
 def test_the_spelling_is_that_of_sympy():
-    assert [spelling(expr) for expr in formulas()] == [sp.srepr(expr) for expr in formulas()]
+    exprs = [*formulas(), (sp.sqrt(2), sp.S.Half)]
+    assert [*map(spelling, exprs)] == [*map(sp.srepr, exprs)]
+
+
+def test_a_spelling_evaluates_no_node(monkeypatch):
+    x, evaluated = sp.Symbol("x"), []
+    expr = sp.log(x * (x + Integral(sp.exp(-(x**3)), x, 0, 1)))
+    monkeypatch.setattr(Integral, "_eval_evalf", lambda node, prec: evaluated.append(node))
+    assert "Integral" in spelling(expr)
+    assert not evaluated
+    sp.srepr(expr)
+    assert evaluated
