@@ -88,10 +88,14 @@ def test_growing_exponentials_cancel_within_a_case():
 
 
 def test_a_ripple_in_time_is_not_passed_over():
-    idle = ls.Queue(ls.MG1(d, ls.Gamma(2000.5, 2000.5))).transient(x).atom(0)
-    assert ls.lambdify((x, d), idle)(100, 1) == pytest.approx(float(sp.N(idle.subs({x: 100, d: 1}), 20)), rel=1e-11)
     with pytest.warns(RuntimeWarning, match="11 digits cannot be had"):
         assert np.isnan(ls.lambdify(x, ls.Queue(-ls.MG1(1, ls.Deterministic(1))).transient(x).mean())(100))
+
+
+def test_an_inversion_near_what_is_almost_a_kink():
+    """Here the real parts of a short and a long sum agree by chance."""
+    W = (ls.MG1(0.1, ls.Gamma(2000.5, 2000.5)) + ls.BrownianMotion(0, 1)).W(x)
+    assert ls.lambdify(x, W)(1.213381) == pytest.approx(true_value(W, {x: 1.213381}), rel=1e-11)
 
 
 def test_an_infinite_variance():
