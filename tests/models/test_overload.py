@@ -79,3 +79,17 @@ def test_a_stable_wave_has_the_law_that_a_far_capacity_gives():
 def test_a_wave_that_is_not_decided_gets_no_number():
     with pytest.raises(ls.PrecisionError, match="keeps coming back"):
         sp.N(ls.RestrictedQueue(4, ERLANG, join=Lambda(x, (1 + cos(x)) / 2)).stationary().cdf(1))
+
+
+@pytest.mark.parametrize("condition", [2 * x > x + 3, x**2 - x > 6], ids=str)
+def test_a_case_is_chosen_by_the_difference_of_its_sides(condition):
+    def empty(fast):
+        speed = sp.Lambda(x, sp.Piecewise((3, fast), (1, True)))
+        return sp.N(ls.RestrictedQueue(2, ls.Exponential(1), speed=speed).stationary().atom(0))
+
+    assert empty(condition) == pytest.approx(float(empty(x > 3)), rel=1e-13)
+
+
+def test_a_queue_that_nobody_joins_while_it_is_empty_stays_empty():
+    law = ls.RestrictedQueue(3, ls.Exponential(1), join=sp.Lambda(x, sp.Min(1, x))).stationary()
+    assert sp.N(law.atom(0)) == pytest.approx(1)

@@ -26,7 +26,17 @@ def far_out(formula: Expr, facts: Facts) -> Expr:
     def case(*pairs: sp.Tuple) -> Expr:
         if any(is_wavy(condition) for _, condition in pairs):
             return sp.nan
-        return next((value for value, condition in pairs if condition.subs(X, sp.oo) == sp.true), sp.nan)
+        for value, condition in pairs:
+            if (truth := condition.replace(lambda part: part.is_Relational, in_the_end)) != sp.false:
+                return value if truth == sp.true else sp.nan
+        return sp.nan
+
+    def in_the_end(relation: sp.Rel) -> sp.Basic:
+        """Its truth, if the difference of its sides does not tend to 0."""
+        if (gap := limit_of(relation.lhs - relation.rhs, facts)) is None:
+            return relation
+        is_above, is_below = (side == sp.oo or (side != -sp.oo and facts.positive(side)) for side in (gap, -gap))
+        return relation.func(1 if is_above else -1, 0) if is_above or is_below else relation
 
     def extreme(node: sp.Min | sp.Max) -> Expr:
         side = 1 if isinstance(node, sp.Max) else -1

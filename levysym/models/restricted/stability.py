@@ -53,7 +53,8 @@ def may_have_moment(equation: CrossingEquation, k: int) -> Boolean:
 
 def _jobs_are_cleared(equation: CrossingEquation) -> Boolean:
     queue = equation.queue
-    if queue.sojourn_patience is not None or equation.nobody_joins:
+    stays_empty = equation.has_atom and queue.join(0) == 0
+    if queue.sojourn_patience is not None or equation.nobody_joins or stays_empty:
         return sp.true
     if queue.service.mean() == sp.oo and not varies(queue.speed):
         return sp.false
