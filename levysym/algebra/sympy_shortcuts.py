@@ -5,6 +5,7 @@ They replace private parts of SymPy, whose version is bounded. The tests hold ea
 
 import importlib
 from collections.abc import Callable
+from functools import update_wrapper
 from operator import attrgetter
 
 from sympy import Add, Basic, Derivative, Dummy, Expr, Mul, Pow, Rational, S, Symbol, exp
@@ -123,6 +124,8 @@ ORIGINALS: dict[object, Callable[..., Basic]] = {
     atoms: Basic.atoms,
     free_symbols: Basic.free_symbols.fget,
 }
+for _shortcut in (derivative, atoms):  # users keep SymPy's help
+    update_wrapper(_shortcut, ORIGINALS[_shortcut], assigned=("__name__", "__doc__"))
 StdFactKB.copy, _ASSUMPTIONS["_ask"], Basic.atoms, Basic.free_symbols = copied, asked, atoms, _FREE_SYMBOLS
 Expr.diff = derivative
 Basic.args = property(attrgetter("_args"), doc=Basic.args.__doc__)

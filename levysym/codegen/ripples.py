@@ -54,6 +54,6 @@ class Ripples:
         scope = Scope(dict(zip(self._symbols, map(exact_number, values), strict=True)))
         try:
             with working(64):
-                return [complex(phi) for _, phi in ripples_of(self._process, scope)]
+                return [complex(top.exponent) for top in ripples_of(self._process, scope)]
         except (LevySymError, TooCloseError, ZeroDivisionError):
             return None

@@ -1,12 +1,13 @@
 import math
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from helpers import FAMILIES, R, assert_close, fractions
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import special
+from scipy import special, stats
 
 import levysym as ls
 
@@ -132,3 +133,27 @@ def test_the_double_inversion_agrees_with_kendalls_identity_for_gamma_input(star
 def test_a_stable_queue_from_empty_is_self_similar():
     queue = ls.Queue(ls.StableProcess(R(3, 2)))
     assert_close(queue.transient(8).cdf(2), queue.transient(1).cdf(R(1, 2)))
+
+
+def two_sizes(first, second):
+    return ls.CompoundPoisson(R(1, 2), first) + ls.CompoundPoisson(R(2, 5), second)
+
+
+@pytest.mark.parametrize(("size", "t"), [(R(11, 10), R(8033, 100)), (R(101, 100), R(603, 10))])
+def test_two_sizes_that_come_into_step_again(size, t):
+    X = two_sizes(ls.Deterministic(1), ls.Deterministic(size)) + ls.Drift(-1)
+    counts = range(int(t) + 1)
+    with mpmath.workdps(30):
+        first, second = ([poisson(n, mp(rate * t)) for n in counts] for rate in (R(1, 2), R(2, 5)))
+        true = sum(first[m] * second[n] * max(0, 1 - (m + n * mp(size)) / mp(t)) for m in counts for n in counts)
+    assert_close(ls.Queue(X).transient(t).atom(0), sp.Float(true, 30))
+
+
+def test_two_narrow_laws_that_come_into_step_again():
+    rate, t, level = 20_000, 80, 75.33
+    shapes = 20_000.5, 22_000.5
+    counts = np.arange(1, 120)
+    chances = np.outer(stats.poisson.pmf(counts, t / 2), stats.poisson.pmf(counts, 0.4 * t))
+    true = (chances * special.gammainc(np.add.outer(counts * shapes[0], counts * shapes[1]), rate * level)).sum()
+    X = two_sizes(*(ls.Gamma(shape, rate) for shape in shapes))
+    assert_close(ls.Queue(X).transient(t).cdf(level), true, 11)

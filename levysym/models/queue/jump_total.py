@@ -5,6 +5,7 @@ polynomials p_d. Panjer's recursion a·h_a = Σ d·p_d·h_(a − d) gives the po
 is b + c/s, each term of exp(p₀)·h_a inverts to a power times a Bessel function, so the error is bounded.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -18,13 +19,15 @@ from sympy.printing.str import StrPrinter
 from levysym.algebra.delays import delayed_pieces, delays, recurring
 from levysym.calculus.causal import Inverse, S
 from levysym.calculus.node import Node, argument, generics
-from levysym.models.times.ripples import MOST_RIPPLES, inverse_with_ripples, ripples_of
+from levysym.models.times.rippled_inverse import inverse_with_ripples
+from levysym.models.times.ripples import ripples_of, those_that_count
 from levysym.numerics.functions import Value
 from levysym.numerics.inversion import MOST_TERMS
 from levysym.numerics.scope import Scope, exact_value, tolerance
 from levysym.processes.base import LevyProcess
 
 MOST_TOTALS = 1100
+MOST_PLAIN_TOTALS = 60_000  # for fixed sizes each is one number, so a single value can afford more
 FEWEST_HIDDEN_TURNS = 16  # a line sees a ripple that has fewer half periods up to the point
 COST_OF_A_TOTAL = 0.2  # in evaluations of a small formula
 
@@ -66,14 +69,14 @@ class JumpTotal(Inverse):
 
     def _by_inversion(self, z: acb, scope: Scope) -> Value:
         """Far out, the kinks of this law do not get milder, so a plain line would pass over its ripple."""
-        frequencies = [omega for omega, _ in ripples_of(self.process, scope)]
+        tops = ripples_of(self.process, scope)
         lags = [scope(lag).real for lag in delays(self.transform, S)]
         has_few_kinks = lags and all(z.real < lag * (ctx.prec // 2) for lag in lags)
-        if has_few_kinks or not any(omega * z.real > FEWEST_HIDDEN_TURNS * arb.pi() for omega in frequencies):
+        if has_few_kinks or not any(top.frequency * z.real > FEWEST_HIDDEN_TURNS * arb.pi() for top in tops):
             return super().ball(scope)
         free = scope.function(self.transform * S**2, S)
-        heights = [omega for omega in frequencies if not abs(free(acb(0, omega))) < tolerance()][:MOST_RIPPLES]
-        if not heights:
+        counting = those_that_count(tops, lambda top: abs(free(acb(0, top.frequency))) < tolerance())
+        if not (heights := [top.frequency for top in counting]):
             return super().ball(scope)
         with ctx.extraprec(ctx.prec):
             z = scope(self.point)
@@ -85,7 +88,9 @@ class JumpTotal(Inverse):
         if isinstance(z, acb) and not z.is_finite():
             return None
         low, high = (z, z) if isinstance(z, fmpq) else (z.real.lower().fmpq(), z.real.upper().fmpq())
-        totals = _totals(shape.delays, int((high / _exact(shape.delays[0])).floor()).bit_length())
+        is_cheap = not scope.sweeps and all(len(polynomial) == 1 for polynomial in shape.polynomials)
+        octave = int((high / _exact(shape.delays[0])).floor()).bit_length()
+        totals = _totals(shape.delays, octave, MOST_PLAIN_TOTALS if is_cheap else MOST_TOTALS)
         place = bisect_left if self.from_left else bisect_right
         if totals is None or (count := place(totals.sums, high)) != place(totals.sums, low):
             return None
@@ -147,20 +152,22 @@ def _shape(transform: Expr) -> Shape | None:
     return Shape(-int(power), (constant, slope), ordered, tuple(polynomials[lag] for lag in ordered))
 
 
-@lru_cache(maxsize=100)
-def _totals(lags: tuple[sp.Rational, ...], octave: int) -> Totals | None:
+@lru_cache(maxsize=16)
+def _totals(sizes: tuple[sp.Rational, ...], octave: int, most: int) -> Totals | None:
     """The sums of delays below the shortest one times 2 to this power. None if they are too many."""
-    horizon, found, new = lags[0] * 2**octave, {sp.S.Zero}, {sp.S.Zero}
+    unit = math.lcm(*(size.q for size in sizes))
+    lags = [int(size * unit) for size in sizes]
+    horizon, found, new = lags[0] * 2**octave, {0}, {0}
     while new := {total + lag for total in new for lag in lags if total + lag < horizon} - found:
         found |= new
-        if len(found) > MOST_TOTALS:
+        if len(found) > most:
             return None
     places = {total: place for place, total in enumerate(sorted(found))}
     steps = [
-        [(i, places[total - lag], _exact(lag / total)) for i, lag in enumerate(lags) if total - lag in places]
+        [(i, places[total - lag], fmpq(lag, total)) for i, lag in enumerate(lags) if total - lag in places]
         for total in places
     ]
-    return Totals([*map(_exact, places)], steps)
+    return Totals([fmpq(total, unit) for total in places], steps)
 
 
 def _exact(number: sp.Rational) -> fmpq:

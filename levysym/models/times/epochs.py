@@ -34,7 +34,8 @@ from levysym.models.symbols import (
     value_of,
 )
 from levysym.models.times.growth import sampled
-from levysym.models.times.ripples import heights_in_time, inverse_with_ripples
+from levysym.models.times.rippled_inverse import inverse_with_ripples
+from levysym.models.times.ripples import heights_in_time
 from levysym.numerics.functions import Value
 from levysym.numerics.scope import Scope
 from levysym.numerics.series import residue_sum
