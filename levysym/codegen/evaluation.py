@@ -33,6 +33,7 @@ SAMPLE_TOLERANCE = 1e-12  # for the values that a panel is built from
 BLOCK = 32_768  # its temporaries stay in the processor's cache
 FEWEST_FUSED = 2**17  # a call with fewer points never waits for the compiler
 LONGER_THAN_A_GRID = 1200  # instructions, at which a loop is as slow as the cubics of a table
+FEW_LEFT = 4096  # for fewer points of a closed form, long doubles are quicker than building interpolants
 SMALLEST_SPLIT = 16
 KEPT_INTERPOLATIONS = 16
 NARROW_IN_A_PANEL = 64
@@ -108,6 +109,8 @@ class Evaluation:
         out[pending] = np.nan
         for column in columns:
             pending = pending[np.broadcast_to(~np.isnan(column[pending] if column.ndim else column), pending.shape)]
+        if not self.is_costly and pending.size < FEW_LEFT:
+            pending = self._climb(columns, out, pending, TOLERANCE)
         varying = [i for i, column in enumerate(columns) if column.ndim]
         if len(varying) == 1 and out.dtype == float and pending.size and not self.expr.has(Uncut):
             others = tuple(None if column.ndim else float(column) for column in columns)
