@@ -36,7 +36,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", folder, str(ROOT / "levysym")], check=True)
         head = ["Time; claims decided", f"Release {RELEASE}", "Now", "Times as fast"]
         table(head, (row(name, path, folder) for name, path in jobs.items()))
     if len(jobs) == 1:
