@@ -125,7 +125,7 @@ ORIGINALS: dict[object, Callable[..., Basic]] = {
     free_symbols: Basic.free_symbols.fget,
 }
 for _shortcut in (derivative, atoms):  # users keep SymPy's help
-    update_wrapper(_shortcut, ORIGINALS[_shortcut], assigned=("__name__", "__doc__"))
+    update_wrapper(_shortcut, ORIGINALS[_shortcut])
 StdFactKB.copy, _ASSUMPTIONS["_ask"], Basic.atoms, Basic.free_symbols = copied, asked, atoms, _FREE_SYMBOLS
 Expr.diff = derivative
 Basic.args = property(attrgetter("_args"), doc=Basic.args.__doc__)
