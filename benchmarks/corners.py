@@ -1,12 +1,10 @@
 """The time of each corner that is hard for the numerics, in a fresh process, so that nothing comes from a cache."""
 
-import subprocess
-import sys
 import time
 
 import numpy as np
 import sympy as sp
-from timing import table
+from timing import in_fresh_process, table
 
 import levysym as ls
 
@@ -57,23 +55,14 @@ CORNERS = {
 
 
 def measure(name):
-    """Prints the processor's time, without that of the imports, and the value or the error."""
+    """The processor's time, without that of the imports, and the value or the error."""
     start = time.process_time()
     try:
         result = f"{sp.Float(CORNERS[name]()):.12g}"
     except ls.LevySymError as error:
         result = f"`{type(error).__name__}`"
-    print(f"{time.process_time() - start:.2f} s\n{result}")
-
-
-def rows():
-    for name in CORNERS:
-        answer = subprocess.run([sys.executable, __file__, name], stdout=subprocess.PIPE, text=True, check=True)
-        yield name, *answer.stdout.splitlines()
+    return f"{time.process_time() - start:.2f} s", result
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        measure(sys.argv[1])
-    else:
-        table(["Corner", "Time", "Result"], rows())
+    table(["Corner", "Time", "Result"], ([name, *in_fresh_process(measure, name)] for name in CORNERS))

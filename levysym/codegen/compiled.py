@@ -17,7 +17,7 @@ from levysym.calculus.closed_form import closed_form
 from levysym.calculus.integral import with_our_nodes
 from levysym.calculus.node import Input, generics, unguarded
 from levysym.codegen.domain import Domain, domain, unsigned
-from levysym.codegen.evaluation import TOLERANCE, Evaluation
+from levysym.codegen.evaluation import TOLERANCE_IN_UNITS, Evaluation
 from levysym.codegen.membership import Membership
 from levysym.codegen.source import source
 from levysym.errors import ParameterError
@@ -25,7 +25,6 @@ from levysym.models.model import without_stability
 
 CHUNK = 2**19  # points in hand at once, which bounds the memory
 NAMED_POINTS = 5
-_SCALAR_LIMIT = TOLERANCE * 2.0**53
 
 
 def lambdify(args: Any, expr: Any, given: Any = ()) -> Any:
@@ -151,7 +150,7 @@ class Compiled:
                 return None
         try:
             result, error = self._scalar(*map(float, values))
-            return np.float64(result) if error <= _SCALAR_LIMIT * abs(result) < 1e300 else None
+            return np.float64(result) if error <= TOLERANCE_IN_UNITS * abs(result) < 1e300 else None
         except (ArithmeticError, ValueError, TypeError, IndexError):
             return None
 

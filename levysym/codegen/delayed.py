@@ -16,6 +16,7 @@ from sympy import Expr
 
 from levysym.algebra.delays import delays
 from levysym.algebra.fractions import is_rational, pole_factors, polynomials
+from levysym.codegen.bromwich import EPS
 from levysym.codegen.errors import NoCodeError
 from levysym.codegen.rescue import exact_number
 from levysym.errors import LevySymError
@@ -25,7 +26,6 @@ from levysym.numerics.scope import Scope, TooCloseError
 
 Array = NDArray[np.float64]
 Terms = dict[Expr, list[Expr]]  # for each delay, the coefficients of its polynomial in s
-EPS = float(np.finfo(float).eps)
 PRECISIONS = (128, 384, 1152)
 MOST_KINKS = 100  # further out they are mild, and the line of `N` is quicker
 KEPT = 16

@@ -29,6 +29,7 @@ from levysym.numerics.scope import Scope, TooCloseError, rational
 from levysym.numerics.survey import Survey
 
 TOLERANCE = 5e-12
+TOLERANCE_IN_UNITS = TOLERANCE * 2.0**53  # of the roundoff of doubles
 SAMPLE_TOLERANCE = 1e-12  # for the values that a panel is built from
 BLOCK = 32_768  # its temporaries stay in the processor's cache
 FEWEST_FUSED = 2**17  # a call with fewer points never waits for the compiler
@@ -69,7 +70,7 @@ def _fused_loop(args: Sequence[sp.Symbol], expr: Expr, levels: tuple[Level, ...]
 
     def checked(*values: Lanes) -> list[Lanes]:
         value, error = map(values[0].holding, program(args, expr, np.float64, is_fused=True)(*values))
-        is_good = abs(value) * (TOLERANCE * 2.0**53) - error >= 0.0
+        is_good = abs(value) * TOLERANCE_IN_UNITS - error >= 0.0
         for argument in values:
             is_good &= argument == argument
         return [where(is_good, value, math.nan)]
@@ -109,7 +110,7 @@ class Evaluation:
         out[pending] = np.nan
         for column in columns:
             pending = pending[np.broadcast_to(~np.isnan(column[pending] if column.ndim else column), pending.shape)]
-        if not self.is_costly and pending.size < FEW_LEFT:
+        if climbs_first := not self.is_costly and pending.size < FEW_LEFT:
             pending = self._climb(columns, out, pending, TOLERANCE)
         varying = [i for i, column in enumerate(columns) if column.ndim]
         if len(varying) == 1 and out.dtype == float and pending.size and not self.expr.has(Uncut):
@@ -120,7 +121,7 @@ class Evaluation:
                 else np.nan
             )
             pending = pending[np.isnan(out[pending])]
-        self._in_balls(columns, out, self._climb(columns, out, pending, TOLERANCE))
+        self._in_balls(columns, out, pending if climbs_first else self._climb(columns, out, pending, TOLERANCE))
 
     def _first_pass(self, columns: Columns, out: Any) -> Any:
         """Returns the points that are left."""

@@ -71,6 +71,12 @@ def _with_columns(compute: Program, values: Sequence[Any]) -> Program:
     return lambda last: compute(*(value[:, None] for value in values), last)
 
 
+def _used_by(expr: Expr, args: Args) -> tuple[list[int], list[sp.Symbol]]:
+    """The arguments that it depends on: their positions, and their symbols."""
+    used = [i for i, arg in enumerate(args) if arg in expr.free_symbols]
+    return used, [args[i] for i in used]
+
+
 def _corner(pole: Expr, args: Args, kind: Any, compiler: Compiler) -> Callable[[Sequence[Array]], Array]:
     """A pole is mostly real, and then real numbers find it sooner."""
     plain, widely = compiler(args, pole, kind), cache(lambda: compiler(args, pole, np.complex128))
@@ -88,8 +94,8 @@ def _corner(pole: Expr, args: Args, kind: Any, compiler: Compiler) -> Callable[[
 def _inverted(
     transform: Expr, s: sp.Symbol, point: Expr, poles: Sequence[Expr], args: Args, kind: Any, compiler: Compiler
 ) -> Program:
-    used = [i for i, arg in enumerate(args) if arg in transform.free_symbols]
-    sampler = partial(compiler, (*(args[i] for i in used), s), transform, np.complex128)
+    used, symbols = _used_by(transform, args)
+    sampler = partial(compiler, (*symbols, s), transform, np.complex128)
     inverse = Bromwich(sampler(), kind is np.float64 and not transform.has(sp.I), partial(sampler, is_fused=True))
     place, corners = compiler(args, point, kind), [_corner(pole, args, kind, compiler) for pole in poles]
 
@@ -130,9 +136,9 @@ def _causal(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program:
 def _delayed(node: Causal, args: Args, kind: Any, compiler: Compiler) -> Program:
     if kind is not np.float64:
         raise NoCodeError
-    used = [i for i, arg in enumerate(args) if arg in node.transform.free_symbols]
+    used, symbols = _used_by(node.transform, args)
     try:
-        inverse = Delayed(node.formal_transform, S, [args[i] for i in used])
+        inverse = Delayed(node.formal_transform, S, symbols)
     except LimitError:
         raise NoCodeError from None
     place = compiler(args, node.point, kind)
@@ -143,9 +149,9 @@ def _in_time(node: AtTime, args: Args, kind: Any, compiler: Compiler) -> Program
     inverse = _inverted(node.transform, node.variable, node.time, (), args, kind, compiler)
     time, searches = compiler(args, node.time, kind), []
     for process in (X for X in node.driving_processes if X.has_jumps):
-        symbols = [arg for arg in args if arg in process.free_symbols]
+        used, symbols = _used_by(process, args)
         exponent = compiler((*symbols, S), written(process, 0), np.complex128)
-        searches.append((Ripples(process, symbols, exponent), [*map(args.index, symbols)]))
+        searches.append((Ripples(process, symbols, exponent), used))
 
     def compute(*values: Array) -> tuple[Array, Array]:
         (value, error), t = inverse(*values), _full(time, values)[0].real
@@ -176,10 +182,8 @@ def _mittag_leffler(node: MittagLeffler, args: Args, kind: Any, compiler: Compil
 
 def _right_inverse(node: RightInverse, args: Args, kind: Any, compiler: Compiler) -> Program:
     phi, slope = (compiler((*args, S), written(node.process, order), kind) for order in (0, 1))
-    level, first_slope = (
-        compiler(args, node.q, kind),
-        cache(lambda: compiler(args, node.process.exponent_at_zero(1), kind)),
-    )
+    level = compiler(args, node.q, kind)
+    first_slope = cache(lambda: compiler(args, node.process.exponent_at_zero(1), kind))
 
     def compute(*values: Any) -> tuple[Any, Any]:
         q, moved = _full(level, values)
